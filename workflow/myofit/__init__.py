@@ -1,0 +1,47 @@
+"""Motor force and kinetic rates of a myosin ensemble, fitted to its force records.
+
+Names are imported on first use, so that the command line and light jobs start at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from myofit.errors import InputError
+    from myofit.model.ensemble import Model
+    from myofit.model.instrument import Instrument
+    from myofit.model.scheme import Scheme, State, Transition
+    from myofit.records.records import Records
+    from myofit.simulation import simulate
+
+__all__ = [
+    "InputError",
+    "Instrument",
+    "Model",
+    "Records",
+    "Scheme",
+    "State",
+    "Transition",
+    "simulate",
+]
+
+_HOMES = {
+    "InputError": "errors",
+    "Instrument": "model.instrument",
+    "Model": "model.ensemble",
+    "Records": "records.records",
+    "Scheme": "model.scheme",
+    "State": "model.scheme",
+    "Transition": "model.scheme",
+    "simulate": "simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'myofit' has no attribute {name!r}")
+    return getattr(import_module(f"myofit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The motors and the instrument. Imports nothing else of myofit."""

@@ -1,0 +1,59 @@
+"""Compile kernels with numba, with a cache that many jobs can use at once.
+
+Two processes that write numba's cache together can corrupt it. So each host has a cache folder
+of its own, which makes a lock reliable on a network disk too, and compiles under that lock.
+"""
+
+import hashlib
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _kernel_version() -> str:
+    """A hash of every kernel: numba alone misses a change to a kernel that another one calls."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return hashlib.sha256(b"".join(s for s in sources if b"@compiled" in s)).hexdigest()[:16]
+
+
+@cache
+def _cache_lock() -> FileLock | None:
+    """The lock in this host's cache folder, or None where that folder cannot be written."""
+    base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    try:
+        folder = Path(base).expanduser() / "myofit" / platform.node() / _kernel_version()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return FileLock(folder / "lock")
+
+
+def compiled(function: Function) -> Function:
+    """`numba.njit` without fast-math, so that results do not depend on how code was optimised."""
+    kernel = numba.njit(function, error_model="numpy")
+    lock = _cache_lock()
+    if lock is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
+        return cast(Function, kernel)
+
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(Path(lock.lock_file).parent)
+    kernel.enable_caching()
+    config.CACHE_DIR = usual
+    compile_or_load = kernel.compile
+
+    def compile_alone(signature: Any) -> Any:
+        with lock:
+            return compile_or_load(signature)
+
+    kernel.compile = compile_alone  # type: ignore[method-assign]
+    return cast(Function, kernel)

@@ -1,0 +1,152 @@
+"""An ensemble of independent motors pulling on one filament."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from myofit.model.density import DENSITIES, bin_probabilities
+from myofit.model.occupancy import expected_values, stationary_occupancy
+from myofit.model.scheme import PAPER_SCHEME, REVERSIBLE_SCHEME, Scheme
+
+
+@dataclass(frozen=True)
+class Model:
+    """`motors` independent motors of greatest force `f0` (pN), with `rates` in 1/s per motor.
+
+    The scheme is the paper's, D ⇌ A1 ⇌ A2 → D, unless given; a rate `km3` adds D → A2 to it.
+    `motors` may be fractional, as a fit needs, but only a whole number can be simulated.
+    """
+
+    f0: float
+    motors: float
+    rates: Mapping[str, float]
+    scheme: Scheme = PAPER_SCHEME
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rates", dict(self.rates))
+        if self.scheme == PAPER_SCHEME and "km3" in self.rates:
+            object.__setattr__(self, "scheme", REVERSIBLE_SCHEME)
+        if not 0 < self.f0 < math.inf:
+            raise ValueError(f"f0 must be above 0 pN, not {self.f0}")
+        if not 1 <= self.motors < math.inf:
+            raise ValueError(f"motors must be at least 1, not {self.motors}")
+        if set(self.rates) != set(self.scheme.rate_names):
+            raise ValueError(f"rates must be {self.scheme.rate_names}, not {list(self.rates)}")
+        for name, rate in self.rates.items():
+            if not 0 <= rate < math.inf:
+                raise ValueError(f"rate {name} must be 0 /s or more, not {rate}")
+        if not self.duty_ratio > 0:
+            raise ValueError("the rates must let a motor attach, and detach again from every state")
+
+    @cached_property
+    def generator(self) -> np.ndarray:
+        """One motor's rate matrix, in 1/s."""
+        return self.scheme.generator(self.rates)
+
+    @cached_property
+    def occupancy(self) -> np.ndarray:
+        """The fraction of motors in each state on the plateau: (x*, y*, z*)."""
+        return stationary_occupancy(self.generator)
+
+    @property
+    def force_ranges_pn(self) -> np.ndarray:
+        return self.f0 * self.scheme.force_ranges
+
+    @property
+    def state_means_pn(self) -> np.ndarray:
+        return self.force_ranges_pn.mean(axis=1)
+
+    @property
+    def state_variances_pn2(self) -> np.ndarray:
+        return np.ptp(self.force_ranges_pn, axis=1) ** 2 / 12
+
+    @property
+    def jacobian(self) -> np.ndarray:
+        """The paper's J, in 1/s: the mean-field matrix with the first state eliminated."""
+        return (self.generator[1:, 1:] - self.generator[0, 1:]).T
+
+    @property
+    def count_diffusion(self) -> np.ndarray:
+        """For a motor in each state, the covariance per second that it adds to the counts.
+
+        Weighted by the occupancy, it is the paper's B. The first state's count is left out.
+        """
+        unit = np.eye(len(self.generator))[:, 1:]
+        change = unit[None, :] - unit[:, None]
+        return np.einsum("st,sti,stj->sij", self.generator, change, change)
+
+    @property
+    def plateau_force(self) -> float:
+        """The mean force on the plateau, F0, in pN."""
+        return float(self.motors * self.occupancy @ self.state_means_pn)
+
+    @property
+    def duty_ratio(self) -> float:
+        """The fraction of motors attached on the plateau."""
+        return float(self.occupancy[self.scheme.attached].sum())
+
+    @property
+    def cycle_rate(self) -> float:
+        """The net flux from the last state to the first, in 1/s per motor: k3·z* − km3·x*."""
+        flux = self.occupancy[:, None] * self.generator
+        return float(flux[-1, 0] - flux[0, -1])
+
+    def with_temperature_change(self, change_c: float, q10: Mapping[str, float]) -> "Model":
+        """The model `change_c` degrees warmer: each rate times its Q10 ** (change_c / 10)."""
+        for name in self.rates:
+            if not 0 < q10.get(name, math.nan) < math.inf:
+                raise ValueError(f"q10 needs a value above 0 for {name}")
+        rates = {name: rate * q10[name] ** (change_c / 10) for name, rate in self.rates.items()}
+        return replace(self, rates=rates)
+
+    def mean_force(self, times_s: ArrayLike) -> np.ndarray:
+        """The mean force in pN, every motor being detached until t = 0."""
+        start = np.eye(len(self.generator))[0]
+        return self._propagate(start, self.state_means_pn, np.maximum(times_s, 0.0))
+
+    def force_autocovariance(self, lags_s: ArrayLike) -> np.ndarray:
+        """Cov[F(t), F(t + lag)] on the plateau, in pN².
+
+        One part comes from the numbers of motors in each state. The other comes from the forces
+        that they drew, each remembered for as long as its motor stays in the state.
+        """
+        lags = np.abs(np.asarray(lags_s, dtype=float))
+        centred = self.state_means_pn - self.plateau_force / self.motors
+        staying = np.exp(lags[..., None] * np.diag(self.generator))
+        drawn = self.motors * staying @ (self.occupancy * self.state_variances_pn2)
+        return self._propagate(self.occupancy * centred, centred, lags) + drawn
+
+    def force_probabilities(
+        self, bin_edges_pn: ArrayLike, density: str = "exact", noise_sd_pn: float = 0.0
+    ) -> np.ndarray:
+        """The plateau's P(left ≤ F < right) for each bin, widened by Gaussian instrument noise.
+
+        `density` is "exact", the paper's Gaussian "mixture", or Appendix B's "van_kampen".
+        """
+        edges = np.array(bin_edges_pn, dtype=float)
+        if density not in DENSITIES:
+            raise ValueError(f"density must be one of {DENSITIES}, not {density!r}")
+        if edges.ndim != 1 or len(edges) < 2 or not np.all(edges[1:] > edges[:-1]):
+            raise ValueError("bin_edges_pn must be two or more increasing forces")
+        if not noise_sd_pn >= 0:
+            raise ValueError(f"noise_sd_pn must be 0 pN or more, not {noise_sd_pn}")
+        reach = 100 * (self.motors * np.abs(self.force_ranges_pn).max() + noise_sd_pn)
+        return bin_probabilities(
+            self.occupancy,
+            self.force_ranges_pn,
+            float(self.motors),
+            float(noise_sd_pn),
+            DENSITIES.index(density),
+            edges.clip(-reach, reach),  # An edge may be infinite.
+            tolerance=1e-12,
+            most_terms=2**16,
+        )
+
+    def _propagate(self, start: np.ndarray, values: np.ndarray, times_s: ArrayLike) -> np.ndarray:
+        times = np.minimum(np.asarray(times_s, dtype=float), 1e12)
+        flat = expected_values(self.generator, start, values, times.ravel())
+        return self.motors * flat.reshape(times.shape)

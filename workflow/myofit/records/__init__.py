@@ -1,0 +1,1 @@
+"""Force records, simulated or measured: their type, storage, preparation and summaries."""
