@@ -1,0 +1,110 @@
+"""HDF5, and the formats built on it: netCDF 4 and MATLAB 7.3."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from myofit.readers import limits
+from myofit.readers.formats.arrays import Contents, as_source
+from myofit.readers.formats.matlab import element_name
+from myofit.readers.options import ReadOptions
+from myofit.readers.source import Source
+
+_NETCDF_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"
+_MATLAB_NUMBERS = ("double", "single", "int", "uint")
+_LONGEST_TEXT = 1000
+
+
+@contextmanager
+def open_source(path: Path, options: ReadOptions) -> Iterator[Source]:
+    is_matlab = limits.read_start(path, 6) == b"MATLAB"
+    # Through a file object HDF5 takes no lock, which a read-only or network disk may refuse.
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        walk = _Walk(path, file, is_matlab)
+        walk.visit("", file)
+        yield as_source(path, "MATLAB 7.3" if is_matlab else "HDF5", walk.contents, options)
+
+
+class _Walk:
+    """Collects what a file holds, without following links out of it or round in a circle."""
+
+    def __init__(self, path: Path, file: h5py.File, is_matlab: bool) -> None:
+        self.path, self.file, self.is_matlab = path, file, is_matlab
+        self.contents = Contents()
+        self.seen: set[h5py.HLObject] = set()
+
+    def visit(self, name: str, node: h5py.HLObject) -> None:
+        if node in self.seen:
+            return
+        self.seen.add(node)
+        if isinstance(node, h5py.Group):
+            self._group(name, node)
+        elif isinstance(node, h5py.Dataset) and node.shape is not None and not node.external:
+            self._dataset(name, node)
+
+    def _group(self, name: str, group: h5py.Group) -> None:
+        attributes = _attributes(group)
+        if "MATLAB_sparse" in attributes:
+            return
+        for key, value in attributes.items():
+            self.contents.add_value(name, key, value)
+        for key in group:
+            is_own = isinstance(group.get(key, getlink=True), h5py.HardLink)
+            if is_own and not (self.is_matlab and key.startswith("#")):
+                self.visit(f"{name}/{key}" if name else key, group[key])
+
+    def _dataset(self, name: str, dataset: h5py.Dataset) -> None:
+        attributes = _attributes(dataset)
+        if _NETCDF_DIMENSION in np.asarray(attributes.get("NAME", b"")).tobytes():
+            return
+        if self.is_matlab:
+            self._matlab(name, dataset, attributes)
+        elif dataset.dtype.names:
+            for field in dataset.dtype.names:
+                if dataset.dtype[field].kind in "fiu":
+                    load = partial(dataset.__getitem__, field)
+                    self.contents.add_array(f"{name}/{field}", dataset.shape, load, {})
+            for key, value in attributes.items():
+                self.contents.add_value(name, key, value)
+        elif dataset.dtype.kind in "fiu":
+            self.contents.add_array(name, dataset.shape, lambda: dataset[()], attributes)
+        elif dataset.size == 1:
+            self.contents.add_value(*name.rpartition("/")[::2], dataset[()])
+
+    def _matlab(self, name: str, dataset: h5py.Dataset, attributes: dict) -> None:
+        """MATLAB stores arrays transposed, text as 16-bit codes and cells as references."""
+        kind = attributes.get("MATLAB_class", "")
+        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+        if attributes.get("MATLAB_empty"):
+            return
+        if h5py.check_ref_dtype(dataset.dtype):
+            self._elements(name, dataset, is_cell=kind == "cell")
+        elif kind == "char" and dataset.size <= _LONGEST_TEXT:
+            text = dataset[()].astype("<u2").tobytes().decode("utf-16-le", errors="replace")
+            self.contents.add_value(*name.rpartition("/")[::2], text)
+        elif dataset.dtype.kind in "fiu" and (not kind or kind.startswith(_MATLAB_NUMBERS)):
+            self.contents.add_array(name, dataset.shape[::-1], lambda: dataset[()].T, {})
+
+    def _elements(self, name: str, references: h5py.Dataset, *, is_cell: bool) -> None:
+        """The cells of a cell array, or one field of every element of a struct array."""
+        limits.check_columns(self.path, references.size)
+        struct, _, field = name.rpartition("/")
+        for number, reference in enumerate(references[()].ravel(), 1):
+            node = self.file[reference]
+            if is_cell:
+                element = element_name(name, number, getattr(node, "shape", ()))
+            else:
+                element = f"{element_name(struct, number, ())}/{field}"
+            self.visit(element, node)
+
+
+def _attributes(node: h5py.HLObject) -> dict:
+    found = {}
+    for key in node.attrs:
+        with suppress(OSError, TypeError):  # Some types have no equivalent in NumPy.
+            found[key] = node.attrs[key]
+    return found

@@ -1,0 +1,58 @@
+"""Tables in text files and workbooks, and the Axon text format."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from myofit.errors import InputError
+from myofit.readers.decoding import read_utf8
+from myofit.readers.dialect import split_line
+from myofit.readers.formats.lvm import read_lvm
+from myofit.readers.options import ReadOptions, setting
+from myofit.readers.source import Source, shorten
+from myofit.readers.table import Text, has_numbers, read_table
+from myofit.readers.workbook import read_worksheets
+
+
+def read_delimited(path: Path, options: ReadOptions) -> Source:
+    data = read_utf8(path, options.encoding)
+    if re.match(rb'\s*"?LabVIEW Measurement', data) and b"***End_of_Header***" in data:
+        return read_lvm(path, data, options)
+    if start := re.match(rb"ATF[\t ,]+[\d.]+.*\n *(\d{1,4})[\t ,]+\d+.*\n", data):
+        return _read_atf(path, data, int(start[1]) + 2, options)
+    return read_table(Text(path, data), options)
+
+
+def _read_atf(path: Path, data: bytes, header_lines: int, options: ReadOptions) -> Source:
+    """The titles follow a counted header, in which 'Signals=' names each column's channel."""
+    *header, rest = data.split(b"\n", header_lines)
+    source = read_table(Text(path, b"\n" * len(header) + rest, "Axon text"), options)
+    rows = [split_line(line.decode(), "\t" if b"\t" in line else ",") for line in header]
+    signals = next((row[1:] for row in rows if row and row[0] == "Signals="), [])
+    if len(signals) != len(source.columns) - 1:
+        return source
+    time, *others = source.columns
+    named = [
+        replace(column, name=f"{signal}/{column.name}")
+        for signal, column in zip(signals, others, strict=True)
+    ]
+    return replace(source, columns=[time, *named])
+
+
+def read_workbook(path: Path, options: ReadOptions) -> Source:
+    sheets = {
+        name: Text(path, data, f"workbook, sheet '{name}'", "\t", "row")
+        for name, data in read_worksheets(path).items()
+    }
+    if options.sheet is None:
+        names = [name for name, text in sheets.items() if has_numbers(text)] or list(sheets)[:1]
+        problem = "several worksheets hold numbers"
+    else:
+        wanted = str(options.sheet).strip().casefold()
+        names = [name for name in sheets if name.strip().casefold() == wanted]
+        names = names or [name for n, name in enumerate(sheets, 1) if str(n) == wanted]
+        problem = f"there is no worksheet '{options.sheet}'"
+    if len(names) != 1:
+        choices = shorten([f"'{name}'" for name in names or sheets], 30)
+        raise InputError(f"{path}: {problem}. Set {setting('sheet')} to one of {choices}.")
+    return read_table(sheets[names[0]], options)

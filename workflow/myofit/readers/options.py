@@ -1,0 +1,139 @@
+"""What the user can say about a record file, in the record sheet or on the command line."""
+
+import codecs
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from myofit.errors import InputError
+from myofit.readers import units
+from myofit.readers.numerals import is_doubtful, parse_number, tidy
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Settles what a file leaves open. `OPTION_HELP` says what each field means."""
+
+    force_column: str | None = None
+    time_column: str | None = None
+    force_unit: str | None = None
+    force_scale: float | None = None
+    sample_rate_hz: float | None = None
+    onset_s: float | None = None
+    end_s: float | None = None
+    sheet: str | None = None
+    time_unit: str | None = None
+    record_column: str | None = None
+    records_in: str | None = None
+    decimal_mark: str | None = None
+    encoding: str | None = None
+
+
+OPTION_HELP = {
+    "force_column": "name, number (from 1), range (2-5) or glob; several with commas between",
+    "time_column": "name, number or glob; 'none' ignores the file's times and rate",
+    "force_unit": f"unit of force in the file: {units.FORCE_UNITS}",
+    "force_scale": "pN per unit in the file; may be negative",
+    "sample_rate_hz": "samples a second, for a file without times",
+    "onset_s": "when force starts to rise, on the file's time axis",
+    "end_s": "when the record ends, on the file's time axis",
+    "sheet": "name or number of the worksheet in a workbook",
+    "time_unit": f"unit of the time column: {units.TIME_UNITS}",
+    "record_column": "column that tells the records of a long table apart, or 'none'",
+    "records_in": "whether a record is one of the 'rows' or 'columns' of a MATLAB or HDF5 matrix",
+    "decimal_mark": "'point' or 'comma', where 1,234 could be read either way",
+    "encoding": "encoding of a text file whose names come out garbled, such as cp1251",
+}
+_CHOICES = {
+    "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},
+    "decimal_mark": {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","},
+}
+_QUANTITIES: dict[str, Callable[[str], float | None]] = {
+    "force_scale": lambda unit: units.piconewtons(unit.partition("/")[0]),
+    "sample_rate_hz": units.hertz,
+    "onset_s": units.seconds,
+    "end_s": units.seconds,
+}
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def setting(option: str) -> str:
+    """How a message names an option: as the sheet's column and as the command's flag."""
+    return f"{option} ({flag(option)})"
+
+
+def parse_options(texts: Mapping[str, str], place: str, decimal_mark: str = ".") -> ReadOptions:
+    """Options from their text; an empty text leaves the option unset."""
+    try:
+        values: dict = {
+            name: _parse(name, text.strip(), decimal_mark)
+            for name, text in texts.items()
+            if text.strip()
+        }
+        options = ReadOptions(**values)
+        _check_together(options)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return options
+
+
+def parse_quantity(
+    name: str, text: str, factor_of: Callable[[str], float | None], decimal_mark: str
+) -> float:
+    """A finite number, which may have beside it a unit that `factor_of` knows."""
+    parts = re.fullmatch(r"(.*?\d\.?)\s*((?![eE][+-]?\d)[^\d\s.,'’+-]\D*)?", tidy(text))
+    digits, unit = parts.groups() if parts else ("", None)
+    value = parse_number(digits, decimal_mark)
+    factor = factor_of(unit) if unit else 1.0
+    if value is None and is_doubtful(digits):
+        raise InputError(
+            f"{name} is '{text}', which may have a decimal mark or a thousands separator. "
+            "Write it without the separator, or with a fourth decimal."
+        )
+    if value is None or factor is None or not math.isfinite(value * factor):
+        raise InputError(f"{name} is '{text}', which is not a number in its unit. Correct it.")
+    return value * factor
+
+
+def _parse(name: str, text: str, decimal_mark: str) -> str | float:
+    if name in _QUANTITIES:
+        return parse_quantity(name, text, _QUANTITIES[name], decimal_mark)
+    if name in _CHOICES:
+        if text.casefold() not in _CHOICES[name]:
+            raise InputError(f"{name} is '{text}'. It says {OPTION_HELP[name]}.")
+        return _CHOICES[name][text.casefold()]
+    if name == "time_unit" and not units.seconds(text):
+        raise InputError(f"time_unit is '{text}'. Use {units.TIME_UNITS}.")
+    if name == "encoding":
+        try:
+            "".encode(codecs.lookup(text).name)
+        except (LookupError, ValueError):
+            raise InputError(f"encoding '{text}' is unknown. Use a name such as cp1252.") from None
+    return text
+
+
+def _check_together(options: ReadOptions) -> None:
+    if options.sample_rate_hz is not None and options.sample_rate_hz <= 0:
+        raise InputError(f"sample_rate_hz is {options.sample_rate_hz:g}. It must be above 0.")
+    if options.force_scale == 0:
+        raise InputError("force_scale is 0. Give the pN per unit in the file, or leave it empty.")
+    onset_s, end_s = options.onset_s, options.end_s
+    if onset_s is not None and end_s is not None and end_s <= onset_s:
+        raise InputError(f"end_s ({end_s:g}) must come after onset_s ({onset_s:g}).")
+    if options.force_unit is None:
+        return
+    factor = units.piconewtons(options.force_unit)
+    if options.force_scale is None and factor is None:
+        raise InputError(
+            f"force_unit is '{options.force_unit}'. Use {units.FORCE_UNITS}; for any other "
+            f"unit give {setting('force_scale')}, the pN per unit in the file."
+        )
+    if options.force_scale and factor not in (None, 1.0, abs(options.force_scale)):
+        raise InputError(
+            f"force_unit ({options.force_unit}) and force_scale ({options.force_scale:g}) "
+            "disagree, since force_scale is the pN per unit in the file. Give only one."
+        )

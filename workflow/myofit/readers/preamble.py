@@ -1,0 +1,60 @@
+"""Sample rates and units that a file states beside its numbers, as a name and a value."""
+
+import math
+import re
+
+from myofit.readers import units
+from myofit.readers.numerals import is_doubtful, parse_number, tidy
+from myofit.readers.titles import split_title, words
+
+_RATE = re.compile(r"(?:sampl(?:e|ing)|acquisition|scan) ?(?:rate|freq|frequency)|fs|rate|srate")
+_INTERVAL = re.compile(r"sampl(?:e|ing) ?(?:interval|period)|time ?step|dt|interval")
+_SETTING = re.compile(
+    r"[#%/\s\"]*(?P<name>[^\d:=]+?)[\s:=,;\"]+(?P<value>\d[\d.,]*(?:[eE][+-]?\d+)?)"
+    r"[\s,;\"]*(?P<unit>[^\d\s,;\"]*)[\s,;\"]*"
+)
+_UNIT = re.compile(r"(?i)[#%/\s\"]*(force|time)[ _]units?[\s:=,;\"]+([^\s,;\"]+)[\s,;\"]*")
+# A bare number below this could as well be in kHz.
+_SURELY_HERTZ = 500
+
+
+def stated_rate(name: str, value: float, unit: str = "") -> float | None:
+    """The rate in Hz, if `name` is that of a rate or interval and its unit is beyond doubt."""
+    name, own_unit = split_title(re.sub(r"(?i)[ _](m?s)$", r" (\1)", name))
+    phrase, unit = " ".join(words(name)), unit or own_unit
+    if not (math.isfinite(value) and value > 0):
+        return None
+    if _RATE.fullmatch(phrase):
+        factor = units.hertz(unit) if unit else float(value >= _SURELY_HERTZ)
+        return value * factor if factor else None
+    if _INTERVAL.fullmatch(phrase) and (factor := units.seconds(unit)):
+        return 1 / (value * factor)
+    return None
+
+
+def is_setting(line: str) -> bool:
+    """Whether a line is a name with its value, such as 'Rate: 1000', and not a row of a table."""
+    return bool(_rate_in(line) or _UNIT.fullmatch(line) or re.match(r"[^\d:=]{2,}[:=]\s*\S", line))
+
+
+def rate_in(lines: list[str]) -> float | None:
+    """The sample rate that the lines state, if they state exactly one."""
+    rates = {rate for line in lines if (rate := _rate_in(line))}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def units_in(lines: list[str]) -> dict[str, str]:
+    """The units that the lines give for 'force' and 'time'."""
+    found = {match[1].casefold(): match[2] for line in lines if (match := _UNIT.fullmatch(line))}
+    if any(line.startswith("Test Data in Volts") for line in lines):  # Aurora Scientific
+        found["force"] = "V"
+    return found
+
+
+def _rate_in(line: str) -> float | None:
+    setting = _SETTING.fullmatch(tidy(line).rstrip(",;\t ")) if len(line) < 2000 else None
+    digits = setting["value"].rstrip(",") if setting else ""
+    value = parse_number(digits)
+    if not setting or value is None or is_doubtful(digits):
+        return None
+    return stated_rate(setting["name"], value, setting["unit"])

@@ -1,0 +1,124 @@
+"""The record sheet: which files to read, at what temperature, and how."""
+
+import difflib
+import glob
+import math
+import os
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from myofit.errors import InputError
+from myofit.readers.options import ReadOptions, parse_options, parse_quantity
+from myofit.readers.sheet_table import REQUIRED, Entry, read_entries
+
+TEMPERATURE_RANGE_C = (-10.0, 60.0)
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    """One file. `name` is its path from the sheet's folder, `place` the line that lists it."""
+
+    path: Path
+    name: str
+    temperature_c: float
+    options: ReadOptions
+    place: str
+
+
+def read_sheet(path: Path) -> list[SheetRow]:
+    """A row for each file that the sheet lists, with globs expanded in sorted order."""
+    rows = [row for entry in read_entries(path) for row in _rows(path, entry)]
+    if not rows:
+        raise InputError(f"{path} lists no files. Add a row with a file and its temperature.")
+    _refuse_repeats(rows)
+    return rows
+
+
+def _rows(sheet: Path, entry: Entry) -> list[SheetRow]:
+    for name in REQUIRED:
+        if not entry.cells[name]:
+            raise InputError(f"{entry.place}: {name} is empty. Fill it in, or delete the row.")
+    texts = {name: text for name, text in entry.cells.items() if name not in REQUIRED}
+    options = parse_options(texts, entry.place, entry.decimal_mark)
+    try:
+        temperature_c = _temperature_c(entry.cells["temperature_c"])
+        names = _file_names(sheet, entry.cells["file"])
+    except InputError as error:
+        raise InputError(f"{entry.place}: {error}") from None
+    return [
+        SheetRow(sheet.parent / name, name, temperature_c, options, entry.place) for name in names
+    ]
+
+
+def _temperature_c(text: str) -> float:
+    mark = "," if "," in text else "."  # No temperature has thousands.
+    value = parse_quantity("temperature_c", text, _celsius, mark)
+    low, high = TEMPERATURE_RANGE_C
+    if not low <= value <= high:
+        kelvin = low <= value - 273.15 <= high
+        advice = f"If it is in kelvin, write {value - 273.15:.4g}." if kelvin else "Give it in °C."
+        raise InputError(f"temperature_c is {text}, outside {low:g} to {high:g} °C. {advice}")
+    return value
+
+
+def _celsius(unit: str) -> float | None:
+    return 1.0 if re.fullmatch(r"(?i)([°o]|deg(rees?)?)?\s*(c|celsius)?", unit) else None
+
+
+def _file_names(sheet: Path, entry: str) -> list[str]:
+    """The files that an entry means: itself if it exists, or else what it matches as a glob."""
+    folder = sheet.parent
+    portable = os.path.expanduser(entry.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
+    spellings = [portable, *(unicodedata.normalize(form, portable) for form in ("NFC", "NFD"))]
+    for name in (entry, *spellings):
+        if os.path.isfile(folder / name):  # noqa: PTH113 (Path's raises on an overlong name)
+            if (folder / name).samefile(sheet):
+                raise InputError(f"'{entry}' is the sheet itself. List the record files.")
+            return [Path(name).as_posix()]
+    # Brackets are more often part of a folder's name than a set of characters.
+    for pattern in (*(name.replace("[", "[[]") for name in spellings), *spellings):
+        matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+        if names := [name for name in matches if _is_record_file(folder / name, sheet)]:
+            return sorted({Path(name).as_posix() for name in names})
+    raise InputError(f"no file matches '{entry}'. {_advice(folder, portable)}")
+
+
+def _is_record_file(path: Path, sheet: Path) -> bool:
+    is_companion = path.name.startswith("~$") or path.suffix == ".tdms_index"
+    return path.is_file() and not is_companion and not path.samefile(sheet)
+
+
+def _advice(folder: Path, name: str) -> str:
+    path = folder / name
+    if os.path.isdir(path):  # noqa: PTH112
+        return f"It is a folder: write '{name.rstrip('/')}/*' for the files in it."
+    beside = {other.casefold(): other for other in glob.glob("*", root_dir=path.parent)}  # noqa: PTH207
+    if close := difflib.get_close_matches(path.name.casefold(), beside, n=1, cutoff=0.8):
+        return f"Did you mean '{Path(name).with_name(beside[close[0]]).as_posix()}'?"
+    return f"Paths start from the sheet's folder, {folder.resolve()}."
+
+
+def _refuse_repeats(rows: list[SheetRow]) -> None:
+    """A file may come again only for another column, worksheet or stretch of time."""
+    seen: dict[tuple[Path, str, str], list[SheetRow]] = {}
+    for row in rows:
+        column, sheet = row.options.force_column or "", row.options.sheet or ""
+        same = seen.setdefault((row.path.resolve(), column.casefold(), sheet.casefold()), [])
+        for earlier in same:
+            starts, ends = zip(_stretch(earlier.options), _stretch(row.options), strict=True)
+            if max(starts) < min(ends):
+                raise InputError(
+                    f"{row.place}: '{row.name}' is already listed ({earlier.place}), so its "
+                    "records would count twice. Remove one, or tell them apart by force_column, "
+                    "sheet, or onset_s and end_s."
+                )
+        same.append(row)
+
+
+def _stretch(options: ReadOptions) -> tuple[float, float]:
+    return (
+        -math.inf if options.onset_s is None else options.onset_s,
+        math.inf if options.end_s is None else options.end_s,
+    )

@@ -1,0 +1,251 @@
+"""Read a table of delimited text into columns."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from myofit.errors import InputError
+from myofit.readers import limits, preamble
+from myofit.readers.body import Body, Cells, Grammar, parse_body
+from myofit.readers.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
+from myofit.readers.layout import Layout, Row, find_layout, is_comment
+from myofit.readers.numerals import is_doubtful, is_number, is_text, parse_number
+from myofit.readers.options import ReadOptions, setting
+from myofit.readers.source import Column, Source, counted
+from myofit.readers.titles import Role, role_of
+from myofit.readers.trace import Floats
+
+_HEAD_LINES = 1000
+_HEAD_BYTES = 300_000
+_FOOTER_LINES = 10
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median|sd|std|stdev|sem|min|max):?")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A table's UTF-8 text, with what its format already tells."""
+
+    path: Path
+    data: bytes
+    format: str = "text"
+    separator: str | None = None
+    line_word: str = "line"
+
+
+def has_numbers(text: Text) -> bool:
+    rows = [split_line(line, text.separator or " ") for line in _head(text.data)]
+    return sum(any(map(is_number, row)) for row in rows) > 1
+
+
+def read_table(text: Text, options: ReadOptions) -> Source:
+    path, lines = text.path, _head(text.data)
+    separator = text.separator or find_separator(path, lines, options.decimal_mark)
+    limits.check_columns(path, max(line.count(separator.strip() or "\t") for line in lines))
+    rows = [split_line(line.replace("\0", ""), separator) for line in lines]
+    layout = find_layout(rows, spaced=separator == " ")
+    if layout is None:
+        raise InputError(
+            f"{path} has no rows of numbers. Export the record again, with a number alone in "
+            "each cell and the units in the header."
+        )
+    start = sum(len(line.encode()) + 1 for line in lines[: layout.start])
+    stop, footer = _footer(text.data, start, separator)
+    grammar = _grammar(text, rows, layout, separator, options)
+    limits.check_values(path, text.data.count(b"\n", start, stop) * grammar.width)
+    body = parse_body(path, text.data, range(start, stop), layout.start + 1, grammar)
+    locate = partial(_locate, text.line_word, body)
+    _refuse_overflow(path, body, layout, locate)
+    _refuse_short_rows(text, range(start, stop), grammar, layout)
+    columns = _columns(path, body, layout, grammar, lines[: layout.header], locate)
+    notes = _skipped(text.line_word, lines[: layout.header], len(body.skipped), footer)
+    return Source(path, _describe(text, grammar), columns, notes, locate, is_table=True)
+
+
+def _locate(word: str, body: Body, row: int) -> str:
+    return f"{word} {body.line_of(row)}"
+
+
+def _head(data: bytes) -> list[str]:
+    """The first lines: enough to pass any preamble, but fewer of a very wide table."""
+    lines, size, filled = [], 0, 0
+    for line in islice(re.finditer(rb"[^\n]*\n|[^\n]+", data), 100 * _HEAD_LINES):
+        lines.append(line[0].removesuffix(b"\n").decode())
+        size += len(line[0])
+        filled += bool(lines[-1].strip()) and not lines[-1].startswith(("# ", "% "))
+        if filled >= _HEAD_LINES or (size > _HEAD_BYTES and filled >= 40):
+            break
+    return lines or [""]
+
+
+def _footer(data: bytes, start: int, separator: str) -> tuple[int, list[str]]:
+    """Where the rows end, and the closing remarks or totals below them."""
+    end = len(data)
+    while end > start and data[end - 1] in b" \n":
+        end -= 1
+    stop, found = end, list[str]()
+    while (cut := data.rfind(b"\n", start, stop)) >= 0 and len(found) < _FOOTER_LINES:
+        row = split_line(data[cut + 1 : stop].decode(), separator)
+        label = next((cell for cell in row if _SUMMARY.fullmatch(cell)), None)
+        if label in found:  # It names a record.
+            return end, []
+        if label or (_is_remark(row) and b"\0" not in data[cut:stop]):
+            found.append(label or " ".join(row).strip()[:40])
+        elif any(row):
+            return stop, found
+        stop = cut
+    return end, []
+
+
+def _is_remark(row: Row) -> bool:
+    return is_comment(row) or (
+        any(map(is_text, row)) and not any(re.match(r"-?\d", c) for c in row)
+    )
+
+
+def _grammar(
+    text: Text, rows: list[Row], layout: Layout, separator: str, options: ReadOptions
+) -> Grammar:
+    sample = [row for row in rows[layout.start :] if not is_comment(row)]
+    width = max(layout.width, len(layout.titles))
+    tail = text.data[-20_000:].decode(errors="ignore").split("\n")[1:]
+    cells = (
+        cell
+        for row in [*sample, *(split_line(line, separator) for line in tail)]
+        for position, cell in enumerate(row[:50])
+        if position in layout.numeric
+    )
+    mark = options.decimal_mark or find_decimal_mark(text.path, cells, separator)
+    labelled = frozenset(n for n in range(width) if _holds_labels(n, sample, layout))
+    return Grammar(separator, mark, options.decimal_mark is not None, width, labelled)
+
+
+def _holds_labels(position: int, sample: list[Row], layout: Layout) -> bool:
+    """Text, or the names of records even if they look like numbers."""
+    role = role_of(*_title(layout, position))
+    if position in layout.numeric and role is not Role.RECORD:
+        return False
+    cells = [row[position] for row in sample if position < len(row) and row[position]]
+    if position in layout.numeric:
+        return 2 * len(set(cells)) <= len(cells)
+    if role is Role.RECORD:
+        return True
+    return sum(map(is_text, cells)) > sum(map(is_number, cells))
+
+
+def _title(layout: Layout, position: int) -> tuple[str, str]:
+    name, unit = layout.titles[position] if position < len(layout.titles) else ("", "")
+    return name or f"column {position + 1}", unit
+
+
+def _refuse_overflow(path: Path, body: Body, layout: Layout, locate: partial[str]) -> None:
+    """Numbers to the right of the header mean that the cells may be under the wrong names."""
+    width = len(layout.titles) or layout.width
+    for cells in body.columns[width:]:
+        filled = np.flatnonzero(~np.isnan(cells.numbers()))
+        if filled.size and not cells.names and cells.numbers().dtype.kind == "f":
+            raise InputError(
+                f"{path}, {locate(int(filled[0]))}: there are more values than the "
+                f"{counted(width, 'column')} above. Name every column, and if commas are both "
+                "separator and decimal mark, export with semicolons or tabs."
+            )
+
+
+def _refuse_short_rows(text: Text, span: range, grammar: Grammar, layout: Layout) -> None:
+    """A last line that stops early, or with spaces any short line, since its gap has no place."""
+    data, separator = text.data, grammar.separator
+    last = data.rfind(b"\n", span.start, span.stop) + 1
+    if last and b"\n" not in data[span.stop - 1 :]:
+        before = data[max(data.rfind(b"\n", 0, last - 1) + 1, span.start) : last - 1]
+        lines = (data[last : span.stop], before)
+        final, previous = (len(split_line(line.decode(), separator)) for line in lines)
+        if final < previous and final <= max(layout.numeric):
+            raise InputError(
+                f"{text.path}, line {data.count(bytes([10])) + 1}: the file ends in the middle "
+                "of a row, so it seems cut short. Copy it again, or delete that line."
+            )
+    if separator == " " and len(layout.numeric) > 1:
+        _refuse_shifted_rows(text, span, max(layout.numeric) + 1)
+
+
+def _refuse_shifted_rows(text: Text, span: range, width: int) -> None:
+    pattern = rb"(?m)^[ \t]*+[^\s#%%/`]\S*+(?:[ \t]++\S++){0,%d}+[ \t]*+$" % (width - 2)
+    if short := re.compile(pattern).search(text.data, span.start, span.stop):
+        line = text.data.count(b"\n", 0, short.start()) + 1
+        raise InputError(
+            f"{text.path}, line {line}: there are fewer than {width} values, and spaces do not "
+            "show which is missing. Write NaN in its place, or export with tabs or commas."
+        )
+
+
+def _columns(
+    path: Path, body: Body, layout: Layout, grammar: Grammar, above: list[str], locate: partial[str]
+) -> list[Column]:
+    rate_hz, stated_units = preamble.rate_in(above), preamble.units_in(above)
+    columns = []
+    for position, cells in enumerate(body.columns[:-1]):
+        name, unit = _title(layout, position)
+        quantity = {Role.TIME: "time", Role.OTHER: "", Role.RECORD: ""}.get(
+            role_of(name, unit), "force" if layout.titles else ""
+        )
+        labels = cells.labels() if position in grammar.labelled else None
+        is_empty = not (
+            cells.names if labels else cells.fault or np.isfinite(cells.numbers()).any()
+        )
+        columns.append(
+            Column(
+                name=name.replace("/", "∕"),
+                unit=unit or stated_units.get(quantity, ""),
+                size=0 if is_empty else body.rows,
+                load=partial(_load, path, name, cells, grammar, locate),
+                labels=labels,
+                is_text=labels is not None and position not in layout.numeric,
+                sample_rate_hz=rate_hz,
+                may_be_time=position == min(layout.numeric) and len(layout.numeric) > 1,
+            )
+        )
+    return columns
+
+
+def _load(path: Path, name: str, cells: Cells, grammar: Grammar, locate: partial[str]) -> Floats:
+    fault = cells.fault
+    if cells.names:
+        labels = cells.labels()
+        values = [parse_number(text, grammar.decimal_mark) for text in labels.names]
+        faulty = np.array([value is None for value in values] + [False])[labels.codes]
+        if not faulty.any():
+            return np.array([*values, np.nan])[labels.codes]
+        row = int(np.argmax(faulty))
+        fault = row, labels.names[labels.codes[row]]
+    if fault is None:
+        return cells.numbers()
+    row, text = fault
+    remedy = (
+        f"Set {setting('decimal_mark')} if it has a thousands separator."
+        if is_doubtful(text)
+        else "Correct it, or leave the cell empty for a gap. Units belong in the header, and a "
+        "second table in a file of its own."
+    )
+    raise InputError(f"{path}, {locate(row)}: '{text[:40]}' in '{name}' is not a number. {remedy}")
+
+
+def _skipped(word: str, above: list[str], within: int, footer: list[str]) -> tuple[str, ...]:
+    notes = []
+    if count := sum(bool(line.strip(' \t,;"')) for line in above):
+        notes.append(f"Skipped {counted(count, word)} of text above the table.")
+    if within:
+        notes.append(f"Skipped {counted(within, 'blank or comment line')} in the table (no gap).")
+    if footer:
+        notes.append(f"Skipped below the table: {'; '.join(reversed(footer))}.")
+    return tuple(notes)
+
+
+def _describe(text: Text, grammar: Grammar) -> str:
+    if text.line_word == "row":
+        return text.format
+    separated = f", separated by {SEPARATORS[grammar.separator]}" if grammar.width > 1 else ""
+    commas = ", with decimal commas" if grammar.decimal_mark == "," else ""
+    return text.format + separated + commas
