@@ -4,8 +4,10 @@ import io
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from myofit.readers.trace import Floats
 
 _BLOCK_BYTES = 8_000_000
 _MAY_BE_SKIPPED = re.compile(rb"\n(?= *(?:\n|[#%`]|//))[^\n]*")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[␀\x00-\x08\x0b-\x1f]")
 # A column with this many cells of text in a block is not searched further for numbers.
 _MOST_FAULTS = 100
 # Before 3.1, pandas rounds long numbers unless asked not to; since then, asking is deprecated.
@@ -84,14 +87,11 @@ def parse_body(path: Path, data: bytes, span: range, first_line: int, grammar: G
 
 
 def _blocks(data: bytes, span: range, grammar: Grammar) -> Iterator[bytes]:
-    """Whole lines with a line feed before and after them, never cut within quotation marks."""
+    """Whole lines with a line feed before and after them."""
     size = max(_BLOCK_BYTES, 10_000 * grammar.width)
     start = span.start
     while start < span.stop:
         stop = data.find(b"\n", start + size, span.stop) + 1 or span.stop
-        if data.count(b'"', start, stop) % 2:
-            closing = data.find(b'"', stop, min(stop + 10_000, span.stop))
-            stop = stop if closing < 0 else data.find(b"\n", closing, span.stop) + 1 or span.stop
         block = b"\n" + data[start:stop].removesuffix(b"\n") + b"\n"
         yield block.replace(b"\t", b" ") if grammar.separator == " " else block
         start = stop
@@ -114,15 +114,15 @@ def _parse_block(path: Path, block: bytes, grammar: Grammar, body: Body) -> pd.D
     names = [str(position) for position in range(grammar.width + 1)]
     labelled = {str(position) for position in grammar.labelled}
     missing = {name: [""] if name in labelled else MISSING for name in names}
-    try:
-        return pd.read_csv(
+    with suppress(pd.errors.ParserError):
+        frame = pd.read_csv(
             # The parser would end a cell at a zero byte, and so shorten a damaged number.
             io.BytesIO(grammar.separator.join(names).encode() + block.replace(b"\0", "␀".encode())),
             sep=r"\s+" if grammar.separator == " " else grammar.separator,
             decimal="." if grammar.separator == "," else grammar.decimal_mark,
             usecols=range(len(names)),
             index_col=False,
-            dtype=dict.fromkeys(labelled, "category"),
+            dtype=dict.fromkeys(labelled, object),
             na_values=missing if labelled else MISSING,
             keep_default_na=False,
             skipinitialspace=True,
@@ -130,19 +130,21 @@ def _parse_block(path: Path, block: bytes, grammar: Grammar, body: Body) -> pd.D
             low_memory=False,
             **_EXACT,
         )
-    except pd.errors.ParserError:
-        lines = block[1:].split(b"\n")
-        row = next((n for n, line in enumerate(lines) if line.count(b'"') % 2), 0)
-        raise InputError(
-            f"{path}, line {body.line_of(body.rows + row)}: a quotation mark is never closed. "
-            "Close or remove it."
-        ) from None
+        if len(frame) == block.count(b"\n") - 1:  # Or else a quoted cell has swallowed rows.
+            return frame
+    lines = block[1:].split(b"\n")
+    row = next((n for n, line in enumerate(lines) if line.count(b'"') % 2), 0)
+    raise InputError(
+        f"{path}, line {body.line_of(body.rows + row)}: a quotation mark is not closed in its "
+        "row. Close or remove it."
+    )
 
 
 def _codes(series: pd.Series, names: dict[str, int]) -> Integers:
-    texts = [tidy(text.replace("␀", "")) for text in series.cat.categories]
+    codes, distinct = pd.factorize(series.to_numpy())
+    texts = [normalize("NFC", _INVISIBLE.sub("", text)).strip() for text in distinct]
     known = [names.setdefault(text, len(names)) if text else -1 for text in texts]
-    return np.array([*known, -1], dtype=np.int32)[series.cat.codes.to_numpy()]
+    return np.array([*known, -1], dtype=np.int32)[codes]
 
 
 def _numbers(series: pd.Series, cells: Cells, first_row: int, grammar: Grammar) -> Floats:

@@ -9,9 +9,11 @@ from myofit.errors import InputError
 from myofit.readers import units
 from myofit.readers.matching import is_none, match_columns
 from myofit.readers.options import ReadOptions, setting
+from myofit.readers.pairing import pair_times
 from myofit.readers.source import Column, Source
 from myofit.readers.timebase import is_even
 from myofit.readers.titles import CHANNEL_WORDS, FORCE_WORDS, Role, series_of, words
+from myofit.readers.trace import Floats
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,28 @@ def choose(source: Source, options: ReadOptions) -> Choice:
                 f"Which column is force? Set {setting('force_column')} to the name or number of "
                 f"one of {source.listing(free)}; or to a list, range or * if each is a record."
             )
-    pairs = _pair_times(source, forces, times, questions, is_named=bool(options.time_column))
-    return Choice(forces, pairs, labels, questions)
+    pairs = pair_times(source, forces, times, is_named=bool(options.time_column))
+    if rivals := next((found for found in pairs.values() if len(found) > 1), None):
+        questions.append(
+            f"Which column is time? Set {setting('time_column')} to the name or number of one "
+            f"of {source.listing(rivals)}."
+        )
+    if source.is_table and not times:
+        _refuse_rows(source, options)
+        if not labels and options.record_column is None:
+            questions += _record_questions(source, forces)
+    return Choice(forces, {force: found[0] for force, found in pairs.items()}, labels, questions)
+
+
+def _record_questions(source: Source, forces: list[Column]) -> list[str]:
+    """Without times that start again, nothing else would show that records are run together."""
+    used = set(forces)
+    blocks = [c for c in source.columns if c.size and c not in used and _has_blocks(c)]
+    question = (
+        f"Does {source.listing(blocks)} tell records apart? Set {setting('record_column')} to "
+        "it, or to none."
+    )
+    return [question] if blocks else []
 
 
 def _is_counter(column: Column) -> bool:
@@ -57,13 +79,12 @@ def _is_counter(column: Column) -> bool:
         return False
     if column.role is not Role.UNKNOWN and not (is_matrix and column.role is Role.FORCE):
         return False
-    try:
-        return is_even(column.load())
-    except InputError:
-        return False
+    return is_even(_load_if_sound(column))
 
 
-def _named_forces(source: Source, options: ReadOptions, counters: list[Column]) -> dict:
+def _named_forces(
+    source: Source, options: ReadOptions, counters: list[Column]
+) -> dict[Column, None]:
     """The columns that `force_column` names, as an ordered set. A glob passes over counters."""
     if options.force_column is None:
         return {}
@@ -98,12 +119,9 @@ def _labels_records(column: Column) -> bool:
     if column.role is not Role.RECORD:
         return False
     if column.labels is not None:
-        return len(column.labels.names) < column.size and not any(
-            re.search(r"[.,]\d\d", name) for name in column.labels.names
-        )
-    values = column.load()
-    values = values[np.isfinite(values)]
-    return bool((values == np.rint(values)).all()) and 2 * len(np.unique(values)) <= column.size
+        return True
+    values = _load_if_sound(column)
+    return bool((values == np.rint(values)).all()) and 0 < 2 * len(np.unique(values)) <= column.size
 
 
 def _likely_forces(source: Source, free: list[Column]) -> tuple[list[Column], bool]:
@@ -116,7 +134,8 @@ def _likely_forces(source: Source, free: list[Column]) -> tuple[list[Column], bo
     if not free:
         raise InputError(
             f"{source.path} has no column of numbers that could be force, only "
-            f"{source.listing(source.columns) or 'other data'}. Export the force too."
+            f"{source.listing(c for c in source.columns if c.size) or 'other data'}. "
+            "Export the force too."
         )
     if marked:
         calibrated = [column for column in marked if units.piconewtons(column.unit)]
@@ -138,9 +157,8 @@ def _are_copies(marked: list[Column], calibrated: list[Column]) -> bool:
 def _are_records(forces: list[Column]) -> bool:
     """Whether columns of force are repeats, rather than components or versions of one record."""
     if len({series_of(column.name) for column in forces}) == 1:
-        return len({units.piconewtons(column.unit) for column in forces}) == 1 or len(
-            {column.name for column in forces}
-        ) == len(forces)
+        is_one_unit = len({units.piconewtons(column.unit) for column in forces}) == 1
+        return is_one_unit or len({column.name for column in forces}) == len(forces)
     vocabularies = [set(words(column.name)) for column in forces]
     if any(not CHANNEL_WORDS.isdisjoint(vocabulary) for vocabulary in vocabularies):
         return False
@@ -151,67 +169,34 @@ def _are_records(forces: list[Column]) -> bool:
     return all(bare) or not any(bare)
 
 
-def _pair_times(
-    source: Source,
-    forces: list[Column],
-    times: list[Column],
-    questions: list[str],
-    *,
-    is_named: bool,
-) -> dict[Column, Column]:
-    if source.is_table and (pairs := _alternating(source, times)):
-        return {force: pairs[force] for force in forces}
-    by_group: dict[str, list[Column]] = {}
-    for time in times:
-        by_group.setdefault(time.group, []).append(time)
-    pairs = {}
-    for force in forces:
-        candidates = _nearest(force, by_group) or (times if is_named else [])
-        candidates = _narrow(force, candidates)
-        if len(candidates) > 1:
-            questions.append(
-                f"Which column is time? Set {setting('time_column')} to the name or number of "
-                f"one of {source.listing(candidates)}."
-            )
-            return dict.fromkeys(forces, candidates[0])
-        if candidates and (candidates[0].size == force.size or not force.sample_rate_hz):
-            pairs[force] = candidates[0]
-    return pairs
+def _has_blocks(column: Column) -> bool:
+    """Whether a column looks as if it named or numbered records that follow each other."""
+    if column.labels is not None:
+        values = column.labels.codes
+    elif column.role is Role.UNKNOWN:
+        values = _load_if_sound(column)
+    else:
+        return False
+    steps = np.diff(values)
+    is_stepwise = bool(((steps >= 0) & (steps == np.rint(steps))).all()) and bool(steps.any())
+    return is_stepwise and values[0] >= 0 and 2 * np.count_nonzero(steps) < len(values)
 
 
-def _alternating(source: Source, times: list[Column]) -> dict[Column, Column]:
-    """Each column's time in a table of time, force, time, force…, or of the reverse."""
-    stamps = set(times)
-    columns = [
-        column
-        for column in source.columns
-        if column in stamps or (column.size and column.role in (Role.FORCE, Role.UNKNOWN))
-    ]
-    if len(times) < 2 or (columns[0] in stamps) == (columns[-1] in stamps):
-        return {}
-    if any(a in stamps and b in stamps for a, b in zip(columns, columns[1:], strict=False)):  # noqa: RUF007
-        return {}
-    order = source.columns if columns[0] in stamps else source.columns[::-1]
-    pairs, current = {}, times[0] if columns[0] in stamps else times[-1]
-    for column in order:
-        current = column if column in stamps else current
-        pairs[column] = current
-    return pairs
+def _refuse_rows(source: Source, options: ReadOptions) -> None:
+    """Refuse a table without times that is far wider than it is long."""
+    width, length = len(source.columns), max(column.size for column in source.columns)
+    if options.records_in == "rows" or (width > max(20, 3 * length) and not options.records_in):
+        raise InputError(
+            f"{source.path} has {length:,} rows of {width:,} values, so time seems to run along "
+            f"the rows. Save it with a row for each sample, or if it already has, set "
+            f"{setting('records_in')} to columns."
+        )
 
 
-def _nearest(force: Column, by_group: dict[str, list[Column]]) -> list[Column]:
-    """The times in the force's own group, or else in the closest group around it."""
-    group = force.group
-    while group and group not in by_group:
-        group = group.rpartition("/")[0]
-    return by_group.get(group, [])
-
-
-def _narrow(force: Column, times: list[Column]) -> list[Column]:
-    """Prefer a time of the same length, then one of the same number, then one with a unit."""
-    if len(times) > 1:
-        number = re.findall(r"\d+", force.name)
-        times = [time for time in times if time.size == force.size] or times
-        times = [time for time in times if re.findall(r"\d+", time.name) == number] or times
-        times = [time for time in times if units.seconds(time.unit)] or times
-    return times
+def _load_if_sound(column: Column) -> Floats:
+    """The numbers of a column that may never be used, and so may hold anything."""
+    try:
+        values = column.load()
+    except InputError:
+        return np.empty(0)
+    return values[np.abs(values) < 1e30]

@@ -22,11 +22,11 @@ _SAMPLE_BYTES = 65_536
 
 def read_text(path: Path) -> str:
     """The file's text, with every line ended by a line feed alone."""
-    return read_utf8(path).decode()
+    return read_utf8(path)[0].decode()
 
 
-def read_utf8(path: Path, encoding: str | None = None) -> bytes:
-    """As `read_text`, but as UTF-8, which is how a large table is cheapest to hold."""
+def read_utf8(path: Path, encoding: str | None = None) -> tuple[bytes, str | None]:
+    """The text as UTF-8, which is cheapest to hold, and the code page if one had to be guessed."""
     data = read_start(path, -1)
     encoding = _wide_encoding(data) or encoding
     if encoding:
@@ -36,11 +36,12 @@ def read_utf8(path: Path, encoding: str | None = None) -> bytes:
         raise InputError(
             f"{path} is not text, or is damaged. Save it again as text in UTF-8, such as CSV."
         )
+    code_page = None
     if not data.isascii():
-        data = _as_utf8(data).replace(codecs.BOM_UTF8, b"")
+        data, code_page = _as_utf8(data.replace(codecs.BOM_UTF8, b""))
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(b"\x1a")
+    return data.removesuffix(b"\x1a"), code_page
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -68,17 +69,18 @@ def _transcode(path: Path, data: bytes, encoding: str) -> bytes:
         ) from None
 
 
-def _as_utf8(data: bytes) -> bytes:
+def _as_utf8(data: bytes) -> tuple[bytes, str | None]:
     try:
         data.decode()
     except UnicodeDecodeError:
         lenient = data.decode(errors="surrogateescape")
         stray = len(re.findall("[\udc80-\udcff]", lenient))
         if 2 * stray > len(re.findall("[^\x00-\x7f]", lenient)) - stray:
-            return data.decode(_code_page(data), errors="replace").encode()
+            code_page = _code_page(data)
+            return data.decode(code_page, errors="replace").encode(), code_page
         # UTF-8 in which another editor left a few bytes of its own.
-        return re.sub("[\udc80-\udcff]", _western_letter, lenient).encode()
-    return data
+        return re.sub("[\udc80-\udcff]", _western_letter, lenient).encode(), None
+    return data, None
 
 
 def _western_letter(stray: re.Match[str]) -> str:

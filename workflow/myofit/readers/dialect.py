@@ -8,7 +8,7 @@ from pathlib import Path
 
 from myofit.errors import InputError
 from myofit.readers import units
-from myofit.readers.numerals import PLAIN, is_doubtful, shown_mark, tidy
+from myofit.readers.numerals import PLAIN, is_doubtful, is_number, shown_mark, tidy
 from myofit.readers.options import setting
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -23,6 +23,8 @@ def split_line(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         cells = [line[:100]]
+    if line.startswith('"') and cells[0].startswith(_MARKED) and any(map(is_number, cells)):
+        cells[0] = f"'{cells[0]}"  # A quoted name of a record is no comment.
     return [cell.strip() for cell in cells]
 
 
@@ -45,7 +47,7 @@ def find_separator(path: Path, lines: list[str], decimal_mark: str | None) -> st
 
 def _is_split_by(line: str, separator: str) -> bool:
     cells = split_line(line, separator)
-    if separator == "\t" and any(re.fullmatch(r"[\d.,eE+-]+[,;]", cell) for cell in cells):
+    if separator == "\t" and any(re.fullmatch(r"[\d.,eE+-]+ *[,;]", cell) for cell in cells):
         return False  # The tabs only pad another separator.
     if separator == "\t" and line.startswith("\t") and re.search(r"\d[ ;]+[\d-]", cells[-1]):
         return False  # The tabs only indent.

@@ -91,7 +91,7 @@ def _is_heading(row: Row, numeric: frozenset[int]) -> bool:
         return any(map(is_text, cells)) or (any(map(is_text, row)) and not any(cells))
     texts = [cell for cell in cells if is_text(cell)]
     is_short = len(row) <= max(numeric) and is_text(row[0])
-    if is_short or _names_a_role(texts) or is_setting(" ".join(row)):
+    if is_short or _names_a_role(texts) or is_setting(row):
         return True
     return bool(texts) and not any(re.search(r"\d", text) for text in texts) and len(texts) > 1
 
@@ -156,7 +156,7 @@ def _header(
         if (n, row) not in unit_rows
         and sum(map(bool, row)) >= min(2, len(numeric))
         and len(row) > min(numeric)
-        and not is_setting(" ".join(row))
+        and not is_setting(row)
     ]
     if not named:
         titles = [split_title(cell) for _, row in unit_rows for cell in row]

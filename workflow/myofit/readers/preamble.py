@@ -4,7 +4,7 @@ import math
 import re
 
 from myofit.readers import units
-from myofit.readers.numerals import is_doubtful, parse_number, tidy
+from myofit.readers.numerals import is_doubtful, is_number, parse_number, tidy
 from myofit.readers.titles import split_title, words
 
 _RATE = re.compile(r"(?:sampl(?:e|ing)|acquisition|scan) ?(?:rate|freq|frequency)|fs|rate|srate")
@@ -32,9 +32,13 @@ def stated_rate(name: str, value: float, unit: str = "") -> float | None:
     return None
 
 
-def is_setting(line: str) -> bool:
-    """Whether a line is a name with its value, such as 'Rate: 1000', and not a row of a table."""
-    return bool(_rate_in(line) or _UNIT.fullmatch(line) or re.match(r"[^\d:=]{2,}[:=]\s*\S", line))
+def is_setting(cells: list[str]) -> bool:
+    """Whether a row is a name with its value, such as 'Rate: 1000', and no part of a table."""
+    filled = [cell for cell in cells if cell]
+    line = " ".join(filled)
+    is_pair = len(filled) == 1 or (len(filled) <= 3 and any(map(is_number, filled)))
+    is_named = is_pair and re.fullmatch(r"[^\d:=]{2,}[:=]\s+\S.*|[^\d:=]{2,}=\S+", line)
+    return bool(is_named or _rate_in(line) or _UNIT.fullmatch(line))
 
 
 def rate_in(lines: list[str]) -> float | None:

@@ -21,7 +21,7 @@ _SPELLINGS = {
     "file": ("files", "filename", "path"),
     "temperature_c": ("temperature", "temp", "tempc", "temperaturedegc", "temperaturecelsius"),
     "sample_rate_hz": ("samplingratehz",),
-    "notes": ("note", "comment", "comments"),
+    "notes": ("note", "comment", "comments", "remark", "remarks", "description"),
 }
 _BY_LETTERS = {name.replace("_", ""): name for name in _COLUMNS} | {
     spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings
@@ -129,7 +129,7 @@ def _is_comment(row: list[str], folder: Path) -> bool:
 def _is_unit_row(names: list[str], row: list[str]) -> bool:
     """A row that only repeats the units that end the columns' names."""
     cells = dict(zip(names, map(_letters, row), strict=False))
-    return bool(cells.get("temperature_c")) and all(
+    return any(cells.values()) and all(
         cell in ("", "unit", "units") or name.endswith("_" + cell.removeprefix("deg"))
         for name, cell in cells.items()
     )

@@ -1,15 +1,14 @@
 """Read a table of delimited text into columns."""
 
-import re
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from myofit.errors import InputError
-from myofit.readers import limits, preamble
+from myofit.readers import edges, limits, preamble
 from myofit.readers.body import Body, Cells, Grammar, parse_body
 from myofit.readers.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
 from myofit.readers.layout import Layout, Row, find_layout, is_comment
@@ -18,11 +17,6 @@ from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source, counted
 from myofit.readers.titles import Role, role_of
 from myofit.readers.trace import Floats
-
-_HEAD_LINES = 1000
-_HEAD_BYTES = 300_000
-_FOOTER_LINES = 10
-_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median|sd|std|stdev|sem|min|max):?")
 
 
 @dataclass(frozen=True)
@@ -37,12 +31,12 @@ class Text:
 
 
 def has_numbers(text: Text) -> bool:
-    rows = [split_line(line, text.separator or " ") for line in _head(text.data)]
+    rows = [split_line(line, text.separator or " ") for line in edges.first_lines(text.data)]
     return sum(any(map(is_number, row)) for row in rows) > 1
 
 
 def read_table(text: Text, options: ReadOptions) -> Source:
-    path, lines = text.path, _head(text.data)
+    path, lines = text.path, edges.first_lines(text.data)
     separator = text.separator or find_separator(path, lines, options.decimal_mark)
     limits.check_columns(path, max(line.count(separator.strip() or "\t") for line in lines))
     rows = [split_line(line.replace("\0", ""), separator) for line in lines]
@@ -53,13 +47,16 @@ def read_table(text: Text, options: ReadOptions) -> Source:
             "each cell and the units in the header."
         )
     start = sum(len(line.encode()) + 1 for line in lines[: layout.start])
-    stop, footer = _footer(text.data, start, separator)
+    stop, footer = edges.find_footer(text.data, start, separator)
     grammar = _grammar(text, rows, layout, separator, options)
     limits.check_values(path, text.data.count(b"\n", start, stop) * grammar.width)
-    body = parse_body(path, text.data, range(start, stop), layout.start + 1, grammar)
+    span = range(start, stop)
+    body = parse_body(path, text.data, span, layout.start + 1, grammar)
     locate = partial(_locate, text.line_word, body)
-    _refuse_overflow(path, body, layout, locate)
-    _refuse_short_rows(text, range(start, stop), grammar, layout)
+    _refuse_overflow(path, body, layout, grammar, locate)
+    edges.refuse_cut_row(path, text.data, span, separator, max(layout.numeric) + 1)
+    if separator == " " and len(layout.numeric) > 1:
+        edges.refuse_shifted_rows(path, text.data, span, max(layout.numeric) + 1)
     columns = _columns(path, body, layout, grammar, lines[: layout.header], locate)
     notes = _skipped(text.line_word, lines[: layout.header], len(body.skipped), footer)
     return Source(path, _describe(text, grammar), columns, notes, locate, is_table=True)
@@ -67,43 +64,6 @@ def read_table(text: Text, options: ReadOptions) -> Source:
 
 def _locate(word: str, body: Body, row: int) -> str:
     return f"{word} {body.line_of(row)}"
-
-
-def _head(data: bytes) -> list[str]:
-    """The first lines: enough to pass any preamble, but fewer of a very wide table."""
-    lines, size, filled = [], 0, 0
-    for line in islice(re.finditer(rb"[^\n]*\n|[^\n]+", data), 100 * _HEAD_LINES):
-        lines.append(line[0].removesuffix(b"\n").decode())
-        size += len(line[0])
-        filled += bool(lines[-1].strip()) and not lines[-1].startswith(("# ", "% "))
-        if filled >= _HEAD_LINES or (size > _HEAD_BYTES and filled >= 40):
-            break
-    return lines or [""]
-
-
-def _footer(data: bytes, start: int, separator: str) -> tuple[int, list[str]]:
-    """Where the rows end, and the closing remarks or totals below them."""
-    end = len(data)
-    while end > start and data[end - 1] in b" \n":
-        end -= 1
-    stop, found = end, list[str]()
-    while (cut := data.rfind(b"\n", start, stop)) >= 0 and len(found) < _FOOTER_LINES:
-        row = split_line(data[cut + 1 : stop].decode(), separator)
-        label = next((cell for cell in row if _SUMMARY.fullmatch(cell)), None)
-        if label in found:  # It names a record.
-            return end, []
-        if label or (_is_remark(row) and b"\0" not in data[cut:stop]):
-            found.append(label or " ".join(row).strip()[:40])
-        elif any(row):
-            return stop, found
-        stop = cut
-    return end, []
-
-
-def _is_remark(row: Row) -> bool:
-    return is_comment(row) or (
-        any(map(is_text, row)) and not any(re.match(r"-?\d", c) for c in row)
-    )
 
 
 def _grammar(
@@ -130,7 +90,9 @@ def _holds_labels(position: int, sample: list[Row], layout: Layout) -> bool:
         return False
     cells = [row[position] for row in sample if position < len(row) and row[position]]
     if position in layout.numeric:
-        return 2 * len(set(cells)) <= len(cells)
+        changes = sum(above != below for above, below in pairwise(cells))
+        is_whole = all(cell.isdigit() for cell in cells)
+        return 2 * (len(set(cells)) if is_whole else changes + 1) <= len(cells)
     if role is Role.RECORD:
         return True
     return sum(map(is_text, cells)) > sum(map(is_number, cells))
@@ -141,44 +103,19 @@ def _title(layout: Layout, position: int) -> tuple[str, str]:
     return name or f"column {position + 1}", unit
 
 
-def _refuse_overflow(path: Path, body: Body, layout: Layout, locate: partial[str]) -> None:
+def _refuse_overflow(
+    path: Path, body: Body, layout: Layout, grammar: Grammar, locate: partial[str]
+) -> None:
     """Numbers to the right of the header mean that the cells may be under the wrong names."""
     width = len(layout.titles) or layout.width
-    for cells in body.columns[width:]:
-        filled = np.flatnonzero(~np.isnan(cells.numbers()))
-        if filled.size and not cells.names and cells.numbers().dtype.kind == "f":
+    for position in sorted(set(range(width, len(body.columns))) - grammar.labelled):
+        filled = np.flatnonzero(~np.isnan(body.columns[position].numbers()))
+        if filled.size:
             raise InputError(
                 f"{path}, {locate(int(filled[0]))}: there are more values than the "
                 f"{counted(width, 'column')} above. Name every column, and if commas are both "
                 "separator and decimal mark, export with semicolons or tabs."
             )
-
-
-def _refuse_short_rows(text: Text, span: range, grammar: Grammar, layout: Layout) -> None:
-    """A last line that stops early, or with spaces any short line, since its gap has no place."""
-    data, separator = text.data, grammar.separator
-    last = data.rfind(b"\n", span.start, span.stop) + 1
-    if last and b"\n" not in data[span.stop - 1 :]:
-        before = data[max(data.rfind(b"\n", 0, last - 1) + 1, span.start) : last - 1]
-        lines = (data[last : span.stop], before)
-        final, previous = (len(split_line(line.decode(), separator)) for line in lines)
-        if final < previous and final <= max(layout.numeric):
-            raise InputError(
-                f"{text.path}, line {data.count(bytes([10])) + 1}: the file ends in the middle "
-                "of a row, so it seems cut short. Copy it again, or delete that line."
-            )
-    if separator == " " and len(layout.numeric) > 1:
-        _refuse_shifted_rows(text, span, max(layout.numeric) + 1)
-
-
-def _refuse_shifted_rows(text: Text, span: range, width: int) -> None:
-    pattern = rb"(?m)^[ \t]*+[^\s#%%/`]\S*+(?:[ \t]++\S++){0,%d}+[ \t]*+$" % (width - 2)
-    if short := re.compile(pattern).search(text.data, span.start, span.stop):
-        line = text.data.count(b"\n", 0, short.start()) + 1
-        raise InputError(
-            f"{text.path}, line {line}: there are fewer than {width} values, and spaces do not "
-            "show which is missing. Write NaN in its place, or export with tabs or commas."
-        )
 
 
 def _columns(

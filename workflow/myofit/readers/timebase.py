@@ -64,8 +64,7 @@ def fit_grid(times: Floats, place: Callable[[int], str]) -> Grid:
 
 def is_even(values: Floats) -> bool:
     """Whether values rise in even steps, as times and counters do and measurements do not."""
-    values = values[np.isfinite(values)][:10_000]
-    steps = np.diff(values)
+    steps = np.diff(values[:10_000])
     usual = np.median(steps) if len(steps) > 1 else 0
     return bool(usual > 0 and np.mean(np.abs(steps / usual - 1) <= 0.5) >= 0.8)
 
@@ -92,7 +91,8 @@ def _refuse_disorder(times: Floats, steps: Floats, place: Callable[[int], str]) 
 def _count_steps(steps: Floats) -> Floats:
     """How many samples each step spans."""
     short = np.quantile(steps, 0.25, method="lower")
-    return np.rint(steps / steps[steps <= 1.55 * short].mean())
+    with np.errstate(over="ignore"):
+        return np.rint(steps / steps[steps <= 1.55 * short].mean())
 
 
 def _fit(times: Floats, slots: Integers) -> Grid | None:

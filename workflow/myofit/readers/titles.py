@@ -43,8 +43,9 @@ _DERIVED_WORDS = _vocabulary(
     "sem se error err variance fit fitted model residual baseline offset"
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|_in_|[\s_,/:.-]+)([^\s_,/:.-]+)\.?")
-_JOINED = re.compile(r"((?i:force|time))([pnumμ]N|Ms|Sec)")
+_SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|_in_|[\s_,/:.-]+)([^\s_,/:.()\[\]-]+)\.?")
+_JOINED = re.compile(r"((?i:force|time))([pnumμ]N|P[Nn]|Ms|Sec)")
+_MULTIPLIER = re.compile(r"(?i)(?<![a-z])[x×*/] ?10+(?!\d)|10\^|\b1e[+-]?\d")
 
 
 def words(name: str) -> list[str]:
@@ -56,6 +57,8 @@ def words(name: str) -> list[str]:
 def split_title(title: str) -> tuple[str, str]:
     """The name and unit in 'Force (pN)', 'force_pn', 'F / pN' and the like."""
     title = " ".join(tidy(title).split())
+    if _MULTIPLIER.search(title):  # Whether to multiply or divide is for the user to say.
+        return title, ""
     for bracket in reversed(list(_BRACKETS.finditer(title))):
         if units.is_unit(bracket[1]):
             name = f"{title[: bracket.start()].strip()} {title[bracket.end() :].strip()}"
@@ -63,13 +66,13 @@ def split_title(title: str) -> tuple[str, str]:
     parts = _JOINED.fullmatch(title) or _SUFFIX.fullmatch(title)
     if parts and _is_suffix_unit(parts[1], parts[2]):
         return parts[1], parts[2]
-    return title, title if len(title) > 1 and units.piconewtons(title) else ""
+    return title, title if re.fullmatch("[pnuμm]N", title) else ""
 
 
 def _is_suffix_unit(name: str, suffix: str) -> bool:
     """Without brackets, a last word such as the N of 'cell N' need not be a unit."""
     found = words(name)
-    if not units.is_unit(suffix) or (found and len(found) > 1 and found[-1] in ("per", "pn")):
+    if not units.is_unit(suffix) or (len(found) > 1 and found[-1] in ("per", "pn")):
         return False
     if units.seconds(suffix):
         return _is_time(found)

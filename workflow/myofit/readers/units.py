@@ -28,7 +28,7 @@ _FOREIGN = re.compile(
 
 def piconewtons(unit: str) -> float | None:
     """How many pN one `unit` is; None if it is no unit of force."""
-    return None if tidy(unit) == "MN" else _PICONEWTONS.get(_symbol(unit))
+    return None if tidy(unit).strip("()[]") == "MN" else _PICONEWTONS.get(_symbol(unit))
 
 
 def seconds(unit: str) -> float | None:
@@ -50,7 +50,7 @@ def is_unit(text: str) -> bool:
 
 def _symbol(unit: str) -> str:
     """One spelling for each unit: lower case, with u for micro."""
-    unit = re.sub(r"[\s()\[\]]", "", tidy(unit).casefold()).replace("μ", "u")
+    unit = re.sub(r"\s|^[(\[]|[)\]]$", "", tidy(unit).casefold()).replace("μ", "u")
     for word, prefix in _PREFIXES.items():
         unit = unit.replace(word, prefix)
     for word, symbol in _WORDS.items():

@@ -112,7 +112,8 @@ def _title(name: str, contents: Contents) -> tuple[str, str]:
     group, slash, leaf = name.rpartition("/")
     bare, unit = split_title(leaf)
     keys = [(name, "unit"), (name, "units")]
-    keys += [(owner, f"{bare.casefold()}unit{s}") for owner in _owners(name) for s in ("", "s")]
+    stem = re.sub(r"[ _]|\{\d+\}", "", bare.casefold())
+    keys += [(owner, stem + word) for owner in _owners(name) for word in ("unit", "units")]
     for owner, wanted in keys:
         for key, value in contents.values.get(owner, {}).items():
             if isinstance(value, str) and re.sub(r"[ _]", "", key.casefold()) == wanted:

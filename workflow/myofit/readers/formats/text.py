@@ -9,18 +9,27 @@ from myofit.readers.decoding import read_utf8
 from myofit.readers.dialect import split_line
 from myofit.readers.formats.lvm import read_lvm
 from myofit.readers.options import ReadOptions, setting
+from myofit.readers.quoting import join_broken_cells
 from myofit.readers.source import Source, shorten
 from myofit.readers.table import Text, has_numbers, read_table
 from myofit.readers.workbook import read_worksheets
 
 
 def read_delimited(path: Path, options: ReadOptions) -> Source:
-    data = read_utf8(path, options.encoding)
+    data, code_page = read_utf8(path, options.encoding)
+    source = _read_dialect(path, data, options)
+    if code_page is None:
+        return source
+    note = f"The text is not UTF-8 and was read as {code_page}; if names look wrong, set encoding."
+    return replace(source, notes=(note, *source.notes))
+
+
+def _read_dialect(path: Path, data: bytes, options: ReadOptions) -> Source:
     if re.match(rb'\s*"?LabVIEW Measurement', data) and b"***End_of_Header***" in data:
         return read_lvm(path, data, options)
     if start := re.match(rb"ATF[\t ,]+[\d.]+.*\n *(\d{1,4})[\t ,]+\d+.*\n", data):
         return _read_atf(path, data, int(start[1]) + 2, options)
-    return read_table(Text(path, data), options)
+    return read_table(Text(path, join_broken_cells(data)), options)
 
 
 def _read_atf(path: Path, data: bytes, header_lines: int, options: ReadOptions) -> Source:

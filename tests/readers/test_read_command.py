@@ -1,0 +1,68 @@
+"""`myofit read`."""
+
+import argparse
+import subprocess
+import sys
+from dataclasses import fields
+
+import numpy as np
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from myofit.commands import read as command
+from myofit.readers.options import OPTION_HELP, ReadOptions
+from myofit.readers.trace import Reading, Trace
+
+NAMES = ["a", "=1+1", "-2", "01", "NA", "a, b", 'a "b"', "#1", "# 2", "a;1", "mean", "Я", "1.25"]
+NUMBERS = st.floats(-1e15, 1e15)
+TRACES = st.builds(
+    Trace,
+    name=st.sampled_from(NAMES),
+    force_pn=st.tuples(st.lists(NUMBERS | st.just(np.nan), max_size=15), NUMBERS, NUMBERS).map(
+        np.hstack
+    ),
+    sample_rate_hz=st.sampled_from([1.0, 1000.0, 3000.0, 1 / 0.000977]),
+    start_s=st.sampled_from([0.0, -0.25, 12.5]),
+)
+
+
+def test_every_option_is_a_column_and_a_flag():
+    assert list(OPTION_HELP) == [field.name for field in fields(ReadOptions)]
+
+
+def test_the_summary_and_the_csv(tmp_path, capsys):
+    path = tmp_path / "a.csv"
+    path.write_text("t (ms),=a (V),position\n0,1,5\n1,,5\n2,3,5\n")
+    parser = argparse.ArgumentParser()
+    command.add_arguments(parser)
+    assert command.run(parser.parse_args([str(path), "--force-scale", "-2"])) == 0
+    summary = capsys.readouterr().out
+    assert all(part in summary for part in ("1000 Hz", "Ignored: 3 'position'", "1 missing sample"))
+    command.run(parser.parse_args([str(path), "--force-scale", "-2", "--csv"]))
+    assert capsys.readouterr().out == (
+        "record,time_s,force_pn\n'=a,0.0,-2.0\n'=a,0.001,\n'=a,0.002,-6.0\n"
+    )
+
+
+@settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(st.lists(TRACES, min_size=1, max_size=3, unique_by=lambda trace: trace.name))
+def test_the_csv_reads_back_the_same(read, traces):
+    again = read("".join(command._csv(Reading(tuple(traces), ())))).traces
+    for before, after in zip(traces, again, strict=True):
+        assert (after.name, after.start_s) == (before.name, before.start_s)
+        np.testing.assert_array_equal(after.force_pn, before.force_pn)
+        np.testing.assert_allclose(after.sample_rate_hz, before.sample_rate_hz, rtol=1e-10)
+
+
+def test_a_closed_pipe_is_quiet(tmp_path):
+    (tmp_path / "a.csv").write_text("fs = 1000 Hz\nforce_pn\n" + "1.5\n" * 50_000)
+    code = "import sys; from myofit.commands.main import main; sys.exit(main())"
+    arguments = [sys.executable, "-c", code, "read", str(tmp_path / "a.csv"), "--csv"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -1,0 +1,106 @@
+"""The record sheet."""
+
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+
+from myofit.errors import InputError
+from myofit.readers.options import ReadOptions
+from myofit.readers.sheet import SheetRow, read_sheet
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    (tmp_path / "day [1]").mkdir()
+    for name in ("b.csv", "a.csv", "#1.txt", "day [1]/c [2].txt", "day [1]/~$c.txt"):
+        (tmp_path / name).touch()
+
+    def sheet(text, encoding="utf-8"):
+        (tmp_path / "records.csv").write_text(text, encoding=encoding)
+        return read_sheet(tmp_path / "records.csv")
+
+    return sheet
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "file,temperature_c,onset_s\na.csv,25.5,0.25\n",
+        "Soleus records\n\n;Onset (s);Temperature (°C);FILE;Notes\n;;;;\n;0,25;25,5 °C;a.csv;ok\n",
+        '# a 5" disk, file\nfile\ttemperature\tonset_s\n# b.csv\t1\t1\n.\\a.csv\t25,5\t250 ms\n',
+        "file  temperature_c  onset_s\na.csv  25.5  .25\n",
+        "file,temperature_c,onset_s\n,°C,s\na.csv,25.5,2.5e-1\n",
+    ],
+)
+def test_a_form_reads_as_the_clean_sheet(sheet, tmp_path, text, encoding):
+    (row,) = sheet(text, encoding)
+    assert row == SheetRow(tmp_path / "a.csv", "a.csv", 25.5, ReadOptions(onset_s=0.25), row.place)
+
+
+def test_globs_are_sorted_and_brackets_are_literal(sheet):
+    rows = sheet("file,temperature_c\n*.csv,25\n\nday [1]\\*,10\n#1.txt,5\n")
+    assert [(row.name, row.place) for row in rows] == [
+        ("a.csv", "records.csv, line 2"),
+        ("b.csv", "records.csv, line 2"),
+        ("day [1]/c [2].txt", "records.csv, line 4"),
+        ("#1.txt", "records.csv, line 5"),
+    ]
+
+
+def test_a_workbook(sheet, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["file", "temperature_c", "force_column", "force_scale"], ["a.csv", 25, 2, -1.5]]:
+        book.active.append(row)
+    book.save(tmp_path / "records.xlsx")
+    (row,) = read_sheet(tmp_path / "records.xlsx")
+    assert row.options == ReadOptions(force_column="2", force_scale=-1.5)
+    assert row.place == "records.xlsx, row 2"
+
+
+def test_a_file_may_come_again_for_another_record(sheet):
+    text = "file,temperature_c,force_column,onset_s,end_s\na.csv,5,2,0,1\na.csv,5,2,1,\na.csv,5,3\n"
+    assert len(sheet(text)) == 3
+
+
+@pytest.mark.parametrize(
+    ("columns", "row", "expected"),
+    [
+        (",force_colum", "a.csv,25,1", "line 1: .*'force_colum'.*Did you mean 'force_column'"),
+        (",onset (ms)", "a.csv,25,1", "Did you mean 'onset_s'"),
+        (",file", "a.csv,25,b.csv", "there twice"),
+        ("", "A.csv,25", "line 2: no file matches 'A.csv'. Did you mean 'a.csv'"),
+        ("", "absent/*.csv,25", "no file matches"),
+        ("", "x" * 5000 + "/a,25", "no file matches"),
+        ("", "day [1],25", "is a folder"),
+        ("", "records.csv,25", "the sheet itself"),
+        ("", "a.csv,298.15", "kelvin, write 25"),
+        ("", "a.csv,50 °F", "not a number in its unit"),
+        ("", "a.csv,", "temperature_c is empty"),
+        ("", "a.csv,25,5", "column with no name"),
+        ("", "a.csv,25\n./*.csv,10", "line 3: 'a.csv' is already listed .*line 2"),
+        ("", "", "lists no files"),
+        (",notes", 'a.csv,25,"open\nb.csv,25,x', "quotation mark"),
+        (",onset_s,end_s", "a.csv,25,2,1", "must come after"),
+        (",sample_rate_hz", 'a.csv,25,"1,000"', "thousands"),
+        (",sample_rate_hz", "a.csv,25,0", "above 0"),
+        (",force_scale", "a.csv,25,nan", "not a number"),
+        (",force_unit", "a.csv,25,MN", "force_scale"),
+        (",force_unit,force_scale", "a.csv,25,nN,-1", "disagree"),
+        (",encoding", "a.csv,25,hex", "unknown"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_fault_is_named(sheet, columns, row, expected):
+    with pytest.raises(InputError, match=expected):
+        sheet(f"file,temperature_c{columns}\n{row}\n")
+
+
+def test_the_sheet_and_the_command_import_nothing_heavy():
+    code = (
+        "import sys, myofit.readers.sheet, myofit.commands.read;"
+        "sys.exit(bool({'numpy', 'pandas'} & set(sys.modules)))"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
