@@ -142,6 +142,14 @@ def test_matlab_layouts(read, tmp_path, content):
     assert [(t.force_pn.tolist(), t.sample_rate_hz) for t in traces] == [(SHORT, 2000)] * 2
 
 
+def test_a_bad_matlab_tag_does_not_reach_the_library(refusal, tmp_path):
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"data": {"force": FORCE}})
+    tag = np.array([9, FORCE.nbytes], dtype="u4").tobytes()
+    path.write_bytes(path.read_bytes().replace(tag, b"\xc8" + tag[1:]))
+    assert "malformed" in refusal(path)
+
+
 def test_a_squarish_matrix_is_asked_about(forces, refusal, tmp_path):
     path = tmp_path / "a.mat"
     scipy.io.savemat(path, {"force_pN": [[1, 5, 2], [7, 3, 4]], "fs": 1000})

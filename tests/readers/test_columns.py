@@ -84,6 +84,8 @@ def test_a_wrong_force_column_lists_the_choices(refusal):
         ("force_N", 1e12),
         ("Force (piconewtons)", 1),
         ("forcePN", 1),
+        ("Force P N", 1),
+        ("force_nN_1", 1e3),
     ],
 )
 def test_units_of_force(read, title, factor):
@@ -123,6 +125,13 @@ def test_time_without_a_unit(read, refusal, header):
 def test_gaps_stay_and_padding_goes(forces):
     text = "t_s,a_pN,b_pN\n0,,1\n1,2,NaN\n2,3,3\n4,5,\n5,6\n"
     assert forces(text) == {"a": [None, 2, 3, None, 5, 6], "b": [1, None, 3]}
+
+
+def test_gaps_without_times(forces):
+    assert forces('F_pN\n""\n1\nNaN\n\n2\n', sample_rate_hz=5) == {"F": [None, 1, None, 2]}
+    assert forces("sample,F_pN\n0,1\n1,2\n2,1\n4,3\n", sample_rate_hz=5) == {
+        "F": [1, 2, 1, None, 3]
+    }
 
 
 def test_each_force_may_have_its_own_time(read):

@@ -39,7 +39,11 @@ FORMS = {
     "reversed": "force_pN,time_ms\n1.5,0\n-2.25,1\n3.125,2\n",
     "pandas index": ",time_s,force_pn\n0,0,1.5\n1,0.001,-2.25\n2,0.002,3.125\n",
     "remarks": 't/s,F/pN,note\n0,1.5,"a, b"\n0.001,-2.25,\n0.002,3.125,1 2 3\n',
-    "line breaks in cells": 'note,"Time\n(s)","Force\n(pN)"\n"a\nb",0,1.5\n,1e-3,-2.25\n,2e-3,3.125',
+    "broken cells": 'note,"Time\n(s)","Force\n(pN)"\n"a\nb",0,1.5\n,1e-3,-2.25\n,2e-3,3.125',
+    "names of several words": "Elapsed time (s)  Motor force (pN)\n" + SPACED,
+    "spaces above tabs": "time_s   force_pn\n" + ROWS.replace(",", "\t"),
+    "numbered by R": '"t_s" "force_pn"\n"1" 0 1.5\n"2" 0.001 -2.25\n"3" 0.002 3.125\n',
+    "three header rows": "Time,Force\ns,pN\nfrom the clock,left trap\n" + ROWS,
     "clock": "Time,Force (pN)\n12:00:59.999,1.5\n12:01:00.000,-2.25\n12:01:00.001,3.125\n",
     "rate above": "Sampling rate: 1 kHz\nForce (pN)\n1.5\n-2.25\n3.125\n",
     "one column of decimal commas": "fs = 1000 Hz\nForce, pN\n1,5\n-2,25\n3,125\n",
@@ -116,6 +120,7 @@ def test_many_leading_zeros_lose_no_digits(forces):
         (CLEAN.replace("-2.25", "-2,25"), "line 3: there are more values"),
         (CLEAN.replace("-2.25", '"-2.25'), "line 3: a quotation mark"),
         (HEADER + '0,1,"a\n1,2,b\n2,3,c"\n3,4,d\n', "line 2: a quotation mark"),
+        ("t_s,a_pN,b_pN\n0,1,\n1,1,\n2,1,\npaused\n3,1,1\n4,1,1\n", "line 5: 'paused'"),
         (CLEAN + "0.00", "line 5: the file ends in the middle"),
         ("t_s a_pN b_pN\n0 1 2\n1 3\n2 5 6\n", "line 3: there are fewer"),
         (HEADER + "0,1\n", "only one sample"),
@@ -168,6 +173,15 @@ def test_labview_segments_join_only_if_they_follow_on(read, forces, times):
     (trace,) = read(lvm(3, 4, times=times)).traces
     assert (trace.force_pn.tolist(), trace.sample_rate_hz, trace.start_s) == (values * 2, 2, 3)
     assert forces(lvm(0, 0, 1, times=times)) == {"segment 1": values, "segment 2": values * 2}
+
+
+def test_labview_with_a_time_for_each_channel(read):
+    text = (
+        "LabVIEW Measurement\t\n***End_of_Header***\t\n\t\nY_Unit_Label\tpN\t\tnN\t\n"
+        "***End_of_Header***\t\nX_Value\tF1\tX_Value\tF2\tComment\n0\t1\t0\t3\n0.5\t2\t0.25\t4\n"
+    )
+    found = [(trace.force_pn.tolist(), trace.sample_rate_hz) for trace in read(text).traces]
+    assert found == [([1, 2], 2), ([3000, 4000], 4)]
 
 
 def test_labview_faults_keep_their_line(refusal):

@@ -119,7 +119,7 @@ def _parse_block(path: Path, block: bytes, grammar: Grammar, body: Body) -> pd.D
             # The parser would end a cell at a zero byte, and so shorten a damaged number.
             io.BytesIO(grammar.separator.join(names).encode() + block.replace(b"\0", "␀".encode())),
             sep=r"\s+" if grammar.separator == " " else grammar.separator,
-            decimal="." if grammar.separator == "," else grammar.decimal_mark,
+            decimal=grammar.decimal_mark,
             usecols=range(len(names)),
             index_col=False,
             dtype=dict.fromkeys(labelled, object),

@@ -12,7 +12,7 @@ from myofit.readers.options import ReadOptions, setting
 from myofit.readers.pairing import pair_times
 from myofit.readers.source import Column, Source
 from myofit.readers.timebase import is_even
-from myofit.readers.titles import CHANNEL_WORDS, FORCE_WORDS, Role, series_of, words
+from myofit.readers.titles import CHANNEL_WORDS, COUNTERS, FORCE_WORDS, Role, series_of, words
 from myofit.readers.trace import Floats
 
 
@@ -102,7 +102,16 @@ def _time_columns(
     if options.time_column is not None:
         return match_columns(source, "time_column", options.time_column)
     named = [column for column in filled if column.role is Role.TIME]
-    return named or [c for c in filled if c in counters and c.sample_rate_hz is None]
+    unnamed = [c for c in filled if c in counters and c.sample_rate_hz is None]
+    return named or unnamed or [column for column in filled if _skips_samples(column)]
+
+
+def _skips_samples(column: Column) -> bool:
+    """Whether a column counts samples and leaves some out, which shows where the gaps are."""
+    if column.is_text or column.name.casefold() not in COUNTERS:
+        return False
+    steps = np.diff(_load_if_sound(column))
+    return bool(steps.size and steps.min() == np.median(steps) == 1 < steps.max())
 
 
 def _label_columns(source: Source, options: ReadOptions, filled: list[Column]) -> list[Column]:
@@ -172,14 +181,14 @@ def _are_records(forces: list[Column]) -> bool:
 def _has_blocks(column: Column) -> bool:
     """Whether a column looks as if it named or numbered records that follow each other."""
     if column.labels is not None:
-        values = column.labels.codes
+        values = column.labels.codes.astype(float)
     elif column.role is Role.UNKNOWN:
         values = _load_if_sound(column)
     else:
         return False
     steps = np.diff(values)
     is_stepwise = bool(((steps >= 0) & (steps == np.rint(steps))).all()) and bool(steps.any())
-    return is_stepwise and values[0] >= 0 and 2 * np.count_nonzero(steps) < len(values)
+    return is_stepwise and bool(values[0] >= 0 and 2 * np.count_nonzero(steps) < len(values))
 
 
 def _refuse_rows(source: Source, options: ReadOptions) -> None:

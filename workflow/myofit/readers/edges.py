@@ -6,7 +6,8 @@ from pathlib import Path
 
 from myofit.errors import InputError
 from myofit.readers.dialect import split_line
-from myofit.readers.layout import Row, is_comment
+from myofit.readers.header import Row
+from myofit.readers.layout import is_comment
 from myofit.readers.numerals import is_text
 
 _HEAD_LINES = 1000

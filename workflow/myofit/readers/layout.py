@@ -4,14 +4,10 @@ import re
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from myofit.files import unguard_cell
-from myofit.readers import units
-from myofit.readers.numerals import is_number, is_text, tidy
+from myofit.readers.header import MARKER, Row, cells_in, header_cells, names_a_role, read_header
+from myofit.readers.numerals import is_number, is_text
 from myofit.readers.preamble import is_setting
-from myofit.readers.titles import Role, role_of, split_title
 
-Row = list[str]
-_MARKER = re.compile(r"\s*(?:[#%]+|//)\s*")
 _RULE = re.compile(r"[\s=_*|+:-]*")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 
@@ -30,7 +26,7 @@ class Layout:
 def is_comment(row: Row) -> bool:
     """A marked line, unless it is data that starts with a label such as #1, or with #N/A."""
     first = row[0].lstrip() if row else ""
-    marker = _MARKER.match(first)
+    marker = MARKER.match(first)
     if not marker or _SPREADSHEET_ERROR.fullmatch(first):
         return first.startswith("```")
     return marker[0] != marker[0].rstrip() or marker[0] == first or not any(map(is_number, row))
@@ -44,14 +40,26 @@ def find_layout(rows: list[Row], *, spaced: bool) -> Layout | None:
         return None
     start = _first_data_row(data, numeric)
     width = max(_filled_width(row) for n, row in data.items() if n >= start)
+    while spaced and start and rows[start - 1] == [""]:  # A gap, written as "".
+        start -= 1
+    # R numbers the rows in a first column that has no title.
+    untitled = [""] if spaced and _is_numbered(rows[start : start + 3]) else []
     above = [
-        (n, _header_cells(row, width, spaced=spaced))
+        (
+            n,
+            header_cells(row, width, spaced=spaced)
+            or untitled + header_cells(row, width - len(untitled), spaced=spaced),
+        )
         for n, row in enumerate(rows[:start])
         if not _RULE.fullmatch("".join(row)) and not row[0].startswith("```")
     ]
-    header, stray, titles = _header(above[-4:], numeric)
+    header, stray, titles = read_header(above[-4:], numeric)
     start = start if stray is None else stray
     return Layout(start if header is None else header, start, titles, numeric, width)
+
+
+def _is_numbered(rows: list[Row]) -> bool:
+    return [row[0] for row in rows if len(row) > 2] == ["1", "2", "3"]
 
 
 def _filled_width(row: Row) -> int:
@@ -69,29 +77,34 @@ def _numeric_columns(rows: list[Row]) -> frozenset[int]:
     )
 
 
-def _cells_in(row: Row, columns: frozenset[int]) -> Row:
-    return [cell for n, cell in enumerate(row) if n in columns]
-
-
 def _first_data_row(data: dict[int, Row], numeric: frozenset[int]) -> int:
     """The first full row of numbers, moved up over rows with gaps or faults to the header."""
-    counts = {n: sum(map(is_number, _cells_in(row, numeric))) for n, row in data.items()}
+    counts = {n: sum(map(is_number, cells_in(row, numeric))) for n, row in data.items()}
     start = max(counts, key=lambda n: counts[n])
+    start = min([start, *_runs(data, counts, max(numeric) + 1)])
     for n in reversed([n for n in data if n < start]):
         if _is_heading(data[n], numeric):
             break
         start = n
-    later = [n for n in data if n > start]
-    return later[0] if later and _is_numbering(data[start], data[later[0]]) else start
+    first, *later = data
+    is_header = start == first and later and _is_numbering(data[first], data[later[0]])
+    return later[0] if is_header else start
+
+
+def _runs(data: dict[int, Row], counts: dict[int, int], width: int) -> list[int]:
+    """Where three rows of only numbers and gaps follow each other, as they do in no preamble."""
+    plain = {n for n, row in data.items() if counts[n] and len(row) >= width}
+    plain = {n for n in plain if not any(map(is_text, data[n]))}
+    return [n for n in plain if n + 1 in plain and n + 2 in plain]
 
 
 def _is_heading(row: Row, numeric: frozenset[int]) -> bool:
-    cells = _cells_in(row, numeric)
+    cells = cells_in(row, numeric)
     if not any(map(is_number, cells)):
         return any(map(is_text, cells)) or (any(map(is_text, row)) and not any(cells))
     texts = [cell for cell in cells if is_text(cell)]
     is_short = len(row) <= max(numeric) and is_text(row[0])
-    if is_short or _names_a_role(texts) or is_setting(row):
+    if is_short or names_a_role(texts) or is_setting(row):
         return True
     return bool(texts) and not any(re.search(r"\d", text) for text in texts) and len(texts) > 1
 
@@ -103,88 +116,3 @@ def _is_numbering(row: Row, below: Row) -> bool:
         str(n) for n in range(len(cells))
     ]
     return is_count and not all(cell.isdigit() for cell in below)
-
-
-def _names_a_role(cells: Row) -> bool:
-    return any(role_of(*split_title(cell)) in (Role.TIME, Role.FORCE) for cell in cells)
-
-
-def _header_cells(row: Row, width: int, *, spaced: bool) -> Row:
-    first = row[0] if row[0] == "#" and len(row) == width else _MARKER.sub("", row[0], count=1)
-    cells = [first if _MARKER.match(row[0]) else row[0], *row[1:]]
-    if not spaced:
-        return [unguard_cell(cell) for cell in cells]
-    cells = [cell for cell in cells if cell]
-    if len(cells) == width and (_is_unit_row(cells) or not any(map(_is_attached, cells))):
-        return cells
-    joined: Row = []
-    for cell in cells:
-        if joined and (_is_attached(cell) or cell.isdigit() or joined[-1].endswith((" /", " in"))):
-            joined[-1] += f" {cell}"
-        else:
-            joined.append(cell)
-    if width == 1:
-        return [" ".join(cells)]
-    return joined if len(joined) == width else []
-
-
-def _is_attached(word: str) -> bool:
-    """Whether a word between spaces belongs to the name before it."""
-    return word.startswith(("(", "[")) or word in ("/", "in") or units.is_unit(word)
-
-
-def _is_unit_row(row: Row) -> bool:
-    cells = [cell for cell in row if tidy(cell).strip("-()[] ")]
-    if cells and re.fullmatch(r"(?i)units?:?", cells[0]):
-        return True
-    known = sum(map(units.is_unit, cells))
-    return known > 0 and 2 * known >= len(cells) and not any(_has_name(cell) for cell in cells)
-
-
-def _has_name(cell: str) -> bool:
-    return not units.is_unit(cell) and _names_a_role([cell])
-
-
-def _header(
-    above: list[tuple[int, Row]], numeric: frozenset[int]
-) -> tuple[int | None, int | None, list[tuple[str, str]]]:
-    """The header's row, the first row below it that is no part of it, and the titles."""
-    unit_rows = [(n, row) for n, row in above[-2:] if _is_unit_row(row)][-1:]
-    named = [
-        (n, row)
-        for n, row in above
-        if (n, row) not in unit_rows
-        and sum(map(bool, row)) >= min(2, len(numeric))
-        and len(row) > min(numeric)
-        and not is_setting(row)
-    ]
-    if not named:
-        titles = [split_title(cell) for _, row in unit_rows for cell in row]
-        return (unit_rows[0][0] if unit_rows else None), None, titles
-    header, names = next((item for item in reversed(named) if _names_a_role(item[1])), named[-1])
-    below = [(n, row) for n, row in named if n > header and not is_comment(row)]
-    stray = None
-    if below and all(_cells_in(names, numeric)):
-        stray = below[0][0]
-    elif below:
-        names = _under_groups(names, below[-1][1])
-    unit_row = unit_rows[0][1] if unit_rows else []
-    cells = zip_longest(names, unit_row[: len(names)], fillvalue="")
-    return header, stray, [_title(name, unit) for name, unit in cells]
-
-
-def _under_groups(groups: Row, names: Row) -> Row:
-    """Names with the group that spans them, whose title stands only in its first column."""
-    titles, current = [], ""
-    for group, name in zip_longest(groups, names, fillvalue=""):
-        current = group or current
-        titles.append(f"{current} {name}".strip() if group or name else "")
-    return titles
-
-
-def _title(cell: str, unit_cell: str) -> tuple[str, str]:
-    name, unit = split_title(cell)
-    below = tidy(unit_cell).strip("-()[] ")
-    if not below or re.fullmatch(r"(?i)units?:?", below):
-        return name, unit
-    return name, below if not unit or units.same_unit(unit, below) else f"{unit} or {below}"

@@ -41,7 +41,7 @@ OPTION_HELP = {
     "sheet": "name or number of the worksheet in a workbook",
     "time_unit": f"unit of the time column: {units.TIME_UNITS}",
     "record_column": "column that tells the records of a long table apart, or 'none'",
-    "records_in": "whether a record is one of the 'rows' or 'columns' of a MATLAB or HDF5 matrix",
+    "records_in": "whether a record is one of the 'rows' or 'columns' of a matrix",
     "decimal_mark": "'point' or 'comma', where 1,234 could be read either way",
     "encoding": "encoding of a text file whose names come out garbled, such as cp1251",
 }

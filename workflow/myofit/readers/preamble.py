@@ -8,7 +8,7 @@ from myofit.readers.numerals import is_doubtful, is_number, parse_number, tidy
 from myofit.readers.titles import split_title, words
 
 _RATE = re.compile(r"(?:sampl(?:e|ing)|acquisition|scan) ?(?:rate|freq|frequency)|fs|rate|srate")
-_INTERVAL = re.compile(r"sampl(?:e|ing) ?(?:interval|period)|time ?step|dt|interval")
+_INTERVAL = re.compile(r"sampl(?:e|ing) ?(?:interval|period)|time ?step|dt")
 _SETTING = re.compile(
     r"[#%/\s\"]*(?P<name>[^\d:=]+?)[\s:=,;\"]+(?P<value>\d[\d.,]*(?:[eE][+-]?\d+)?)"
     r"[\s,;\"]*(?P<unit>[^\d\s,;\"]*)[\s,;\"]*"

@@ -11,7 +11,8 @@ from myofit.errors import InputError
 from myofit.readers import edges, limits, preamble
 from myofit.readers.body import Body, Cells, Grammar, parse_body
 from myofit.readers.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
-from myofit.readers.layout import Layout, Row, find_layout, is_comment
+from myofit.readers.header import Row
+from myofit.readers.layout import Layout, find_layout, is_comment
 from myofit.readers.numerals import is_doubtful, is_number, is_text, parse_number
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source, counted
@@ -38,7 +39,7 @@ def has_numbers(text: Text) -> bool:
 def read_table(text: Text, options: ReadOptions) -> Source:
     path, lines = text.path, edges.first_lines(text.data)
     separator = text.separator or find_separator(path, lines, options.decimal_mark)
-    limits.check_columns(path, max(line.count(separator.strip() or "\t") for line in lines))
+    limits.check_columns(path, max(len(line.split(separator.strip() or None)) for line in lines))
     rows = [split_line(line.replace("\0", ""), separator) for line in lines]
     layout = find_layout(rows, spaced=separator == " ")
     if layout is None:

@@ -36,7 +36,7 @@ _QUANTITY_WORDS = _vocabulary(
     "position pos displacement disp distance extension length piezo stage velocity speed "
     "stiffness temperature temp trigger trig ttl marker flag index idx date"
 )
-_COUNTERS = _vocabulary("sample samples frame point row n i")
+COUNTERS = _vocabulary("sample samples frame point row n i")
 # Not a measured record, even where the unit is one of force.
 _DERIVED_WORDS = _vocabulary(
     "stim stimulus stimulation command cmd setpoint target mean average avg median sd std stdev "
@@ -45,6 +45,7 @@ _DERIVED_WORDS = _vocabulary(
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|_in_|[\s_,/:.-]+)([^\s_,/:.()\[\]-]+)\.?")
 _JOINED = re.compile(r"((?i:force|time))([pnumμ]N|P[Nn]|Ms|Sec)")
+_INNER = re.compile(r"(?i)(.+)[_ ]([pnuμ]N)([_ ](?!per|[numμ]?[ms]\b).+)")
 _MULTIPLIER = re.compile(r"(?i)(?<![a-z])[x×*/] ?10+(?!\d)|10\^|\b1e[+-]?\d")
 
 
@@ -56,13 +57,15 @@ def words(name: str) -> list[str]:
 
 def split_title(title: str) -> tuple[str, str]:
     """The name and unit in 'Force (pN)', 'force_pn', 'F / pN' and the like."""
-    title = " ".join(tidy(title).split())
+    title = re.sub(r"(?i)(?<=[ _][pnuμm])[ _](?=n$)", "", " ".join(tidy(title).split()))
     if _MULTIPLIER.search(title):  # Whether to multiply or divide is for the user to say.
         return title, ""
     for bracket in reversed(list(_BRACKETS.finditer(title))):
         if units.is_unit(bracket[1]):
             name = f"{title[: bracket.start()].strip()} {title[bracket.end() :].strip()}"
             return name.strip(" _,") or title, bracket[1].strip()
+    if inner := _INNER.fullmatch(title):
+        return inner[1] + inner[3], inner[2]
     parts = _JOINED.fullmatch(title) or _SUFFIX.fullmatch(title)
     if parts and _is_suffix_unit(parts[1], parts[2]):
         return parts[1], parts[2]
@@ -112,7 +115,7 @@ def _role(name: str, unit: str) -> Role:
         return Role.FORCE
     if is_numbered or unit:
         return Role.UNKNOWN
-    if phrase in _COUNTERS:
+    if phrase in COUNTERS:
         return Role.OTHER
     return Role.RECORD if _RECORD_NAME.fullmatch(phrase) else Role.UNKNOWN
 

@@ -14,7 +14,7 @@ from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Labels, Source
 from myofit.readers.table import Text, read_table
 
-_TITLES = re.compile(rb'\n"?X_Value[^\n]*')
+_TITLES = re.compile(rb'\n"?X_Value"?[\t,;][^\n]*')
 _FIRST_TAG = re.compile(rb'\n"?(?!NaN|Inf)[A-Za-z*]')
 
 
@@ -44,7 +44,7 @@ def read_lvm(path: Path, data: bytes, options: ReadOptions) -> Source:
     segments = _segments(path, data, separator)
     first = segments[0]
     # Blank lines stand in for the headers, so that the rows keep their line numbers.
-    titles = separator.join(first.tags["X_Value"]).encode()
+    titles = separator.join(first.tags.get("X_Value", [])).encode()
     parts = [b"\n" * first.header_lines, titles, first.rows]
     for segment in segments[1:]:
         parts += [b"\n" * segment.header_lines, segment.rows]

@@ -1,29 +1,25 @@
 """MATLAB files up to version 7: matrices, structs and cell arrays."""
 
 import math
-import struct
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from myofit.readers import limits
 from myofit.readers.formats.arrays import Contents, as_source
+from myofit.readers.formats.matlab_tags import check_tags
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source
-
-_COMPRESSED = 15
 
 
 @contextmanager
 def open_source(path: Path, options: ReadOptions) -> Iterator[Source]:
     from scipy.io import loadmat, whosmat
 
+    check_tags(path)
     with path.open("rb") as file:
-        limits.check_bytes(path, sum(_unpacked_sizes(file)))
         limits.check_values(path, sum(math.prod(shape) for _, shape, _ in whosmat(file)))
         variables = loadmat(file)
     contents = Contents()
@@ -38,25 +34,6 @@ def element_name(name: str, number: int, shape: tuple[int, ...]) -> str:
     element = f"{name}{{{number}}}"
     is_matrix = sum(side > 1 for side in shape) > 1
     return f"{element}/{name.rpartition('/')[2]}" if is_matrix else element
-
-
-def _unpacked_sizes(file: BinaryIO) -> Iterator[int]:
-    """The bytes that each variable declares, read without unpacking more than its tag."""
-    header = file.read(128)
-    if 0 in header[:4]:  # Version 4 has no header and no compression.
-        return
-    layout = "<II" if header.endswith(b"IM") else ">II"
-    end = file.seek(0, 2)
-    position = 128
-    while position + 8 <= end:
-        file.seek(position)
-        kind, size = struct.unpack(layout, file.read(8))
-        position += 8 + size
-        if position > end:
-            raise EOFError("it ends within a variable")
-        if kind == _COMPRESSED:
-            _, size = struct.unpack(layout, zlib.decompressobj().decompress(file.read(4096), 8))
-        yield size
 
 
 def _collect(name: str, value: object, contents: Contents) -> None:
