@@ -160,6 +160,10 @@ def test_the_long_form_interleaved_merged_or_otherwise_named(forces, refusal):
     assert forces(text, record_column="bead") == expected
 
 
+def test_a_label_is_the_same_however_its_spaces_and_accents_are_stored(forces):
+    assert forces("record,t_s,F_pN\né a,0,1\ne\u0301\xa0a,1,2\n") == {"é a": [1, 2]}
+
+
 def test_labelled_blocks_without_times_are_not_run_together(refusal):
     text = "bead,F_pN\na,1\na,2\nb,3\nb,4\n"
     assert "record_column" in refusal(text, sample_rate_hz=10)

@@ -142,7 +142,7 @@ def _parse_block(path: Path, block: bytes, grammar: Grammar, body: Body) -> pd.D
 
 def _codes(series: pd.Series, names: dict[str, int]) -> Integers:
     codes, distinct = pd.factorize(series.to_numpy())
-    texts = [normalize("NFC", _INVISIBLE.sub("", text)).strip() for text in distinct]
+    texts = [" ".join(normalize("NFC", _INVISIBLE.sub("", text)).split()) for text in distinct]
     known = [names.setdefault(text, len(names)) if text else -1 for text in texts]
     return np.array([*known, -1], dtype=np.int32)[codes]
 
