@@ -54,6 +54,12 @@ class Instrument:
             prototype = signal.buttap(self.order)
         return 2 * np.pi * self.cutoff_hz * prototype[1].astype(complex)
 
+    def delay_s(self, sample_rate_hz: float) -> float:
+        """How far the recorded force lags behind a slowly changing one."""
+        return (self.filter == "average") / (2 * sample_rate_hz) - float(
+            (1 / self.poles).real.sum()
+        )
+
     @cached_property
     def step_weights(self) -> np.ndarray:
         """The wⱼ of the response to a unit step, 1 + Σ wⱼ·exp(poleⱼ·t)."""

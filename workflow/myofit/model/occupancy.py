@@ -32,6 +32,14 @@ def stationary_occupancy(generator: np.ndarray) -> np.ndarray:
 
 
 @compiled
+def after_first_jump(generator: np.ndarray, motors: float) -> np.ndarray:
+    """The ensemble's mean occupancy just after one motor has left the first state."""
+    occupancy = generator[0] / (-generator[0, 0] * motors)
+    occupancy[0] += 1.0
+    return occupancy
+
+
+@compiled
 def _stochastic_product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     """left @ right, with rows rescaled to sum to one so that rounding cannot build up."""
     for i in range(len(left)):

@@ -15,7 +15,9 @@ from myofit.model.ensemble import Model
 def all_counts(model: Model) -> np.ndarray:
     """Every way to share the motors among the states."""
     motors = round(model.motors)
-    cuts = np.array(list(combinations_with_replacement(range(motors + 1), len(model.generator) - 1)))
+    cuts = np.array(
+        list(combinations_with_replacement(range(motors + 1), len(model.generator) - 1))
+    )
     return np.diff(cuts, prepend=0, append=motors)
 
 

@@ -13,16 +13,20 @@ from scipy.linalg import block_diag, expm
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL, Instrument
-from myofit.model.occupancy import transition_matrix
+from myofit.model.occupancy import after_first_jump, transition_matrix
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """Samples at `first_time_s` after the onset and then at `rate_hz`, averaged in blocks."""
+    """Samples at `first_time_s` after the onset and then at `rate_hz`, averaged in blocks.
+
+    With `first_attachment`, the onset is the moment at which the first motor attaches.
+    """
 
     rate_hz: float
     first_time_s: float = 0.0
     block: int = 1
+    first_attachment: bool = False
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,15 @@ def state_space(
         variance *= 1e-6  # A trace of white noise keeps the innovations' variance above rounding.
 
     states, readout = len(model.generator), system.readout
+    occupancy, start = np.eye(states)[0], model.motors * np.eye(len(at_onset))[0]
+    if sampling.first_attachment:
+        occupancy = after_first_jump(model.generator, float(model.motors))
+        start[1:states] = model.motors * occupancy[1:]
+        drawn, rows = (
+            model.motors * occupancy * model.state_variances_pn2,
+            range(states, motor_states),
+        )
+        at_onset[rows, rows] = drawn[model.scheme.attached]
     first = _Step(np.eye(len(at_onset)), np.eye(states), np.stack([at_onset] * states))
     if sampling.first_time_s > 0:
         first = first.then(system.step(model.generator, sampling.first_time_s))
@@ -162,9 +175,9 @@ def state_space(
         occupancy_step=step.occupancy_step,
         readout=readout[1:].copy(),
         readout_variance=variance,
-        mean=model.motors * first.transition[1:, 0],
-        covariance=first.noise[0, 1:, 1:].copy(),
-        occupancy=first.occupancy_step[0].copy(),
+        mean=first.transition[1:] @ start,
+        covariance=np.tensordot(occupancy, first.noise[:, 1:, 1:], axes=1),
+        occupancy=occupancy @ first.occupancy_step,
     )
 
 

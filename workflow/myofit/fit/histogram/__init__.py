@@ -1,0 +1,1 @@
+"""The paper's method: fit the averaged rise and the plateau histogram."""

@@ -1,0 +1,1 @@
+"""Fit whole records, with a Kalman filter's Gaussian quasi-likelihood."""

@@ -1,0 +1,139 @@
+"""Sandwich intervals, and profile intervals where the likelihood is far from quadratic.
+
+The force is not Gaussian, so the inverse information understates the error and twice the
+log-likelihood ratio is not χ². The scatter of the records' scores corrects both.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from myofit.fit.findings import Intervals, Profile, widened
+from myofit.fit.likelihood.objective import Likelihood
+from myofit.fit.likelihood.scoring import maximise
+from myofit.fit.parameters import Fit, Quantity
+
+_QUADRATIC_BELOW = 0.15  # Standard error of the logarithm.
+_ALL_INNOVATIONS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of one logarithm: its standard error, its 95 % multiple, and sandwich over naive variance."""
+
+    error: float
+    multiple: float
+    inflation: float
+
+
+class Sandwich:
+    """Each record's pull on the estimate, and the covariance that follows."""
+
+    def __init__(self, likelihood: Likelihood, point: np.ndarray) -> None:
+        here = likelihood.derivatives(point, keep=_ALL_INNOVATIONS)
+        curvatures, axes = np.linalg.eigh(here.information)
+        self.naive = axes / curvatures.clip(min=1e-8) @ axes.T
+        _, self.stratum, sizes = np.unique(
+            likelihood.strata, return_inverse=True, return_counts=True
+        )
+        self.freedom = np.maximum(sizes - 1, 1)
+        # Fitting shrinks each temperature's scores, by up to one record's worth.
+        small_sample = np.sqrt(sizes / self.freedom)[self.stratum, None]
+        self.pulls = here.scores @ self.naive * small_sample
+        self.covariance = self.pulls.T @ self.pulls
+
+    def spread(self, gradient: np.ndarray) -> Spread:
+        """For the logarithm that has this gradient, with Satterthwaite's degrees of freedom."""
+        parts = np.bincount(self.stratum, (self.pulls @ gradient) ** 2) + 1e-100
+        freedom = min(parts.sum() ** 2 / (parts**2 / self.freedom).sum(), len(self.pulls) - 1)
+        naive = gradient @ self.naive @ gradient + 1e-100
+        inflation = max(1.0, parts.sum() / naive)
+        return Spread(np.sqrt(naive * inflation), stdtrit(freedom, 0.975), inflation)
+
+
+def _walk(
+    likelihood: Likelihood, best: Fit, index: int, spread: Spread, direction: int
+) -> list[tuple[np.ndarray, float]]:
+    """Points and root statistics from the optimum outward, to past the threshold or to a bound."""
+    parameters = likelihood.parameters
+    limit = (parameters.upper if direction > 0 else parameters.lower)[index]
+
+    def settle(guess: np.ndarray) -> tuple[np.ndarray, float]:
+        fit = maximise(likelihood, guess, hold=index, tolerance=0.01)
+        root = np.sqrt(max(0.0, 2 * (fit.loss - best.loss) / spread.inflation))
+        return parameters.point(fit.values), root
+
+    path, step = [(parameters.point(best.values), 0.0)], min(0.8 * spread.error, 0.4)
+    while path[-1][1] < spread.multiple and (room := abs(limit - path[-1][0][index])) > 1e-6:
+        guess = path[-1][0].copy()
+        guess[index] += direction * min(step, room)
+        path.append(settle(guess))
+        step *= 2 if path[-1][1] - path[-2][1] < spread.multiple / 4 else 1
+    for _ in range(4):  # Halve the last step while it is too coarse to interpolate across.
+        outside = next((i for i, (_, root) in enumerate(path) if root >= spread.multiple), None)
+        if outside is None or path[outside][1] - path[outside - 1][1] < spread.multiple / 2:
+            break
+        path.insert(outside, settle((path[outside - 1][0] + path[outside][0]) / 2))
+    return path
+
+
+def _profile(
+    likelihood: Likelihood, best: Fit, index: int, spread: Spread
+) -> tuple[Profile, list[np.ndarray]]:
+    """A parameter's profile, and its points within the threshold, the two crossings included."""
+    down, up = (_walk(likelihood, best, index, spread, direction) for direction in (-1, 1))
+    inside = []
+    for path in (down, up):
+        for (near, near_root), (far, far_root) in zip(path, path[1:], strict=False):
+            if far_root >= spread.multiple:
+                inside.append(
+                    near + (far - near) * (spread.multiple - near_root) / (far_root - near_root)
+                )
+                break
+            inside.append(far)
+    points, roots = zip(*down[:0:-1], *up, strict=True)
+    profile = Profile(
+        likelihood.parameters.names[index],
+        np.exp([point[index] for point in points]),
+        np.square(roots),
+        spread.multiple**2,
+    )
+    return profile, inside
+
+
+def intervals(
+    likelihood: Likelihood, fits: Sequence[Fit], all_profiles: bool
+) -> tuple[Intervals, np.ndarray, list[Profile]]:
+    """95 % intervals, the log-parameters' covariance, and profiles. The best fit comes first."""
+    parameters, best = likelihood.parameters, fits[0]
+    point, units = parameters.point(best.values), np.eye(len(parameters.names))
+    sandwich = Sandwich(likelihood, point)
+
+    def quantities(at: np.ndarray) -> dict[Quantity, float]:
+        return parameters.quantities(parameters.values(at), likelihood.panels)
+
+    here, moved = quantities(point), [quantities(point + 1e-6 * unit) for unit in units]
+    found = {}
+    for quantity, value in here.items():
+        spread = sandwich.spread(np.log([each[quantity] / value for each in moved]) / 1e-6)
+        # A weak parameter's interval is left to its profile, as is anything hopelessly wide.
+        fitted = (
+            quantity[0] in parameters.names and quantity[1] == parameters.reference_temperature_c
+        )
+        profiled = spread.error > (_QUADRATIC_BELOW if fitted else 1.0)
+        factor = 1.0 if profiled else float(np.exp(spread.multiple * spread.error))
+        found[quantity] = value / factor, value * factor
+
+    profiles, spreads = [], [sandwich.spread(unit) for unit in units]
+    for index, spread in enumerate(spreads):
+        weak = spread.error > _QUADRATIC_BELOW
+        if weak or all_profiles:
+            profile, inside = _profile(likelihood, best, index, spread)
+            profiles.append(profile)
+            found = widened(found, map(quantities, inside if weak else []))
+    # Another optimum that is about as good cannot be ruled out.
+    margin = max(spread.multiple**2 * spread.inflation for spread in spreads) / 2
+    rivals = [parameters.point(fit.values) for fit in fits if fit.loss < best.loss + margin]
+    return widened(found, map(quantities, rivals)), sandwich.covariance, profiles

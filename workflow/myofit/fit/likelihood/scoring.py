@@ -1,0 +1,76 @@
+"""Maximise the likelihood by Fisher scoring within a trust region.
+
+Quasi-Newton methods need hundreds of passes over the data here, and from a far start they run to
+the bounds. The Fisher information comes with the gradient, and is never indefinite.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from myofit.fit.likelihood.objective import Likelihood
+from myofit.fit.parameters import Fit
+
+_LONGEST_STEP, _LOCAL_STEP, _MOST_STEPS = 1.0, 0.05, 100
+
+
+def _bounded_step(
+    gradient: np.ndarray, information: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """The step between `low` and `high` that minimises the quadratic model."""
+    curvatures, axes = np.linalg.eigh(information)
+    roots = np.sqrt(curvatures.clip(min=1e-14 * curvatures.max() + 1e-12))
+    target = -(axes.T @ gradient) / roots
+    return lsq_linear(roots[:, None] * axes.T, target, (low, high), method="bvls").x
+
+
+def _corrected(
+    information: np.ndarray, secants: Iterable[tuple[np.ndarray, np.ndarray]]
+) -> np.ndarray:
+    """BFGS updates of the information, which is not the curvature when the model misfits."""
+    for step, change in secants:
+        pushed = information @ step
+        if 0.1 < (step @ change) / (step @ pushed) < 100:
+            information = (
+                information
+                + np.outer(change, change) / (step @ change)
+                - np.outer(pushed, pushed) / (step @ pushed)
+            )
+    return information
+
+
+def maximise(
+    likelihood: Likelihood, start: np.ndarray, hold: int | None = None, tolerance: float = 1e-3
+) -> Fit:
+    """Step from `start` until less than `tolerance` is left to gain. Parameter `hold` stays put."""
+    parameters, free = likelihood.parameters, np.arange(len(start)) != hold
+    point, radius = start.clip(parameters.lower, parameters.upper), _LONGEST_STEP
+    here, status = likelihood.derivatives(point), "not_converged"
+    secants: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=len(start))
+    for _ in range(_MOST_STEPS):
+        gradient = here.scores.sum(axis=0)[free]
+        information = _corrected(here.information[np.ix_(free, free)], secants)
+        low = np.maximum(parameters.lower - point, -radius)[free]
+        high = np.minimum(parameters.upper - point, radius)[free]
+        step = _bounded_step(gradient, information, low, high)
+        promised = -gradient @ step - step @ information @ step / 2
+        if promised < tolerance * min(1.0, 10 * radius):
+            status = "converged"
+            break
+        trial = point.copy()
+        trial[free] += step
+        gained = here.loss - likelihood(trial)
+        if gained > 0:
+            point, here = trial, likelihood.derivatives(trial)
+            secants.append((step, here.scores.sum(axis=0)[free] - gradient))
+            if np.abs(step).max() > _LOCAL_STEP:
+                secants.clear()
+        if not gained > promised / 4:
+            radius = np.abs(step).max() / 3
+        elif gained > promised / 2:
+            radius = min(2 * radius, _LONGEST_STEP)
+        if radius < 1e-9:
+            break
+    return Fit(status, here.loss, parameters.values(point))

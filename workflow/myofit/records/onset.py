@@ -1,0 +1,89 @@
+"""Find where the force leaves its baseline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_QUIET_SD = 2.5
+_LEAST_NOISE = 0.003  # As a share of the peak force.
+
+
+@dataclass(frozen=True)
+class Departure:
+    """The first sample off the baseline, how many more reach 63 %, and the noise over the peak."""
+
+    index: int
+    rise_samples: int
+    noise_share: float
+
+
+def _block_means(values: np.ndarray, size: int) -> np.ndarray:
+    return values[: len(values) // size * size].reshape(-1, size).mean(axis=1)
+
+
+def _until_under_way(force: np.ndarray, size: int) -> np.ndarray:
+    """The force as a share of its peak, up to where it first holds 40 % of that."""
+    start = np.median(force[: min(size, 9)])
+    blocks = _block_means(force, size) - start
+    peak = blocks[np.argmax(np.abs(blocks))] or 1.0
+    share, block = (force - start) / peak, size * int(np.argmax(blocks / peak >= 0.4))
+    return share[: max(2, block + int(np.argmax(share[block:] >= 0.4)) + 1)]
+
+
+def _noise(share: np.ndarray) -> float:
+    """From differences, whose median ignores the motors' occasional steps.
+
+    Their lag, short beside the rise, lets filtered noise show in full.
+    """
+    lag = 1 + (len(share) - 1 - np.flatnonzero(share <= 0.1).max(initial=0)) // 50
+    return max(_LEAST_NOISE, 1.05 * float(np.median(np.abs(share[lag:] - share[:-lag]))))
+
+
+def _quiet_stretch(share: np.ndarray, noise: float, length: int) -> tuple[float, int]:
+    """The score and length of the stretch that stays near the level of the first `length`."""
+    for _ in range(3):
+        # Clipping keeps a spike in the baseline from counting for much.
+        distance = (np.abs(share - np.median(share[:length])) / noise).clip(max=5)
+        score = np.cumsum(_QUIET_SD**2 - distance**2)
+        length = int(np.argmax(score)) + 1
+    return score[length - 1], length
+
+
+def find_departure(force_pn: np.ndarray) -> Departure | None:
+    """The departure from the level at the start, in either direction; None if there is none."""
+    present = np.flatnonzero(np.isfinite(force_pn))
+    force = force_pn[present].astype(float)
+    if len(force) < 3 or np.ptp(force) == 0:
+        return None
+    size = max(1, len(force) // 100)
+    share = _until_under_way(force, size)
+    noise = _noise(share)
+    # The baseline may be a single sample, or nearly all that precedes the rise.
+    _, split = max(_quiet_stretch(share, noise, length) for length in (1, len(share) // 2))
+    split = min(split, len(force) - 1)
+
+    # Averaging lets a rise count even where single samples are very noisy.
+    baseline, rise = force[:split], force[split:] - force[:split].mean()
+    scatter = _block_means(baseline, min(size, split // 4)).std() if split >= 20 else 0.0
+    level = rise.mean()
+    if abs(level) <= max(3 * scatter, 0.3 * rise.std()):
+        return None
+    step = max(1, min(size // 5, len(rise)))
+    risen = split + step * np.argmax(_block_means(rise, step) / level >= 1 - 1 / np.e)
+    return Departure(int(present[split]), int(present[risen] - present[split]), noise)
+
+
+def waits_are_natural(waits_s: np.ndarray, rise_time_s: float, noise_share: float) -> bool:
+    """Whether departures follow a supposed onset as first attachments would.
+
+    Those waits are exponential: short beside the rise, never negative, and some close to zero.
+    Noise delays every departure a little.
+    """
+    slack, typical = (0.02 + noise_share) * rise_time_s, np.median(waits_s)
+    early = waits_s < -slack
+    return bool(
+        early.mean() <= 0.1
+        and typical <= 0.35 * rise_time_s + 4 * slack
+        and np.quantile(waits_s, 0.9) <= 8 * max(typical, slack)
+        and waits_s[~early].min() <= slack + 7 * max(typical, 0) / len(waits_s)
+    )

@@ -1,0 +1,154 @@
+"""The averaged rise and the plateau histogram of one temperature's records."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from myofit.errors import InputError
+from myofit.records.records import Record, Records
+from myofit.records.store import creating, opening
+
+_RISE_POINTS = 500
+# A single exponential reaches each share of its plateau after 1, 3 and 4.6 time constants. The
+# factors turn each into about six, and the later shares catch a slow second phase.
+_SETTLING = {1 - 1 / math.e: 6.0, 0.95: 2.0, 0.99: 1.3}
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """What the histogram method fits. Each record keeps its own row, for the bootstrap."""
+
+    temperature_c: float
+    rise_time_s: float  # Until the mean force reaches 63 % of its plateau.
+    burn_in_s: float
+    noise_sd_pn: float
+    onset_detected: bool
+    rise_step_s: float
+    rise_pn: np.ndarray  # The rise to fit: the mean of `rises_pn`, or the noise-free one.
+    rises_pn: np.ndarray  # Records × times, NaN where a record has no sample.
+    bin_edges_pn: np.ndarray
+    bin_seconds: np.ndarray  # Records × bins: the time spent in each.
+    plateau_seconds: np.ndarray  # For each record, the time outside the bins included.
+    noise_free_rise: bool = False
+
+    @property
+    def rise_times_s(self) -> np.ndarray:
+        return self.rise_step_s * np.arange(len(self.rise_pn))
+
+    @property
+    def probabilities(self) -> np.ndarray:
+        return self.bin_seconds.sum(axis=0) / self.plateau_seconds.sum()
+
+    @property
+    def mean_pn(self) -> float:
+        return float(self.probabilities @ self.bin_centres_pn)
+
+    @property
+    def bin_centres_pn(self) -> np.ndarray:
+        return (self.bin_edges_pn[1:] + self.bin_edges_pn[:-1]) / 2
+
+
+def mean_present(values: np.ndarray, axis: int = 0) -> np.ndarray:
+    """The mean of the values that are not NaN, and NaN where there are none."""
+    present = np.isfinite(values)
+    count = present.sum(axis=axis)
+    return np.sum(values, axis=axis, where=present, dtype=float) / np.where(count, count, np.nan)
+
+
+def forces_at(records: Iterable[Record], times_s: np.ndarray) -> np.ndarray:
+    """Records × times, interpolated where need be, and NaN in gaps and past a record's end."""
+    rows = []
+    for record in records:
+        position = ((times_s - record.first_time_s) * record.sample_rate_hz).round(6)
+        force = record.force_pn[: math.ceil(position[-1]) + 2]
+        rows.append(np.interp(position, np.arange(len(force)), force, np.nan, np.nan))
+    return np.array(rows, dtype=np.float32)
+
+
+def _settling_times(records: Records, duration_s: float, step_s: float) -> tuple[float, float]:
+    """The rise time, and the time after which the mean force is on its plateau."""
+    late = [record.after(duration_s / 2) for record in records]
+    level = mean_present(np.array([mean_present(force) for force in late]))
+    times = np.geomspace(step_s, max(duration_s, 2 * step_s), 400)
+    share = mean_present(forces_at(records, times)) / (level or np.nan)
+    reached = [times[np.argmax(share >= s)] if (share >= s).any() else times[-1] for s in _SETTLING]
+    return reached[0], max(np.multiply(reached, list(_SETTLING.values())))
+
+
+def _bin_edges(
+    plateaus: list[np.ndarray], bins: int | None, independent_samples: float
+) -> np.ndarray:
+    """Even bins over all but stray samples, with zero, where a point mass sits, mid-bin."""
+    stride = math.ceil(sum(map(len, plateaus)) / 500_000)
+    thinned = np.concatenate([force[::stride] for force in plateaus]).astype(float)
+    low, high = np.nanquantile(thinned, [1e-4, 1 - 1e-4])
+    bins = bins or int(np.clip(3 * independent_samples ** (1 / 3), 20, 80))
+    width = (high - low or 1.0) / (bins - 1)
+    return width * (math.floor(low / width + 0.5) - 0.5 + np.arange(bins + 1))
+
+
+def _noise_sd(records: Records) -> float:
+    """From the baselines, or else from the samples at the onset, where the force is zero."""
+    variances = np.array([record.baseline_sd_pn for record in records]) ** 2
+    if np.isnan(variances).all():
+        variances = np.array([record.force_pn[0] for record in records], dtype=float) ** 2
+    return float(np.nan_to_num(np.sqrt(mean_present(variances))))
+
+
+def summarise(
+    records: Records, temperature_c: float, burn_in_s: float | None = None, bins: int | None = None
+) -> Summary:
+    """Average the rise, and bin the plateau. Burn-in and bins come from the data unless given."""
+    duration_s = float(np.median([record.duration_s for record in records]))
+    step_s = 1 / min(record.sample_rate_hz for record in records)
+    rise_time_s, settled_s = _settling_times(records, duration_s, step_s)
+    burn_in_s = burn_in_s or min(settled_s, duration_s / 2)
+
+    plateaus = [record.after(burn_in_s) for record in records]
+    rates_hz = np.array([record.sample_rate_hz for record in records])
+    seconds = np.array([np.isfinite(force).sum() for force in plateaus]) / rates_hz
+    if not seconds.any():
+        raise InputError(
+            f"At {temperature_c:g} °C no sample lies after the burn-in of {burn_in_s:g} s; the "
+            f"records last about {duration_s:g} s. Lower burn_in_s, or use longer records."
+        )
+    edges = _bin_edges(plateaus, bins, seconds.sum() / rise_time_s)
+    counts = [np.histogram(force, edges)[0] for force in plateaus]
+
+    step_s *= math.ceil(burn_in_s / step_s / _RISE_POINTS)
+    rises = forces_at(records, step_s * np.arange(max(2, round(burn_in_s / step_s))))
+    return Summary(
+        temperature_c=float(temperature_c),
+        rise_time_s=float(rise_time_s),
+        burn_in_s=float(burn_in_s),
+        noise_sd_pn=_noise_sd(records),
+        onset_detected=any(record.onset_detected for record in records),
+        rise_step_s=step_s,
+        rise_pn=mean_present(rises),
+        rises_pn=rises,
+        bin_edges_pn=edges,
+        bin_seconds=np.array(counts) / rates_hz[:, None],
+        plateau_seconds=seconds,
+    )
+
+
+def save_summaries(path: str | Path, datasets: Iterable[tuple[int, list[Summary]]]) -> None:
+    with creating(path, "summaries") as file:
+        for number, summaries in datasets:
+            for summary in summaries:
+                for field in fields(Summary):
+                    name = f"{number}/{summary.temperature_c!r}/{field.name}"
+                    file[name] = getattr(summary, field.name)
+
+
+def load_summaries(path: str | Path, number: int = 0) -> list[Summary]:
+    """One data set's summaries, in order of temperature."""
+    with opening(path, "summaries") as file:
+        summaries = [
+            Summary(**{name: d[:] if d.shape else d[()].item() for name, d in group.items()})
+            for group in file[str(number)].values()
+        ]
+    return sorted(summaries, key=lambda summary: summary.temperature_c)
