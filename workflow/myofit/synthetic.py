@@ -1,69 +1,62 @@
-"""The records of a simulated study. The only place, besides the scoring, that knows the truth."""
+"""The records of a simulated study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from myofit.model.ensemble import Model
+import numpy as np
+
 from myofit.model.instrument import Instrument
+from myofit.readers.trace import Trace
+from myofit.records.prepare import Entry, prepare
 from myofit.records.records import Records
-from myofit.records.summary import Summary
 from myofit.seeds import Seed
-from myofit.simulation import simulate
+from myofit.simulation import instrument_noise, simulate
+from myofit.truth import Truth
 
 
 @dataclass(frozen=True)
-class Experiment:
-    """What is simulated at each temperature. The config's schema describes each field."""
+class Protocol:
+    """How records are taken at each temperature. The config's schema describes each field."""
 
-    f0: float
-    motors: int
-    rates: Mapping[str, float]
-    q10: Mapping[str, float]
-    reference_temperature_c: float
     records: int
     duration_s: float
     sample_rate_hz: float
-    noise_sd: float
     instrument: Mapping[str, Any]
-    redraw_rate: float
+    redraw_rate: float = 0.0
+    baseline_s: float = 0.0
 
-    @property
-    def truth(self) -> dict[str, float]:
-        """The true value of every parameter, by the names that fits use."""
-        q10 = {f"q10_{name}": value for name, value in self.q10.items()}
-        return {
-            "f0": self.f0,
-            "motors": self.motors,
-            "noise_sd": self.noise_sd,
-            **self.rates,
-            **q10,
-        }
 
-    def model(self, temperature_c: float) -> Model:
-        change_c = temperature_c - self.reference_temperature_c
-        return Model(self.f0, self.motors, self.rates).with_temperature_change(change_c, self.q10)
+def run_protocol(
+    truth: Truth, protocol: Protocol, temperature_c: float, seed: Seed, counts: bool = False
+) -> Records:
+    """One data set's records at one temperature. `seed` is the data set's."""
+    seed, instrument = seed.child("records", temperature_c), Instrument(**protocol.instrument)
+    if protocol.baseline_s and not counts:
+        return _with_baselines(truth, protocol, temperature_c, seed)
+    return simulate(
+        truth.model(temperature_c),
+        protocol.records,
+        protocol.duration_s,
+        protocol.sample_rate_hz,
+        seed.sequence(),
+        counts=counts,
+        noise_sd_pn=truth.noise_sd,
+        instrument=instrument,
+        redraw_rate=protocol.redraw_rate,
+    )
 
-    def run(self, temperature_c: float, seed: Seed, counts: bool = False) -> Records:
-        return simulate(
-            self.model(temperature_c),
-            self.records,
-            self.duration_s,
-            self.sample_rate_hz,
-            seed.child("records", temperature_c).sequence(),
-            counts=counts,
-            noise_sd_pn=self.noise_sd,
-            instrument=Instrument(**self.instrument),
-            redraw_rate=self.redraw_rate,
-        )
 
-    def with_noise_free_rise(self, summaries: Sequence[Summary]) -> list[Summary]:
-        """The paper's main text fits the mean-field rise, as if from infinitely many records."""
-        return [
-            replace(
-                s,
-                rise_pn=self.model(s.temperature_c).mean_force(s.rise_times_s),
-                noise_free_rise=True,
-            )
-            for s in summaries
-        ]
+def _with_baselines(truth: Truth, protocol: Protocol, temperature_c: float, seed: Seed) -> Records:
+    """Records as a lab has them: after baselines of unknown length, with onsets to be detected."""
+    quiet, rate_hz = replace(truth, noise_sd=0.0), protocol.sample_rate_hz
+    force = run_protocol(quiet, replace(protocol, baseline_s=0.0), temperature_c, seed).force_pn
+    longest, random = round(protocol.baseline_s * rate_hz), seed.generator()
+    force = np.pad(force, ((0, 0), (longest, 0)))
+    noise = instrument_noise(Instrument(**protocol.instrument), force.shape, rate_hz, random)
+    skipped = random.integers(longest // 2 + 1, size=len(force))
+    entries = [
+        Entry("simulated", Trace(str(i + 1), row[skip:], rate_hz, 0.0), temperature_c)
+        for i, (row, skip) in enumerate(zip(force + truth.noise_sd * noise, skipped, strict=True))
+    ]
+    return prepare(entries)[0][temperature_c]

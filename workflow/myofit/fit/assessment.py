@@ -33,7 +33,10 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """One quantity from one data set. `resolved` is None where there is no interval to judge by."""
+    """One quantity from one data set. `resolved` is None where there is no interval to judge by.
+
+    Beside a likelihood estimate stands that of the paper's method from the same records.
+    """
 
     parameter: str
     temperature_c: float
@@ -41,6 +44,7 @@ class Estimate:
     ci_low: float
     ci_high: float
     resolved: bool | None
+    histogram_estimate: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +125,7 @@ def assess(
             value,
             *findings.intervals.get(quantity, (math.nan, math.nan)),
             _resolved(quantity, findings, parameters, best) if sound else False,
+            findings.histogram_estimates.get(quantity, math.nan),
         )
         for quantity, value in parameters.quantities(best.values, dataset).items()
     ]

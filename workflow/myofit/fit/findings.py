@@ -39,6 +39,7 @@ class Findings:
     undetermined: frozenset[Quantity] = frozenset()
     profiles: list[Profile] = field(default_factory=list)
     concerns: list[Concern] = field(default_factory=list)
+    histogram_estimates: dict[Quantity, float] = field(default_factory=dict)
 
 
 def widened(intervals: Intervals, candidates: Iterable[Mapping[Quantity, float]]) -> Intervals:

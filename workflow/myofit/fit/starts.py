@@ -16,7 +16,7 @@ from myofit.seeds import Seed
 
 
 def make_search(settings: FitSettings, summaries: Sequence[Summary], dataset: Dataset) -> Any:
-    """The method's `Search`. It is imported by name, so that neither depends on the other's code."""
+    """The method's `Search`. It is imported by name, so that a job loads one method alone."""
     module = import_module(f"myofit.fit.{settings.method}.search")
     return module.Search(settings, summaries, dataset)
 

@@ -87,7 +87,7 @@ class _System:
         return _System(drift, diffusion, np.eye(size + added)[-1])
 
     def step(self, generator: np.ndarray, time_s: float) -> _Step:
-        """The exact step, from one exponential of the joint equation of covariance and occupancy."""
+        """The exact step, from one exponential of the joint equation of noise and occupancy."""
         inner, states = self.drift[1:, 1:], len(generator)  # N has no variance.
         unit, entries = np.eye(len(inner)), inner.size
         joint = np.zeros((entries + states,) * 2)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from myofit.errors import InputError
+from myofit.locations import schema
 from myofit.readers import units
 from myofit.readers.numerals import is_doubtful, parse_number, tidy
 
@@ -30,20 +31,12 @@ class ReadOptions:
     encoding: str | None = None
 
 
+SHEET_SCHEMA = schema("records")
+REQUIRED = tuple(SHEET_SCHEMA["required"])
 OPTION_HELP = {
-    "force_column": "name, number (from 1), range (2-5) or glob; several with commas between",
-    "time_column": "name, number or glob; 'none' ignores the file's times and rate",
-    "force_unit": f"unit of force in the file: {units.FORCE_UNITS}",
-    "force_scale": "pN per unit in the file; may be negative",
-    "sample_rate_hz": "samples a second, for a file without times",
-    "onset_s": "when force starts to rise, on the file's time axis",
-    "end_s": "when the record ends, on the file's time axis",
-    "sheet": "name or number of the worksheet in a workbook",
-    "time_unit": f"unit of the time column: {units.TIME_UNITS}",
-    "record_column": "column that tells the records of a long table apart, or 'none'",
-    "records_in": "whether a record is one of the 'rows' or 'columns' of a matrix",
-    "decimal_mark": "'point' or 'comma', where 1,234 could be read either way",
-    "encoding": "encoding of a text file whose names come out garbled, such as cp1251",
+    name: column["description"]
+    for name, column in SHEET_SCHEMA["properties"].items()
+    if name not in REQUIRED
 }
 _CHOICES = {
     "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},

@@ -10,10 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myofit.errors import InputError
-from myofit.readers.options import ReadOptions, parse_options, parse_quantity
-from myofit.readers.sheet_table import REQUIRED, Entry, read_entries
-
-TEMPERATURE_RANGE_C = (-10.0, 60.0)
+from myofit.readers.options import (
+    REQUIRED,
+    SHEET_SCHEMA,
+    ReadOptions,
+    parse_options,
+    parse_quantity,
+)
+from myofit.readers.sheet_table import Entry, read_entries
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ def _rows(sheet: Path, entry: Entry) -> list[SheetRow]:
 def _temperature_c(text: str) -> float:
     mark = "," if "," in text else "."  # No temperature has thousands.
     value = parse_quantity("temperature_c", text, _celsius, mark)
-    low, high = TEMPERATURE_RANGE_C
+    low, high = map(SHEET_SCHEMA["properties"]["temperature_c"].get, ("minimum", "maximum"))
     if not low <= value <= high:
         kelvin = low <= value - 273.15 <= high
         advice = f"If it is in kelvin, write {value - 273.15:.4g}." if kelvin else "Give it in °C."

@@ -12,10 +12,9 @@ from myofit.files import unguard_cell
 from myofit.readers.decoding import read_text
 from myofit.readers.limits import read_start
 from myofit.readers.numerals import tidy
-from myofit.readers.options import OPTION_HELP
+from myofit.readers.options import OPTION_HELP, REQUIRED
 from myofit.readers.workbook import is_workbook, read_worksheets
 
-REQUIRED = ("file", "temperature_c")
 _COLUMNS = (*REQUIRED, *OPTION_HELP, "notes")
 _SPELLINGS = {
     "file": ("files", "filename", "path"),

@@ -1,5 +1,6 @@
 """Find where the force leaves its baseline."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +34,11 @@ def _until_under_way(force: np.ndarray, size: int) -> np.ndarray:
 def _noise(share: np.ndarray) -> float:
     """From differences, whose median ignores the motors' occasional steps.
 
-    Their lag, short beside the rise, lets filtered noise show in full.
+    Their lag lets filtered noise show in full. It is short beside the rise, unless most of the
+    samples are baseline, and then the median is the baseline's anyway.
     """
-    lag = 1 + (len(share) - 1 - np.flatnonzero(share <= 0.1).max(initial=0)) // 50
+    rising = len(share) - 1 - np.flatnonzero(share <= 0.1).max(initial=0)
+    lag = 1 + max(rising // 50, len(share) // 150)
     return max(_LEAST_NOISE, 1.05 * float(np.median(np.abs(share[lag:] - share[:-lag]))))
 
 
@@ -66,7 +69,7 @@ def find_departure(force_pn: np.ndarray) -> Departure | None:
     baseline, rise = force[:split], force[split:] - force[:split].mean()
     scatter = _block_means(baseline, min(size, split // 4)).std() if split >= 20 else 0.0
     level = rise.mean()
-    if abs(level) <= max(3 * scatter, 0.3 * rise.std()):
+    if abs(level) <= max(2 * scatter, 0.3 * rise.std()):
         return None
     step = max(1, min(size // 5, len(rise)))
     risen = split + step * np.argmax(_block_means(rise, step) / level >= 1 - 1 / np.e)
@@ -87,3 +90,18 @@ def waits_are_natural(waits_s: np.ndarray, rise_time_s: float, noise_share: floa
         and np.quantile(waits_s, 0.9) <= 8 * max(typical, slack)
         and waits_s[~early].min() <= slack + 7 * max(typical, 0) / len(waits_s)
     )
+
+
+def rise_at_once(forces_pn: Sequence[np.ndarray], risen: Sequence[int]) -> bool:
+    """Whether records that reach 63 % at samples `risen` rise from their first sample on.
+
+    Their mean shows this where noise hides each first attachment. Over the first quarter of its
+    rise time, an exponential averages 11 % of its plateau, and the motors' two steps about 6 %.
+    """
+    gains, levels = np.array(
+        [
+            (np.nanmean(force[: max(2, end // 4)] - force[0]), np.nanmean(force[end:] - force[0]))
+            for force, end in zip(forces_pn, risen, strict=True)
+        ]
+    ).T
+    return bool(gains.mean() / levels.mean() >= 0.04)

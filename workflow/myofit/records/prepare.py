@@ -1,7 +1,7 @@
 """Turn traces into records: cut at the onset and the end, take the zero, and say what was done."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from myofit.errors import InputError
 from myofit.readers.trace import Trace
-from myofit.records.onset import Departure, find_departure, waits_are_natural
+from myofit.records.onset import Departure, find_departure, rise_at_once, waits_are_natural
 from myofit.records.records import Dataset, Record, Records
 
 _FEWEST_SAMPLES = 20
 _FEWEST_BASELINE_SAMPLES = 10
+_NOISY = 0.025  # Noise, as a share of the peak force, that hides first attachments.
+_FEWEST_AVERAGED = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """A trace with what the sheet says of it. Times are on the file's own axis."""
 
@@ -33,6 +35,15 @@ class Entry:
 
     def time_s(self, index: float) -> float:
         return self.trace.start_s + index / self.trace.sample_rate_hz
+
+    def before(self, departure: Departure) -> float:
+        """The time of the last sample that is still on the baseline."""
+        return self.time_s(departure.index - 1)
+
+    @property
+    def origin_s(self) -> float:
+        """Time zero, or else the first sample."""
+        return max(self.trace.start_s, 0.0)
 
     @property
     def force_pn(self) -> np.ndarray:
@@ -73,32 +84,48 @@ def _check_times(entry: Entry) -> None:
             )
 
 
-def _onsets(entries: Sequence[Entry]) -> list[tuple[float, str] | None]:
-    """The onset of each of one temperature's entries, and where it came from.
-
-    Where the departures follow the files' own origin (time zero, or else the first sample) as
-    first attachments would, that origin is the onset. Otherwise each departure is.
-    """
-    found: dict[int, Departure] = {}
-    for i, entry in enumerate(entries):
-        if entry.onset_s is None and (departure := find_departure(entry.force_pn)):
-            found[i] = departure
-    origins = {i: max(entries[i].trace.start_s, 0.0) for i in found}
-    # The departure lies somewhere in the interval before the first sample that shows it.
-    departures = {i: entries[i].time_s(found[i].index - 1) for i in found}
-    natural = bool(found) and waits_are_natural(
-        np.array([departures[i] - origins[i] for i in found]),
-        median(found[i].rise_samples / entries[i].trace.sample_rate_hz for i in found),
-        median(departure.noise_share for departure in found.values()),
+def _start_at_origin(found: Mapping[Entry, Departure]) -> bool:
+    """Whether the departures follow the files' own origin as first attachments would."""
+    waits_s = np.array([entry.before(found[entry]) - entry.origin_s for entry in found])
+    rise_time_s = median(d.rise_samples / entry.trace.sample_rate_hz for entry, d in found.items())
+    noise_share = median(departure.noise_share for departure in found.values())
+    if waits_are_natural(waits_s, rise_time_s, noise_share):
+        return True
+    risen_s = float(np.median(waits_s)) + rise_time_s
+    if (
+        noise_share < _NOISY
+        or len(found) < _FEWEST_AVERAGED
+        or np.quantile(waits_s, 0.9) > 2 * risen_s
+    ):
+        return False
+    forces = [entry.force_pn[entry.index(entry.origin_s) :] for entry in found]
+    risen = [round(risen_s * entry.trace.sample_rate_hz) for entry in found]
+    usable = all(
+        len(f) > end and np.isfinite(f[[0, end]]).all()
+        for f, end in zip(forces, risen, strict=True)
     )
+    return usable and rise_at_once(forces, risen)
 
-    onsets: list[tuple[float, str] | None] = [
-        None if entry.onset_s is None else (entry.onset_s, "sheet") for entry in entries
-    ]
-    for i in found:
-        source = "time zero" if entries[i].trace.start_s < 0 else "first sample"
-        onsets[i] = (origins[i], source) if natural else (departures[i], "detected")
-    return onsets
+
+def _onsets(entries: Sequence[Entry]) -> list[tuple[float, str] | None]:
+    """The onset of each of one temperature's entries, and where it came from."""
+    searched = {entry: find_departure(entry.force_pn) for entry in entries if entry.onset_s is None}
+    found = {entry: departure for entry, departure in searched.items() if departure}
+    if found:  # Beside records that rise well clear of their noise, one that does not is dead.
+        limit = max(0.3, 5 * median(departure.noise_share for departure in found.values()))
+        found = {entry: d for entry, d in found.items() if d.noise_share < limit}
+    at_origin = bool(found) and _start_at_origin(found)
+
+    def onset(entry: Entry) -> tuple[float, str] | None:
+        if entry.onset_s is not None:
+            return entry.onset_s, "sheet"
+        if entry not in found:
+            return None
+        if at_origin:
+            return entry.origin_s, "time zero" if entry.trace.start_s < 0 else "first sample"
+        return entry.before(found[entry]), "detected"
+
+    return [onset(entry) for entry in entries]
 
 
 def _cut(entry: Entry, onset: tuple[float, str] | None) -> tuple[Record | None, Treatment]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from io import BytesIO
+from io import FileIO
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -17,15 +18,39 @@ FORMAT_VERSION = 1
 _COLUMNS = [field.name for field in fields(Record) if field.name not in ("name", "force_pn")]
 
 
+class _Output(FileIO):
+    """Keeps a failed write from HDF5, which can crash on a full disk, to raise it afterwards."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        view = memoryview(data).cast("B")
+        try:
+            while len(view) and not self.failure:
+                view = view[super().write(view) :]
+        except OSError as error:
+            self.failure = error
+        return memoryview(data).nbytes
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return 0
+
+
 @contextmanager
 def creating(path: str | Path, kind: str) -> Iterator[h5py.File]:
-    """A new file. Python does the writing, so a full disk is an ordinary OSError."""
-    image = BytesIO()
-    with h5py.File(image, "w") as file:
-        file.attrs.update(format=f"myofit {kind}", format_version=FORMAT_VERSION)
-        yield file
-    with whole_file(path) as partial:
-        partial.write_bytes(image.getbuffer())
+    """A new file, which appears whole or not at all."""
+    with whole_file(path) as partial, _Output(partial, "w+") as output:
+        try:
+            with h5py.File(output, "w") as file:
+                file.attrs.update(format=f"myofit {kind}", format_version=FORMAT_VERSION)
+                yield file
+        finally:
+            if output.failure:
+                raise output.failure
 
 
 @contextmanager

@@ -1,15 +1,19 @@
 """The averaged rise and the plateau histogram of one temperature's records."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from myofit.errors import InputError
-from myofit.records.records import Record, Records
+from myofit.records.records import Dataset, Record, Records
 from myofit.records.store import creating, opening
+
+if TYPE_CHECKING:
+    from myofit.model.ensemble import Model
 
 _RISE_POINTS = 500
 # A single exponential reaches each share of its plateau after 1, 3 and 4.6 time constants. The
@@ -133,6 +137,27 @@ def summarise(
         bin_seconds=np.array(counts) / rates_hz[:, None],
         plateau_seconds=seconds,
     )
+
+
+def summarise_dataset(
+    dataset: Dataset,
+    burn_in_s: float | None = None,
+    bins: int | None = None,
+    mean_field: Callable[[float], "Model"] | None = None,
+) -> list[Summary]:
+    """Each temperature's summary.
+
+    The paper's main text fits the noise-free rise, as if from infinitely many records. For that,
+    `mean_field` gives the simulated model at a temperature.
+    """
+    summaries = [summarise(dataset[t], t, burn_in_s, bins) for t in sorted(dataset)]
+    if mean_field is None:
+        return summaries
+    rises = [mean_field(s.temperature_c).mean_force(s.rise_times_s) for s in summaries]
+    return [
+        replace(summary, rise_pn=rise, noise_free_rise=True)
+        for summary, rise in zip(summaries, rises, strict=True)
+    ]
 
 
 def save_summaries(path: str | Path, datasets: Iterable[tuple[int, list[Summary]]]) -> None:

@@ -55,4 +55,8 @@ def examine(
     if len(search.loss.strata) < _FEWEST_RECORDS:
         return Findings({}, comparisons)
     found, covariance, profiles = intervals(search.loss, fits, all_profiles=full)
-    return Findings(found, comparisons, covariance, profiles=profiles)
+    guide = min((search.guide.fit(start, random) for start in range(2)), key=lambda fit: fit.loss)
+    histogram = search.guide.loss.parameters.quantities(guide.values, search.loss.panels)
+    return Findings(
+        found, comparisons, covariance, profiles=profiles, histogram_estimates=histogram
+    )

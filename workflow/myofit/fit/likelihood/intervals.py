@@ -6,6 +6,7 @@ log-likelihood ratio is not χ². The scatter of the records' scores corrects bo
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import stdtrit
@@ -86,7 +87,7 @@ def _profile(
     down, up = (_walk(likelihood, best, index, spread, direction) for direction in (-1, 1))
     inside = []
     for path in (down, up):
-        for (near, near_root), (far, far_root) in zip(path, path[1:], strict=False):
+        for (near, near_root), (far, far_root) in pairwise(path):
             if far_root >= spread.multiple:
                 inside.append(
                     near + (far - near) * (spread.multiple - near_root) / (far_root - near_root)

@@ -1,0 +1,50 @@
+# records → summaries → independent fits → estimates → tables and figures → report
+#
+# A study's results go to results/STUDY/, and its working files to results/STUDY/batches/DATASETS/,
+# where DATASETS is a span such as 0-4. Logs go to results/logs/RULE/.
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/read.smk"
+include: "workflow/rules/summarise.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/calibration.smk"
+include: "workflow/rules/speed.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        TABLES,
+        FIGURES,
+        rules.export_report.output,
+
+
+rule tables:
+    input:
+        TABLES,
+
+
+rule figures:
+    input:
+        FIGURES,
+
+
+rule report:
+    input:
+        rules.export_report.output,
+
+
+rule calibration:
+    input:
+        rules.score_calibration.output,
+        rules.draw_calibration.output,
+
+
+rule speed:
+    input:
+        rules.measure_speed.output,

@@ -1,0 +1,26 @@
+# For those who prefer conda. Afterwards: pip install --no-deps --editable .
+name: myofit
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python >=3.11
+  - charset-normalizer >=3.3
+  - filelock >=3.13
+  - h5py >=3.10
+  - ipykernel >=6.29
+  - jinja2 >=3.1
+  - jsonschema >=4.21
+  - matplotlib-base >=3.8
+  - nbconvert >=7.16
+  - nptdms >=1.9
+  - numba >=0.60
+  - numpy >=2.0
+  - pandas >=2.2
+  - papermill >=2.6
+  - pip
+  - python-calamine >=0.3
+  - pyyaml >=6.0
+  - scipy >=1.15
+  - seaborn >=0.13
+  - snakemake-executor-plugin-slurm >=2.8,<3
+  - snakemake-minimal >=9.20,<10
+  - pip: [pyabf>=2.3]

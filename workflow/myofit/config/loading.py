@@ -1,0 +1,116 @@
+"""Merge the config files, and check the whole before anything runs."""
+
+import os
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myofit.config.reading import read_config
+from myofit.config.study import Study, resolve_study
+from myofit.config.validation import check, tidied
+from myofit.errors import InputError
+from myofit.locations import ROOT, WORKFLOW, schema
+
+# What the workflow itself keeps at the top of results/.
+_TAKEN = (
+    "paper",
+    "calibration",
+    "comparison",
+    "speed",
+    "logs",
+    "inputs_checked",
+    "provenance.json",
+    "readme.md",
+    "report.html",
+    "report.ipynb",
+)
+
+
+@dataclass(frozen=True)
+class Config:
+    seed: int
+    batch_size: int
+    max_batches: int
+    studies: dict[str, Study]
+    cases: dict[str, Study]  # Of the calibration.
+
+    @property
+    def temperatures_c(self) -> list[float]:
+        """Of all studies, in their order and each from its warmest. Figures take colours by this."""
+        every = (t for study in self.studies.values() for t in study.temperatures_c[::-1])
+        return list(dict.fromkeys(every))
+
+    @property
+    def resolved(self) -> dict[str, Any]:
+        """The settings that bear on the studies' results, as a config that would repeat them."""
+        return {"seed": self.seed, "studies": [study.settings for study in self.studies.values()]}
+
+
+def config_files(given: Sequence[str | Path] = ()) -> list[Path]:
+    """The files to merge: this folder's config.yaml, or else the paper's, and then `given`."""
+    local = Path("config.yaml")
+    return [local if local.exists() else ROOT / "config.yaml", *map(Path, given)]
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """One file's settings, tidied, with each sheet's path leading from the current folder."""
+    settings = tidied(read_config(path), schema("config"))
+    for study in settings.get("studies", []):
+        if isinstance(study, dict) and isinstance(sheet := study.get("records"), str) and sheet:
+            sheet = os.path.expanduser(sheet.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
+            beside = (
+                os.path.relpath(path.parent / sheet) if not Path(sheet).is_absolute() else sheet
+            )
+            study["records"] = sheet if os.path.exists(sheet) > os.path.exists(beside) else beside  # noqa: PTH110
+    return settings
+
+
+def _merged(base: Any, update: Any) -> Any:
+    """As Snakemake does: mappings are merged, and lists replaced."""
+    if not (isinstance(base, dict) and isinstance(update, dict)):
+        return update
+    return base | {key: _merged(base.get(key), value) for key, value in update.items()}
+
+
+def _studies(entries: list[dict[str, Any]], place: str) -> dict[str, Study]:
+    studies, folders = {}, set()
+    for entry in entries:
+        name = entry["name"]
+        folder = unicodedata.normalize("NFC", name).casefold()  # As some disks compare names.
+        if folder in folders or folder in _TAKEN:
+            owner = "another study" if folder in folders else "myofit itself"
+            raise InputError(f"{place}: the name '{name}' is taken by {owner}. Choose another.")
+        folders.add(folder)
+        studies[name] = resolve_study(entry, f"{place}[{name}]")
+    return studies
+
+
+def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    """Later files win over earlier ones, and `overrides` (from --config) over all."""
+    rules = schema("config")
+    layers = [(str(path), read_settings(path)) for path in (WORKFLOW / "calibration.yaml", *files)]
+    layers.append(("--config", tidied(dict(overrides or {}), rules)))
+    settings: dict[str, Any] = {}
+    sources = {}
+    for source, layer in layers:
+        settings = _merged(settings, layer)
+        sources |= dict.fromkeys(layer, source)
+    for key, value in settings.items():  # One by one, so that a fault names its own file.
+        check({key: value}, rules | {"required": []}, sources[key])
+    check(settings, rules, str(files[-1]))
+
+    settings = tidied(settings, rules, defaults=True)
+    calibration, place = settings["calibration"], f"{sources['calibration']}: calibration.cases"
+    for case in calibration["cases"]:
+        if "simulation" not in case:
+            raise InputError(f"{place}[{case['name']}] needs 'simulation', for a known truth.")
+        case["simulation"]["datasets"] = calibration.get("datasets", case["simulation"]["datasets"])
+    return Config(
+        settings["seed"],
+        settings["batch_size"],
+        settings["max_batches"],
+        _studies(settings["studies"], f"{sources['studies']}: studies"),
+        _studies(calibration["cases"], place),
+    )

@@ -1,0 +1,59 @@
+"""Run one step of the workflow: everything goes to its log, and one sentence to the person."""
+
+import errno
+import logging
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from io import StringIO
+from pathlib import Path
+
+from myofit.errors import InputError
+
+PREFIX = "myofit: "
+STARTED = "Running the steps of myofit."
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def explain(error: BaseException, log: str | Path) -> str:
+    """What went wrong and what to do, for the user."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in _FULL:
+        return (
+            f"the disk or its quota is full ({error.strerror}). Free some space and run the same "
+            "command again; finished steps are kept."
+        )
+    if isinstance(error, MemoryError):
+        return "a step ran out of memory. Use fewer cores, or ask the scheduler for more memory."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename} cannot be used ({error.strerror}). Check it and its permissions."
+    return f"a step failed unexpectedly, with {type(error).__name__}. The details are in {log}."
+
+
+@contextmanager
+def logged(log: str | Path) -> Iterator[None]:
+    """The log is written at the end, so that a full disk cannot hide the reason for a failure."""
+    text, message = StringIO(), None
+    logging.basicConfig(stream=text, level=logging.WARNING)
+    logging.getLogger("myofit").setLevel(logging.INFO)
+    try:
+        with redirect_stdout(text), redirect_stderr(text):
+            yield
+    except Exception as error:
+        message = PREFIX + explain(error, log)
+        text.write(traceback.format_exc())
+    with suppress(OSError):
+        Path(log).write_text(f"{text.getvalue()}{message or 'Finished.'}\n", encoding="utf-8")
+    if message:
+        sys.exit(message)
+
+
+def failures(logs: Iterable[Path], since: float) -> list[str]:
+    """The distinct sentences that failed steps have left in their logs since a moment."""
+    texts = (
+        log.read_text("utf-8", "replace") for log in sorted(logs) if log.stat().st_mtime >= since
+    )
+    endings = (text.rpartition(f"\n{PREFIX}") for text in texts)
+    return list(dict.fromkeys(PREFIX + rest.strip() for _, found, rest in endings if found))

@@ -1,0 +1,1 @@
+"""The paper's tables, and the data of its figures, from finished results."""

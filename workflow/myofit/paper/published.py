@@ -1,0 +1,47 @@
+"""What Buonfiglio et al. (arXiv:2408.03676) print, and why a number of ours may differ."""
+
+# By table and quantity: the true value, the estimate, and the estimate's ±, as printed.
+TABLES = {
+    1: {
+        "plateau_force": ("16.9", "16.9", None),
+        "f0": ("3.0", "3.1", "0.3"),
+        "duty_ratio": ("0.56", "0.56", "0.09"),
+        "cycle_rate": ("1.5", "1.1", "0.7"),
+    },
+    2: {
+        "plateau_force": ("16.9", "16.9", None),
+        "f0": ("3.0", "3.0", "0.2"),
+        "duty_ratio": ("0.68", "0.68", "0.08"),
+        "cycle_rate": ("1.500", "1.555", "0.004"),
+    },
+    3: {
+        "plateau_force": ("11.6", "11.6", None),
+        "f0": ("3.0", "3.12", "0.2"),
+        "duty_ratio": ("0.70", "0.66", "0.02"),
+    },
+}
+
+# The parameters behind each table. The paper gives no rates for Table 3; those are our choice.
+_REFERENCE = {"f0": 3, "motors": 20, "rates": {"k1": 5, "km1": 15, "k2": 150, "km2": 10, "k3": 3}}
+PARAMETERS: dict[int, dict] = {
+    1: _REFERENCE,
+    2: _REFERENCE,
+    3: _REFERENCE | {"rates": {"k1": 21, "km1": 15, "k2": 13.1, "km2": 10, "k3": 3}},
+}
+
+OTHER_PARAMETERS = "This run's true parameters are not the paper's."
+SAMPLING = "The difference is larger than the printed ± and than the scatter between our data sets."
+SCATTER = (
+    "The printed ± is the scatter between optimiser runs on one data set, which vanishes once they "
+    "converge. The error from finite data is sd_datasets."
+)
+_OWN_RATES = "The paper gives no rates, bins or weights for this table, and the approximation's bias depends on all three."
+REASONS = {
+    (1, "cycle_rate estimate"): "One temperature does not determine the cycle rate.",
+    (1, "cycle_rate sd"): "It depends on where the optimiser lands along the curve of twins.",
+    (2, "duty_ratio truth"): "A misprint: the stated rates give the value in Table 1.",
+    (2, "duty_ratio estimate"): "The printed estimate follows the misprinted true value.",
+    (2, "cycle_rate truth"): "The printed value is rounded to two digits and padded with zeros.",
+    (3, "f0 estimate"): _OWN_RATES,
+    (3, "duty_ratio estimate"): _OWN_RATES,
+}

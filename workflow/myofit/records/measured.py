@@ -1,0 +1,64 @@
+"""From the record sheet to a data set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from myofit.errors import InputError
+from myofit.readers.file import read_file
+from myofit.readers.sheet import SheetRow
+from myofit.records.prepare import Entry, Treatment, prepare
+from myofit.records.records import Dataset
+from myofit.records.summary import summarise
+
+
+@dataclass(frozen=True)
+class FileNote:
+    """How a file was understood: a row of the study's files.csv."""
+
+    file: str
+    temperature_c: float
+    records: int
+    reading: str
+
+
+def _refuse_copies(entries: Sequence[Entry]) -> None:
+    """A record that counts twice would narrow the intervals for nothing."""
+    seen: dict[tuple[int, float | None, float | None], Entry] = {}
+    for entry in entries:
+        force = entry.trace.force_pn
+        earlier = seen.setdefault((hash(force.tobytes()), entry.onset_s, entry.end_s), entry)
+        if earlier is not entry and np.nanmin(force) < np.nanmax(force):
+            raise InputError(
+                f"{entry.place}: record {entry.trace.name} of {entry.file} is a copy of record "
+                f"{earlier.trace.name} of {earlier.file}, so it would count twice. Remove one."
+            )
+
+
+def read_study(
+    rows: Sequence[SheetRow], burn_in_s: float | None = None
+) -> tuple[Dataset, list[Treatment], list[FileNote]]:
+    """Read and prepare every file. Whatever would stop a later stage is raised here."""
+    entries, notes = [], []
+    for row in rows:
+        try:
+            reading = read_file(row.path, row.options)
+        except InputError as error:
+            raise InputError(f"{row.place}: {error}") from None
+        times = row.options.onset_s, row.options.end_s
+        entries += [
+            Entry(row.name, t, row.temperature_c, *times, row.place) for t in reading.traces
+        ]
+        notes.append(
+            FileNote(row.name, row.temperature_c, len(reading.traces), " ".join(reading.notes))
+        )
+    _refuse_copies(entries)
+    dataset, treatments = prepare(entries)
+    for temperature_c, records in dataset.items():
+        try:
+            summarise(records, temperature_c, burn_in_s)
+        except InputError as error:
+            place = next(row.place for row in rows if row.temperature_c == temperature_c)
+            raise InputError(f"{place}: {error}") from None
+    return dataset, treatments, notes

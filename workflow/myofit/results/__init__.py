@@ -1,0 +1,1 @@
+"""Finished results: how they are stored between jobs, and gathered into tables."""

@@ -1,0 +1,63 @@
+"""How parameters and their values are shown to people."""
+
+import math
+from typing import Any
+
+RATES = ("k1", "km1", "k2", "km2", "k3")
+_SUBSCRIPTS = {name: name[1:].replace("m", "-") for name in RATES}
+
+# By parameter: its symbol in TeX, in plain text, and its unit.
+_NAMES = {
+    "f0": ("f_0", "f₀", "pN"),
+    **{
+        name: (f"k_{{{index}}}", "k" + index.translate(str.maketrans("-123", "₋₁₂₃")), "1/s")
+        for name, index in _SUBSCRIPTS.items()
+    },
+    "plateau_force": ("F_0", "plateau force F₀", "pN"),
+    "duty_ratio": ("r", "duty ratio r", ""),
+    "cycle_rate": (r"\phi", "cycle rate φ", "1/s"),
+    "noise_sd": (r"\sigma", "noise SD σ", "pN"),
+    "motors": ("N", "motors N", ""),
+}
+_NAMES |= {
+    f"q10_{name}": (f"Q_{{10}}({_NAMES[name][0]})", f"Q₁₀ of {_NAMES[name][1]}", "")
+    for name in RATES
+}
+ORDER = list(_NAMES)
+
+
+def unit(parameter: str) -> str:
+    return _NAMES[parameter][2]
+
+
+def words(parameter: str) -> str:
+    return _NAMES[parameter][1]
+
+
+def symbol(parameter: str, with_unit: bool = False) -> str:
+    """In TeX, for figures and LaTeX tables."""
+    suffix = f" ({unit(parameter)})" if with_unit and unit(parameter) else ""
+    return f"${_NAMES[parameter][0]}${suffix}"
+
+
+def number(value: float, error: float = math.nan, decimals: int | None = None) -> str:
+    """Three digits, or up to five where two digits of `error` need them, or else `decimals`."""
+    if not math.isfinite(value):
+        return "n/a"
+    if decimals is not None:
+        return f"{value:.{decimals}f}"
+    if abs(value) < 1e-6:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    wanted = 1 - math.floor(math.log10(error)) if error > 0 else 2 - size
+    return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
+
+
+def statement(row: Any) -> tuple[str, str]:
+    """A row of estimates.csv as an estimate and its interval. Only what is resolved gets a number."""
+    low, high = row.ci_low, row.ci_high
+    half = (high - low) / 2 if row.resolved and high > low else math.nan
+    interval = f"{number(low, half)} to {number(high, half)}" if high > low else "none"
+    if not row.resolved:
+        return "not resolved", interval
+    return number(row.estimate, half if half > 0 else row.sd_datasets), interval

@@ -1,0 +1,33 @@
+"""The files that a figure draws on, by the names in its catalogue entry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from myofit.results.tables import read_table
+
+if TYPE_CHECKING:
+    from myofit.records.records import Dataset
+    from myofit.records.summary import Summary
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Records and histograms are those of the first data set."""
+
+    paths: Mapping[str, list[str]]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_table(self.paths[name][0])
+
+    def records(self, name: str) -> "Dataset":
+        from myofit.records.store import load_records
+
+        return load_records(self.paths[name])
+
+    def histograms(self, name: str) -> "list[Summary]":
+        from myofit.records.summary import load_summaries
+
+        return load_summaries(self.paths[name][0])

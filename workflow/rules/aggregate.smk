@@ -1,0 +1,115 @@
+rule aggregate_study:
+    """A study's tables, from all of its batches."""
+    input:
+        lambda w: [file for span in dataset_spans(w.study) for file in fit_files(w.study, span)],
+        lambda w: expand(rules.assess_fits.output, study=w.study, datasets=dataset_spans(w.study)),
+    output:
+        expand("results/{{study}}/{table}.csv", table=catalogue.STUDY_TABLES),
+        estimates=report(
+            "results/{study}/estimates.csv",
+            caption="../captions/estimates.rst",
+            category="Studies",
+            subcategory="{study}",
+        ),
+    log:
+        "results/logs/aggregate_study/{study}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.tabulating(STUDIES[w.study])),
+    params:
+        settings=of_study("fit"),
+        truth=of_study("truth"),
+        temperatures_c=lambda w: list(STUDIES[w.study].temperatures_c),
+        datasets=of_study("datasets"),
+        starts=of_study("starts"),
+        code=code("aggregate_study.py"),
+    script:
+        "../scripts/aggregate_study.py"
+
+
+rule tabulate_paper:
+    """One of the paper's tables."""
+    input:
+        lambda w: f"results/{catalogue.PAPER_TABLES[int(w.table)]}/estimates.csv",
+    output:
+        csv=report("results/paper/table_{table}.csv", "../captions/table.rst", category="Paper"),
+        tex="results/paper/table_{table}.tex",
+    log:
+        "results/logs/tabulate_paper/{table}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        code=code("tabulate_paper.py"),
+    script:
+        "../scripts/tabulate_paper.py"
+
+
+rule measure_bias:
+    """What the Van Kampen form of P(F) gives on exact data, free of sampling error."""
+    input:
+        lambda w: f"results/van_kampen/batches/{dataset_spans('van_kampen')[0]}/summaries.h5",
+    output:
+        "results/paper/van_kampen_bias.csv",
+    log:
+        "results/logs/measure_bias.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        truth=lambda w: STUDIES["van_kampen"].truth,
+        settings=lambda w: STUDIES["van_kampen"].fit,
+        code=code("measure_bias.py"),
+    script:
+        "../scripts/measure_bias.py"
+
+
+rule compare_with_paper:
+    """Every number in the paper's tables, beside ours."""
+    input:
+        expand(rules.tabulate_paper.output.csv, table=CONTENTS.paper_tables),
+    output:
+        report("results/paper/comparison.csv", "../captions/comparison.rst", category="Paper"),
+    log:
+        "results/logs/compare_with_paper.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        truths=lambda w: {n: STUDIES[study].truth for n, study in CONTENTS.paper_tables.items()},
+        code=code("compare_with_paper.py"),
+    script:
+        "../scripts/compare_with_paper.py"
+
+
+rule compare_studies:
+    """The estimates of several studies, side by side."""
+    input:
+        expand(rules.aggregate_study.output.estimates, study=CONTENTS.own_studies),
+    output:
+        csv="results/comparison/studies.csv",
+        tex="results/comparison/studies.tex",
+    log:
+        "results/logs/compare_studies.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        studies=CONTENTS.own_studies,
+        code=code("compare_studies.py"),
+    script:
+        "../scripts/compare_studies.py"

@@ -1,0 +1,64 @@
+rule run_trials:
+    """Simulate a span of a case's data sets, and fit each by both methods. No records are kept."""
+    output:
+        "results/calibration/batches/{case}/{datasets}.json",
+    log:
+        "results/logs/run_trials/{case}/{datasets}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.calibrating(CONFIG.cases[w.case], w.datasets)),
+    params:
+        seed=CONFIG.seed,
+        truth=of_study("truth"),
+        protocol=of_study("protocol"),
+        temperatures_c=lambda w: list(CONFIG.cases[w.case].temperatures_c),
+        summary=of_study("summary"),
+        settings=of_study("fit"),
+        effort=lambda w: {k: CONFIG.cases[w.case].settings[k] for k in ("starts", "bootstrap")},
+        code=lambda w: code_hash("run_trials.py", "myofit.fit.histogram.examine", "myofit.fit.likelihood.examine"),
+    script:
+        "../scripts/run_trials.py"
+
+
+rule score_calibration:
+    """Error and coverage of each case, method and parameter."""
+    input:
+        lambda w: calibration_batches(),
+    output:
+        summary="results/calibration/summary.csv",
+        trials="results/calibration/trials.csv",
+    log:
+        "results/logs/score_calibration.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        datasets={name: case.datasets for name, case in CONFIG.cases.items()},
+        code=code("score_calibration.py"),
+    script:
+        "../scripts/score_calibration.py"
+
+
+rule draw_calibration:
+    input:
+        rules.score_calibration.output.summary,
+    output:
+        **figure_outputs("results/calibration/summary", "Calibration"),
+    log:
+        "results/logs/draw_calibration.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        caption=catalogue.CALIBRATION.caption,
+        code=code("draw_calibration.py"),
+    script:
+        "../scripts/draw_calibration.py"

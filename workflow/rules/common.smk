@@ -1,0 +1,128 @@
+import re
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+from myofit import catalogue
+from myofit.config.loading import config_files, load_config
+from myofit.errors import InputError
+from myofit.jobs import PREFIX, STARTED, failures
+from myofit.locations import ROOT, WORKFLOW
+from myofit.planning import resources
+from myofit.planning.batches import Batches
+from myofit.planning.code import code_hash, templates_hash
+from myofit.planning.spans import SPAN, cover
+from myofit.results.provenance import file_checksums, provenance
+
+try:
+    CONFIG = load_config(
+        config_files(workflow.config_settings.configfiles), workflow.config_settings.config
+    )
+except InputError as error:
+    sys.exit(f"{PREFIX}{error}")
+
+STUDIES = CONFIG.studies
+CONTENTS = catalogue.Contents.of(CONFIG.resolved)
+TABLES = expand("results/{path}", path=CONTENTS.table_files)
+FIGURES = expand("results/{path}", path=CONTENTS.figure_files)
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+BEGUN = time.time()
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, STUDIES)),
+    case="|".join(map(re.escape, CONFIG.cases)),
+    datasets=SPAN,
+    starts=SPAN,
+    temperature=r"[-+.\de]+",
+    figure=r"\w+",
+
+
+onstart:
+    print(STARTED, file=sys.stderr)
+
+
+onerror:
+    for message in failures(Path("results/logs").rglob("*.log"), BEGUN):
+        print(message, file=sys.stderr)
+
+
+def of_study(part):
+    """A part of the settings of the job's study, or of its calibration case."""
+    return lambda w: getattr(CONFIG.cases[w.case] if "case" in w.keys() else STUDIES[w.study], part)
+
+
+def code(script, *stages):
+    """The hash of the library code behind a script, and behind its study's method."""
+    return lambda w: code_hash(
+        script, *(f"myofit.fit.{STUDIES[w.study].method}.{stage}" for stage in stages)
+    )
+
+
+def needs(estimate=lambda w: resources.Need()):
+    return {
+        "mem_mb": lambda wildcards, attempt: estimate(wildcards).mem_mb(attempt),
+        "runtime": lambda wildcards, attempt: estimate(wildcards).runtime(attempt),
+    }
+
+
+def batches(study):
+    folder = Path("results", study, "batches")
+    return Batches(STUDIES[study], folder, CONFIG.batch_size, CONFIG.max_batches)
+
+
+@cache
+def dataset_spans(study):
+    return batches(study).datasets()
+
+
+@cache
+def fit_files(study, datasets):
+    spans = batches(study).starts(datasets)
+    return [f"results/{study}/batches/{datasets}/fits_{starts}.json" for starts in spans]
+
+
+def record_files(study, datasets=None):
+    """The records of a span of data sets, by default the first span."""
+    if not STUDIES[study].simulated:
+        return [f"results/{study}/records.h5"]
+    folder = f"results/{study}/batches/{datasets or dataset_spans(study)[0]}"
+    return [f"{folder}/records_{t!r}C.h5" for t in STUDIES[study].temperatures_c]
+
+
+def figure_sources(figure, study=None):
+    """The files that a figure draws on, under the names that its catalogue entry gives."""
+    sources = {}
+    for source in figure.sources:
+        owner, _, kind = source.rpartition("/")
+        owner = owner or study
+        if kind == "records":
+            sources[source] = record_files(owner)
+        elif kind == "histograms":
+            sources[source] = [f"results/{owner}/batches/{dataset_spans(owner)[0]}/summaries.h5"]
+        else:
+            sources[source] = [f"results/{owner}/{kind}.csv"]
+    return sources
+
+
+def figure_outputs(stem, category, subcategory=None):
+    return {
+        "png": report(
+            f"{stem}.png",
+            caption=str(WORKFLOW / "captions" / "figure.rst"),
+            category=category,
+            subcategory=subcategory,
+        ),
+        "pdf": f"{stem}.pdf",
+    }
+
+
+def calibration_batches():
+    files = []
+    for name, case in CONFIG.cases.items():
+        size = max(CONFIG.batch_size // 10, -(-case.datasets // CONFIG.max_batches))
+        folder = Path("results/calibration/batches", name)
+        spans = cover(case.datasets, size, (path.stem for path in folder.glob("[0-9]*.json")))
+        files += [str(folder / f"{datasets}.json") for datasets in spans]
+    return files

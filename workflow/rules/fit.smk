@@ -1,0 +1,46 @@
+rule fit_starts:
+    """A span of independent starts on a span of data sets. The truth is not among its params."""
+    input:
+        summaries=rules.summarise_records.output[0],
+        records=lambda w: record_files(w.study, w.datasets),
+        checked=ancient(rules.check_inputs.output[0]),
+    output:
+        "results/{study}/batches/{datasets}/fits_{starts}.json",
+    log:
+        "results/logs/fit_starts/{study}/{datasets}_{starts}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.fitting(STUDIES[w.study], w.datasets, w.starts)),
+    params:
+        seed=CONFIG.seed,
+        settings=of_study("fit"),
+        code=code("fit_starts.py", "search"),
+    script:
+        "../scripts/fit_starts.py"
+
+
+rule assess_fits:
+    """Each data set's best start, with its intervals and warnings."""
+    input:
+        summaries=rules.summarise_records.output[0],
+        records=lambda w: record_files(w.study, w.datasets),
+        fits=lambda w: fit_files(w.study, w.datasets),
+    output:
+        "results/{study}/batches/{datasets}/assessments.json",
+    log:
+        "results/logs/assess_fits/{study}/{datasets}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.assessing(STUDIES[w.study], w.datasets)),
+    params:
+        seed=CONFIG.seed,
+        settings=of_study("fit"),
+        starts=of_study("starts"),
+        bootstrap=of_study("bootstrap"),
+        code=code("assess_fits.py", "search", "examine"),
+    script:
+        "../scripts/assess_fits.py"

@@ -1,0 +1,31 @@
+rule read_records:
+    """A measured study's files. Their checksums, not their dates, tell whether they changed."""
+    output:
+        records="results/{study}/records.h5",
+        treatments="results/{study}/records.csv",
+        files="results/{study}/files.csv",
+    log:
+        "results/logs/read_records/{study}.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.reading(STUDIES[w.study])),
+    params:
+        sheet=lambda w: STUDIES[w.study].settings["records"],
+        rows=lambda w: [repr((r.name, r.temperature_c, r.options)) for r in STUDIES[w.study].rows],
+        checksums=lambda w: file_checksums(STUDIES[w.study]),
+        burn_in_s=lambda w: STUDIES[w.study].summary["burn_in_s"],
+        code=code("read_records.py"),
+    script:
+        "../scripts/read_records.py"
+
+
+rule check_inputs:
+    """Every fit waits for this, so that a bad file in any study stops the run before fitting."""
+    input:
+        [record_files(name) for name, study in STUDIES.items() if not study.simulated],
+    output:
+        touch("results/inputs_checked"),
+    localrule: True

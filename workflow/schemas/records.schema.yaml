@@ -1,0 +1,53 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One row of the record sheet. Each optional column is also an option of `myofit read`.
+type: object
+additionalProperties: false
+required: [file, temperature_c]
+properties:
+  file:
+    description: a record file or a glob, from the sheet's folder
+    type: string
+  temperature_c:
+    description: the records' temperature in °C
+    type: number
+    minimum: -10
+    maximum: 60
+  force_column:
+    description: name, number (from 1), range (2-5) or glob; several with commas between
+    type: string
+  time_column:
+    description: name, number or glob; 'none' ignores the file's times and rate
+    type: string
+  force_unit:
+    description: "unit of force in the file: fN, pN, nN, µN, mN or N"
+    type: string
+  force_scale:
+    description: pN per unit in the file; may be negative
+    type: number
+  sample_rate_hz:
+    description: samples a second, for a file without times
+    type: number
+  onset_s:
+    description: when the motors could first attach, on the file's time axis
+    type: number
+  end_s:
+    description: when the record ends, on the file's time axis
+    type: number
+  sheet:
+    description: name or number of the worksheet in a workbook
+    type: string
+  time_unit:
+    description: "unit of the time column: s, ms, µs, ns or min"
+    type: string
+  record_column:
+    description: column that tells the records of a long table apart, or 'none'
+    type: string
+  records_in:
+    description: whether a record is one of the 'rows' or 'columns' of a matrix
+    type: string
+  decimal_mark:
+    description: "'point' or 'comma', where 1,234 could be read either way"
+    type: string
+  encoding:
+    description: encoding of a text file whose names come out garbled, such as cp1251
+    type: string

@@ -1,0 +1,18 @@
+"""Set the estimates of several studies side by side."""
+
+from typing import TYPE_CHECKING
+
+from myofit.results.comparison import as_latex, side_by_side
+
+from myofit.files import write_text
+from myofit.jobs import logged
+from myofit.results.tables import read_table, write_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    estimates = dict(zip(snakemake.params.studies, map(read_table, snakemake.input), strict=True))
+    table = side_by_side(estimates)
+    write_table(snakemake.output.csv, table)
+    write_text(snakemake.output.tex, as_latex(table))

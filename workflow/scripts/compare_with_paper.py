@@ -1,0 +1,16 @@
+"""Set every number in the paper's tables beside ours."""
+
+from typing import TYPE_CHECKING
+
+from myofit.paper.tables import comparison
+
+from myofit.jobs import logged
+from myofit.results.tables import read_table, write_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    truths = snakemake.params.truths
+    tables = dict(zip(truths, map(read_table, snakemake.input), strict=True))
+    write_table(snakemake.output[0], comparison(tables, truths))

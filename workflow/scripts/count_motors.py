@@ -1,0 +1,21 @@
+"""Tally the numbers of motors in each state on the plateau."""
+
+from typing import TYPE_CHECKING
+
+from myofit.paper.counts import plateau_counts
+
+from myofit.jobs import logged
+from myofit.results.tables import write_table
+from myofit.seeds import Seed
+from myofit.synthetic import Protocol, run_protocol
+from myofit.truth import Truth
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    params = snakemake.params
+    truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
+    seed = Seed(params.seed).child(snakemake.wildcards.study, 0)
+    records = run_protocol(truth, protocol, params.temperature_c, seed, counts=True)
+    write_table(snakemake.output[0], plateau_counts(records, params.temperature_c))

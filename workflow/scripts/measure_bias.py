@@ -1,0 +1,18 @@
+"""Fit exact data with an approximate P(F), which shows the approximation's bias alone."""
+
+from typing import TYPE_CHECKING
+
+from myofit.fit.settings import FitSettings
+from myofit.jobs import logged
+from myofit.paper.bias import approximation_bias
+from myofit.records.summary import load_summaries
+from myofit.results.tables import write_table
+from myofit.truth import Truth
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    truth, settings = Truth(**snakemake.params.truth), FitSettings(**snakemake.params.settings)
+    bias = approximation_bias(truth, settings, load_summaries(snakemake.input[0]))
+    write_table(snakemake.output[0], bias)

@@ -1,0 +1,22 @@
+"""Read and prepare the files that a record sheet lists."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from myofit.jobs import logged
+from myofit.readers.sheet import read_sheet
+from myofit.records.measured import read_study
+from myofit.records.store import save_records
+from myofit.results.tables import write_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    rows = read_sheet(Path(snakemake.params.sheet))
+    dataset, treatments, notes = read_study(rows, snakemake.params.burn_in_s)
+    save_records(snakemake.output.records, [(0, dataset)])
+    write_table(snakemake.output.treatments, pd.DataFrame(treatments))
+    write_table(snakemake.output.files, pd.DataFrame(notes))

@@ -1,0 +1,16 @@
+"""Write down what it takes to repeat this run."""
+
+import json
+from typing import TYPE_CHECKING
+
+from myofit.files import write_text
+from myofit.jobs import logged
+from myofit.results.provenance import git_commit
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    provenance = snakemake.params.provenance
+    provenance["code"]["commit"] = git_commit()
+    write_text(snakemake.output[0], json.dumps(provenance, indent=2, ensure_ascii=False) + "\n")

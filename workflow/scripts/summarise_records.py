@@ -1,0 +1,26 @@
+"""Average the rise and bin the plateau of a span of data sets."""
+
+from typing import TYPE_CHECKING
+
+from myofit.jobs import logged
+from myofit.planning.spans import span
+from myofit.records.store import load_records
+from myofit.records.summary import save_summaries, summarise_dataset
+from myofit.truth import Truth
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    params = snakemake.params
+    mean_field = Truth(**params.mean_field).model if params.mean_field else None
+    summaries = (
+        (
+            n,
+            summarise_dataset(
+                load_records(snakemake.input, n), **params.settings, mean_field=mean_field
+            ),
+        )
+        for n in span(snakemake.wildcards.datasets)
+    )
+    save_summaries(snakemake.output[0], summaries)
