@@ -10,12 +10,13 @@ dependencies:
   - jinja2 >=3.1
   - jsonschema >=4.21
   - matplotlib-base >=3.8
-  - nbconvert >=7.16
+  - nbformat >=5.10
   - nptdms >=1.9
   - numba >=0.60
   - numpy >=2.0
   - pandas >=2.2
   - papermill >=2.6
+  - pillow >=10.0
   - pip
   - python-calamine >=0.3
   - pyyaml >=6.0

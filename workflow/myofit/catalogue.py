@@ -83,9 +83,10 @@ PAPER_FIGURES = {
     ),
     "figure_twins": Figure(
         (_ONE, "one_temperature/fits", "two_temperatures/histograms"),
-        "Why one temperature fails. (a) Twins are rate sets with exactly the true rise and "
-        "histogram. Lines are their curve, dots the fits to one temperature, and stars the truth. "
-        "(b) Along the curve only a second temperature's loss changes.",
+        "Why one temperature fails. (a–d) Twins are sets of rates that give exactly the same rise "
+        "and histogram. The fits to a data set all lie on one curve of twins, which sampling error "
+        "moves a little from the truth's. (e) Along the truth's curve, only a second "
+        "temperature's loss changes.",
     ),
 }
 

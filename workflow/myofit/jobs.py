@@ -13,23 +13,25 @@ from myofit.errors import InputError
 
 PREFIX = "myofit: "
 STARTED = "Running the steps of myofit."
-_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+DISK_FULL = (
+    "the disk or its quota is full. Free some space and run the same command again; finished "
+    "steps are kept."
+)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def explain(error: BaseException, log: str | Path) -> str:
+def explain(error: BaseException, log: str | Path | None = None) -> str:
     """What went wrong and what to do, for the user."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in _FULL:
-        return (
-            f"the disk or its quota is full ({error.strerror}). Free some space and run the same "
-            "command again; finished steps are kept."
-        )
+    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+        return DISK_FULL
     if isinstance(error, MemoryError):
         return "a step ran out of memory. Use fewer cores, or ask the scheduler for more memory."
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename} cannot be used ({error.strerror}). Check it and its permissions."
-    return f"a step failed unexpectedly, with {type(error).__name__}. The details are in {log}."
+    details = f"The details are in {log}." if log else str(error)
+    return f"a step failed unexpectedly, with {type(error).__name__}. {details}"
 
 
 @contextmanager

@@ -3,16 +3,35 @@
 import argparse
 import sys
 
-from myofit.commands import read
+from myofit.commands import init, read, run
 from myofit.errors import InputError
+from myofit.jobs import PREFIX, explain
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="myofit",
+        description="Fit the motor force and kinetic rates of a myosin ensemble to its force records.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in (("init", init), ("read", read), ("run", run)):
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(command=module)
+        module.add_arguments(command)
+    return parser
 
 
 def main(argv: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="myofit")
-    commands = parser.add_subparsers(required=True)
-    read.add_arguments(commands.add_parser("read"))
+    argv = sys.argv[1:] if argv is None else argv
+    parser = _parser()
+    # What follows `run` is Snakemake's to parse.
+    passed_on = argv[1:] if argv[:1] == ["run"] and not {"-h", "--help"} & set(argv) else []
+    arguments = parser.parse_args(argv[: len(argv) - len(passed_on)] or ["--help"])
+    arguments.options = passed_on
     try:
-        return read.run(parser.parse_args(argv))
-    except InputError as error:
-        print(f"myofit: {error}", file=sys.stderr)
+        return arguments.command.run(arguments)
+    except (InputError, OSError, MemoryError) as error:
+        print(PREFIX + explain(error), file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130

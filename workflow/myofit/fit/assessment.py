@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from statistics import fmean
 from typing import Any
 
 from myofit.fit.findings import Findings
@@ -119,6 +120,13 @@ def assess(
     sound = not any(concern.fatal for concern in concerns) and "f0" not in parameters.at_bound(
         parameters.point(best.values)
     )
+    values = parameters.quantities(best.values, dataset)
+    # Rounding alone ranks starts that tie, so what they disagree on is given as their mean.
+    ties = [fit for fit in finished if reaches(fit.loss, best.loss, search.settings.method)]
+    tied = [parameters.quantities(fit.values, dataset) for fit in ties]
+    values |= {
+        quantity: fmean(each[quantity] for each in tied) for quantity in findings.undetermined
+    }
     estimates = [
         Estimate(
             *quantity,
@@ -127,6 +135,6 @@ def assess(
             _resolved(quantity, findings, parameters, best) if sound else False,
             findings.histogram_estimates.get(quantity, math.nan),
         )
-        for quantity, value in parameters.quantities(best.values, dataset).items()
+        for quantity, value in values.items()
     ]
     return Assessment(estimates, concerns, findings)

@@ -17,7 +17,7 @@ from myofit.results.tables import at_reference
 
 Studies = Mapping[str, Mapping[str, Any]]
 
-_SHOWN_RECORDS = 6
+_SHOWN_RECORDS, _SHOWN_DATASETS = 6, 10
 # Bounds that hold no twin back.
 _WIDE = dict.fromkeys(("f0", "rates", "noise_sd", "motors", "q10"), (1e-12, 1e12))
 
@@ -133,33 +133,40 @@ def _counts(sources: Sources, studies: Studies) -> pd.DataFrame:
 
 
 def _twins(sources: Sources, studies: Studies) -> pd.DataFrame:
+    """The truth's twins, each data set's with its fits, and two temperatures' loss along them."""
     from myofit.fit.histogram.search import Search
     from myofit.fit.parameters import Parameters
     from myofit.fit.settings import FitSettings
     from myofit.truth import Truth
 
-    def twins(study: str, temperature_c: float) -> list[dict[str, float]]:
-        truth = Truth(**studies[study]["truth"])
+    one, two = (Truth(**studies[name]["truth"]) for name in ("one_temperature", "two_temperatures"))
+
+    def twins(truth: Truth, temperature_c: float, fit: Mapping[str, float]) -> pd.DataFrame:
         parameters = Parameters({}, {}, truth.reference_temperature_c)
-        return parameters.twins(truth.values, temperature_c, np.linspace(0, 1, 401)[1:-1])
+        return pd.DataFrame(
+            parameters.twins({**truth.values, **fit}, temperature_c, np.linspace(0, 1, 301))
+        )
+
+    fits = sources.table("one_temperature/fits").query(
+        f"reached_best and dataset < {_SHOWN_DATASETS}"
+    )
+    at = sources.table("one_temperature/estimates").temperature_c.iloc[-1]
+    parts = [
+        twins(one, at, {}).assign(series="twin"),
+        pd.DataFrame([one.rates]).assign(series="truth"),
+    ]
+    for dataset, rows in fits.groupby("dataset"):
+        curve = twins(one, at, rows[list(RATES)].iloc[0].to_dict())
+        parts += [curve.assign(series="fitted_twin", dataset=dataset), rows.assign(series="fit")]
 
     summaries = sources.histograms("two_temperatures/histograms")
-    warm = twins("two_temperatures", summaries[-1].temperature_c)
-    fits, estimates = (sources.table(f"one_temperature/{name}") for name in ("fits", "estimates"))
-    parts = [
-        pd.DataFrame(twins("one_temperature", estimates.temperature_c.iloc[-1]))[
-            list(RATES)
-        ].assign(series="twin"),
-        fits[list(RATES)].assign(series="fit"),
-        pd.DataFrame([studies["one_temperature"]["truth"]["rates"]]).assign(series="truth"),
-    ]
-    settings = FitSettings(**studies["two_temperatures"]["fit"] | {"bounds": _WIDE})
+    settings = FitSettings(**{**studies["two_temperatures"]["fit"], "bounds": _WIDE})
+    curve = twins(two, summaries[-1].temperature_c, {})
     for summary in summaries:
         loss = Search(settings, [summary]).loss
-        losses = [loss(loss.parameters.point(twin)) for twin in warm]
-        curve = pd.DataFrame(warm)[list(RATES)]
+        losses = [loss(loss.parameters.point(twin)) for _, twin in curve.iterrows()]
         parts.append(curve.assign(series="loss", temperature_c=summary.temperature_c, loss=losses))
-    return pd.concat(parts)
+    return pd.concat(parts).reindex(columns=["series", "dataset", "temperature_c", *RATES, "loss"])
 
 
 FIGURE_DATA: dict[str, Callable[[Sources, Studies], pd.DataFrame]] = {

@@ -34,7 +34,8 @@ def _over_fit(top: Axes, below: Axes, check: str, curves: pd.DataFrame, colours:
         below.plot(curve.x, level + (curve.observed - curve.fitted) / scale, color=colour, lw=0.8)
     below.axhline(level, color="black", lw=0.5)
     below.set(xlabel=_LABELS[check][0], ylabel=_LABELS[check][2])
-    top.set(ylabel=_LABELS[check][1])
+    noise_free = check == "rise" and curves.error.eq(0).all()
+    top.set(ylabel="Noise-free mean force (pN)" if noise_free else _LABELS[check][1])
     top.tick_params(labelbottom=False)
     if level:
         top.set(xscale="log", yscale="log")

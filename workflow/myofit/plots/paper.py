@@ -7,7 +7,6 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from myofit.plots.curves import draw_curves
@@ -19,9 +18,9 @@ from myofit.plots.style import (
     PAGE,
     Colours,
     degrees,
+    legend_once,
     letter,
     new_figure,
-    plain_log_ticks,
 )
 from myofit.results.names import RATES, symbol
 
@@ -29,7 +28,7 @@ _STUDIES = {
     "one_temperature": (GREY, "s", "one temperature"),
     "two_temperatures": (METHOD_COLOURS["histogram"], "o", "two temperatures"),
 }
-_STAR = {"marker": "*", "ms": 9, "mfc": "white", "mec": "black", "mew": 0.8, "ls": "", "zorder": 5}
+_STAR = {"marker": "*", "ms": 12, "mfc": "none", "mec": "black", "mew": 0.8, "ls": "", "zorder": 5}
 
 
 def _records(data: pd.DataFrame, colours: Colours) -> Figure:
@@ -61,8 +60,7 @@ def _rates(data: pd.DataFrame, colours: Colours) -> Figure:
             ax.hlines(truth, place - 0.5, place + 0.5, "black", "--", lw=0.8, label="true value")
         ax.set(title=symbol(name), xticks=[], xlim=(-0.5, len(studies) - 0.5), ylim=(0, None))
     figure.axes[0].set_ylabel(f"Rate at {degrees(data.temperature_c.iloc[0])} (1/s)")
-    handles = dict(zip(*figure.axes[0].get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=3)
+    legend_once(figure, figure.axes[0], loc="outside lower center", ncols=3)
     return figure
 
 
@@ -111,8 +109,7 @@ def _duty_ratios(data: pd.DataFrame, colours: Colours) -> Figure:
     ):
         margin = 1.5 * np.nanmax([*sd, 0.01 * values.max()])
         set_limits(values.min() - margin, values.max() + margin)
-    handles = dict(zip(*whole.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(handles.values(), handles.keys(), loc="outside right center")
+    legend_once(figure, whole, loc="outside right center")
     letter(axes)
     return figure
 
@@ -143,39 +140,40 @@ def _counts(data: pd.DataFrame, colours: Colours) -> Figure:
     return figure
 
 
-def _broken(curve: pd.DataFrame) -> pd.DataFrame:
-    """With a break wherever the curve of twins jumps to another stretch."""
+def _along(curve: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:
+    """k1 and `column`, with a break wherever the curve of twins jumps to another stretch."""
     steps = np.log(curve.k1).diff()
-    return curve.mask(steps > 3 * steps.median())
+    return curve.k1, curve[column].mask(steps > 3 * steps.median())
 
 
 def _twins(data: pd.DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 3.1)
-    rates, losses = axes = figure.subplots(1, 2)
-    curve, fits, truth = (data[data.series == series] for series in ("twin", "fit", "truth"))
-    curve, dashes = _broken(curve), ["-", "--", "-.", ":"]
-    for name, dash in zip(RATES[1:], dashes, strict=True):
-        rates.plot(curve.k1, curve[name], dash, color="black", lw=0.9, label=symbol(name))
-        rates.plot(
-            fits.k1, fits[name], "o", ms=3.5, mew=0, alpha=0.5, color=METHOD_COLOURS["histogram"]
-        )
-        rates.plot(truth.k1, truth[name], **_STAR)
-    rates.set(yscale="log", ylabel="Other rates (1/s)")
-    rates.set_ylim(bottom=truth[list(RATES)].min(axis=None) / 100)
-    plain_log_ticks(rates.yaxis)
-    rates.legend(loc="lower center", ncols=2, columnspacing=1)
-    for temperature_c, rows in data[data.series == "loss"].groupby("temperature_c"):
-        rows = _broken(rows[["k1", "loss"]])
-        losses.plot(rows.k1, rows.loss, color=colours[temperature_c], label=degrees(temperature_c))
-    losses.axvline(truth.k1.iloc[0], color="black", lw=0.6, ls=":")
-    losses.set(yscale="log", ylabel="Loss at each temperature")
-    handles = losses.get_legend_handles_labels()[0][::-1]
-    losses.legend(
-        handles=[*handles, Line2D([], [], color="black", lw=0.6, ls=":", label="true $k_1$")]
+    figure, colour = new_figure(PAGE, 3.8), METHOD_COLOURS["histogram"]
+    axes = figure.subplot_mosaic(
+        [[*RATES[1:3], "loss"], [*RATES[3:], "loss"]], width_ratios=(1, 1, 1.25)
     )
-    for ax in axes:
-        ax.set_xlabel("$k_1$ along the curve of twins (1/s)")
-    letter(axes)
+    curve, fits, truth = (data[data.series == series] for series in ("twin", "fit", "truth"))
+    for name in RATES[1:]:
+        ax = axes[name]
+        for _, own in data[data.series == "fitted_twin"].groupby("dataset"):
+            ax.plot(*_along(own, name), color="0.75", lw=0.5, label="twins of each data set's fit")
+        ax.plot(*_along(curve, name), color="black", lw=1, label="twins of the truth")
+        ax.plot(
+            fits.k1, fits[name], "o", ms=2.5, mew=0, color=colour, label="fits to one temperature"
+        )
+        ax.plot(truth.k1, truth[name], label="true value", **_STAR)
+        ax.set_ylabel(symbol(name, with_unit=True))
+    losses = axes["loss"]
+    for temperature_c, rows in list(data[data.series == "loss"].groupby("temperature_c"))[::-1]:
+        losses.plot(
+            *_along(rows, "loss"), color=colours[temperature_c], label=degrees(temperature_c)
+        )
+    losses.axvline(truth.k1.iloc[0], color="black", lw=0.6, ls=":", label="true $k_1$")
+    losses.set(yscale="log", ylabel="Loss at each temperature")
+    losses.legend(loc="center")
+    for name in (*RATES[3:], "loss"):
+        axes[name].set_xlabel(symbol("k1", with_unit=True))
+    legend_once(figure, axes["k2"], loc="outside lower center", ncols=4)
+    letter(axes[name] for name in (*RATES[1:], "loss"))
     return figure
 
 

@@ -150,8 +150,8 @@ def _starts(data: pd.DataFrame, colours: Colours) -> Figure:
     if failed := len(data) - len(finished):
         ax.plot([], [], ls="", label=f"failed ({failed})")
     ax.set_yscale("symlog", linthresh=0.1)
-    unit = "log-likelihood" if method == "likelihood" else "%"
-    ax.set(xlabel="Start, by rank", ylabel=f"Loss above the best ({unit})")
+    label = "Log-likelihood below the best" if method == "likelihood" else "Loss above the best (%)"
+    ax.set(xlabel="Start, by rank", ylabel=label)
     ax.set_ylim(-0.02, max(1.0, 3 * excess.max()))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

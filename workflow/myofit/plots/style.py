@@ -56,16 +56,22 @@ def letter(axes: Iterable[Axes]) -> None:
         ax.set_title(f"({name})", loc="left", fontweight="bold")
 
 
+def legend_once(figure: Figure, ax: Axes, **placing: Any) -> None:
+    """The figure's legend from one panel, with each label once."""
+    handles = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(handles.values(), handles.keys(), **placing)
+
+
 def plain_log_ticks(axis: Axis, most: int = 5) -> None:
     """Ordinary numbers on a logarithmic axis, however little of a decade it spans."""
     low, high = sorted(axis.get_view_interval())
     steps = (1, 2, 5) if high < 2.5**most * low else (1,)
     axis.set_major_locator(
-        MaxNLocator(most) if high < 5 * low else LogLocator(subs=steps, numticks=most + 2)
+        MaxNLocator(most) if high < 2.2 * low else LogLocator(subs=steps, numticks=most + 2)
     )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
-    if high < 5 * low:
+    if high < 2.2 * low:
         axis.set_minor_locator(NullLocator())
 
 

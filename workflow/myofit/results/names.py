@@ -53,6 +53,13 @@ def number(value: float, error: float = math.nan, decimals: int | None = None) -
     return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
 
 
+def spread(sd: float) -> str:
+    """Two digits of a standard deviation."""
+    if not sd >= 1e-4:
+        return "< 0.0001" if sd >= 0 else "n/a"
+    return f"{sd:.{max(0, 1 - math.floor(math.log10(sd)))}f}"
+
+
 def statement(row: Any) -> tuple[str, str]:
     """A row of estimates.csv as an estimate and its interval. Only what is resolved gets a number."""
     low, high = row.ci_low, row.ci_high

@@ -7,8 +7,8 @@ import pandas as pd
 
 from myofit.files import guard_cell, unguard_cell, write_text
 
-# Columns that hold names from users, which may look like numbers or like "NA".
-_TEXT = dict.fromkeys(("study", "case", "file", "record"), str)
+# Columns of text that may look like numbers.
+_TEXT = dict.fromkeys(("study", "case", "file", "record", "published"), str)
 _LATEX = str.maketrans(
     {
         **{sign: f"\\{sign}" for sign in "&%$#_{}"},

@@ -25,6 +25,11 @@ _ONE_TEMPERATURE = Concern(
     "whole curve of twins fits exactly as well. Their range along that curve is given. Add a "
     "second temperature, or use method: likelihood.",
 )
+_NOISE_FREE = Concern(
+    "noise_free_rise",
+    "The rise that was fitted is the noise-free mean field, as in the paper's main text. No lab "
+    "has that: with the records' average (rise: average) the errors are several times larger.",
+)
 _APPROXIMATE = Concern(
     "approximate_density",
     "The Van Kampen form of P(F) is an approximation that biases the estimates, and no error bar "
@@ -118,6 +123,7 @@ def examine(
 
     applies = {
         _ONE_TEMPERATURE: bool(twins),
+        _NOISE_FREE: loss.summaries[0].noise_free_rise,
         _APPROXIMATE: loss.settings.density == "van_kampen",
         _FILTER_IGNORED: search.settings.transducer.filter != "none",
     }

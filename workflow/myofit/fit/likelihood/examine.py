@@ -54,9 +54,11 @@ def examine(
     comparisons = [c for s in search.summaries for c in _comparisons(search, fits[0], s)]
     if len(search.loss.strata) < _FEWEST_RECORDS:
         return Findings({}, comparisons)
-    found, covariance, profiles = intervals(search.loss, fits, all_profiles=full)
     guide = min((search.guide.fit(start, random) for start in range(2)), key=lambda fit: fit.loss)
     histogram = search.guide.loss.parameters.quantities(guide.values, search.loss.panels)
-    return Findings(
-        found, comparisons, covariance, profiles=profiles, histogram_estimates=histogram
-    )
+    if len(search.summaries) == 1:  # Its rates are those of an arbitrary twin.
+        histogram = {
+            q: v for q, v in histogram.items() if q[0] in ("f0", "plateau_force", "duty_ratio")
+        }
+    findings = intervals(search.loss, fits, all_profiles=full)
+    return replace(findings, comparisons=comparisons, histogram_estimates=histogram)

@@ -5,19 +5,26 @@ log-likelihood ratio is not χ². The scatter of the records' scores corrects bo
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.special import stdtrit
 
-from myofit.fit.findings import Intervals, Profile, widened
+from myofit.fit.findings import Findings, Intervals, Profile, widened
 from myofit.fit.likelihood.objective import Likelihood
 from myofit.fit.likelihood.scoring import maximise
 from myofit.fit.parameters import Fit, Quantity
+from myofit.records.checks import Concern
 
 _QUADRATIC_BELOW = 0.15  # Standard error of the logarithm.
 _ALL_INNOVATIONS = 1_000_000
+_RIVAL_ERRORS = 1.645
+_RIVAL = Concern(
+    "rival_optimum",
+    "Another set of parameters fits about as well, so the intervals span both. Fixing a fitted "
+    "Q10 or the number of motors, or adding a temperature, may decide between them.",
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,13 @@ class Sandwich:
         return Spread(np.sqrt(naive * inflation), stdtrit(freedom, 0.975), inflation)
 
 
+def _excess(likelihood: Likelihood, best: Fit, point: np.ndarray) -> tuple[float, float]:
+    """The loss at `point` above the best, and its variance by the scatter between records."""
+    here = likelihood.parameters.point(best.values)
+    each = likelihood.record_losses(point) - likelihood.record_losses(here)
+    return float(each.sum()), float(len(each) * each.var(ddof=1))
+
+
 def _walk(
     likelihood: Likelihood, best: Fit, index: int, spread: Spread, direction: int
 ) -> list[tuple[np.ndarray, float]]:
@@ -63,8 +77,13 @@ def _walk(
 
     def settle(guess: np.ndarray) -> tuple[np.ndarray, float]:
         fit = maximise(likelihood, guess, hold=index, tolerance=0.01)
-        root = np.sqrt(max(0.0, 2 * (fit.loss - best.loss) / spread.inflation))
-        return parameters.point(fit.values), root
+        point = parameters.point(fit.values)
+        excess, variance = _excess(likelihood, best, point)
+        if excess <= 0:
+            return point, 0.0
+        # Near the optimum the two factors are equal. Far along a curved valley the second is right.
+        inflation = max(spread.inflation, variance / (2 * excess))
+        return point, np.sqrt(2 * excess / inflation)
 
     path, step = [(parameters.point(best.values), 0.0)], min(0.8 * spread.error, 0.4)
     while path[-1][1] < spread.multiple and (room := abs(limit - path[-1][0][index])) > 1e-6:
@@ -104,37 +123,60 @@ def _profile(
     return profile, inside
 
 
-def intervals(
-    likelihood: Likelihood, fits: Sequence[Fit], all_profiles: bool
-) -> tuple[Intervals, np.ndarray, list[Profile]]:
-    """95 % intervals, the log-parameters' covariance, and profiles. The best fit comes first."""
-    parameters, best = likelihood.parameters, fits[0]
-    point, units = parameters.point(best.values), np.eye(len(parameters.names))
-    sandwich = Sandwich(likelihood, point)
+def _quantities(likelihood: Likelihood, point: np.ndarray) -> dict[Quantity, float]:
+    return likelihood.parameters.quantities(likelihood.parameters.values(point), likelihood.panels)
 
-    def quantities(at: np.ndarray) -> dict[Quantity, float]:
-        return parameters.quantities(parameters.values(at), likelihood.panels)
 
-    here, moved = quantities(point), [quantities(point + 1e-6 * unit) for unit in units]
-    found = {}
-    for quantity, value in here.items():
+def _sandwich_intervals(likelihood: Likelihood, point: np.ndarray, sandwich: Sandwich) -> Intervals:
+    """A weak parameter's interval is left to its profile, as is anything hopelessly wide."""
+    parameters, found = likelihood.parameters, {}
+    moved = [_quantities(likelihood, point + 1e-6 * unit) for unit in np.eye(len(point))]
+    for quantity, value in _quantities(likelihood, point).items():
         spread = sandwich.spread(np.log([each[quantity] / value for each in moved]) / 1e-6)
-        # A weak parameter's interval is left to its profile, as is anything hopelessly wide.
         fitted = (
             quantity[0] in parameters.names and quantity[1] == parameters.reference_temperature_c
         )
         profiled = spread.error > (_QUADRATIC_BELOW if fitted else 1.0)
         factor = 1.0 if profiled else float(np.exp(spread.multiple * spread.error))
         found[quantity] = value / factor, value * factor
+    return found
 
-    profiles, spreads = [], [sandwich.spread(unit) for unit in units]
-    for index, spread in enumerate(spreads):
+
+def _about(likelihood: Likelihood, optimum: Fit, all_profiles: bool) -> Findings:
+    """The intervals around one optimum."""
+    point = likelihood.parameters.point(optimum.values)
+    sandwich = Sandwich(likelihood, point)
+    found, profiles = _sandwich_intervals(likelihood, point, sandwich), []
+    for index, unit in enumerate(np.eye(len(point))):
+        spread = sandwich.spread(unit)
         weak = spread.error > _QUADRATIC_BELOW
         if weak or all_profiles:
-            profile, inside = _profile(likelihood, best, index, spread)
+            profile, inside = _profile(likelihood, optimum, index, spread)
             profiles.append(profile)
-            found = widened(found, map(quantities, inside if weak else []))
-    # Another optimum that is about as good cannot be ruled out.
-    margin = max(spread.multiple**2 * spread.inflation for spread in spreads) / 2
-    rivals = [parameters.point(fit.values) for fit in fits if fit.loss < best.loss + margin]
-    return widened(found, map(quantities, rivals)), sandwich.covariance, profiles
+            found = widened(found, (_quantities(likelihood, at) for at in inside if weak))
+    return Findings(found, [], sandwich.covariance, profiles=profiles)
+
+
+def intervals(likelihood: Likelihood, fits: Sequence[Fit], all_profiles: bool) -> Findings:
+    """95 % intervals, the log-parameters' covariance, and profiles. The best fit comes first.
+
+    Another optimum may be no worse than the scatter between records allows (Vuong's test). The
+    intervals then hold its own intervals too.
+    """
+    best, *others = fits
+    findings = _about(likelihood, best, all_profiles)
+    for other in others:
+        point = likelihood.parameters.point(other.values)
+        values = _quantities(likelihood, point)
+        if all(
+            low / 1.01 <= values[q] <= high * 1.01 for q, (low, high) in findings.intervals.items()
+        ):
+            continue
+        excess, variance = _excess(likelihood, best, point)
+        if excess < _RIVAL_ERRORS * np.sqrt(variance):
+            rival = _about(likelihood, other, all_profiles=False).intervals
+            ends = ({quantity: pair[end] for quantity, pair in rival.items()} for end in (0, 1))
+            findings = replace(
+                findings, intervals=widened(findings.intervals, ends), concerns=[_RIVAL]
+            )
+    return findings

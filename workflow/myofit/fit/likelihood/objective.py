@@ -74,6 +74,9 @@ class Likelihood:
             records = -(-keep // len(panel.observed))
             yield temperature_c, panel, run_filter(spaces[key], panel, records)
 
+    def record_losses(self, point: np.ndarray) -> np.ndarray:
+        return np.concatenate([result.losses for *_, result in self.passes(point)])
+
     def __call__(self, point: np.ndarray) -> float:
         return float(sum(result.losses.sum() for *_, result in self.passes(point)))
 

@@ -1,0 +1,54 @@
+"""Write a commented config, a record sheet and example records, ready to run."""
+
+import argparse
+from pathlib import Path
+
+from myofit.errors import InputError
+from myofit.files import write_text
+
+_F0_PN, _RATES = 3.0, {"k1": 5, "km1": 15, "k2": 150, "km2": 10, "k3": 3}
+_RECORDS, _DURATION_S, _RATE_HZ, _BASELINE_SAMPLES, _NOISE_PN = 30, 4, 1000, 200, 0.3
+_FILES = {"records/example_25C.csv": 25, "records/example_15C.csv": 15}
+_CONFIG = Path(__file__).with_name("example_config.yaml")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="by default this one")
+
+
+def _example(temperature_c: int) -> str:
+    """Simulated records, a column each, with a baseline before time zero."""
+    import numpy as np
+    import yaml
+
+    from myofit.model.ensemble import Model
+    from myofit.simulation import simulate
+
+    [study] = yaml.safe_load(_CONFIG.read_bytes())["studies"]
+    change_c = temperature_c - study["reference_temperature_c"]
+    model = Model(_F0_PN, study["motors"], _RATES).with_temperature_change(change_c, study["q10"])
+    force = simulate(model, _RECORDS, _DURATION_S, _RATE_HZ, seed=temperature_c).force_pn
+    force = np.pad(force, ((0, 0), (_BASELINE_SAMPLES, 0)))
+    force += np.random.default_rng(temperature_c).normal(0, _NOISE_PN, force.shape)
+    truth = ", ".join(f"{name} = {rate:.4g}" for name, rate in model.rates.items())
+    lines = [
+        f"# Simulated at {temperature_c} °C, with f0 = {_F0_PN} pN and rates in 1/s of {truth}",
+        ",".join(["time_s", *(f"force {i + 1} (pN)" for i in range(_RECORDS))]),
+    ]
+    for sample, row in enumerate(force.T, start=-_BASELINE_SAMPLES):
+        lines.append(",".join([f"{sample / _RATE_HZ:.3f}", *(f"{value:.2f}" for value in row)]))
+    return "\n".join(lines) + "\n"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    folder, names = arguments.folder, ["config.yaml", "records.csv", *_FILES]
+    for path in (folder / name for name in names):
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} already exists, so nothing was written. Use an empty folder.")
+    rows = "".join(f"{file},{temperature_c},0\n" for file, temperature_c in _FILES.items())
+    texts = [_CONFIG.read_text(encoding="utf-8"), f"file,temperature_c,onset_s\n{rows}"]
+    for name, text in zip(names, [*texts, *map(_example, _FILES.values())], strict=True):
+        write_text(folder / name, text)
+    print(f"Wrote {', '.join(names)} in {folder.resolve()}.")
+    print("There, `myofit run` fits the example. Then list your own files in records.csv.")
+    return 0

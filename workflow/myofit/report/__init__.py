@@ -1,0 +1,1 @@
+"""The report: its sections, and the notebook that strings them together."""
