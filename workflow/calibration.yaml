@@ -42,8 +42,9 @@ calibration:
 
     - <<: *reference
       name: free_q10
-      simulation: {<<: *records, datasets: 40, temperatures_c: [25, 20, 15], q10: *q10}
+      simulation: {<<: *records, datasets: 20, temperatures_c: [25, 20, 15], q10: *q10}
       q10: fit
+      starts: 4 # Five free Q10 leave more than one optimum.
 
     - <<: *reference
       name: detected_onset

@@ -19,7 +19,7 @@ STUDY_TABLES = (
 
 @dataclass(frozen=True)
 class Figure:
-    """A source is a study's table, its "records" or its "histograms". The paper's name the study."""
+    """A source is a table, "records" or "histograms", after "STUDY/" in the paper's figures."""
 
     sources: tuple[str, ...]
     caption: str
@@ -112,8 +112,8 @@ STUDY_FIGURES = {
     ),
     "profiles": Figure(
         ("profiles",),
-        "Profiles: how much worse the fit is with one parameter held and the others fitted again. "
-        "The 95 % interval is where a curve is under the dashed line.",
+        "Profiles: how much worse the likelihood is with one parameter held and the others fitted "
+        "again. By the likelihood alone, the 95 % interval lies under the dashed line.",
     ),
     "starts": Figure(
         ("fits",),

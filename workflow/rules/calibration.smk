@@ -17,7 +17,9 @@ rule run_trials:
         summary=of_study("summary"),
         settings=of_study("fit"),
         effort=lambda w: {k: CONFIG.cases[w.case].settings[k] for k in ("starts", "bootstrap")},
-        code=lambda w: code_hash("run_trials.py", "myofit.fit.histogram.examine", "myofit.fit.likelihood.examine"),
+        code=lambda w: code_hash(
+            "run_trials.py", "myofit.fit.histogram.examine", "myofit.fit.likelihood.examine"
+        ),
     script:
         "../scripts/run_trials.py"
 

@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     params, job = snakemake.params, snakemake.wildcards
     rows, parts = load_rows(snakemake.input.fits)["fits"], []
-    for n in span(job.datasets):
+    for n in span(job["datasets"]):
         dataset = load_records(snakemake.input.records, n)
         summaries = load_summaries(snakemake.input.summaries, n)
         search = make_search(FitSettings(**params.settings), summaries, dataset)
-        fits, seed = fits_of(rows, n, params.starts), Seed(params.seed).child(job.study, n)
+        fits, seed = fits_of(rows, n, params.starts), Seed(params.seed).child(job["study"], n)
         shown = n == 0  # Figures show the first data set.
         assessment = assess(search, dataset, fits, seed, params.bootstrap, full=shown)
         parts.append(assessment_rows(search, assessment, n, details=shown))

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.results.comparison import as_latex, side_by_side
-
 from myofit.files import write_text
 from myofit.jobs import logged
+from myofit.results.comparison import as_latex, side_by_side
 from myofit.results.tables import read_table, write_table
 
 if TYPE_CHECKING:

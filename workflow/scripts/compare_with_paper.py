@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.paper.tables import comparison
-
 from myofit.jobs import logged
+from myofit.paper.tables import comparison
 from myofit.results.tables import read_table, write_table
 
 if TYPE_CHECKING:

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.paper.counts import plateau_counts
-
 from myofit.jobs import logged
+from myofit.paper.counts import plateau_counts
 from myofit.results.tables import write_table
 from myofit.seeds import Seed
 from myofit.synthetic import Protocol, run_protocol
@@ -16,6 +15,6 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     params = snakemake.params
     truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
-    seed = Seed(params.seed).child(snakemake.wildcards.study, 0)
+    seed = Seed(params.seed).child(snakemake.wildcards["study"], 0)
     records = run_protocol(truth, protocol, params.temperature_c, seed, counts=True)
     write_table(snakemake.output[0], plateau_counts(records, params.temperature_c))

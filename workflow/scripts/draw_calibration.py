@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from myofit.jobs import logged
 from myofit.plots.comparison import draw_calibration
 from myofit.plots.style import save_figure
-
-from myofit.jobs import logged
 from myofit.results.tables import read_table
 
 if TYPE_CHECKING:

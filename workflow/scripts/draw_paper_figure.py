@@ -2,19 +2,18 @@
 
 from typing import TYPE_CHECKING
 
+from myofit.jobs import logged
 from myofit.paper.figure_data import FIGURE_DATA
 from myofit.plots.paper import DRAWINGS
 from myofit.plots.style import save_figure, temperature_colours
 from myofit.results.sources import Sources
-
-from myofit.jobs import logged
 from myofit.results.tables import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    params, name = snakemake.params, snakemake.wildcards.figure
+    params, name = snakemake.params, snakemake.wildcards["figure"]
     data = FIGURE_DATA[name](Sources(params.sources), params.studies)
     write_table(snakemake.output.csv, data)
     figure = DRAWINGS[name](data, temperature_colours(params.temperatures_c))

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.report.notebook import execute
-
 from myofit.jobs import logged
+from myofit.report.notebook import execute
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.report.notebook import as_html
-
 from myofit.files import write_text
 from myofit.jobs import logged
+from myofit.report.notebook import as_html
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

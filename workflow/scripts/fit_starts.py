@@ -17,14 +17,14 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     job, settings, rows = snakemake.wildcards, FitSettings(**snakemake.params.settings), []
-    for n in span(job.datasets):
+    for n in span(job["datasets"]):
         dataset = (
             load_records(snakemake.input.records, n) if settings.method == "likelihood" else {}
         )
         search = make_search(settings, load_summaries(snakemake.input.summaries, n), dataset)
-        seed = Seed(snakemake.params.seed).child(job.study, n)
+        seed = Seed(snakemake.params.seed).child(job["study"], n)
         rows += [
             {"dataset": n, "start": start, **asdict(run_start(search, start, seed))}
-            for start in span(job.starts)
+            for start in span(job["starts"])
         ]
     save_rows(snakemake.output[0], {"fits": rows})

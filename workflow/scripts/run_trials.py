@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    params, case, rows = snakemake.params, snakemake.wildcards.case, []
+    params, case, rows = snakemake.params, snakemake.wildcards["case"], []
     truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
-    for n in span(snakemake.wildcards.datasets):
+    for n in span(snakemake.wildcards["datasets"]):
         seed = Seed(params.seed).child("calibration", case, n)
         dataset = {t: run_protocol(truth, protocol, t, seed) for t in params.temperatures_c}
         summaries = summarise_dataset(dataset, **params.summary)

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     params, job = snakemake.params, snakemake.wildcards
     truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
-    temperature_c, seed = float(job.temperature), Seed(params.seed).child(job.study)
+    temperature_c, seed = float(job["temperature"]), Seed(params.seed).child(job["study"])
     datasets = (
         (n, {temperature_c: run_protocol(truth, protocol, temperature_c, seed.child(n))})
-        for n in span(job.datasets)
+        for n in span(job["datasets"])
     )
     save_records(snakemake.output[0], datasets)

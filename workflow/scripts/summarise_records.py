@@ -21,6 +21,6 @@ with logged(snakemake.log[0]):
                 load_records(snakemake.input, n), **params.settings, mean_field=mean_field
             ),
         )
-        for n in span(snakemake.wildcards.datasets)
+        for n in span(snakemake.wildcards["datasets"])
     )
     save_summaries(snakemake.output[0], summaries)

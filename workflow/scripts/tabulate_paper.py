@@ -2,16 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.paper.tables import as_latex, paper_table
-
 from myofit.files import write_text
 from myofit.jobs import logged
+from myofit.paper.tables import as_latex, paper_table
 from myofit.results.tables import read_table, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    table = paper_table(int(snakemake.wildcards.table), read_table(snakemake.input[0]))
+    table = paper_table(int(snakemake.wildcards["table"]), read_table(snakemake.input[0]))
     write_table(snakemake.output.csv, table)
     write_text(snakemake.output.tex, as_latex(table))

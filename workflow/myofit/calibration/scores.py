@@ -9,8 +9,9 @@ from myofit.results.rows import Row
 
 
 def trials_table(rows: Sequence[Row]) -> pd.DataFrame:
-    columns = "case dataset method parameter truth estimate ci_low ci_high resolved reached_optimum warnings"
-    return pd.DataFrame(rows, columns=columns.split())
+    key = ["case", "dataset", "method", "parameter", "truth"]
+    found = ["estimate", "ci_low", "ci_high", "resolved", "reached_optimum", "warnings"]
+    return pd.DataFrame(rows, columns=key + found)
 
 
 def summary_table(trials: pd.DataFrame) -> pd.DataFrame:

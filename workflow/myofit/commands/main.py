@@ -11,7 +11,7 @@ from myofit.jobs import PREFIX, explain
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="myofit",
-        description="Fit the motor force and kinetic rates of a myosin ensemble to its force records.",
+        description="Fit a myosin ensemble's motor force and rates to its force records.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in (("init", init), ("read", read), ("run", run)):

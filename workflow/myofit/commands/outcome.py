@@ -10,9 +10,9 @@ from myofit.results.study import StudyResults
 
 
 def _lines(study: StudyResults) -> Iterator[str]:
-    settings = study.settings
+    method, temperature_c = study.settings["method"], study.settings["reference_temperature_c"]
     yield ""
-    yield f"{study.name}: {settings['method']} method, at {settings['reference_temperature_c']:g} °C"
+    yield f"{study.name}: {method} method, at {temperature_c:g} °C"
     yield f"  {'':<20}{'estimate':>13}  interval"
     for name, row in study.reference.items():
         label = f"{name} ({unit(name)})" if unit(name) else name

@@ -13,6 +13,7 @@ from myofit.config.validation import check, tidied
 from myofit.errors import InputError
 from myofit.locations import ROOT, WORKFLOW, schema
 
+_CASES = WORKFLOW / "calibration.yaml"
 # What the workflow itself keeps at the top of results/.
 _TAKEN = (
     "paper",
@@ -38,7 +39,7 @@ class Config:
 
     @property
     def temperatures_c(self) -> list[float]:
-        """Of all studies, in their order and each from its warmest. Figures take colours by this."""
+        """Of all studies in turn, each from its warmest. Figures take their colours by this."""
         every = (t for study in self.studies.values() for t in study.temperatures_c[::-1])
         return list(dict.fromkeys(every))
 
@@ -90,10 +91,10 @@ def _studies(entries: list[dict[str, Any]], place: str) -> dict[str, Study]:
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     """Later files win over earlier ones, and `overrides` (from --config) over all."""
     rules = schema("config")
-    layers = [(str(path), read_settings(path)) for path in (WORKFLOW / "calibration.yaml", *files)]
+    layers = [(str(path), read_settings(path)) for path in (_CASES, *files)]
     layers.append(("--config", tidied(dict(overrides or {}), rules)))
     settings: dict[str, Any] = {}
-    sources = {}
+    sources: dict[str, str] = {}
     for source, layer in layers:
         settings = _merged(settings, layer)
         sources |= dict.fromkeys(layer, source)
@@ -114,3 +115,9 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
         _studies(settings["studies"], f"{sources['studies']}: studies"),
         _studies(calibration["cases"], place),
     )
+
+
+def reference_case() -> Study:
+    """The calibration's reference case, as it comes with myofit."""
+    settings = tidied(read_settings(_CASES), schema("config"), defaults=True)
+    return resolve_study(settings["calibration"]["cases"][0], str(_CASES))

@@ -1,4 +1,4 @@
-"""Hold settings against the schema: convert their text, fill in defaults, and name what is wrong."""
+"""Hold settings against the schema: convert their text, fill in defaults, and name faults."""
 
 import difflib
 import math

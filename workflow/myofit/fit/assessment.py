@@ -120,21 +120,17 @@ def assess(
     sound = not any(concern.fatal for concern in concerns) and "f0" not in parameters.at_bound(
         parameters.point(best.values)
     )
-    values = parameters.quantities(best.values, dataset)
+    values = parameters.quantities(findings.values or best.values, dataset)
     # Rounding alone ranks starts that tie, so what they disagree on is given as their mean.
     ties = [fit for fit in finished if reaches(fit.loss, best.loss, search.settings.method)]
     tied = [parameters.quantities(fit.values, dataset) for fit in ties]
     values |= {
         quantity: fmean(each[quantity] for each in tied) for quantity in findings.undetermined
     }
-    estimates = [
-        Estimate(
-            *quantity,
-            value,
-            *findings.intervals.get(quantity, (math.nan, math.nan)),
-            _resolved(quantity, findings, parameters, best) if sound else False,
-            findings.histogram_estimates.get(quantity, math.nan),
-        )
-        for quantity, value in values.items()
-    ]
+    estimates = []
+    for quantity, value in values.items():
+        low, high = findings.intervals.get(quantity, (math.nan, math.nan))
+        resolved = _resolved(quantity, findings, parameters, best) if sound else False
+        beside = findings.histogram_estimates.get(quantity, math.nan)
+        estimates.append(Estimate(quantity[0], quantity[1], value, low, high, resolved, beside))
     return Assessment(estimates, concerns, findings)

@@ -30,7 +30,7 @@ class Findings:
     """95 % intervals, where they can be had, and the checks of the fit.
 
     `undetermined` quantities are those that no amount of such data would pin down. `covariance` is
-    that of the log-parameters.
+    that of the log-parameters. `values`, if any, improve on those of the best start.
     """
 
     intervals: Intervals
@@ -39,6 +39,7 @@ class Findings:
     undetermined: frozenset[Quantity] = frozenset()
     profiles: list[Profile] = field(default_factory=list)
     concerns: list[Concern] = field(default_factory=list)
+    values: Mapping[str, float] = field(default_factory=dict)
     histogram_estimates: dict[Quantity, float] = field(default_factory=dict)
 
 

@@ -66,15 +66,19 @@ def compare_rise(summary: Summary, predicted_pn: np.ndarray) -> Comparison:
     )
 
 
+def bin_groups(summary: Summary) -> np.ndarray:
+    """Bins × groups, one where a bin belongs. The few groups are about equally likely."""
+    shares = np.cumsum(summary.probabilities) - summary.probabilities / 2
+    groups = (shares * _BIN_GROUPS).astype(int)
+    return (groups[:, None] == np.unique(groups)).astype(float)
+
+
 def compare_histogram(summary: Summary, probabilities: np.ndarray) -> Comparison:
-    """Drawn as densities, and tested over a few groups of bins that are about equally likely."""
+    """Drawn as densities, and tested over groups of bins."""
     seconds = summary.plateau_seconds[summary.plateau_seconds > 0, None]
     bin_seconds = summary.bin_seconds[summary.plateau_seconds > 0]
     excess = (bin_seconds - seconds * probabilities) / seconds.mean()
     scatter = standard_error((bin_seconds - seconds * summary.probabilities) / seconds.mean())
-    shares = np.cumsum(summary.probabilities) - summary.probabilities / 2
-    groups = (shares * _BIN_GROUPS).astype(int)
-    rows = np.column_stack([excess[:, groups == g].sum(axis=1) for g in np.unique(groups)])
     widths = np.diff(summary.bin_edges_pn)
     return Comparison(
         "histogram",
@@ -83,7 +87,7 @@ def compare_histogram(summary: Summary, probabilities: np.ndarray) -> Comparison
         summary.probabilities / widths,
         probabilities / widths,
         scatter / widths,
-        p_value(rows, negligible=0.005),
+        p_value(excess @ bin_groups(summary), negligible=0.005),
     )
 
 

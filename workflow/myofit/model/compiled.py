@@ -55,5 +55,5 @@ def compiled(function: Function) -> Function:
         with lock:
             return compile_or_load(signature)
 
-    kernel.compile = compile_alone  # type: ignore[method-assign]
+    kernel.compile = compile_alone  # type: ignore[method-assign, assignment]
     return cast(Function, kernel)

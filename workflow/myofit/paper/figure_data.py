@@ -89,7 +89,7 @@ def _duty_ratios(every_temperature: bool, sources: Sources, studies: Studies) ->
     """Estimates and truths, and the curves of the last study."""
     from myofit.model.adiabatic import implied_duty_ratio
 
-    points, curves = [], []
+    points = []
     for study, settings in studies.items():
         estimates = sources.table(f"{study}/estimates")
         shared = at_reference(estimates).set_index("parameter")

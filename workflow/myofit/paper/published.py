@@ -35,7 +35,7 @@ SCATTER = (
     "The printed ± is the scatter between optimiser runs on one data set, which vanishes once they "
     "converge. The error from finite data is sd_datasets."
 )
-_OWN_RATES = "The paper gives no rates, bins or weights for this table, and the approximation's bias depends on all three."
+_OWN_RATES = "The paper gives no rates, bins or weights here, and the bias depends on all three."
 REASONS = {
     (1, "cycle_rate estimate"): "One temperature does not determine the cycle rate.",
     (1, "cycle_rate sd"): "It depends on where the optimiser lands along the curve of twins.",

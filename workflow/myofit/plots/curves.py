@@ -1,5 +1,7 @@
 """Data beside the fitted model, with what is left over below."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -75,7 +77,7 @@ def draw_curves(curves: pd.DataFrame, colours: Colours) -> Figure:
         for t in sorted(curves.temperature_c.unique(), reverse=True)
     ]
     handles.append(Line2D([], [], color="black", lw=0.7, label="fit"))
-    corner = {"rise": "lower right", "spectrum": "lower left"}.get(checks[0], "upper right")
+    corner: Any = {"rise": "lower right", "spectrum": "lower left"}.get(checks[0], "upper right")
     tops[0].legend(handles=handles, loc=corner, handlelength=1.2)
     if len(checks) > 1:
         letter(tops)

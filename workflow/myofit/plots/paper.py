@@ -1,6 +1,7 @@
 """The paper's figures."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,15 @@ _STUDIES = {
     "one_temperature": (GREY, "s", "one temperature"),
     "two_temperatures": (METHOD_COLOURS["histogram"], "o", "two temperatures"),
 }
-_STAR = {"marker": "*", "ms": 12, "mfc": "none", "mec": "black", "mew": 0.8, "ls": "", "zorder": 5}
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "ms": 12,
+    "mfc": "none",
+    "mec": "black",
+    "mew": 0.8,
+    "ls": "",
+    "zorder": 5,
+}
 
 
 def _records(data: pd.DataFrame, colours: Colours) -> Figure:

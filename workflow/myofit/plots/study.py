@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,13 +64,18 @@ def _intervals(ax: Axes, rows: pd.DataFrame) -> None:
     ax.plot(ratios.estimate.mask(rows.resolved.eq(False)), place, "o", ms=size, color=colour)
     handles = [Line2D([], [], marker="o", ms=4, color=colour, label=f"{method} fit")]
     if ratios.histogram_estimate.notna().any():
-        style = {"marker": "x", "ls": "", "mew": 0.7, "color": METHOD_COLOURS["histogram"]}
+        style: dict[str, Any] = {
+            "marker": "x",
+            "ls": "",
+            "mew": 0.7,
+            "color": METHOD_COLOURS["histogram"],
+        }
         ax.plot(ratios.histogram_estimate, place, ms=size + 1, **style)
         handles.append(Line2D([], [], ms=4, label="histogram fit, same records", **style))
     ax.axvline(1, color="black", lw=0.5, zorder=0)
     base = "true value" if rows.truth.notna().any() else "estimate"
     ax.set(xscale="log", xlabel=f"Ratio to the {base}", ylim=(len(names) - 0.4, -0.6))
-    ax.set_xlim(np.clip(ax.get_xlim(), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
+    ax.set_xlim(*np.clip(ax.get_xlim(), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
     ax.set_yticks(range(len(names)), [symbol(name) for name in names])
     plain_log_ticks(ax.xaxis)
     ax.figure.legend(handles=handles, loc="outside lower left", ncols=2)

@@ -37,14 +37,14 @@ def _differs(values: np.ndarray, least: float) -> bool:
 
 
 def _names(records: Records, flagged: np.ndarray) -> str:
-    names = [records[i].name for i in np.flatnonzero(flagged)]
+    names = [records[i].name for i in np.flatnonzero(flagged).tolist()]
     return "; ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def _shape_concerns(records: Records, summary: Summary) -> Iterator[Concern]:
     plateaus = [record.after(summary.burn_in_s) for record in records]
     halves = np.array([[mean_present(half) for half in np.array_split(p, 2)] for p in plateaus])
-    level, change = mean_present(halves.ravel()), halves[:, 1] - halves[:, 0]
+    level, change = float(mean_present(halves.ravel())), halves[:, 1] - halves[:, 0]
     spread = np.sqrt(summary.probabilities @ (summary.bin_centres_pn - level) ** 2)
     first = forces_at(records, np.array([min(record.first_time_s for record in records)]))[:, 0]
     start = np.nan_to_num(mean_present(first))

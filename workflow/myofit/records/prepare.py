@@ -167,7 +167,8 @@ def prepare(entries: Sequence[Entry]) -> tuple[Dataset, list[Treatment]]:
     """The records by temperature, and a treatment for every entry, used or not."""
     for entry in entries:
         _check_times(entry)
-    dataset, treatments = {}, []
+    dataset: Dataset = {}
+    treatments: list[Treatment] = []
     for temperature_c in sorted({entry.temperature_c for entry in entries}):
         group = [entry for entry in entries if entry.temperature_c == temperature_c]
         records, done = zip(*map(_cut, group, _onsets(group)), strict=True)

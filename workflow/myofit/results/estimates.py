@@ -1,11 +1,12 @@
 """Gather a study's fits and assessments into its tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
-from myofit.fit.assessment import WIDEST_RESOLVED
+from myofit.fit.assessment import WIDEST_RESOLVED, Estimate
 from myofit.fit.parameters import DERIVED, Parameters, Quantity
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import reaches
@@ -14,7 +15,7 @@ from myofit.results.rows import Row, Rows
 
 _KEY = ["parameter", "temperature_c"]
 _COLUMNS = {
-    "intervals": "dataset parameter temperature_c estimate ci_low ci_high resolved histogram_estimate",
+    "intervals": " ".join(["dataset", *(field.name for field in fields(Estimate))]),
     "warnings": "dataset code fatal message",
     "checks": "dataset check temperature_c p_value",
     "curves": "check temperature_c x observed error fitted",

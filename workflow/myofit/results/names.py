@@ -61,7 +61,7 @@ def spread(sd: float) -> str:
 
 
 def statement(row: Any) -> tuple[str, str]:
-    """A row of estimates.csv as an estimate and its interval. Only what is resolved gets a number."""
+    """A row of estimates.csv as estimate and interval. Only what is resolved gets a number."""
     low, high = row.ci_low, row.ci_high
     half = (high - low) / 2 if row.resolved and high > low else math.nan
     interval = f"{number(low, half)} to {number(high, half)}" if high > low else "none"

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from myofit.fit.findings import Findings
-from myofit.fit.goodness import Comparison, compare_histogram, compare_rise
+from myofit.fit.goodness import Comparison, compare_histogram, compare_rise, failed_checks
 from myofit.fit.histogram.loss import HistogramLoss
 from myofit.fit.likelihood.intervals import intervals
 from myofit.fit.likelihood.kalman import run_filter
 from myofit.fit.likelihood.residuals import compare_spectrum, compare_whiteness
 from myofit.fit.likelihood.search import Search
+from myofit.fit.likelihood.shape import can_sharpen
 from myofit.fit.parameters import Fit
 from myofit.model.state_space import plateau_autocovariance
 from myofit.records.summary import Summary
@@ -60,5 +61,6 @@ def examine(
         histogram = {
             q: v for q, v in histogram.items() if q[0] in ("f0", "plateau_force", "duty_ratio")
         }
-    findings = intervals(search.loss, fits, all_profiles=full)
+    trusted = can_sharpen(search.loss, search.summaries) and not failed_checks(comparisons)
+    findings = intervals(search.loss, fits, full, search.summaries if trusted else ())
     return replace(findings, comparisons=comparisons, histogram_estimates=histogram)

@@ -14,8 +14,10 @@ from scipy.special import stdtrit
 from myofit.fit.findings import Findings, Intervals, Profile, widened
 from myofit.fit.likelihood.objective import Likelihood
 from myofit.fit.likelihood.scoring import maximise
+from myofit.fit.likelihood.shape import sharpened
 from myofit.fit.parameters import Fit, Quantity
 from myofit.records.checks import Concern
+from myofit.records.summary import Summary
 
 _QUADRATIC_BELOW = 0.15  # Standard error of the logarithm.
 _ALL_INNOVATIONS = 1_000_000
@@ -50,7 +52,10 @@ class Sandwich:
         # Fitting shrinks each temperature's scores, by up to one record's worth.
         small_sample = np.sqrt(sizes / self.freedom)[self.stratum, None]
         self.pulls = here.scores @ self.naive * small_sample
-        self.covariance = self.pulls.T @ self.pulls
+
+    @property
+    def covariance(self) -> np.ndarray:
+        return self.pulls.T @ self.pulls
 
     def spread(self, gradient: np.ndarray) -> Spread:
         """For the logarithm that has this gradient, with Satterthwaite's degrees of freedom."""
@@ -142,33 +147,40 @@ def _sandwich_intervals(likelihood: Likelihood, point: np.ndarray, sandwich: San
     return found
 
 
-def _about(likelihood: Likelihood, optimum: Fit, all_profiles: bool) -> Findings:
-    """The intervals around one optimum."""
+def _about(
+    likelihood: Likelihood, optimum: Fit, all_profiles: bool, shapes: Sequence[Summary] = ()
+) -> Findings:
+    """The intervals around one optimum. Unless it is weak, the histograms `shapes` sharpen it."""
     point = likelihood.parameters.point(optimum.values)
     sandwich = Sandwich(likelihood, point)
+    spreads = [sandwich.spread(unit) for unit in np.eye(len(point))]
+    weak = [spread.error > _QUADRATIC_BELOW for spread in spreads]
+    if shapes and not any(weak):
+        point, sandwich.pulls = sharpened(likelihood, shapes, point, sandwich.pulls)
     found, profiles = _sandwich_intervals(likelihood, point, sandwich), []
-    for index, unit in enumerate(np.eye(len(point))):
-        spread = sandwich.spread(unit)
-        weak = spread.error > _QUADRATIC_BELOW
-        if weak or all_profiles:
+    for index, spread in enumerate(spreads):
+        if weak[index] or all_profiles:
             profile, inside = _profile(likelihood, optimum, index, spread)
             profiles.append(profile)
-            found = widened(found, (_quantities(likelihood, at) for at in inside if weak))
-    return Findings(found, [], sandwich.covariance, profiles=profiles)
+            found = widened(found, (_quantities(likelihood, at) for at in inside if weak[index]))
+    values = likelihood.parameters.values(point)
+    return Findings(found, [], sandwich.covariance, profiles=profiles, values=values)
 
 
-def intervals(likelihood: Likelihood, fits: Sequence[Fit], all_profiles: bool) -> Findings:
+def intervals(
+    likelihood: Likelihood, fits: Sequence[Fit], all_profiles: bool, shapes: Sequence[Summary]
+) -> Findings:
     """95 % intervals, the log-parameters' covariance, and profiles. The best fit comes first.
 
     Another optimum may be no worse than the scatter between records allows (Vuong's test). The
     intervals then hold its own intervals too.
     """
     best, *others = fits
-    findings = _about(likelihood, best, all_profiles)
+    findings = _about(likelihood, best, all_profiles, shapes)
     for other in others:
         point = likelihood.parameters.point(other.values)
         values = _quantities(likelihood, point)
-        if all(
+        if np.allclose(point, likelihood.parameters.point(best.values), atol=0.02) or all(
             low / 1.01 <= values[q] <= high * 1.01 for q, (low, high) in findings.intervals.items()
         ):
             continue

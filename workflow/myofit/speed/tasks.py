@@ -1,0 +1,30 @@
+"""The reference case on which everything is timed."""
+
+from dataclasses import dataclass, replace
+
+from myofit.config.loading import reference_case
+from myofit.fit.settings import FitSettings
+from myofit.records.records import Dataset
+from myofit.seeds import Seed
+from myofit.synthetic import Protocol, run_protocol
+from myofit.truth import Truth
+
+_CASE = reference_case()
+TRUTH, PROTOCOL = Truth(**(_CASE.truth or {})), Protocol(**_CASE.protocol)
+SETTINGS = FitSettings(**_CASE.fit)
+WARM_C = _CASE.temperatures_c[-1]
+MODEL = TRUTH.model(WARM_C)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Records of `samples` samples from 0 to `duration_s`, both ends included."""
+
+    records: int
+    duration_s: float
+    samples: int
+
+
+def simulated(truth: Truth = TRUTH, **changes: float) -> Dataset:
+    protocol = replace(PROTOCOL, **changes)  # type: ignore[arg-type]
+    return {t: run_protocol(truth, protocol, t, Seed(0)) for t in _CASE.temperatures_c}
