@@ -112,8 +112,8 @@ STUDY_FIGURES = {
     ),
     "profiles": Figure(
         ("profiles",),
-        "Profiles: how much worse the likelihood is with one parameter held and the others fitted "
-        "again. By the likelihood alone, the 95 % interval lies under the dashed line.",
+        "How much worse the likelihood is with one parameter held and the others fitted again. "
+        "By the likelihood alone, the 95 % interval lies under the dashed line.",
     ),
     "starts": Figure(
         ("fits",),

@@ -26,7 +26,7 @@ _SYMPTOMS = {
 _CAUSES = {
     "histogram": "a wrong number of motors, Q10, onset or zero; drift or ruptures; records that "
     "differ from each other; or kinetics beyond this scheme",
-    "likelihood": "a low-pass filter that is not declared under `instrument`, or not as it is; "
+    "likelihood": "a low-pass filter that is not declared as the instrument, or not as it is; "
     "motors that change their force while in a state; noise that is not white; a wrong number of "
     "motors, Q10, onset or zero; drift or ruptures; or kinetics beyond this scheme",
 }
@@ -67,7 +67,7 @@ def _fit_concerns(search: Any, fits: Sequence[Fit], findings: Findings) -> Itera
         yield Concern(
             "at_bound",
             f"An estimate is at a bound of the search: {', '.join(names)}. Either the data do not "
-            "pin it down, the force's unit is wrong, or `bounds` are too narrow.",
+            "pin it down, the force's unit is wrong, or the bounds are too narrow.",
         )
     if best.status != "converged":
         yield Concern("not_converged", "The best start stopped before it had converged.")

@@ -53,8 +53,10 @@ def p_value(rows: np.ndarray, negligible: float = 0.0) -> float:
 
 
 def compare_rise(summary: Summary, predicted_pn: np.ndarray) -> Comparison:
+    """A noise-free rise has no scatter to test against."""
     groups = np.array_split(summary.rises_pn - predicted_pn, _RISE_GROUPS, axis=1)
     rows = np.column_stack([mean_present(group, axis=1) for group in groups])
+    negligible = 0.01 * np.nanmax(np.abs(predicted_pn), initial=0.0)
     return Comparison(
         "rise",
         summary.temperature_c,
@@ -62,7 +64,7 @@ def compare_rise(summary: Summary, predicted_pn: np.ndarray) -> Comparison:
         summary.rise_pn,
         predicted_pn,
         standard_error(summary.rises_pn) * (not summary.noise_free_rise),
-        p_value(rows, negligible=0.01 * np.nanmax(np.abs(predicted_pn), initial=0.0)),
+        np.nan if summary.noise_free_rise else p_value(rows, negligible),
     )
 
 

@@ -2,6 +2,8 @@
 
 Two processes that write numba's cache together can corrupt it. So each host has a cache folder
 of its own, which makes a lock reliable on a network disk too, and compiles under that lock.
+
+Kernels spell their loops out, since array expressions take several times longer to compile.
 """
 
 import hashlib

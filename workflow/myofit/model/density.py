@@ -46,7 +46,9 @@ def _tail_limit(
     occupancy: np.ndarray, ranges_pn: np.ndarray, motors: float, noise_pn: float, log_odds: float
 ) -> float:
     """A force that is exceeded with odds below exp(−log_odds), by Chernoff's bound."""
-    best, tilt = math.inf, 4 / np.abs(ranges_pn).max()
+    best, tilt = math.inf, math.inf
+    for s in range(len(occupancy)):
+        tilt = min(tilt, 4 / max(abs(ranges_pn[s, 0]), abs(ranges_pn[s, 1])))
     for _ in range(10):
         moment = 0.0
         for s in range(len(occupancy)):
@@ -147,7 +149,7 @@ def _van_kampen_nodes(
         total *= len(_NODES) if ranges_pn[s, 0] < ranges_pn[s, 1] else 1
     weight, distance, excess = np.ones(total), np.zeros(total), np.zeros(total)
     mean, variance = np.zeros(total), np.zeros(total)
-    stride, detached = 1, 0.0
+    stride, detached, nearest = 1, 0.0, math.inf
     for s in range(len(occupancy)):
         low, high, expected = ranges_pn[s, 0], ranges_pn[s, 1], max(motors * occupancy[s], 1e-12)
         if low == high:
@@ -166,7 +168,7 @@ def _van_kampen_nodes(
         stride *= len(_NODES)
     for node in range(total):
         distance[node] += excess[node] ** 2 / detached
-    nearest = distance.min()
+        nearest = min(nearest, distance[node])
     for node in range(total):
         weight[node] *= math.exp((nearest - distance[node]) / 2)
     return weight / weight.sum(), mean, variance

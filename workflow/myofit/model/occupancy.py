@@ -57,8 +57,9 @@ def _stochastic_product(left: np.ndarray, right: np.ndarray, out: np.ndarray) ->
 @compiled
 def transition_matrix(generator: np.ndarray, time_s: float) -> np.ndarray:
     """exp(generator · time_s), by uniformisation over a short step and repeated squaring."""
-    states = len(generator)
-    fastest = -generator.min()
+    states, fastest = len(generator), 0.0
+    for i in range(states):
+        fastest = max(fastest, -generator[i, i])
     squarings = max(0, math.frexp(4.0 * fastest * time_s)[1])
     jumps = fastest * time_s / 2.0**squarings
     jump = generator / fastest

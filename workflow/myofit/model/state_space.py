@@ -167,6 +167,7 @@ def state_space(
         first = first.then_repeat(adding, sampling.block - 1)
         step = _emptied_first(adding).then_repeat(adding, sampling.block - 1)
         readout, variance = np.eye(len(readout) + 1)[-1], variance / sampling.block
+        start = np.append(start, 0.0)
 
     return StateSpace(
         transition=step.transition[1:, 1:].copy(),

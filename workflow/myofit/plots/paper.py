@@ -60,7 +60,7 @@ def _rates(data: pd.DataFrame, colours: Colours) -> Figure:
             colour, marker, label = _STUDIES[study]
             fits = data[(data.study == study) & (data.parameter == name)]
             aside = place - 0.3 + 0.3 * (np.arange(len(fits)) * 0.618 % 1)
-            ax.plot(aside, fits.rate_per_s, ".", ms=3, mew=0, color=colour, alpha=0.6)
+            ax.plot(aside, fits.rate_per_s, "o", ms=2.2, mew=0, color=colour, alpha=0.7)
             mean, sd = fits.rate_per_s.mean(), np.nan_to_num(fits.rate_per_s.std())
             ax.errorbar(
                 place + 0.2, mean, sd, fmt=marker, ms=4, capsize=2, color=colour, label=label

@@ -36,7 +36,8 @@ class Report:
             lstrip_blocks=True,
         )
         self._templates.filters |= {
-            f.__name__: f for f in (names.number, names.spread, names.words, names.unit)
+            f.__name__: f
+            for f in (names.number, names.percent, names.spread, names.words, names.unit)
         }
         self._templates.globals |= {
             "provenance": provenance,

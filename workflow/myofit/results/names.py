@@ -53,6 +53,11 @@ def number(value: float, error: float = math.nan, decimals: int | None = None) -
     return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
 
 
+def percent(value: float) -> str:
+    """With its sign, and with a second decimal where the first would be zero."""
+    return f"{value:+.{1 + (abs(value) < 0.1)}f}\u00a0%".replace("-", "−")
+
+
 def spread(sd: float) -> str:
     """Two digits of a standard deviation."""
     if not sd >= 1e-4:

@@ -67,6 +67,12 @@ class StudyResults:
     def resolved_rates(self) -> int:
         return sum(bool(self.reference[name].resolved) for name in RATES)
 
+    def range_of_datasets(self, row: Any) -> tuple[float, float]:
+        """The lowest and the highest of the estimates behind a row of estimates.csv."""
+        table = self.table("intervals")
+        same = (table.parameter == row.parameter) & (table.temperature_c == row.temperature_c)
+        return table.estimate[same].min(), table.estimate[same].max()
+
     def error_percent(self, parameter: str) -> float:
         """Of the mean estimate, against the truth."""
         row = self.reference[parameter]

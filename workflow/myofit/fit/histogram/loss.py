@@ -24,12 +24,20 @@ def _from_first_attachment(
 ) -> None:
     """Make `rises[0]` the rise from the first attachment on, shifted in time to fit best."""
     start = after_first_jump(generator, motors)
-    rise, slope = np.zeros(rises.shape[1]), np.zeros(rises.shape[1])
+    rise, slope = np.zeros(len(data)), np.zeros(len(data))
     for state in range(len(start)):
-        rise += start[state] * rises[state]
-        slope += (start * generator[:, state]).sum() * rises[state]
-    lean = weights * weights * slope
-    rises[0] = rise + slope * (lean * (data - rise)).sum() / ((lean * slope).sum() + 1e-300)
+        inflow = 0.0
+        for other in range(len(start)):
+            inflow += start[other] * generator[other, state]
+        for i in range(len(data)):
+            rise[i] += start[state] * rises[state, i]
+            slope[i] += inflow * rises[state, i]
+    lean, steepness = 0.0, 1e-300
+    for i in range(len(data)):
+        lean += weights[i] ** 2 * slope[i] * (data[i] - rise[i])
+        steepness += (weights[i] * slope[i]) ** 2
+    for i in range(len(data)):
+        rises[0, i] = rise[i] + slope[i] * lean / steepness
 
 
 @compiled
@@ -56,7 +64,7 @@ def _residuals(
         _from_first_attachment(rises, generator, motors, data[:points], weights[:points])
     occupancy = stationary_occupancy(generator)
     bins = bin_probabilities(
-        occupancy, ranges, motors, noise_pn, form, edges, _TOLERANCE, _MOST_TERMS
+        occupancy, ranges, motors, noise_pn, form, edges, _TOLERANCE, int(_MOST_TERMS)
     )
     for i in range(points):
         out[i] = (rises[0, i] - data[i]) * weights[i]

@@ -1,0 +1,110 @@
+import pytest
+
+from myofit import InputError
+from myofit.config.loading import load_config
+from myofit.locations import ROOT
+
+CONFIG = """\
+studies:
+  - name: soleus
+    records: records.csv
+    motors: 20
+    reference_temperature_c: 25
+    q10: {k1: 2, km1: 2, k2: 5.5, km2: 1.5, k3: 4}
+    method: histogram
+    instrument: {filter: bessel, order: 4, cutoff_hz: 400}
+"""
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text("time_s,force_pn\n0,0\n0.001,1\n")
+    (tmp_path / "records.csv").write_text("file,temperature_c\na.csv,25\nb.csv,15\n")
+
+    def load(text, encoding="utf-8", **overrides):
+        (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
+        return load_config([ROOT / "config.yaml", tmp_path / "mine.yaml"], overrides)
+
+    return load
+
+
+def test_the_default_has_the_papers_studies_at_full_size():
+    studies = load_config([ROOT / "config.yaml"]).studies
+    temperatures = {"one_temperature": (25,), "two_temperatures": (15, 25), "van_kampen": (10, 14)}
+    for name, expected in temperatures.items():
+        study = studies[name]
+        assert study.temperatures_c == expected
+        assert (study.protocol["records"], study.datasets, study.starts) == (800, 10, 10)
+
+
+def test_a_users_studies_replace_the_papers(load):
+    [study] = load(CONFIG).studies.values()
+    assert (study.name, study.temperatures_c, study.truth) == ("soleus", (15, 25), None)
+
+
+def test_a_fit_is_told_nothing_of_the_truth(load):
+    paper = (ROOT / "config.yaml").read_text(encoding="utf-8")
+    usual, other = (load(t).studies["likelihood"] for t in (paper, paper.replace("150", "90")))
+    assert usual.truth != other.truth
+    assert usual.fit == other.fit
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (CONFIG.replace("\n", "\r\n"), "utf-8-sig"),
+        ("# at 25 °C\n" + CONFIG, "cp1252"),
+        (CONFIG, "utf-16"),
+        (CONFIG.replace("  ", "\t"), "utf-8"),
+        (CONFIG.replace("motors", "Motors").replace("bessel", "Bessel"), "utf-8"),
+        (CONFIG.replace("400", "4e2").replace("20", "'20'"), "utf-8"),
+        (CONFIG.replace("soleus", "“soleus”"), "utf-8"),
+    ],
+)
+def test_a_config_reads_the_same_however_it_was_saved(load, text, encoding):
+    assert load(text, encoding).resolved == load(CONFIG).resolved
+
+
+def test_command_line_values_are_converted(load):
+    config = load(CONFIG, seed="7", calibration={"datasets": "3"})
+    assert (config.seed, config.cases["reference"].datasets) == (7, 3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("motors:", "motor:", "unknown key 'motor'. Did you mean 'motors'?"),
+        ("motors: 20", "motors: -3", "studies[soleus].motors is -3"),
+        ("motors: 20", "motors: .nan", "motors is"),
+        ("    motors: 20\n", "", "needs 'motors'"),
+        ("k2: 5.5", "k2: 5,5", "decimal point"),
+        ("k2: 5.5, ", "", "q10 needs 'k2'"),
+        ("25\n", "298\n", "reference_temperature_c is 298"),
+        ("histogram", "anneal", "Use one of likelihood, histogram"),
+        (", cutoff_hz: 400", "", "needs 'cutoff_hz'"),
+        ("400", "400 Hz", "without a unit"),
+        ("soleus", "../up", "name is '../up'"),
+        ("soleus", "..", "name is '..'"),
+        ("soleus", "/etc", "name is '/etc'"),
+        ("soleus", "a;b", "name is 'a;b'"),
+        ("soleus", "Paper", "is taken"),
+        ("    method", "    motors: 9\n    method", "line 7: motors is already set on line 4"),
+        ("    method", "   method", "line 7"),
+        ("method: histogram", "rise: mean_field", "needs a simulation"),
+        ("method: histogram", "bounds: {f0: [5, 1]}", "bounds.f0"),
+        ("    q10:", "    #", "q10 is needed"),
+        ("    records: records.csv\n", "", "either 'records'"),
+    ],
+)
+def test_a_fault_is_named_with_its_file(load, old, new, said):
+    with pytest.raises(InputError) as caught:
+        load(CONFIG.replace(old, new))
+    assert "mine.yaml" in str(caught.value)
+    assert said in str(caught.value)
+
+
+def test_two_studies_cannot_share_a_folder(load):
+    with pytest.raises(InputError, match="taken by another study"):
+        load(CONFIG + CONFIG.removeprefix("studies:\n").replace("soleus", "Soleus"))

@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fit.studies import Fitted, searching, settings, simulated
+from myofit.fit.starts import best_fit, make_search, run_start
+from myofit.records.summary import summarise_dataset
+from myofit.seeds import Seed
+from reference import COLD, RATES, WARM
+
+TRUTH = {"f0": 3.0, **RATES}
+
+
+@pytest.fixture(scope="module")
+def dataset():
+    return simulated()
+
+
+def exact_summaries(dataset):
+    """As from infinitely many records."""
+    return [
+        replace(
+            summary,
+            rise_pn=model.mean_force(summary.rise_times_s),
+            bin_seconds=model.force_probabilities(summary.bin_edges_pn)[None],
+            plateau_seconds=np.ones(1),
+            noise_sd_pn=0.0,
+        )
+        for summary, model in zip(summarise_dataset(dataset), (COLD, WARM), strict=True)
+    ]
+
+
+@pytest.mark.parametrize("density", ["exact", "mixture", "van_kampen"])
+def test_loss_is_the_papers(dataset, density):
+    weights = {"rise": 2.0, "histogram": 0.5}
+    search, expected = searching(dataset, method="histogram", density=density, weights=weights), 0
+    for summary, model in zip(search.summaries, (COLD, WARM), strict=True):
+        rise = model.mean_force(summary.rise_times_s)
+        bins = model.force_probabilities(summary.bin_edges_pn, density, summary.noise_sd_pn)
+        for gamma, data, fitted in ((2, summary.rise_pn, rise), (0.5, summary.probabilities, bins)):
+            expected += gamma * ((data - fitted) ** 2).sum() / (data**2).sum()
+    assert search.loss(search.loss.parameters.point(TRUTH)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_exact_data_at_two_temperatures_give_the_truth(dataset):
+    search = make_search(settings(method="histogram"), exact_summaries(dataset), {})
+    best = best_fit(run_start(search, start, Seed(0)) for start in range(3))
+    assert {name: best.values[name] for name in TRUTH} == pytest.approx(TRUTH, rel=1e-4)
+
+
+def test_exact_data_at_one_temperature_give_twins(dataset):
+    search = make_search(settings(method="histogram"), exact_summaries(dataset)[1:], {})
+    fits = [run_start(search, start, Seed(0)) for start in range(6)]
+    assert [fit.values["f0"] for fit in fits] == pytest.approx([3.0] * 6, rel=1e-4)
+    # Along the curve of twins, k1·k2 is constant.
+    assert [f.values["k1"] * f.values["k2"] for f in fits] == pytest.approx([750] * 6, rel=1e-3)
+    assert np.ptp([fit.values["k1"] for fit in fits]) > 2
+
+
+def test_one_temperature_resolves_no_rate(dataset):
+    fitted = Fitted({25.0: dataset[25]}, bootstrap=40, method="histogram")
+    assert "one_temperature" in fitted.warnings
+    assert not any(fitted.estimates[name].resolved for name in (*RATES, "cycle_rate"))
+    assert fitted.estimates["f0"].resolved
+    assert all(fitted.covered(TRUTH))
+
+
+def test_bootstrap_intervals_are_as_wide_as_the_scatter_of_data_sets(dataset):
+    names = ["f0", "k3", "plateau_force"]
+    fits = [Fitted(simulated(seed=seed), 1, method="histogram") for seed in range(2, 22)]
+    scatter = np.std([list(fit.values(names).values()) for fit in fits], axis=0, ddof=1)
+    estimates = Fitted(dataset, bootstrap=100, method="histogram").estimates
+    errors = [(estimates[name].ci_high - estimates[name].ci_low) / 3.92 for name in names]
+    assert np.abs(np.log(errors / scatter)).max() < np.log(1.7)
+
+
+def test_a_failed_start_is_kept_and_stops_nothing(dataset, monkeypatch):
+    search = searching(dataset, method="histogram")
+    working = search.fit
+    monkeypatch.setattr(search, "fit", lambda n, random: working(n, random) if n else 1 / 0)
+    fits = [run_start(search, start, Seed(0)) for start in range(2)]
+    assert [fit.status for fit in fits] == ["failed", "converged"]
+    assert "ZeroDivisionError" in fits[0].message
+    assert best_fit(fits) is fits[1]
+
+
+def test_an_estimate_at_a_bound_is_not_resolved(dataset):
+    bounds = settings().bounds | {"f0": [0.1, 2.0]}
+    fitted = Fitted(dataset, bootstrap=40, method="histogram", bounds=bounds)
+    assert {"at_bound", "poor_fit"} <= fitted.warnings
+    assert not any(estimate.resolved for estimate in fitted.estimates.values())

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from myofit import InputError, Records, simulate
+from myofit.records.checks import record_concerns
+from myofit.records.records import Record
+from myofit.records.summary import summarise
+from reference import WARM, z_scores
+
+RECORDS = simulate(WARM, 100, 4, 1000, seed=1, noise_sd_pn=0.3)
+FORCE, TIMES = RECORDS.force_pn, RECORDS.times_s
+
+
+def test_burn_in_from_the_data_reaches_the_plateau():
+    summary = summarise(RECORDS, 25)
+    assert WARM.mean_force(summary.burn_in_s) > 0.99 * WARM.plateau_force
+    assert summary.burn_in_s < 1.5
+
+
+def test_given_burn_in_and_bins():
+    summary = summarise(RECORDS, 25, burn_in_s=1.0, bins=30)
+    plateau = FORCE[:, 1000:]
+    expected = np.histogram(plateau, summary.bin_edges_pn)[0] / plateau.size
+    assert summary.probabilities == pytest.approx(expected)
+    assert len(expected) == 30
+    assert summary.rise_pn == pytest.approx(FORCE[:, :1000:2].mean(axis=0), abs=1e-5)
+
+
+def test_mixed_sample_rates_count_by_time():
+    mixed = [
+        Record("", row[:: 1 + i % 2 * 3], 1000 / (1 + i % 2 * 3)) for i, row in enumerate(FORCE)
+    ]
+    summary = summarise(Records(mixed), 25, burn_in_s=1.0)
+    assert summary.plateau_seconds == pytest.approx([3.0] * 100)
+    expected = WARM.mean_force(summary.rise_times_s)
+    assert np.abs(z_scores(summary.rises_pn, expected)[10::40]).max() < 4
+
+
+def test_a_burn_in_past_the_end_is_refused():
+    with pytest.raises(InputError, match="Lower burn_in_s"):
+        summarise(RECORDS, 25, burn_in_s=5)
+
+
+def ruptured():
+    force = FORCE.copy()
+    force[7, 2500:] = 0
+    return force
+
+
+@pytest.mark.parametrize(
+    ("force", "code", "fatal"),
+    [
+        (FORCE[:, 1500:], "no_rise", True),
+        (-FORCE, "negative_force", True),
+        (FORCE[:, :250], "no_plateau", True),
+        (FORCE * np.exp(-TIMES), "no_plateau", True),
+        (FORCE + TIMES, "drift", False),
+        (FORCE + 2, "offset", False),
+        (FORCE[:5], "few_records", False),
+        (ruptured(), "rupture", False),
+    ],
+)
+def test_faults_get_their_warning(force, code, fatal):
+    records = Records.from_matrix(force, 1000)
+    concerns = {c.code: c for c in record_concerns(records, summarise(records, 25))}
+    assert concerns[code].fatal == fatal
+    assert concerns[code].message.startswith("At 25 °C")
+
+
+def test_good_records_get_no_warning():
+    assert record_concerns(RECORDS, summarise(RECORDS, 25)) == []

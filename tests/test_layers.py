@@ -1,0 +1,44 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+from myofit.locations import PACKAGE
+
+# Each may import from those before it. docs/architecture.md describes them.
+LAYERS = """errors locations files jobs seeds catalogue model readers records simulation fit truth
+synthetic config planning results paper calibration speed plots report commands""".split()  # noqa: SIM905
+SOURCES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
+
+
+def imported(part):
+    own = (path for path in SOURCES if path.parts[0].removesuffix(".py") == part)
+    text = "".join((PACKAGE / path).read_text(encoding="utf-8") for path in own)
+    return set(re.findall(r"(?m)^\s*(?:from|import) (?:myofit\.|myofit import )?(\w+)", text))
+
+
+def test_every_part_has_a_layer():
+    assert {path.parts[0].removesuffix(".py") for path in SOURCES} == {
+        *LAYERS,
+        "__init__",
+        "__main__",
+    }
+
+
+@pytest.mark.parametrize("part", LAYERS)
+def test_imports_run_one_way(part):
+    assert not imported(part) & set(LAYERS[LAYERS.index(part) + 1 :])
+    assert part == "commands" or "snakemake" not in imported(part)
+
+
+def test_the_model_stands_alone_and_plots_compute_nothing():
+    assert imported("model") & set(LAYERS) == {"model"}
+    assert not imported("plots") & {"model", "simulation", "fit"}
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "myofit", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "init" in done.stdout
+    assert not re.search(r"\| +(numpy|pandas|snakemake)$", done.stderr, re.MULTILINE)
