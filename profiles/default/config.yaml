@@ -1,3 +1,3 @@
-# Snakemake reads this unless another workflow profile is named.
+# Snakemake looks for this beside the Snakefile, unless another workflow profile is named.
 rerun-incomplete: true # Outputs appear whole or not at all, so redoing a killed job is always safe.
 scheduler: greedy # The jobs are alike, and an optimal schedule costs more than it saves.
