@@ -20,35 +20,35 @@ calibration:
 
     - <<: *reference
       name: few_records
-      simulation: {<<: *records, datasets: 40, records: 20}
+      simulation: {<<: *records, datasets: 30, records: 20}
 
     - <<: *reference
       name: one_temperature
-      simulation: {<<: *records, datasets: 40, temperatures_c: [25], records: 800, duration_s: 10}
+      simulation: {<<: *records, datasets: 20, temperatures_c: [25], records: 800, duration_s: 10}
 
     - <<: *reference
       name: filtered
-      simulation: {<<: *records, datasets: 40}
+      simulation: {<<: *records, datasets: 30}
       instrument: &bessel {filter: bessel, order: 4, cutoff_hz: 400}
 
     - <<: *reference
       name: fast_isoform
-      simulation: {<<: *records, datasets: 40, f0: 6.5, rates: {k1: 30, km1: 60, k2: 400, km2: 40, k3: 35}}
+      simulation: {<<: *records, datasets: 30, f0: 6.5, rates: {k1: 30, km1: 60, k2: 400, km2: 40, k3: 35}}
 
     - <<: *reference
       name: free_motors
-      simulation: {<<: *records, datasets: 40, temperatures_c: [25, 20, 15], motors: 20}
+      simulation: {<<: *records, datasets: 30, temperatures_c: [25, 20, 15], motors: 20}
       motors: fit
 
     - <<: *reference
       name: free_q10
-      simulation: {<<: *records, datasets: 20, temperatures_c: [25, 20, 15], q10: *q10}
+      simulation: {<<: *records, datasets: 10, temperatures_c: [25, 20, 15], q10: *q10}
       q10: fit
       starts: 4 # Five free Q10 leave more than one optimum.
 
     - <<: *reference
       name: detected_onset
-      simulation: {<<: *records, datasets: 40, baseline_s: 0.3}
+      simulation: {<<: *records, datasets: 30, baseline_s: 0.3}
 
     # In the last two the model is wrong. They measure how often the warning says so.
     - <<: *reference

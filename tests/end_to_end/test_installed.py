@@ -94,3 +94,17 @@ def test_installed_from_git_it_plans_the_paper(tmp_path):
     (tmp_path / "empty").mkdir()
     said = run(tmp_path / "empty", *MYOFIT, "run", "--dry-run", env=env)
     assert "results/paper/table_2.tex" in said
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (["--workflow-profile", "slrum"], "no workflow profile slrum"),
+        (["--corse", "2"], "unrecognized arguments: --corse"),
+        (["--configfile", "absent.yaml"], "absent.yaml does not exist"),
+    ],
+)
+def test_a_mistyped_option_runs_nothing(tmp_path, options, said):
+    [line] = run(tmp_path, *MYOFIT, "run", *options, fails=True).splitlines()
+    assert said in line
+    assert not (tmp_path / "results").exists()

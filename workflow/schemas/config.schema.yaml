@@ -30,7 +30,7 @@ properties:
       required: [name, motors]
       properties:
         name:
-          description: the study's folder in results/, in letters, digits and _ . + -
+          description: the study's folder in results/, in letters, digits and _ . + -, without spaces
           type: string
           pattern: '^\w([\w.+-]{0,62}[\w+])?\Z'
         records:

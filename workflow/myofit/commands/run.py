@@ -8,7 +8,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable
-from contextlib import chdir
+from contextlib import chdir, redirect_stderr
+from io import StringIO
 from itertools import pairwise
 from pathlib import Path
 
@@ -41,10 +42,26 @@ def _with_packaged_profile(options: list[str]) -> list[str]:
         for part in (o.split("=", 1) if o.startswith("--workflow-profile=") else [o])
     ]
     for index, (flag, name) in enumerate(pairwise(options), start=1):
-        packaged = WORKFLOW / "profiles" / Path(name).name
-        if flag == "--workflow-profile" and not Path(name).exists() and packaged.is_dir():
+        own = name in ("none", "default") or Path(name).exists() or Path("profiles", name).exists()
+        if flag == "--workflow-profile" and not own:
+            packaged = WORKFLOW / "profiles" / Path(name).name
+            if not packaged.is_dir():  # Snakemake would run everything here instead.
+                raise InputError(f"there is no workflow profile {name}. Give a folder, or slurm.")
             options[index] = str(packaged)
     return options
+
+
+def _parsed(options: list[str]) -> argparse.Namespace:
+    """By Snakemake's own parser, whose remarks are shown only if it refuses."""
+    from snakemake.cli import parse_args
+
+    try:
+        with redirect_stderr(StringIO()) as remarks:
+            return parse_args(options)[1]
+    except SystemExit as stop:
+        if stop.code:
+            raise InputError(remarks.getvalue().strip().rpartition("error: ")[2]) from None
+        raise
 
 
 def _plain_copy(path: Path) -> str:
@@ -63,7 +80,7 @@ def _show_progress(lines: Iterable[str]) -> list[str]:
     for line in lines:
         said.append(line)
         if line.strip() == STARTED:
-            print(STARTED, "The first run also compiles, for about half a minute.", file=sys.stderr)
+            print(STARTED, "The first run also compiles, for about 20 seconds.", file=sys.stderr)
         elif finished := re.match(r"Finished job.*\(Rule: (\w+)\)", line):
             rule = finished[1].replace("_", " ")
         elif steps := re.match(r"(\d+) of (\d+) steps", line):
@@ -95,17 +112,18 @@ def _failure(said: list[str]) -> str:
         return PREFIX + _LOCKED
     if "No space left on device" in text or "Disk quota exceeded" in text:
         return PREFIX + DISK_FULL
-    return f"{PREFIX}Snakemake stopped. Its last words were:\n{''.join(said[-15:]).rstrip()}"
+    last_words = "".join(said[-15:]).rpartition("Building DAG of jobs...")[2].strip()
+    return f"{PREFIX}Snakemake stopped. Its last words were:\n{last_words}"
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from snakemake.cli import parse_args, parse_config
+    from snakemake.cli import parse_config
 
     from myofit.commands.outcome import describe
     from myofit.config.loading import config_files, load_config
 
     options = [*_with_packaged_profile(arguments.options), "--snakefile", str(ROOT / "Snakefile")]
-    asked = parse_args(options)[1]
+    asked = _parsed(options)
     given = [
         Path(path).resolve() if asked.directory else Path(path) for path in asked.configfile or ()
     ]
