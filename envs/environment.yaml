@@ -23,5 +23,5 @@ dependencies:
   - scipy >=1.15
   - seaborn >=0.13
   - snakemake-executor-plugin-slurm >=2.8,<3
-  - snakemake-minimal >=9.20,<10
+  - snakemake-minimal >=9.27,<10
   - pip: [pyabf>=2.3]

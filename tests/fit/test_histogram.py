@@ -7,7 +7,7 @@ from fit.studies import Fitted, searching, settings, simulated
 from myofit.fit.starts import best_fit, make_search, run_start
 from myofit.records.summary import summarise_dataset
 from myofit.seeds import Seed
-from reference import COLD, RATES, WARM
+from reference import COLD, Q10, RATES, WARM
 
 TRUTH = {"f0": 3.0, **RATES}
 
@@ -73,6 +73,18 @@ def test_bootstrap_intervals_are_as_wide_as_the_scatter_of_data_sets(dataset):
     estimates = Fitted(dataset, bootstrap=100, method="histogram").estimates
     errors = [(estimates[name].ci_high - estimates[name].ci_low) / 3.92 for name in names]
     assert np.abs(np.log(errors / scatter)).max() < np.log(1.7)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"q10": Q10 | {"k2": "fit"}}, "free_q10"),
+        ({"density": "van_kampen"}, "approximate_density"),
+        ({"instrument": {"filter": "average"}}, "filter_ignored"),
+    ],
+)
+def test_where_intervals_may_not_hold_there_is_a_warning(dataset, changes, code):
+    assert code in Fitted(dataset, starts=1, method="histogram", **changes).warnings
 
 
 def test_a_failed_start_is_kept_and_stops_nothing(dataset, monkeypatch):

@@ -1,4 +1,4 @@
-"""Which tables and figures a config leads to, what each figure draws on, and its caption."""
+"""Which tables and figures a config leads to, and what each figure draws on."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,123 +16,47 @@ STUDY_TABLES = (
     "correlations",
 )
 
-
-@dataclass(frozen=True)
-class Figure:
-    """A source is a table, "records" or "histograms", after "STUDY/" in the paper's figures."""
-
-    sources: tuple[str, ...]
-    caption: str
-
-    @property
-    def studies(self) -> list[str]:
-        return sorted({source.partition("/")[0] for source in self.sources})
-
-
-_RESIDUALS = "Below are the data minus the fit, in a band of two standard errors."
-_ONE, _TWO = "one_temperature/estimates", "two_temperatures/estimates"
-
-PAPER_FIGURES = {
-    "figure_01": Figure(
-        (_ONE,),
-        "The kinetic scheme of one motor, with the simulated rates, in place of the paper's "
-        "drawings 1 and 2. A motor draws its force from the range shown on entering a state.",
+# Each figure's sources: tables, "records" or "histograms". Its caption is in workflow/captions/.
+PAPER_FIGURES: dict[str, tuple[str, ...]] = {
+    "figure_01": ("one_temperature/estimates",),
+    "figure_03": ("one_temperature/records",),
+    "figure_04": ("one_temperature/curves",),
+    "figure_05": ("one_temperature/estimates", "one_temperature/fits"),
+    "figure_06": ("two_temperatures/curves",),
+    "figure_07": (
+        "one_temperature/estimates",
+        "two_temperatures/estimates",
+        "one_temperature/fits",
+        "two_temperatures/fits",
     ),
-    "figure_03": Figure(
-        ("one_temperature/records",),
-        "Six simulated records, their mean, and an exponential fitted to that mean. The paper "
-        "shows measured records here.",
-    ),
-    "figure_04": Figure(
-        ("one_temperature/curves",),
-        f"The fit to one temperature: (a) the rise and (b) the plateau histogram. {_RESIDUALS}",
-    ),
-    "figure_05": Figure(
-        (_ONE, "one_temperature/fits"),
-        "The rates from one temperature: every start on every data set, their mean ± SD, and the "
-        "true values.",
-    ),
-    "figure_06": Figure(
-        ("two_temperatures/curves",),
-        f"One fit to both temperatures: (a) the rises and (b) the plateau histograms. {_RESIDUALS}",
-    ),
-    "figure_07": Figure(
-        (_ONE, _TWO, "one_temperature/fits", "two_temperatures/fits"),
-        "The rates from two temperatures and from one: every start on every data set, their mean "
-        "± SD, and the true values.",
-    ),
-    "figure_08": Figure(
-        (_ONE, _TWO),
-        "Motor force and duty ratio: mean ± SD over data sets, (a) among all pairs that give the "
-        "plateau force, and (b) enlarged. The dashed curve neglects state A₁ (y* = 0), as the "
-        "earlier high-temperature approximation did.",
-    ),
-    "figure_09": Figure(
-        ("van_kampen/counts",),
-        "The probability of n₁ motors in A₁ and n₂ in A₂ on the plateau: (a) simulated, (b) by "
-        "the Van Kampen approximation, and (c) their difference.",
-    ),
-    "figure_10": Figure(("van_kampen/curves",), f"The Van Kampen fit to the rises. {_RESIDUALS}"),
-    "figure_11": Figure(
-        ("van_kampen/curves",), f"The Van Kampen fit to the plateau histograms. {_RESIDUALS}"
-    ),
-    "figure_12": Figure(
-        ("van_kampen/estimates",),
-        "Motor force and duty ratio by the Van Kampen fit: mean ± SD over data sets, (a) among all "
-        "pairs that give each plateau force, and (b) enlarged. Dashed curves neglect state A₁.",
-    ),
-    "figure_twins": Figure(
-        (_ONE, "one_temperature/fits", "two_temperatures/histograms"),
-        "Why one temperature fails. (a–d) Twins are sets of rates that give exactly the same rise "
-        "and histogram. The fits to a data set all lie on one curve of twins, which sampling error "
-        "moves a little from the truth's. (e) Along the truth's curve, only a second "
-        "temperature's loss changes.",
+    "figure_08": ("one_temperature/estimates", "two_temperatures/estimates"),
+    "figure_09": ("van_kampen/counts",),
+    "figure_10": ("van_kampen/curves",),
+    "figure_11": ("van_kampen/curves",),
+    "figure_12": ("van_kampen/estimates",),
+    "figure_twins": (
+        "one_temperature/estimates",
+        "one_temperature/fits",
+        "two_temperatures/histograms",
     ),
 }
-
-STUDY_FIGURES = {
-    "records": Figure(
-        ("records", "summaries"),
-        "The records as they were fitted. Left: the first few, and the mean of all; the plateau "
-        "begins at the dotted line. Right: each record's mean force on the plateau.",
-    ),
-    "fit": Figure(
-        ("curves",), f"The best fit: (a) the rise and (b) the plateau histogram. {_RESIDUALS}"
-    ),
-    "residuals": Figure(
-        ("curves",),
-        "Checks on the order of the samples: (a) the plateau's spectrum, with the data over the "
-        "fit below it, and (b) the correlation left in the innovations, which should be zero. "
-        "Bands and bars are two standard errors.",
-    ),
-    "estimates": Figure(
-        ("estimates", "intervals", "correlations"),
-        "The estimates with their 95 % intervals, at the reference temperature, and the "
-        "correlations of their errors. What is not resolved has a range and no symbol.",
-    ),
-    "profiles": Figure(
-        ("profiles",),
-        "How much worse the likelihood is with one parameter held and the others fitted again. "
-        "By the likelihood alone, the 95 % interval lies under the dashed line.",
-    ),
-    "starts": Figure(
-        ("fits",),
-        "The loss of every start above its data set's best. Starts that agree on the best loss "
-        "are the evidence that it is the optimum.",
-    ),
+STUDY_FIGURES: dict[str, tuple[str, ...]] = {
+    "records": ("records", "summaries"),
+    "fit": ("curves",),
+    "residuals": ("curves",),
+    "estimates": ("estimates", "intervals", "correlations"),
+    "profiles": ("profiles",),
+    "starts": ("fits",),
 }
 _LIKELIHOOD_ONLY = ("residuals", "profiles")
 
-COMPARISON = Figure(
-    (),
-    "The studies side by side, each at its own reference temperature, with 95 % intervals. What "
-    "is not resolved has a range and no symbol.",
-)
-CALIBRATION = Figure(
-    (),
-    "Error and coverage of both methods on the same simulated data sets. The band is what "
-    "sampling error allows a true 95 % interval.",
-)
+
+def studies_behind(paper_figure: str) -> tuple[str, ...]:
+    return tuple(sorted({source.partition("/")[0] for source in PAPER_FIGURES[paper_figure]}))
+
+
+def study_figures(method: str) -> list[str]:
+    return [n for n in STUDY_FIGURES if method == "likelihood" or n not in _LIKELIHOOD_ONLY]
 
 
 @dataclass(frozen=True)
@@ -153,7 +77,15 @@ class Contents:
     @property
     def paper_figures(self) -> list[str]:
         present = set(self.paper_tables.values())
-        return [name for name, figure in PAPER_FIGURES.items() if present >= set(figure.studies)]
+        return [name for name in PAPER_FIGURES if present >= set(studies_behind(name))]
+
+    @property
+    def paper_figure_groups(self) -> dict[tuple[str, ...], list[str]]:
+        """Figures of the same studies are drawn in one job, since starting up costs the most."""
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for name in self.paper_figures:
+            groups.setdefault(studies_behind(name), []).append(name)
+        return groups
 
     @property
     def own_studies(self) -> list[str]:
@@ -165,8 +97,7 @@ class Contents:
         return len(self.own_studies) > 1
 
     def figures_of(self, study: str) -> list[str]:
-        likelihood = self.studies[study]["method"] == "likelihood"
-        return [name for name in STUDY_FIGURES if likelihood or name not in _LIKELIHOOD_ONLY]
+        return study_figures(self.studies[study]["method"])
 
     @property
     def table_files(self) -> list[str]:
@@ -177,9 +108,8 @@ class Contents:
         stems += [f"{study}/{table}" for study in measured for table in ("records", "files")]
         stems += ["paper/comparison"] * bool(self.paper_tables)
         stems += ["paper/van_kampen_bias"] * (3 in self.paper_tables)
-        typeset = [f"paper/table_{n}" for n in self.paper_tables] + [
-            "comparison/studies"
-        ] * self.compared
+        typeset = [f"paper/table_{n}" for n in self.paper_tables]
+        typeset += ["comparison/studies"] * self.compared
         files = [f"{stem}.csv" for stem in stems + typeset] + [f"{stem}.tex" for stem in typeset]
         return [*files, "provenance.json"]
 

@@ -9,6 +9,7 @@ import yaml
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 WORKFLOW = ROOT / "workflow"
+CAPTIONS = WORKFLOW / "captions" / "figures"
 
 
 @cache

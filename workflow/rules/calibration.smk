@@ -50,7 +50,7 @@ rule draw_calibration:
     input:
         rules.score_calibration.output.summary,
     output:
-        **figure_outputs("results/calibration/summary", "Calibration"),
+        figure_outputs("results/calibration/summary", "calibration", "Calibration"),
     log:
         "results/logs/draw_calibration.log",
     localrule: True
@@ -60,7 +60,6 @@ rule draw_calibration:
     resources:
         **needs(),
     params:
-        caption=catalogue.CALIBRATION.caption,
         code=code("draw_calibration.py"),
     script:
         "../scripts/draw_calibration.py"

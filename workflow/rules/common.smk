@@ -8,7 +8,7 @@ from myofit import catalogue
 from myofit.config.loading import config_files, load_config
 from myofit.errors import InputError
 from myofit.jobs import PREFIX, STARTED, failures
-from myofit.locations import ROOT, WORKFLOW
+from myofit.locations import CAPTIONS, ROOT, WORKFLOW
 from myofit.planning import resources
 from myofit.planning.batches import Batches
 from myofit.planning.code import code_hash, templates_hash
@@ -36,7 +36,6 @@ wildcard_constraints:
     datasets=SPAN,
     starts=SPAN,
     temperature=r"[-+.\de]+",
-    figure=r"\w+",
 
 
 onstart:
@@ -67,6 +66,11 @@ def needs(estimate=lambda w: resources.Need()):
     }
 
 
+def urgency(usual):
+    """Likelihood studies make the longest chain of jobs, so they start first."""
+    return lambda w: 3 if STUDIES[w.study].method == "likelihood" else usual
+
+
 def batches(study):
     folder = Path("results", study, "batches")
     return Batches(STUDIES[study], folder, CONFIG.batch_size, CONFIG.max_batches)
@@ -91,31 +95,26 @@ def record_files(study, datasets=None):
     return [f"{folder}/records_{t!r}C.h5" for t in STUDIES[study].temperatures_c]
 
 
-def figure_sources(figure, study=None):
-    """The files that a figure draws on, under the names that its catalogue entry gives."""
-    sources = {}
-    for source in figure.sources:
-        owner, _, kind = source.rpartition("/")
-        owner = owner or study
-        if kind == "records":
-            sources[source] = record_files(owner)
-        elif kind == "histograms":
-            sources[source] = [f"results/{owner}/batches/{dataset_spans(owner)[0]}/summaries.h5"]
-        else:
-            sources[source] = [f"results/{owner}/{kind}.csv"]
-    return sources
+def source_files(source, study=None):
+    owner, _, kind = source.rpartition("/")
+    owner = owner or study
+    if kind == "records":
+        return record_files(owner)
+    if kind == "histograms":
+        return [f"results/{owner}/batches/{dataset_spans(owner)[0]}/summaries.h5"]
+    return [f"results/{owner}/{kind}.csv"]
 
 
-def figure_outputs(stem, category, subcategory=None):
-    return {
-        "png": report(
-            f"{stem}.png",
-            caption=str(WORKFLOW / "captions" / "figure.rst"),
-            category=category,
-            subcategory=subcategory,
-        ),
-        "pdf": f"{stem}.pdf",
-    }
+def figure_sources(figures, study=None):
+    """The files that figures draw on, under the names that the catalogue gives."""
+    known = catalogue.STUDY_FIGURES if study else catalogue.PAPER_FIGURES
+    return {source: source_files(source, study) for name in figures for source in known[name]}
+
+
+def figure_outputs(stem, caption, category, subcategory=None):
+    caption = str(CAPTIONS / f"{caption}.rst")
+    png = report(f"{stem}.png", caption=caption, category=category, subcategory=subcategory)
+    return [png, f"{stem}.pdf"]
 
 
 def calibration_batches():

@@ -1,56 +1,65 @@
-rule draw_paper_figure:
-    """A figure by the paper's number, with the data drawn."""
-    input:
-        lambda w: flatten(figure_sources(catalogue.PAPER_FIGURES[w.figure]).values()),
-    output:
-        **figure_outputs("results/paper/{figure}", "Paper"),
-        csv="results/paper/{figure}.csv",
-    log:
-        "results/logs/draw_paper_figure/{figure}.log",
-    wildcard_constraints:
-        figure=r"figure_\w+",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **needs(),
-    params:
-        sources=lambda w: figure_sources(catalogue.PAPER_FIGURES[w.figure]),
-        studies=lambda w: {
-            name: {"truth": STUDIES[name].truth, "fit": STUDIES[name].fit}
-            for name in catalogue.PAPER_FIGURES[w.figure].studies
-        },
-        temperatures_c=CONFIG.temperatures_c,
-        caption=lambda w: catalogue.PAPER_FIGURES[w.figure].caption,
-        code=code("draw_paper_figure.py"),
-    script:
-        "../scripts/draw_paper_figure.py"
+for studies, figures in CONTENTS.paper_figure_groups.items():
+
+    rule:
+        """The figures that rest on the same of the paper's studies, each with the data drawn."""
+        name:
+            f"draw_{'_and_'.join(studies)}"
+        input:
+            flatten(figure_sources(figures).values()),
+        output:
+            flatten(figure_outputs(f"results/paper/{name}", name, "Paper") for name in figures),
+            expand("results/paper/{name}.csv", name=figures),
+        log:
+            f"results/logs/draw_paper_figures/{'_and_'.join(studies)}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **needs(),
+        params:
+            figures=figures,
+            sources=figure_sources(figures),
+            studies={n: {"truth": STUDIES[n].truth, "fit": STUDIES[n].fit} for n in studies},
+            temperatures_c=CONFIG.temperatures_c,
+            code=code("draw_paper_figures.py"),
+        script:
+            "../scripts/draw_paper_figures.py"
 
 
-rule draw_study_figure:
-    """One of a study's own figures, with the data drawn."""
-    input:
-        lambda w: flatten(figure_sources(catalogue.STUDY_FIGURES[w.figure], w.study).values()),
-    output:
-        **figure_outputs("results/{study}/figures/{figure}", "Studies", "{study}"),
-        csv="results/{study}/figures/{figure}.csv",
-    log:
-        "results/logs/draw_study_figure/{study}/{figure}.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **needs(lambda w: resources.summarising(STUDIES[w.study])),
-    params:
-        sources=lambda w: figure_sources(catalogue.STUDY_FIGURES[w.figure], w.study),
-        method=of_study("method"),
-        temperatures_c=CONFIG.temperatures_c,
-        caption=lambda w: catalogue.STUDY_FIGURES[w.figure].caption,
-        code=code("draw_study_figure.py"),
-    script:
-        "../scripts/draw_study_figure.py"
+for method in dict.fromkeys(study.method for study in STUDIES.values()):
+    figures = catalogue.study_figures(method)
+
+    rule:
+        """A study's own figures, each with the data drawn."""
+        name:
+            f"draw_{method}_study"
+        input:
+            lambda w: flatten(figure_sources(CONTENTS.figures_of(w.study), w.study).values()),
+        output:
+            flatten(
+                figure_outputs(f"results/{{study}}/figures/{name}", name, "Studies", "{study}")
+                for name in figures
+            ),
+            expand("results/{{study}}/figures/{name}.csv", name=figures),
+        log:
+            "results/logs/draw_study_figures/{study}.log",
+        wildcard_constraints:
+            study="|".join(re.escape(n) for n, study in STUDIES.items() if study.method == method),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **needs(lambda w: resources.summarising(STUDIES[w.study])),
+        params:
+            figures=figures,
+            sources=lambda w: figure_sources(CONTENTS.figures_of(w.study), w.study),
+            method=method,
+            temperatures_c=CONFIG.temperatures_c,
+            code=code("draw_study_figures.py"),
+        script:
+            "../scripts/draw_study_figures.py"
 
 
 rule draw_comparison:
@@ -58,7 +67,7 @@ rule draw_comparison:
     input:
         rules.compare_studies.output.csv,
     output:
-        **figure_outputs("results/comparison/studies", "Studies"),
+        figure_outputs("results/comparison/studies", "studies", "Studies"),
     log:
         "results/logs/draw_comparison.log",
     localrule: True
@@ -69,7 +78,6 @@ rule draw_comparison:
         **needs(),
     params:
         methods={name: STUDIES[name].method for name in CONTENTS.own_studies},
-        caption=catalogue.COMPARISON.caption,
         code=code("draw_comparison.py"),
     script:
         "../scripts/draw_comparison.py"

@@ -8,6 +8,7 @@ rule fit_starts:
         "results/{study}/batches/{datasets}/fits_{starts}.json",
     log:
         "results/logs/fit_starts/{study}/{datasets}_{starts}.log",
+    priority: urgency(1)
     conda:
         ENVIRONMENT
     threads: 1
@@ -31,6 +32,7 @@ rule assess_fits:
         "results/{study}/batches/{datasets}/assessments.json",
     log:
         "results/logs/assess_fits/{study}/{datasets}.log",
+    priority: urgency(1)
     conda:
         ENVIRONMENT
     threads: 1

@@ -6,7 +6,7 @@ rule read_records:
         files="results/{study}/files.csv",
     log:
         "results/logs/read_records/{study}.log",
-    priority: 1
+    priority: 4
     conda:
         ENVIRONMENT
     threads: 1
@@ -28,4 +28,5 @@ rule check_inputs:
         [record_files(name) for name, study in STUDIES.items() if not study.simulated],
     output:
         touch("results/inputs_checked"),
+    priority: 4
     localrule: True

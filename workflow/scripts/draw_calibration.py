@@ -12,4 +12,4 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     figure = draw_calibration(read_table(snakemake.input[0]))
-    save_figure(figure, snakemake.output.pdf, snakemake.output.png)
+    save_figure(figure, snakemake.output[0])

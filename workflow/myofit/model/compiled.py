@@ -1,7 +1,7 @@
 """Compile kernels with numba, with a cache that many jobs can use at once.
 
 Two processes that write numba's cache together can corrupt it. So each host has a cache folder
-of its own, which makes a lock reliable on a network disk too, and compiles under that lock.
+of its own, which makes a lock reliable on a network disk too, and a kernel compiles under its lock.
 
 Kernels spell their loops out, since array expressions take several times longer to compile.
 """
@@ -28,8 +28,8 @@ def _kernel_version() -> str:
 
 
 @cache
-def _cache_lock() -> FileLock | None:
-    """The lock in this host's cache folder, or None where that folder cannot be written."""
+def _cache_folder() -> Path | None:
+    """This host's, or None where it cannot be written."""
     base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     try:
         folder = Path(base).expanduser() / "myofit" / platform.node() / _kernel_version()
@@ -37,21 +37,21 @@ def _cache_lock() -> FileLock | None:
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):
         return None
-    return FileLock(folder / "lock")
+    return folder
 
 
 def compiled(function: Function) -> Function:
     """`numba.njit` without fast-math, so that results do not depend on how code was optimised."""
     kernel = numba.njit(function, error_model="numpy")
-    lock = _cache_lock()
-    if lock is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
+    folder = _cache_folder()
+    if folder is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
         return cast(Function, kernel)
 
     config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(Path(lock.lock_file).parent)
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     kernel.enable_caching()
     config.CACHE_DIR = usual
-    compile_or_load = kernel.compile
+    compile_or_load, lock = kernel.compile, FileLock(folder / f"{function.__name__}.lock")
 
     def compile_alone(signature: Any) -> Any:
         with lock:

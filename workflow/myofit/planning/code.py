@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from myofit.locations import PACKAGE, WORKFLOW
+from myofit.locations import CAPTIONS, PACKAGE, WORKFLOW
 
 _NUMERICAL = ("numpy", "scipy", "numba")
 
@@ -51,7 +51,7 @@ def code_hash(script: str, *modules: str) -> str:
 
 
 def templates_hash() -> str:
-    return files_hash((PACKAGE / "report" / "templates").iterdir())
+    return files_hash([*(PACKAGE / "report" / "templates").iterdir(), *CAPTIONS.iterdir()])
 
 
 @cache

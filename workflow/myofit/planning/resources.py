@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from myofit.config.study import Study
 from myofit.planning.spans import span
 
-_BASE_MB, _BASE_SECONDS = 450, 60  # Python, its libraries, and compiling on a new node.
+_BASE_MB, _BASE_SECONDS = 550, 60  # Python, its libraries, and compiling on a new node.
 _SLOWER_NODE = 3
 _SECONDS_PER_EVALUATION = 2e-4
 _SECONDS_PER_TRANSITION = 2e-8

@@ -81,8 +81,9 @@ def nothing_to_draw(reason: str) -> Figure:
     return figure
 
 
-def save_figure(figure: Figure, pdf: str | Path, png: str | Path) -> None:
-    with whole_file(pdf) as partial:
+def save_figure(figure: Figure, png: str | Path) -> None:
+    """With a PDF beside it."""
+    with whole_file(Path(png).with_suffix(".pdf")) as partial:
         figure.savefig(partial, metadata={"CreationDate": None})
     figure.set_layout_engine("none")  # The first drawing has settled the layout.
     with whole_file(png) as partial:

@@ -10,7 +10,8 @@ from IPython.display import HTML
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from myofit import catalogue
+from myofit.catalogue import Contents
+from myofit.locations import CAPTIONS
 from myofit.results import names
 from myofit.results.comparison import as_cells
 from myofit.results.study import StudyResults
@@ -27,7 +28,7 @@ class Report:
             raise ValueError("the notebook's parameter `results` must name the results folder")
         self.folder = Path(results)
         provenance = json.loads((self.folder / "provenance.json").read_text(encoding="utf-8"))
-        contents = catalogue.Contents.of(provenance["config"])
+        contents = Contents.of(provenance["config"])
         self._templates = Environment(
             loader=PackageLoader("myofit.report"),
             autoescape=True,
@@ -45,7 +46,7 @@ class Report:
                 provenance["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
             ),
             "contents": contents,
-            "catalogue": catalogue,
+            "caption": lambda name: (CAPTIONS / f"{name}.rst").read_text(encoding="utf-8"),
             "studies": {n: StudyResults(self.folder / n, s) for n, s in contents.studies.items()},
             "rates": names.RATES,
             "statement": names.statement,

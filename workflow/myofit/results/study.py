@@ -64,6 +64,11 @@ class StudyResults:
         ]
 
     @property
+    def misfits(self) -> bool:
+        """Whether most data sets fail the checks of the fit."""
+        return 2 * (self.table("warnings").code == "poor_fit").sum() > self.datasets
+
+    @property
     def resolved_rates(self) -> int:
         return sum(bool(self.reference[name].resolved) for name in RATES)
 

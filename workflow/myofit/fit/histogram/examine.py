@@ -35,6 +35,11 @@ _APPROXIMATE = Concern(
     "The Van Kampen form of P(F) is an approximation that biases the estimates, and no error bar "
     "includes that bias. density: exact has none.",
 )
+_FREE_Q10 = Concern(
+    "free_q10",
+    "With Q10 fitted, the histogram method has several optima, and its intervals may miss the "
+    "truth far more often than one time in twenty. Fix the Q10, or use method: likelihood.",
+)
 _FILTER_IGNORED = Concern(
     "filter_ignored",
     "The histogram method does not model the instrument's filter, which narrows the histogram and "
@@ -125,6 +130,7 @@ def examine(
         _ONE_TEMPERATURE: bool(twins),
         _NOISE_FREE: loss.summaries[0].noise_free_rise,
         _APPROXIMATE: loss.settings.density == "van_kampen",
+        _FREE_Q10: any(name.startswith("q10") for name in loss.parameters.names),
         _FILTER_IGNORED: search.settings.transducer.filter != "none",
     }
     concerns = [concern for concern, flag in applies.items() if flag]

@@ -1,0 +1,22 @@
+"""Gather the data of some of the paper's figures, and draw them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from myofit.jobs import logged
+from myofit.paper.figure_data import FIGURE_DATA
+from myofit.plots.paper import DRAWINGS
+from myofit.plots.style import save_figure, temperature_colours
+from myofit.results.sources import Sources
+from myofit.results.tables import write_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    params, folder = snakemake.params, Path(snakemake.output[0]).parent
+    colours = temperature_colours(params.temperatures_c)
+    for name in params.figures:
+        data = FIGURE_DATA[name](Sources(params.sources), params.studies)
+        write_table(folder / f"{name}.csv", data)
+        save_figure(DRAWINGS[name](data, colours), folder / f"{name}.png")
