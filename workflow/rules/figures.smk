@@ -7,7 +7,7 @@ for studies, figures in CONTENTS.paper_figure_groups.items():
         input:
             flatten(figure_sources(figures).values()),
         output:
-            flatten(figure_outputs(f"results/paper/{name}", name, "Paper") for name in figures),
+            [figure_outputs(f"results/paper/{name}", name, "Paper") for name in figures],
             expand("results/paper/{name}.csv", name=figures),
         log:
             f"results/logs/draw_paper_figures/{'_and_'.join(studies)}.log",
@@ -37,10 +37,10 @@ for method in dict.fromkeys(study.method for study in STUDIES.values()):
         input:
             lambda w: flatten(figure_sources(CONTENTS.figures_of(w.study), w.study).values()),
         output:
-            flatten(
+            [
                 figure_outputs(f"results/{{study}}/figures/{name}", name, "Studies", "{study}")
                 for name in figures
-            ),
+            ],
             expand("results/{{study}}/figures/{name}.csv", name=figures),
         log:
             "results/logs/draw_study_figures/{study}.log",
