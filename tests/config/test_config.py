@@ -80,6 +80,7 @@ def test_command_line_values_are_converted(load):
         ("motors: 20", "motors: .nan", "motors is"),
         ("    motors: 20\n", "", "needs 'motors'"),
         ("k2: 5.5", "k2: 5,5", "decimal point"),
+        ("km1: 2", "k-1: 2", "'k-1'. Did you mean 'km1'?"),
         ("k2: 5.5, ", "", "q10 needs 'k2'"),
         ("25\n", "298\n", "reference_temperature_c is 298"),
         ("histogram", "anneal", "Use one of likelihood, histogram"),

@@ -4,6 +4,8 @@ import signal
 import subprocess
 import time
 
+import pytest
+
 from end_to_end.runs import MYOFIT, SNAKEMAKE, configure, run, small_config, snakemake, tables
 
 
@@ -30,6 +32,18 @@ def test_a_killed_run_resumes_to_the_same_tables(finished, tmp_path):
     snakemake(tmp_path)
     assert tables(tmp_path).items() <= tables(finished).items()
     assert not list(tmp_path.glob("results/**/.partial*"))
+
+
+@pytest.mark.parametrize("send", [os.kill, os.killpg])
+def test_a_terminated_run_leaves_the_folder_unlocked(tmp_path, send):
+    configure(tmp_path, small_config())
+    command, options = [*MYOFIT, "run"], {"stderr": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen(command, cwd=tmp_path, text=True, **options) as process:
+        assert any("step 2 of" in line for line in process.stderr)
+        send(process.pid, signal.SIGTERM)
+        assert "The same command goes on" in process.communicate(timeout=300)[1]
+    assert not list(tmp_path.glob(".snakemake/locks/*"))
+    assert not (tmp_path / "results" / "report.html").exists()
 
 
 def test_a_full_disk_is_named_and_leaves_no_partial_file(tmp_path):

@@ -42,6 +42,12 @@ onstart:
     print(STARTED, file=sys.stderr)
 
 
+onsuccess:
+    page = Path("results/report.html")
+    if page.exists() and page.stat().st_mtime >= BEGUN:
+        print(f"The report is {page.resolve()}", file=sys.stderr)
+
+
 onerror:
     for message in failures(Path("results/logs").rglob("*.log"), BEGUN):
         print(message, file=sys.stderr)

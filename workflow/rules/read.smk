@@ -17,6 +17,7 @@ rule read_records:
         rows=lambda w: [repr((r.name, r.temperature_c, r.options)) for r in STUDIES[w.study].rows],
         checksums=lambda w: file_checksums(STUDIES[w.study]),
         burn_in_s=lambda w: STUDIES[w.study].summary["burn_in_s"],
+        force_range_pn=of_study("force_range_pn"),
         code=code("read_records.py"),
     script:
         "../scripts/read_records.py"

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    rows = read_sheet(Path(snakemake.params.sheet))
-    dataset, treatments, notes = read_study(rows, snakemake.params.burn_in_s)
+    params = snakemake.params
+    rows = read_sheet(Path(params.sheet))
+    dataset, treatments, notes = read_study(rows, params.burn_in_s, params.force_range_pn)
     save_records(snakemake.output.records, [(0, dataset)])
     write_table(snakemake.output.treatments, pd.DataFrame(treatments))
     write_table(snakemake.output.files, pd.DataFrame(notes))

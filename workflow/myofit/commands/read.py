@@ -83,7 +83,7 @@ def _describe(trace: "Trace") -> str:
 
     force_pn = trace.force_pn
     end_s = trace.start_s + (len(force_pn) - 1) / trace.sample_rate_hz
-    first = ", ".join(f"{value:.6g}" for value in force_pn[:3])
+    first = ", ".join(f"{value:z.6g}" for value in force_pn[:3])
     return (
         f"{trace.name}: {len(force_pn):,} samples from {trace.start_s:g} to {end_s:g} s; "
         f"{np.nanmin(force_pn):.6g} to {np.nanmax(force_pn):.6g} pN, starting {first}"

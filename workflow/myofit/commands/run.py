@@ -4,6 +4,7 @@ import argparse
 import hashlib
 import json
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -18,6 +19,7 @@ from myofit.files import write_text
 from myofit.jobs import DISK_FULL, PREFIX, STARTED
 from myofit.locations import ROOT, WORKFLOW
 
+_NO_CONFIG = "No config.yaml is here, so this is the paper's run. `myofit init` starts your own."
 _LOCKED = (
     "this folder is locked, because another run is using it or one was killed. If none is "
     "running, enter `myofit run --unlock` and then run again."
@@ -91,13 +93,29 @@ def _show_progress(lines: Iterable[str]) -> list[str]:
     return said
 
 
+def _stop(process: "subprocess.Popen[str]") -> None:
+    """Interrupt Snakemake until it answers, and let it tidy up.
+
+    It can miss an interrupt, and after SIGTERM it may wait for ever with the folder locked.
+    """
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    while process.returncode is None:
+        try:
+            process.communicate(timeout=2)
+        except subprocess.TimeoutExpired as waiting:
+            if b"Terminating processes" not in (waiting.stderr or b""):
+                process.send_signal(signal.SIGINT)
+
+
 def _snakemake(options: list[str]) -> tuple[int, list[str]]:
     command = [sys.executable, "-m", "snakemake", *options]
+    for number in (signal.SIGINT, signal.SIGTERM):  # Even where the shell has the first ignored.
+        signal.signal(number, signal.default_int_handler)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
         try:
             said = _show_progress(process.stderr or ())
-        except KeyboardInterrupt:  # Snakemake got the signal too, and has to tidy up.
-            process.communicate()
+        except KeyboardInterrupt:
+            _stop(process)
             raise InputError("stopped. The same command goes on from here.") from None
     return process.returncode, said
 
@@ -135,6 +153,8 @@ def run(arguments: argparse.Namespace) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     with chdir(folder):
         config = load_config(config_files(given), overrides)
+        if not given and not Path("config.yaml").exists():
+            print(_NO_CONFIG, file=sys.stderr)
         options += ["--configfile", *map(_plain_copy, given)] * bool(given)
     options += ["--cores", "all"] * (asked.cores is None and asked.jobs is None)
 

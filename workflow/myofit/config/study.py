@@ -93,6 +93,13 @@ class Study:
         return {key: self.settings[key] for key in _FIT_KEYS if key in self.settings}
 
     @property
+    def force_range_pn(self) -> list[float]:
+        """From one of the weakest motors that a fit may find, to all of the strongest."""
+        bounds, motors = self.settings["bounds"], self.settings["motors"]
+        most = bounds["motors"][1] if motors == "fit" else motors
+        return [bounds["f0"][0], most * bounds["f0"][1]]
+
+    @property
     def bootstrap(self) -> int:
         return self.settings["bootstrap"] if self.method == "histogram" else 0
 

@@ -84,6 +84,8 @@ def _unknown_key(error: Any) -> str:
         advice = "Within { }, write numbers with a decimal point, not a comma."
     elif ":" in key:
         advice = "Put a space after the colon."
+    elif (backward := key.replace("_", "m")) in known:  # Such as k-1, as the paper writes it.
+        return f"has an unknown key {key.replace('_', '-')!r}. Did you mean '{backward}'?"
     elif close := difflib.get_close_matches(key, known, n=1, cutoff=0.7):
         advice = f"Did you mean '{close[0]}'?"
     else:

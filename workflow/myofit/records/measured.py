@@ -10,7 +10,7 @@ from myofit.readers.file import read_file
 from myofit.readers.sheet import SheetRow
 from myofit.records.prepare import Entry, Treatment, prepare
 from myofit.records.records import Dataset
-from myofit.records.summary import summarise
+from myofit.records.summary import Summary, summarise
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,21 @@ def _refuse_copies(entries: Sequence[Entry]) -> None:
             )
 
 
+def _refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
+    """A fit to forces in the wrong unit is slow, and its warnings do not point to the unit."""
+    least, most = force_range_pn
+    if abs(summary.mean_pn) > most or np.abs(summary.bin_edges_pn).max() < least:
+        raise InputError(
+            f"at {summary.temperature_c:g} °C the plateau is at {summary.mean_pn:.3g} pN, but the "
+            f"study's motors can only give from {least:g} to {most:g} pN. Check the force's unit "
+            "and force_scale; if they are right, change motors or bounds.f0 in the config."
+        )
+
+
 def read_study(
-    rows: Sequence[SheetRow], burn_in_s: float | None = None
+    rows: Sequence[SheetRow],
+    burn_in_s: float | None = None,
+    force_range_pn: Sequence[float] = (0.0, np.inf),
 ) -> tuple[Dataset, list[Treatment], list[FileNote]]:
     """Read and prepare every file. Whatever would stop a later stage is raised here."""
     entries, notes = [], []
@@ -57,7 +70,7 @@ def read_study(
     dataset, treatments = prepare(entries)
     for temperature_c, records in dataset.items():
         try:
-            summarise(records, temperature_c, burn_in_s)
+            _refuse_scale(summarise(records, temperature_c, burn_in_s), force_range_pn)
         except InputError as error:
             place = next(row.place for row in rows if row.temperature_c == temperature_c)
             raise InputError(f"{place}: {error}") from None
