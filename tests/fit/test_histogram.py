@@ -87,6 +87,16 @@ def test_where_intervals_may_not_hold_there_is_a_warning(dataset, changes, code)
     assert code in Fitted(dataset, starts=1, method="histogram", **changes).warnings
 
 
+def test_a_detected_onsets_shift_cannot_stand_in_for_the_lag(dataset):
+    """Slow rates, shifted by over a rise time, would start far above zero and mimic the data."""
+    summaries = [replace(s, onset_detected=True) for s in summarise_dataset(dataset)]
+    loss = make_search(settings(method="histogram"), summaries, {}).loss
+    slow = {"f0": 2.4, "k1": 5, "km1": 1, "k2": 2, "km2": 0.3, "k3": 0.8}
+    slope_pn_s = slow["k2"] * 0.55 * slow["f0"]  # Of one motor that has just attached.
+    start_pn = loss.fitted_rise(loss.parameters.point(slow), 1)[0]
+    assert start_pn == pytest.approx(slope_pn_s * summaries[1].rise_time_s / 4, rel=1e-4)
+
+
 def test_a_failed_start_is_kept_and_stops_nothing(dataset, monkeypatch):
     search = searching(dataset, method="histogram")
     working = search.fit

@@ -51,6 +51,15 @@ class Summary:
         return float(self.probabilities @ self.bin_centres_pn)
 
     @property
+    def unsure_s(self) -> float:
+        """How long after a detected onset a missed, weak first attachment may still matter.
+
+        One rise time, and more where the noise is over 2.5 % of the plateau force.
+        """
+        noise_share = self.noise_sd_pn / (abs(self.mean_pn) or 1.0)
+        return min(self.rise_time_s * max(1.0, 40 * noise_share), self.burn_in_s)
+
+    @property
     def bin_centres_pn(self) -> np.ndarray:
         return (self.bin_edges_pn[1:] + self.bin_edges_pn[:-1]) / 2
 

@@ -16,13 +16,20 @@ from myofit.records.summary import Summary
 
 # Far below any histogram's sampling error. The cap only bites where P(F) has very sharp edges.
 _TOLERANCE, _MOST_TERMS = 1e-9, 400
+# A longer shift could stand in for the rise's lag, and makes a false optimum at slow rates.
+_SHIFT_SHARE = 0.25
 
 
 @compiled
 def _from_first_attachment(
-    rises: np.ndarray, generator: np.ndarray, motors: float, data: np.ndarray, weights: np.ndarray
+    rises: np.ndarray,
+    generator: np.ndarray,
+    motors: float,
+    data: np.ndarray,
+    weights: np.ndarray,
+    slack_s: float,
 ) -> None:
-    """Make `rises[0]` the rise from the first attachment on, shifted in time to fit best."""
+    """Make `rises[0]` the rise from the first attachment on, shifted up to `slack_s` to fit."""
     start = after_first_jump(generator, motors)
     rise, slope = np.zeros(len(data)), np.zeros(len(data))
     for state in range(len(start)):
@@ -36,20 +43,21 @@ def _from_first_attachment(
     for i in range(len(data)):
         lean += weights[i] ** 2 * slope[i] * (data[i] - rise[i])
         steepness += (weights[i] * slope[i]) ** 2
+    shift_s = min(max(lean / steepness, -slack_s), slack_s)
     for i in range(len(data)):
-        rises[0, i] = rise[i] + slope[i] * lean / steepness
+        rises[0, i] = rise[i] + slope[i] * shift_s
 
 
 @compiled
 def _residuals(
     point: np.ndarray,
     layout: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, int],
-    condition: tuple[float, float, float, bool, np.ndarray, np.ndarray, np.ndarray],
+    condition: tuple[float, float, float, float, np.ndarray, np.ndarray, np.ndarray],
     out: np.ndarray,
 ) -> None:
     """One temperature's weighted residuals, model minus data: the rise and then the bins."""
     fixed, free, unit_generators, force_ranges, form = layout
-    decades, step_s, noise_pn, onset_detected, edges, data, weights = condition
+    decades, step_s, noise_pn, slack_s, edges, data, weights = condition
     logs = fixed.copy()
     for i in range(len(free)):
         logs[free[i]] = point[i]
@@ -60,8 +68,8 @@ def _residuals(
 
     ranges, points = f0 * force_ranges, len(data) - (len(edges) - 1)
     rises = expected_on_grid(generator, motors / 2 * (ranges[:, 0] + ranges[:, 1]), step_s, points)
-    if onset_detected:
-        _from_first_attachment(rises, generator, motors, data[:points], weights[:points])
+    if slack_s > 0:
+        _from_first_attachment(rises, generator, motors, data[:points], weights[:points], slack_s)
     occupancy = stationary_occupancy(generator)
     bins = bin_probabilities(
         occupancy, ranges, motors, noise_pn, form, edges, _TOLERANCE, int(_MOST_TERMS)
@@ -110,14 +118,14 @@ class HistogramLoss:
 
     def _condition(
         self, summary: Summary
-    ) -> tuple[float, float, float, bool, np.ndarray, np.ndarray, np.ndarray]:
+    ) -> tuple[float, float, float, float, np.ndarray, np.ndarray, np.ndarray]:
         rise, bins = summary.rise_pn, summary.probabilities
         gammas = self.settings.rise_weight, self.settings.histogram_weight
         return (
             (summary.temperature_c - self.parameters.reference_temperature_c) / 10,
             summary.rise_step_s,
             summary.noise_sd_pn,
-            summary.onset_detected,
+            summary.onset_detected * _SHIFT_SHARE * summary.unsure_s,
             summary.bin_edges_pn,
             np.nan_to_num(np.append(rise, bins)),
             np.append(_weights(rise, gammas[0]), _weights(bins, gammas[1])),

@@ -49,8 +49,7 @@ def make_panels(records: Records, summary: Summary, rate_hz: float | None = None
     """Panels of the records, averaged in blocks down to no less than `rate_hz`.
 
     By default that is 1 kHz, or 100 samples per rise time if that is more. Detection can miss a
-    weak first attachment, so what closely follows a detected onset only sets the filter's
-    state: one rise time, and more where the noise is over 2.5 % of the plateau force.
+    weak first attachment, so what closely follows a detected onset only sets the filter's state.
     """
     rate_hz = rate_hz or max(_LOWEST_RATE_HZ, _SAMPLES_PER_RISE_TIME / summary.rise_time_s)
     groups: dict[tuple[Sampling, int, bytes], dict[int, np.ndarray]] = defaultdict(dict)
@@ -61,6 +60,4 @@ def make_panels(records: Records, summary: Summary, rate_hz: float | None = None
             gaps = np.flatnonzero(~np.isfinite(force)).tobytes()
             # Lengths within a factor of four, so that padding cannot swamp the samples.
             groups[sampling, len(force).bit_length() // 2, gaps][i] = force
-    noise_share = summary.noise_sd_pn / (abs(summary.mean_pn) or 1.0)
-    unsure_s = min(summary.rise_time_s * max(1.0, 40 * noise_share), summary.burn_in_s)
-    return [_panel(key[0], forces, unsure_s) for key, forces in groups.items()]
+    return [_panel(key[0], forces, summary.unsure_s) for key, forces in groups.items()]
