@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from myofit.plots.style import METHOD_COLOURS, PAGE, degrees, new_figure, plain_log_ticks
+from myofit.plots.style import COLUMN, METHOD_COLOURS, PAGE, degrees, new_figure, plain_log_ticks
 from myofit.results.names import ORDER, RATES, symbol
 
 _MARKERS = {"histogram": "s", "likelihood": "o"}
@@ -54,7 +54,7 @@ def draw_calibration(summary: pd.DataFrame) -> Figure:
     names, cases = ["f0", *RATES], list(summary.groupby("case", sort=False))
     columns = min(5, len(cases))
     rows = math.ceil(len(cases) / columns)
-    figure = new_figure(max(3.5, PAGE * columns / 5), 0.3 + 3.1 * rows)
+    figure = new_figure(max(COLUMN, PAGE * columns / 5), 0.3 + 3.1 * rows)
     axes = figure.subplots(2 * rows, columns, squeeze=False, sharex=True, sharey="row")
     for index, (case, table) in enumerate(cases):
         error, coverage = axes[2 * (index // columns) :, index % columns][:2]

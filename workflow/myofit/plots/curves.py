@@ -58,7 +58,7 @@ def draw_curves(curves: pd.DataFrame, colours: Colours) -> Figure:
     curves = curves[np.isfinite(curves.observed.astype(float))]
     checks = list(curves.check.unique())
     if not checks:
-        return nothing_to_draw("There is no fit to show.")
+        return nothing_to_draw()
     figure = new_figure(PAGE if len(checks) > 1 else COLUMN, 3.5)
     grid, tops = figure.add_gridspec(2, len(checks), height_ratios=(3, 1)), []
     for column, check in enumerate(checks):

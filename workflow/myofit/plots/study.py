@@ -26,7 +26,6 @@ from myofit.plots.style import (
 )
 from myofit.results.names import symbol
 
-_NO_FIT = "There is no fit to show."
 _WIDEST_RATIO = 30
 
 
@@ -84,7 +83,7 @@ def _intervals(ax: Axes, rows: pd.DataFrame) -> None:
 def _estimates(data: pd.DataFrame, colours: Colours) -> Figure:
     intervals, pairs = data[data.series == "interval"], data[data.series == "correlation"]
     if intervals.empty:
-        return nothing_to_draw(_NO_FIT)
+        return nothing_to_draw()
     height = 1.1 + 0.27 * intervals.parameter.nunique()
     figure = new_figure(COLUMN if pairs.empty else PAGE, height)
     axes = figure.subplots(1, 1 if pairs.empty else 2, squeeze=False)[0]
@@ -134,7 +133,7 @@ def _profiles(data: pd.DataFrame, colours: Colours) -> Figure:
 def _starts(data: pd.DataFrame, colours: Colours) -> Figure:
     finished = data[data.loss.notna()]
     if finished.empty:
-        return nothing_to_draw(_NO_FIT)
+        return nothing_to_draw()
     figure, method = new_figure(COLUMN, 2.5), data.method.iloc[0]
     ax, colour = figure.add_subplot(), METHOD_COLOURS[method]
     excess = (

@@ -75,7 +75,7 @@ def plain_log_ticks(axis: Axis, most: int = 5) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def nothing_to_draw(reason: str) -> Figure:
+def nothing_to_draw(reason: str = "There is no fit to show.") -> Figure:
     figure = new_figure(PAGE, 0.6)
     figure.text(0.5, 0.5, reason, ha="center", va="center", color=GREY)
     return figure
