@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
-from myofit.locations import PACKAGE
+from myofit.support.locations import PACKAGE
 
 # Each may import from those before it. docs/architecture.md describes them.
-LAYERS = """errors locations files jobs seeds catalogue model readers records simulation fit truth
-synthetic config planning results paper calibration speed plots report commands""".split()  # noqa: SIM905
+LAYERS = """support model readers records config fit simulation results plots report paper
+validation jobs commands""".split()  # noqa: SIM905
 SOURCES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myofit.calibration.scores import summary_table, trials_table
-from myofit.files import guard_cell, unguard_cell
 from myofit.results.names import statement
 from myofit.results.tables import latex_text, read_table, write_table
+from myofit.support.files import guard_cell, unguard_cell
+from myofit.validation.scores import summary_table, trials_table
 
 
 @given(st.text("'=+-@\t a1"))

@@ -2,7 +2,7 @@ import pytest
 
 from myofit import InputError
 from myofit.config.loading import load_config
-from myofit.locations import ROOT
+from myofit.support.locations import ROOT
 
 CONFIG = """\
 studies:

@@ -2,11 +2,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myofit.config.loading import reference_case
-from myofit.locations import PACKAGE, WORKFLOW
-from myofit.planning import resources
-from myofit.planning.code import modules_used
-from myofit.planning.spans import cover, span
-from myofit.seeds import Seed
+from myofit.jobs import resources
+from myofit.jobs.code import modules_used
+from myofit.jobs.spans import cover, span
+from myofit.support.locations import PACKAGE, WORKFLOW
+from myofit.support.seeds import Seed
 
 sizes = st.integers(1, 40)
 

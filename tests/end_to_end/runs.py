@@ -6,7 +6,7 @@ import sys
 
 import yaml
 
-from myofit.locations import ROOT
+from myofit.support.locations import ROOT
 from reference import Q10, RATES
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]

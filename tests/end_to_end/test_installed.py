@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from end_to_end.runs import MYOFIT, planned, run
-from myofit.files import checksum
-from myofit.locations import ROOT
+from myofit.support.files import checksum
+from myofit.support.locations import ROOT
 
 ODD_NAME = "=<b>$(touch x) & 25.csv"
 PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
@@ -20,7 +20,7 @@ def install(source, target):
     """The environment in which the installed package comes before the checkout's."""
     run(target.parent, *PIP, "--target", target, source)
     env = os.environ | {"PYTHONPATH": str(target)}
-    code = "from myofit.locations import ROOT; print(ROOT)"
+    code = "from myofit.support.locations import ROOT; print(ROOT)"
     assert run(target, sys.executable, "-c", code, env=env).startswith(str(target))
     return env
 

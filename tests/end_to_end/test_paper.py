@@ -9,7 +9,7 @@ import yaml
 
 from end_to_end.runs import configure, planned, snakemake
 from myofit import Model
-from myofit.locations import ROOT
+from myofit.support.locations import ROOT
 
 RATES = {"k1": 8, "km1": 20, "k2": 120, "km2": 12, "k3": 4}
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from end_to_end.runs import SNAKEMAKE, configure, planned, run, small_config, snakemake, tables
-from myofit.locations import ROOT
+from myofit.support.locations import ROOT
 
 
 def test_a_second_run_has_nothing_to_do(copy):

@@ -6,7 +6,7 @@ import pytest
 from fit.studies import Fitted, searching, settings, simulated
 from myofit.fit.starts import best_fit, make_search, run_start
 from myofit.records.summary import summarise_dataset
-from myofit.seeds import Seed
+from myofit.support.seeds import Seed
 from reference import COLD, Q10, RATES, WARM
 
 TRUTH = {"f0": 3.0, **RATES}

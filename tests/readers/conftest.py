@@ -1,8 +1,8 @@
 import pytest
 
-from myofit.errors import InputError
 from myofit.readers.file import read_file
 from myofit.readers.options import ReadOptions
+from myofit.support.errors import InputError
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import sys
 import openpyxl
 import pytest
 
-from myofit.errors import InputError
 from myofit.readers.options import ReadOptions
 from myofit.readers.sheet import SheetRow, read_sheet
+from myofit.support.errors import InputError
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myofit.errors import InputError
 from myofit.readers.timebase import fit_grid
+from myofit.support.errors import InputError
 
 
 @settings(derandomize=True, deadline=None, database=None)

@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from myofit.errors import InputError
     from myofit.model.ensemble import Model
     from myofit.model.instrument import Instrument
     from myofit.model.scheme import Scheme, State, Transition
     from myofit.records.records import Records
-    from myofit.simulation import simulate
+    from myofit.simulation.gillespie import simulate
+    from myofit.support.errors import InputError
 
 __all__ = [
     "InputError",
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "support.errors",
     "Instrument": "model.instrument",
     "Model": "model.ensemble",
     "Records": "records.records",

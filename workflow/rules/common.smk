@@ -4,16 +4,16 @@ import time
 from functools import cache
 from pathlib import Path
 
-from myofit import catalogue
+from myofit.report import catalogue
 from myofit.config.loading import config_files, load_config
-from myofit.errors import InputError
-from myofit.jobs import PREFIX, STARTED, failures
-from myofit.locations import CAPTIONS, ROOT, WORKFLOW
-from myofit.planning import resources
-from myofit.planning.batches import Batches
-from myofit.planning.code import code_hash, templates_hash
-from myofit.planning.spans import SPAN, cover
-from myofit.results.provenance import file_checksums, provenance
+from myofit.support.errors import InputError
+from myofit.jobs.logs import PREFIX, STARTED, failures
+from myofit.support.locations import CAPTIONS, ROOT, WORKFLOW
+from myofit.jobs import resources
+from myofit.jobs.batches import Batches
+from myofit.jobs.code import code_hash, templates_hash
+from myofit.jobs.spans import SPAN, cover
+from myofit.jobs.provenance import file_checksums, provenance
 
 try:
     CONFIG = load_config(

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.fit.settings import FitSettings
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.results.estimates import study_tables
 from myofit.results.rows import load_rows
 from myofit.results.tables import write_table
-from myofit.truth import Truth
+from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

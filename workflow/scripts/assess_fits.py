@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from myofit.fit.assessment import assess
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import make_search
-from myofit.jobs import logged
-from myofit.planning.spans import span
+from myofit.jobs.logs import logged
+from myofit.jobs.spans import span
 from myofit.records.store import load_records
 from myofit.records.summary import load_summaries
 from myofit.results.batch import assessment_rows, fits_of
 from myofit.results.rows import joined, load_rows, save_rows
-from myofit.seeds import Seed
+from myofit.support.seeds import Seed
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

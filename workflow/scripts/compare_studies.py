@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.files import write_text
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.results.comparison import as_latex, side_by_side
 from myofit.results.tables import read_table, write_table
+from myofit.support.files import write_text
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.paper.tables import comparison
 from myofit.results.tables import read_table, write_table
 

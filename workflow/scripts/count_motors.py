@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.paper.counts import plateau_counts
 from myofit.results.tables import write_table
-from myofit.seeds import Seed
-from myofit.synthetic import Protocol, run_protocol
-from myofit.truth import Truth
+from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

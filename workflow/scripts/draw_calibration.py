@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.plots.comparison import draw_calibration
 from myofit.plots.style import save_figure
 from myofit.results.tables import read_table

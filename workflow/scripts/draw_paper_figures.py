@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.paper.figure_data import FIGURE_DATA
 from myofit.plots.paper import DRAWINGS
 from myofit.plots.style import save_figure, temperature_colours

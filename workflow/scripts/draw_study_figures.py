@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.plots.study import DRAWINGS
 from myofit.plots.style import save_figure, temperature_colours
 from myofit.results.figure_data import FIGURE_DATA

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.report.notebook import execute
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.files import write_text
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.report.notebook import as_html
+from myofit.support.files import write_text
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import make_search, run_start
-from myofit.jobs import logged
-from myofit.planning.spans import span
+from myofit.jobs.logs import logged
+from myofit.jobs.spans import span
 from myofit.records.store import load_records
 from myofit.records.summary import load_summaries
 from myofit.results.rows import save_rows
-from myofit.seeds import Seed
+from myofit.support.seeds import Seed
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from myofit.fit.settings import FitSettings
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.paper.bias import approximation_bias
 from myofit.records.summary import load_summaries
 from myofit.results.tables import write_table
-from myofit.truth import Truth
+from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

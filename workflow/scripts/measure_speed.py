@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.results.tables import write_table
-from myofit.speed.growth import growth_table
-from myofit.speed.races import summary_table
+from myofit.validation.speed.growth import growth_table
+from myofit.validation.speed.races import summary_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

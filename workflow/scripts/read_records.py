@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.readers.sheet import read_sheet
 from myofit.records.measured import read_study
 from myofit.records.store import save_records

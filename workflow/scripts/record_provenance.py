@@ -3,9 +3,9 @@
 import json
 from typing import TYPE_CHECKING
 
-from myofit.files import write_text
-from myofit.jobs import logged
-from myofit.results.provenance import git_commit
+from myofit.jobs.logs import logged
+from myofit.jobs.provenance import git_commit
+from myofit.support.files import write_text
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.calibration.trials import trial
 from myofit.fit.settings import FitSettings
-from myofit.jobs import logged
-from myofit.planning.spans import span
+from myofit.jobs.logs import logged
+from myofit.jobs.spans import span
 from myofit.records.summary import summarise_dataset
 from myofit.results.rows import save_rows
-from myofit.seeds import Seed
-from myofit.synthetic import Protocol, run_protocol
-from myofit.truth import Truth
+from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
+from myofit.validation.trials import trial
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.calibration.scores import summary_table, trials_table
-from myofit.jobs import logged
+from myofit.jobs.logs import logged
 from myofit.results.rows import load_rows
 from myofit.results.tables import write_table
+from myofit.validation.scores import summary_table, trials_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs import logged
-from myofit.planning.spans import span
+from myofit.jobs.logs import logged
+from myofit.jobs.spans import span
 from myofit.records.store import load_records
 from myofit.records.summary import save_summaries, summarise_dataset
-from myofit.truth import Truth
+from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

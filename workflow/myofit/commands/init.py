@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from myofit.errors import InputError
-from myofit.files import write_text
+from myofit.support.errors import InputError
+from myofit.support.files import write_text
 
 _F0_PN, _RATES = 3.0, {"k1": 5, "km1": 15, "k2": 150, "km2": 10, "k3": 3}
 _RECORDS, _DURATION_S, _RATE_HZ, _BASELINE_SAMPLES, _NOISE_PN = 30, 4, 1000, 200, 0.3
@@ -22,7 +22,7 @@ def _example(temperature_c: int) -> str:
     import yaml
 
     from myofit.model.ensemble import Model
-    from myofit.simulation import simulate
+    from myofit.simulation.gillespie import simulate
 
     [study] = yaml.safe_load(_CONFIG.read_bytes())["studies"]
     change_c = temperature_c - study["reference_temperature_c"]

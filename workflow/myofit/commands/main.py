@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from myofit.commands import init, read, run
-from myofit.errors import InputError
-from myofit.jobs import PREFIX, explain
+from myofit.jobs.logs import PREFIX, explain
+from myofit.support.errors import InputError
 
 
 def _parser() -> argparse.ArgumentParser:

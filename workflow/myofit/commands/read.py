@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.files import guard_cell
 from myofit.readers.options import OPTION_HELP, ReadOptions, flag, parse_options
+from myofit.support.files import guard_cell
 
 if TYPE_CHECKING:
     from myofit.readers.trace import Reading, Trace

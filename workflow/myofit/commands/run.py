@@ -14,10 +14,10 @@ from io import StringIO
 from itertools import pairwise
 from pathlib import Path
 
-from myofit.errors import InputError
-from myofit.files import write_text
-from myofit.jobs import DISK_FULL, PREFIX, STARTED
-from myofit.locations import ROOT, WORKFLOW
+from myofit.jobs.logs import DISK_FULL, PREFIX, STARTED
+from myofit.support.errors import InputError
+from myofit.support.files import write_text
+from myofit.support.locations import ROOT, WORKFLOW
 
 _NO_CONFIG = "No config.yaml is here, so this is the paper's run. `myofit init` starts your own."
 _LOCKED = (

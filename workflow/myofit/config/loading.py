@@ -10,8 +10,8 @@ from typing import Any
 from myofit.config.reading import read_config
 from myofit.config.study import Study, resolve_study
 from myofit.config.validation import check, tidied
-from myofit.errors import InputError
-from myofit.locations import ROOT, WORKFLOW, schema
+from myofit.support.errors import InputError
+from myofit.support.locations import ROOT, WORKFLOW, schema
 
 _CASES = WORKFLOW / "calibration.yaml"
 # What the workflow itself keeps at the top of results/.

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import yaml
 
-from myofit.errors import InputError
 from myofit.readers.decoding import read_text
+from myofit.support.errors import InputError
 
 _TYPESET = str.maketrans({"\u00a0": " ", "\u202f": " ", "“": '"', "”": '"', "„": '"', "\u200b": ""})
 _MOST_NODES = 100_000

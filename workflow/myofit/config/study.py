@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from myofit.errors import InputError
-from myofit.locations import schema
 from myofit.readers.limits import MAX_VALUES
 from myofit.readers.sheet import SheetRow, read_sheet
+from myofit.support.errors import InputError
+from myofit.support.locations import schema
 
 _FEWEST_SAMPLES = 20
 _FIT_KEYS = (

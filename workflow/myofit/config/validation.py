@@ -8,8 +8,8 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from myofit.config.reading import key_of
-from myofit.errors import InputError
 from myofit.readers.numerals import is_doubtful, parse_number
+from myofit.support.errors import InputError
 
 Schema = dict[str, Any]
 

@@ -13,7 +13,7 @@ from myofit.fit.parameters import Fit, Parameters, Quantity
 from myofit.fit.starts import reaches
 from myofit.records.checks import Concern, record_concerns
 from myofit.records.records import Dataset
-from myofit.seeds import Seed
+from myofit.support.seeds import Seed
 
 WIDEST_RESOLVED = 3.0  # An interval's upper end over its lower.
 

@@ -12,7 +12,7 @@ from myofit.fit.parameters import Fit
 from myofit.fit.settings import FitSettings
 from myofit.records.records import Dataset
 from myofit.records.summary import Summary
-from myofit.seeds import Seed
+from myofit.support.seeds import Seed
 
 
 def make_search(settings: FitSettings, summaries: Sequence[Summary], dataset: Dataset) -> Any:

@@ -9,7 +9,7 @@ import pandas as pd
 from myofit.fit.histogram.search import Search, polish
 from myofit.fit.settings import FitSettings
 from myofit.records.summary import Summary
-from myofit.truth import Truth
+from myofit.simulation.truth import Truth
 
 
 def _exact(summary: Summary, truth: Truth) -> Summary:

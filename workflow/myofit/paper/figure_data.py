@@ -87,7 +87,7 @@ def _rates(sources: Sources, studies: Studies) -> pd.DataFrame:
 
 def _duty_ratios(every_temperature: bool, sources: Sources, studies: Studies) -> pd.DataFrame:
     """Estimates and truths, and the curves of the last study."""
-    from myofit.model.adiabatic import implied_duty_ratio
+    from myofit.paper.adiabatic import implied_duty_ratio
 
     points = []
     for study, settings in studies.items():
@@ -116,8 +116,8 @@ def _duty_ratios(every_temperature: bool, sources: Sources, studies: Studies) ->
 
 
 def _counts(sources: Sources, studies: Studies) -> pd.DataFrame:
-    from myofit.model.populations import van_kampen
-    from myofit.truth import Truth
+    from myofit.paper.populations import van_kampen
+    from myofit.simulation.truth import Truth
 
     seen = sources.table("van_kampen/counts")
     model = Truth(**studies["van_kampen"]["truth"]).model(seen.temperature_c[0])
@@ -137,7 +137,7 @@ def _twins(sources: Sources, studies: Studies) -> pd.DataFrame:
     from myofit.fit.histogram.search import Search
     from myofit.fit.parameters import Parameters
     from myofit.fit.settings import FitSettings
-    from myofit.truth import Truth
+    from myofit.simulation.truth import Truth
 
     one, two = (Truth(**studies[name]["truth"]) for name in ("one_temperature", "two_temperatures"))
 

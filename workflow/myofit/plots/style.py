@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from myofit.files import whole_file
+from myofit.support.files import whole_file
 
 Colours = dict[float, Any]
 

@@ -12,12 +12,12 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from myofit.errors import InputError
 from myofit.readers.dialect import split_line
 from myofit.readers.layout import is_comment
 from myofit.readers.numerals import MISSING, is_number, parse_number, tidy
 from myofit.readers.source import Integers, Labels
 from myofit.readers.trace import Floats
+from myofit.support.errors import InputError
 
 _BLOCK_BYTES = 8_000_000
 _MAY_BE_SKIPPED = re.compile(rb"\n(?= *(?:\n|[#%`]|//))[^\n]*")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers import units
 from myofit.readers.matching import is_none, match_columns
 from myofit.readers.options import ReadOptions, setting
@@ -14,6 +13,7 @@ from myofit.readers.source import Column, Source
 from myofit.readers.timebase import is_even
 from myofit.readers.titles import CHANNEL_WORDS, COUNTERS, FORCE_WORDS, Role, series_of, words
 from myofit.readers.trace import Floats
+from myofit.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from myofit.errors import InputError
+from myofit.support.errors import InputError
 
 
 def damaged(path: Path, kind: str, reason: str) -> InputError:

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from myofit.errors import InputError
 from myofit.readers.limits import read_start
+from myofit.support.errors import InputError
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (

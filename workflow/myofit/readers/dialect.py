@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from myofit.errors import InputError
 from myofit.readers import units
 from myofit.readers.numerals import PLAIN, is_doubtful, is_number, shown_mark, tidy
 from myofit.readers.options import setting
+from myofit.support.errors import InputError
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _STARTS_AS_NUMBER = re.compile(r"[+-]?[.,]?\d")

@@ -4,11 +4,11 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from myofit.errors import InputError
 from myofit.readers.dialect import split_line
 from myofit.readers.header import Row
 from myofit.readers.layout import is_comment
 from myofit.readers.numerals import is_text
+from myofit.support.errors import InputError
 
 _HEAD_LINES = 1000
 _HEAD_BYTES = 300_000

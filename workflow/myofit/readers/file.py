@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers import scales
 from myofit.readers.choice import Choice, choose
 from myofit.readers.formats.detect import open_source
@@ -12,6 +11,7 @@ from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source, counted, shorten
 from myofit.readers.trace import Reading, Trace
 from myofit.readers.traces import build_traces
+from myofit.support.errors import InputError
 
 
 def read_file(path: Path, options: ReadOptions) -> Reading:

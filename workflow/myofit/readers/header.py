@@ -3,11 +3,11 @@
 import re
 from itertools import zip_longest
 
-from myofit.files import unguard_cell
 from myofit.readers import units
 from myofit.readers.numerals import tidy
 from myofit.readers.preamble import is_setting
 from myofit.readers.titles import Role, role_of, split_title
+from myofit.support.files import unguard_cell
 
 Row = list[str]
 MARKER = re.compile(r"\s*(?:[#%]+|//)\s*")

@@ -3,7 +3,7 @@
 import stat
 from pathlib import Path
 
-from myofit.errors import InputError
+from myofit.support.errors import InputError
 
 MAX_BYTES = 4_000_000_000
 MAX_VALUES = 200_000_000

@@ -3,12 +3,12 @@
 import re
 from fnmatch import fnmatchcase
 
-from myofit.errors import InputError
 from myofit.readers.numerals import tidy
 from myofit.readers.options import setting
 from myofit.readers.source import Column, Source
 from myofit.readers.titles import Role, split_title
 from myofit.readers.units import same_unit
+from myofit.support.errors import InputError
 
 
 def is_none(wanted: str | None) -> bool:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from myofit.errors import InputError
-from myofit.locations import schema
 from myofit.readers import units
 from myofit.readers.numerals import is_doubtful, parse_number, tidy
+from myofit.support.errors import InputError
+from myofit.support.locations import schema
 
 
 @dataclass(frozen=True)

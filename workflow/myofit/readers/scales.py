@@ -2,13 +2,13 @@
 
 import math
 
-from myofit.errors import InputError
 from myofit.readers import units
 from myofit.readers.choice import Choice
 from myofit.readers.matching import is_none
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source
 from myofit.readers.timebase import Grid
+from myofit.support.errors import InputError
 
 # A rate given by the user may differ this much from the file's, which is often rounded.
 RATE_TOLERANCE = 0.01

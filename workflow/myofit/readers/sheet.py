@@ -9,7 +9,6 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from myofit.errors import InputError
 from myofit.readers.options import (
     REQUIRED,
     SHEET_SCHEMA,
@@ -18,6 +17,7 @@ from myofit.readers.options import (
     parse_quantity,
 )
 from myofit.readers.sheet_table import Entry, read_entries
+from myofit.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from myofit.errors import InputError
-from myofit.files import unguard_cell
 from myofit.readers.decoding import read_text
 from myofit.readers.limits import read_start
 from myofit.readers.numerals import tidy
 from myofit.readers.options import OPTION_HELP, REQUIRED
 from myofit.readers.workbook import is_workbook, read_worksheets
+from myofit.support.errors import InputError
+from myofit.support.files import unguard_cell
 
 _COLUMNS = (*REQUIRED, *OPTION_HELP, "notes")
 _SPELLINGS = {

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers import edges, limits, preamble
 from myofit.readers.body import Body, Cells, Grammar, parse_body
 from myofit.readers.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
@@ -18,6 +17,7 @@ from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source, counted
 from myofit.readers.titles import Role, role_of
 from myofit.readers.trace import Floats
+from myofit.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers.options import setting
 from myofit.readers.source import Integers
 from myofit.readers.trace import Floats
+from myofit.support.errors import InputError
 
 JITTER = 0.25  # How far, in samples, a stamp may lie from the grid.
 MOST_SLOTS_PER_STAMP = 100

@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from myofit.errors import InputError
-from myofit.files import unguard_cell
 from myofit.readers import limits, scales
 from myofit.readers.choice import Choice
 from myofit.readers.clock import clock_seconds
@@ -17,6 +15,8 @@ from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Integers, Labels, Source
 from myofit.readers.timebase import Grid, fit_grid
 from myofit.readers.trace import Floats, Trace
+from myofit.support.errors import InputError
+from myofit.support.files import unguard_cell
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers.file import read_file
 from myofit.readers.sheet import SheetRow
 from myofit.records.prepare import Entry, Treatment, prepare
 from myofit.records.records import Dataset
 from myofit.records.summary import Summary, summarise
+from myofit.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers.trace import Trace
 from myofit.records.onset import Departure, find_departure, rise_at_once, waits_are_natural
 from myofit.records.records import Dataset, Record, Records
+from myofit.support.errors import InputError
 
 _FEWEST_SAMPLES = 20
 _FEWEST_BASELINE_SAMPLES = 10

@@ -10,9 +10,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from myofit.errors import InputError
-from myofit.files import whole_file
 from myofit.records.records import Dataset, Record, Records
+from myofit.support.errors import InputError
+from myofit.support.files import whole_file
 
 FORMAT_VERSION = 1
 _COLUMNS = [field.name for field in fields(Record) if field.name not in ("name", "force_pn")]

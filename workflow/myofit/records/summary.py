@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.records.records import Dataset, Record, Records
 from myofit.records.store import creating, opening
+from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
     from myofit.model.ensemble import Model

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from myofit.files import whole_file
+from myofit.support.files import whole_file
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">

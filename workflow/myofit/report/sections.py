@@ -10,12 +10,12 @@ from IPython.display import HTML
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from myofit.catalogue import Contents
-from myofit.locations import CAPTIONS
+from myofit.report.catalogue import Contents
 from myofit.results import names
 from myofit.results.comparison import as_cells
 from myofit.results.study import StudyResults
 from myofit.results.tables import read_table
+from myofit.support.locations import CAPTIONS
 
 _PIXELS_PER_INCH = 104  # As shown, where a page-wide figure fills the text's width.
 

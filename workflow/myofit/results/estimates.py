@@ -10,7 +10,7 @@ from myofit.fit.assessment import WIDEST_RESOLVED, Estimate
 from myofit.fit.parameters import DERIVED, Parameters, Quantity
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import reaches
-from myofit.results.names import ORDER
+from myofit.model.quantities import ORDER
 from myofit.results.rows import Row, Rows
 
 _KEY = ["parameter", "temperature_c"]

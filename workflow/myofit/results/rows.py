@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from myofit.errors import InputError
-from myofit.files import write_text
+from myofit.support.errors import InputError
+from myofit.support.files import write_text
 
 FORMAT_VERSION = 1
 

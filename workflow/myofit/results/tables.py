@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from myofit.files import guard_cell, unguard_cell, write_text
+from myofit.support.files import guard_cell, unguard_cell, write_text
 
 # Columns of text that may look like numbers.
 _TEXT = dict.fromkeys(("study", "case", "file", "record", "published"), str)

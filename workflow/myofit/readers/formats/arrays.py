@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers import limits
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.preamble import stated_rate
 from myofit.readers.source import Column, Source
 from myofit.readers.titles import Role, role_of, split_title
 from myofit.readers.trace import Floats
+from myofit.support.errors import InputError
 
 # Without a time vector, the longer side of a matrix is time if it is this many times longer.
 _CLEARLY_LONGER = 10

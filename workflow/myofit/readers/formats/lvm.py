@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.errors import InputError
 from myofit.readers.dialect import split_line
 from myofit.readers.numerals import parse_number
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Labels, Source
 from myofit.readers.table import Text, read_table
+from myofit.support.errors import InputError
 
 _TITLES = re.compile(rb'\n"?X_Value"?[\t,;][^\n]*')
 _FIRST_TAG = re.compile(rb'\n"?(?!NaN|Inf)[A-Za-z*]')

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from myofit.errors import InputError
 from myofit.readers.decoding import read_utf8
 from myofit.readers.dialect import split_line
 from myofit.readers.formats.lvm import read_lvm
@@ -13,6 +12,7 @@ from myofit.readers.quoting import join_broken_cells
 from myofit.readers.source import Source, shorten
 from myofit.readers.table import Text, has_numbers, read_table
 from myofit.readers.workbook import read_worksheets
+from myofit.support.errors import InputError
 
 
 def read_delimited(path: Path, options: ReadOptions) -> Source:

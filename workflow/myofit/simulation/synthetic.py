@@ -10,9 +10,9 @@ from myofit.model.instrument import Instrument
 from myofit.readers.trace import Trace
 from myofit.records.prepare import Entry, prepare
 from myofit.records.records import Records
-from myofit.seeds import Seed
-from myofit.simulation import instrument_noise, simulate
-from myofit.truth import Truth
+from myofit.simulation.gillespie import instrument_noise, simulate
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 
 
 @dataclass(frozen=True)

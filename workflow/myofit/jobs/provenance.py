@@ -11,10 +11,10 @@ from typing import Any
 
 from myofit.config.loading import Config
 from myofit.config.study import Study
-from myofit.files import checksum
-from myofit.locations import ROOT
-from myofit.planning.code import project_hash
+from myofit.jobs.code import project_hash
 from myofit.readers.limits import read_start
+from myofit.support.files import checksum
+from myofit.support.locations import ROOT
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 WORKFLOW = ROOT / "workflow"
 CAPTIONS = WORKFLOW / "captions" / "figures"

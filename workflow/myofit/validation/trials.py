@@ -13,8 +13,8 @@ from myofit.fit.starts import best_fit, make_search, reaches, run_start
 from myofit.records.records import Dataset
 from myofit.records.summary import Summary
 from myofit.results.rows import Row
-from myofit.seeds import Seed
-from myofit.truth import Truth
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 
 METHODS = ("histogram", "likelihood")
 

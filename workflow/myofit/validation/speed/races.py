@@ -15,14 +15,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myofit.errors import InputError
 from myofit.fit.histogram.search import Search
 from myofit.fit.likelihood.objective import Likelihood
 from myofit.model.state_space import Sampling
 from myofit.records.summary import summarise_dataset
-from myofit.simulation import simulate
-from myofit.speed import peers
-from myofit.speed.tasks import MODEL, PROTOCOL, SETTINGS, TRUTH, WARM_C, Grid, simulated
+from myofit.simulation.gillespie import simulate
+from myofit.support.errors import InputError
+from myofit.validation.speed import peers
+from myofit.validation.speed.tasks import MODEL, PROTOCOL, SETTINGS, TRUTH, WARM_C, Grid, simulated
 
 _PACKAGES = ("rebop", "roadrunner", "gillespy2", "statsmodels")
 _ROUNDS, _SHORTEST_ROUND_S = 5, 0.2

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from myofit.locations import CAPTIONS, PACKAGE, WORKFLOW
+from myofit.support.locations import CAPTIONS, PACKAGE, WORKFLOW
 
 _NUMERICAL = ("numpy", "scipy", "numba")
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from myofit.config.study import Study
-from myofit.planning.spans import span
+from myofit.jobs.spans import span
 
 _BASE_MB, _BASE_SECONDS = 550, 60  # Python, its libraries, and compiling on a new node.
 _SLOWER_NODE = 3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myofit.config.study import Study
-from myofit.planning.spans import SPAN, cover, span
+from myofit.jobs.spans import SPAN, cover, span
 
 
 def _labels(folder: Path, pattern: str) -> list[str]:

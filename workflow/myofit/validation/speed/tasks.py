@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from myofit.config.loading import reference_case
 from myofit.fit.settings import FitSettings
 from myofit.records.records import Dataset
-from myofit.seeds import Seed
-from myofit.synthetic import Protocol, run_protocol
-from myofit.truth import Truth
+from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 
 _CASE = reference_case()
 TRUTH, PROTOCOL = Truth(**(_CASE.truth or {})), Protocol(**_CASE.protocol)

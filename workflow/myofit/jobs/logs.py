@@ -9,7 +9,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from io import StringIO
 from pathlib import Path
 
-from myofit.errors import InputError
+from myofit.support.errors import InputError
 
 PREFIX = "myofit: "
 STARTED = "Running the steps of myofit."

@@ -11,9 +11,9 @@ import pandas as pd
 
 from myofit.fit.starts import make_search, run_start
 from myofit.records.summary import summarise_dataset
-from myofit.seeds import Seed
-from myofit.speed.races import Call, timed
-from myofit.speed.tasks import PROTOCOL, SETTINGS, TRUTH, simulated
+from myofit.support.seeds import Seed
+from myofit.validation.speed.races import Call, timed
+from myofit.validation.speed.tasks import PROTOCOL, SETTINGS, TRUTH, simulated
 
 _SIZES: dict[str, dict[str, Any]] = {
     "usual": {},

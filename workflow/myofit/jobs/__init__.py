@@ -1,0 +1,1 @@
+"""How work is laid out as jobs, what they ask for, and what they leave in their logs."""

@@ -1,1 +1,0 @@
-"""What a workflow needs to lay out its jobs. Imports nothing numerical, so that it starts fast."""

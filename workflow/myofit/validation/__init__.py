@@ -1,0 +1,1 @@
+"""What myofit achieves on simulated records: errors, coverage and speed."""
