@@ -10,6 +10,7 @@ dependencies:
   - jinja2 >=3.1
   - jsonschema >=4.21
   - matplotlib-base >=3.8
+  - nbconvert-core >=7.18
   - nbformat >=5.10
   - nptdms >=1.9
   - numba >=0.60
