@@ -19,6 +19,10 @@ properties:
     type: integer
     minimum: 1
     default: 25
+  report_notebook:
+    description: the path of your own notebook for the report, from the config's folder
+    type: string
+    minLength: 1
   studies:
     description: a list of studies, each starting with "- name:"
     type: array

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from myofit.config.lab_notebook import check_notebook
 from myofit.config.reading import read_config
 from myofit.config.study import Study, resolve_study
 from myofit.config.validation import check, tidied
 from myofit.support.errors import InputError
-from myofit.support.locations import ROOT, WORKFLOW, schema
+from myofit.support.locations import NOTEBOOK, ROOT, WORKFLOW, schema
 
 _CASES = WORKFLOW / "calibration.yaml"
 # What the workflow itself keeps at the top of results/.
@@ -36,6 +37,7 @@ class Config:
     max_batches: int
     studies: dict[str, Study]
     cases: dict[str, Study]  # Of the calibration.
+    report_notebook: Path = NOTEBOOK
 
     @property
     def temperatures_c(self) -> list[float]:
@@ -65,6 +67,9 @@ def read_settings(path: Path) -> dict[str, Any]:
                 os.path.relpath(path.parent / sheet) if not Path(sheet).is_absolute() else sheet
             )
             study["records"] = sheet if os.path.exists(sheet) > os.path.exists(beside) else beside  # noqa: PTH110
+    if isinstance(notebook := settings.get("report_notebook"), str) and notebook:
+        notebook = os.path.expanduser(notebook.replace("\\", "/"))  # noqa: PTH111
+        settings["report_notebook"] = str((path.parent / notebook).absolute())
     return settings
 
 
@@ -86,6 +91,13 @@ def _studies(entries: list[dict[str, Any]], place: str) -> dict[str, Study]:
         folders.add(folder)
         studies[name] = resolve_study(entry, f"{place}[{name}]")
     return studies
+
+
+def _notebook(settings: dict[str, Any], sources: dict[str, str]) -> Path:
+    notebook = Path(settings.get("report_notebook", NOTEBOOK))
+    if "report_notebook" in settings:
+        check_notebook(notebook, f"{sources['report_notebook']}: report_notebook")
+    return notebook
 
 
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -114,6 +126,7 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
         settings["max_batches"],
         _studies(settings["studies"], f"{sources['studies']}: studies"),
         _studies(calibration["cases"], place),
+        _notebook(settings, sources),
     )
 
 
