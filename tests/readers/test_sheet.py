@@ -65,6 +65,31 @@ def test_a_file_may_come_again_for_another_record(sheet):
     assert len(sheet(text)) == 3
 
 
+def test_a_count_of_motors_holds_for_its_whole_preparation(sheet):
+    rows = sheet(
+        "file,temperature_c,preparation,motors,condition,force_column\n"
+        "a.csv,25,01,,1.0,2\na.csv,10,01,16.0,NA,3\na.csv,25,1,,NA,4\n"
+        "b.csv,25,,8,1.0,2\nb.csv,25,,,1.0,3\n"
+    )
+    assert [(row.preparation, row.motors, row.condition) for row in rows] == [
+        ("01", 16, "1.0"),
+        ("01", 16, "NA"),
+        ("1", None, "NA"),
+        ("", 8, "1.0"),
+        ("", None, "1.0"),
+    ]
+
+
+def test_a_title_that_names_the_condition_is_not_the_header(sheet):
+    (row,) = sheet("Preparation,soleus,Condition,control\nfile,temperature_c\na.csv,25\n")
+    assert (row.name, row.condition) == ("a.csv", "")
+
+
+def test_a_label_is_not_lost_as_a_comment(sheet):
+    with pytest.raises(InputError, match="line 3: '#2' may be a preparation"):
+        sheet("preparation,file,temperature_c\n1,a.csv,25\n#2,b.csv,25\n")
+
+
 @pytest.mark.parametrize(
     ("columns", "row", "expected"),
     [
@@ -89,6 +114,14 @@ def test_a_file_may_come_again_for_another_record(sheet):
         (",force_scale", "a.csv,25,nan", "not a number"),
         (",force_unit", "a.csv,25,MN", "force_scale"),
         (",force_unit,force_scale", "a.csv,25,nN,-1", "disagree"),
+        (",motors", "a.csv,25,0", "whole number from 1 to 10000"),
+        (",motors", "a.csv,25,10001", "whole number"),
+        (",motors", "a.csv,25,16.5", "whole number"),
+        (",motors", "a.csv,25,1.000", "whole number"),
+        (",preparation,motors", "a.csv,25,p,8\nb.csv,10,p,9", "line 3: motors is 9.*8 .*line 2"),
+        (",condition", "a.csv,25,\nb.csv,25,drug", "line 2: condition is empty"),
+        (",condition", "a.csv,25,drug A\nb.csv,25,DrugA", "line 3: .*only in case or spacing"),
+        (",preparation", "a.csv,25,p1\nb.csv,25,P1", "only in case or spacing"),
         (",encoding", "a.csv,25,hex", "unknown"),
     ],
     ids=lambda text: text[:20],

@@ -2,8 +2,9 @@
 
 import pytest
 
-from myofit.readers import body, limits
-from myofit.readers.decoding import read_text
+from myofit.readers import limits
+from myofit.readers.text import body
+from myofit.readers.text.decoding import read_text
 
 HEADER = "Time (s),Force (pN)\n"
 ROWS = "0.000,1.5\n0.001,-2.25\n0.002,3.125\n"

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from myofit.readers.timebase import fit_grid
+from myofit.readers.columns.timebase import fit_grid
 from myofit.support.errors import InputError
 
 

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: One row of the record sheet. Each optional column is also an option of `myofit read`.
+description: One row of the record sheet. The columns from force_column on are also options of `myofit read`.
 type: object
 additionalProperties: false
 required: [file, temperature_c]
@@ -12,6 +12,17 @@ properties:
     type: number
     minimum: -10
     maximum: 60
+  preparation:
+    description: a label shared by records with the same motors; if empty, each record is its own
+    type: string
+  motors:
+    description: the preparation's number of motors, if they were counted
+    type: integer
+    minimum: 1
+    maximum: 10000
+  condition:
+    description: a label such as control or drug; the first listed is the reference
+    type: string
   force_column:
     description: name, number (from 1), range (2-5) or glob; several with commas between
     type: string

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import yaml
 
-from myofit.readers.decoding import read_text
+from myofit.readers.text.decoding import read_text
 from myofit.support.errors import InputError
 
 _TYPESET = str.maketrans({"\u00a0": " ", "\u202f": " ", "“": '"', "”": '"', "„": '"', "\u200b": ""})

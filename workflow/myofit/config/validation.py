@@ -8,7 +8,7 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from myofit.config.reading import key_of
-from myofit.readers.numerals import is_doubtful, parse_number
+from myofit.readers.notation.numerals import is_doubtful, parse_number
 from myofit.support.errors import InputError
 
 Schema = dict[str, Any]

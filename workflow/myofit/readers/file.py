@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.readers import scales
-from myofit.readers.choice import Choice, choose
+from myofit.readers.columns import scales
+from myofit.readers.columns.assembly import build_traces
+from myofit.readers.columns.choice import Choice, choose
 from myofit.readers.formats.detect import open_source
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source, counted, shorten
 from myofit.readers.trace import Reading, Trace
-from myofit.readers.traces import build_traces
 from myofit.support.errors import InputError
 
 

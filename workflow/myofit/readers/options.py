@@ -4,10 +4,10 @@ import codecs
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from myofit.readers import units
-from myofit.readers.numerals import is_doubtful, parse_number, tidy
+from myofit.readers.notation import units
+from myofit.readers.notation.numerals import is_doubtful, parse_number, tidy
 from myofit.support.errors import InputError
 from myofit.support.locations import schema
 
@@ -34,9 +34,8 @@ class ReadOptions:
 SHEET_SCHEMA = schema("records")
 REQUIRED = tuple(SHEET_SCHEMA["required"])
 OPTION_HELP = {
-    name: column["description"]
-    for name, column in SHEET_SCHEMA["properties"].items()
-    if name not in REQUIRED
+    field.name: SHEET_SCHEMA["properties"][field.name]["description"]
+    for field in fields(ReadOptions)
 }
 _CHOICES = {
     "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from myofit.readers.titles import Role, role_of
+from myofit.readers.notation.titles import Role, role_of
 from myofit.readers.trace import Floats
 
 Integers = NDArray[np.intp]

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from myofit.readers import limits
+from myofit.readers.notation.preamble import stated_rate
+from myofit.readers.notation.titles import Role, role_of, split_title
 from myofit.readers.options import ReadOptions, setting
-from myofit.readers.preamble import stated_rate
 from myofit.readers.source import Column, Source
-from myofit.readers.titles import Role, role_of, split_title
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 

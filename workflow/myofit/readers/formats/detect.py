@@ -6,11 +6,11 @@ from importlib import import_module
 from pathlib import Path
 
 from myofit.readers.damage import damaged, refuse_damage
-from myofit.readers.formats.text import read_delimited, read_workbook
+from myofit.readers.formats.delimited import read_delimited, read_workbook
 from myofit.readers.limits import read_start
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source
-from myofit.readers.workbook import is_workbook
+from myofit.readers.text.workbook import is_workbook
 from myofit.support.errors import InputError
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

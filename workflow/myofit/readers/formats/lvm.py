@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.readers.dialect import split_line
-from myofit.readers.numerals import parse_number
+from myofit.readers.notation.numerals import parse_number
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Labels, Source
-from myofit.readers.table import Text, read_table
+from myofit.readers.text.dialect import split_line
+from myofit.readers.text.table import Text, read_table
 from myofit.support.errors import InputError
 
 _TITLES = re.compile(rb'\n"?X_Value"?[\t,;][^\n]*')

@@ -10,10 +10,11 @@ import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 from nptdms.log import log_manager
 
-from myofit.readers import limits, units
+from myofit.readers import limits
+from myofit.readers.notation import units
+from myofit.readers.notation.titles import split_title
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Source
-from myofit.readers.titles import split_title
 from myofit.readers.trace import Floats
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from myofit.readers.numerals import tidy
+from myofit.readers.notation.numerals import tidy
 
 FORCE_UNITS = "fN, pN, nN, µN, mN or N"
 TIME_UNITS = "s, ms, µs, ns or min"

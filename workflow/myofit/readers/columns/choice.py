@@ -5,13 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myofit.readers import units
-from myofit.readers.matching import is_none, match_columns
+from myofit.readers.columns.matching import is_none, match_columns
+from myofit.readers.columns.pairing import pair_times
+from myofit.readers.columns.timebase import is_even
+from myofit.readers.notation import units
+from myofit.readers.notation.titles import (
+    CHANNEL_WORDS,
+    COUNTERS,
+    FORCE_WORDS,
+    Role,
+    series_of,
+    words,
+)
 from myofit.readers.options import ReadOptions, setting
-from myofit.readers.pairing import pair_times
 from myofit.readers.source import Column, Source
-from myofit.readers.timebase import is_even
-from myofit.readers.titles import CHANNEL_WORDS, COUNTERS, FORCE_WORDS, Role, series_of, words
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 

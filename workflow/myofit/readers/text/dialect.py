@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from myofit.readers import units
-from myofit.readers.numerals import PLAIN, is_doubtful, is_number, shown_mark, tidy
+from myofit.readers.notation import units
+from myofit.readers.notation.numerals import PLAIN, is_doubtful, is_number, shown_mark, tidy
 from myofit.readers.options import setting
 from myofit.support.errors import InputError
 

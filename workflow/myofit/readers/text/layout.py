@@ -4,9 +4,16 @@ import re
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from myofit.readers.header import MARKER, Row, cells_in, header_cells, names_a_role, read_header
-from myofit.readers.numerals import is_number, is_text
-from myofit.readers.preamble import is_setting
+from myofit.readers.notation.numerals import is_number, is_text
+from myofit.readers.notation.preamble import is_setting
+from myofit.readers.text.header import (
+    MARKER,
+    Row,
+    cells_in,
+    header_cells,
+    names_a_role,
+    read_header,
+)
 
 _RULE = re.compile(r"[\s=_*|+:-]*")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")

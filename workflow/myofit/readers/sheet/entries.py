@@ -7,15 +7,18 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from myofit.readers.decoding import read_text
 from myofit.readers.limits import read_start
-from myofit.readers.numerals import tidy
-from myofit.readers.options import OPTION_HELP, REQUIRED
-from myofit.readers.workbook import is_workbook, read_worksheets
+from myofit.readers.notation.numerals import tidy
+from myofit.readers.options import OPTION_HELP, REQUIRED, SHEET_SCHEMA
+from myofit.readers.text.decoding import read_text
+from myofit.readers.text.workbook import is_workbook, read_worksheets
 from myofit.support.errors import InputError
 from myofit.support.files import unguard_cell
 
-_COLUMNS = (*REQUIRED, *OPTION_HELP, "notes")
+LABELS = ("preparation", "condition")
+_COLUMNS = (*SHEET_SCHEMA["properties"], "notes")
+# Words such as 'condition' may also stand in a title above the header, so they do not mark it.
+_HEADER_MARKS = {*REQUIRED, *OPTION_HELP}
 _SPELLINGS = {
     "file": ("files", "filename", "path"),
     "temperature_c": ("temperature", "temp", "tempc", "temperaturedegc", "temperaturecelsius"),
@@ -51,6 +54,8 @@ def read_entries(path: Path) -> list[Entry]:
     names = _column_names(header, f"{path.name}, {word} {number}")
     mark = "," if separator == ";" else "."
     places = [(f"{path.name}, {word} {number}", row) for number, row in rows]
+    if names[0] in LABELS:
+        _refuse_marked_labels(places, names[0])
     return [
         Entry(place, _cells(names, row, place), mark)
         for place, row in places
@@ -86,7 +91,7 @@ def _letters(title: str) -> str:
 def _header_of(lines: _Lines) -> tuple[int, int]:
     """How many columns the likeliest header names, and its position."""
     scores = [
-        (len({_BY_LETTERS.get(_letters(cell)) for cell in row} - {None, "notes"}), -position)
+        (len({_BY_LETTERS.get(_letters(cell)) for cell in row} & _HEADER_MARKS), -position)
         for position, (_, row) in enumerate(lines[:200])
         if row and row[0] not in ("#", "%", "//")
     ]
@@ -125,6 +130,16 @@ def _is_comment(row: list[str], folder: Path) -> bool:
     return bool(_COMMENT.match(first))
 
 
+def _refuse_marked_labels(rows: list[tuple[str, list[str]]], column: str) -> None:
+    """A row that starts with a label such as #1 would be lost as a comment."""
+    for place, row in rows:
+        if any(row[1:]) and re.match(r"#[^\s#]", row[0]):
+            raise InputError(
+                f"{place}: '{row[0]}' may be a {column} or start a comment. Remove the # from a "
+                "label, or put a space after it for a comment."
+            )
+
+
 def _is_unit_row(names: list[str], row: list[str]) -> bool:
     """A row that only repeats the units that end the columns' names."""
     cells = dict(zip(names, map(_letters, row), strict=False))
@@ -135,7 +150,7 @@ def _is_unit_row(names: list[str], row: list[str]) -> bool:
 
 
 def _cells(names: list[str], row: list[str], place: str) -> dict[str, str]:
-    cells = dict.fromkeys(REQUIRED, "")
+    cells = dict.fromkeys(SHEET_SCHEMA["properties"], "")
     for position, cell in enumerate(row):
         name = names[position] if position < len(names) else ""
         if cell and not name and not (position >= len(names) and names[-1] == "notes"):

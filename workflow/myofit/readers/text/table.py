@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from myofit.readers import edges, limits, preamble
-from myofit.readers.body import Body, Cells, Grammar, parse_body
-from myofit.readers.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
-from myofit.readers.header import Row
-from myofit.readers.layout import Layout, find_layout, is_comment
-from myofit.readers.numerals import is_doubtful, is_number, is_text, parse_number
+from myofit.readers import limits
+from myofit.readers.notation import preamble
+from myofit.readers.notation.numerals import is_doubtful, is_number, is_text, parse_number
+from myofit.readers.notation.titles import Role, role_of
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source, counted
-from myofit.readers.titles import Role, role_of
+from myofit.readers.text import edges
+from myofit.readers.text.body import Body, Cells, Grammar, parse_body
+from myofit.readers.text.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
+from myofit.readers.text.header import Row
+from myofit.readers.text.layout import Layout, find_layout, is_comment
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 

@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
-from myofit.readers import units
+from myofit.readers.notation import units
+from myofit.readers.notation.titles import Role
 from myofit.readers.source import Column, Source
-from myofit.readers.titles import Role
 
 
 def pair_times(

@@ -3,8 +3,8 @@
 import re
 from enum import Enum, auto
 
-from myofit.readers import units
-from myofit.readers.numerals import tidy
+from myofit.readers.notation import units
+from myofit.readers.notation.numerals import tidy
 
 
 class Role(Enum):

@@ -2,12 +2,12 @@
 
 import math
 
-from myofit.readers import units
-from myofit.readers.choice import Choice
-from myofit.readers.matching import is_none
+from myofit.readers.columns.choice import Choice
+from myofit.readers.columns.matching import is_none
+from myofit.readers.columns.timebase import Grid
+from myofit.readers.notation import units
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source
-from myofit.readers.timebase import Grid
 from myofit.support.errors import InputError
 
 # A rate given by the user may differ this much from the file's, which is often rounded.

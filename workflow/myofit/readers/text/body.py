@@ -12,10 +12,10 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from myofit.readers.dialect import split_line
-from myofit.readers.layout import is_comment
-from myofit.readers.numerals import MISSING, is_number, parse_number, tidy
+from myofit.readers.notation.numerals import MISSING, is_number, parse_number, tidy
 from myofit.readers.source import Integers, Labels
+from myofit.readers.text.dialect import split_line
+from myofit.readers.text.layout import is_comment
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 

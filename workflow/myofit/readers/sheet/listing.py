@@ -1,4 +1,4 @@
-"""The record sheet: which files to read, at what temperature, and how."""
+"""Make a row of the record sheet for each file, and check the rows against each other."""
 
 import difflib
 import glob
@@ -6,29 +6,38 @@ import math
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from myofit.readers.options import (
+    OPTION_HELP,
     REQUIRED,
     SHEET_SCHEMA,
     ReadOptions,
     parse_options,
     parse_quantity,
 )
-from myofit.readers.sheet_table import Entry, read_entries
+from myofit.readers.sheet.entries import LABELS, Entry, read_entries
 from myofit.support.errors import InputError
 
 
 @dataclass(frozen=True)
 class SheetRow:
-    """One file. `name` is its path from the sheet's folder, `place` the line that lists it."""
+    """One file. `name` is its path from the sheet's folder, `place` the line that lists it.
+
+    Records with the same `preparation` have the same motors, anywhere in the sheet; without one,
+    each record is its own preparation. `motors` is their count, on every row of the preparation.
+    Either every row has a `condition` or none has, and the first row's is the reference.
+    """
 
     path: Path
     name: str
     temperature_c: float
     options: ReadOptions
     place: str
+    preparation: str = ""
+    motors: int | None = None
+    condition: str = ""
 
 
 def read_sheet(path: Path) -> list[SheetRow]:
@@ -37,29 +46,62 @@ def read_sheet(path: Path) -> list[SheetRow]:
     if not rows:
         raise InputError(f"{path} lists no files. Add a row with a file and its temperature.")
     _refuse_repeats(rows)
-    return rows
+    for column in LABELS:
+        _refuse_near_labels(rows, column)
+    _refuse_missing_conditions(rows)
+    return _share_motors(rows)
 
 
 def _rows(sheet: Path, entry: Entry) -> list[SheetRow]:
     for name in REQUIRED:
         if not entry.cells[name]:
             raise InputError(f"{entry.place}: {name} is empty. Fill it in, or delete the row.")
-    texts = {name: text for name, text in entry.cells.items() if name not in REQUIRED}
+    texts = {name: entry.cells[name] for name in OPTION_HELP}
     options = parse_options(texts, entry.place, entry.decimal_mark)
     try:
         temperature_c = _temperature_c(entry.cells["temperature_c"])
+        motors = _motors(entry.cells["motors"])
         names = _file_names(sheet, entry.cells["file"])
     except InputError as error:
         raise InputError(f"{entry.place}: {error}") from None
     return [
-        SheetRow(sheet.parent / name, name, temperature_c, options, entry.place) for name in names
+        SheetRow(
+            path=sheet.parent / name,
+            name=name,
+            temperature_c=temperature_c,
+            options=options,
+            place=entry.place,
+            preparation=unicodedata.normalize("NFC", entry.cells["preparation"]),
+            motors=motors,
+            condition=unicodedata.normalize("NFC", entry.cells["condition"]),
+        )
+        for name in names
     ]
+
+
+def _range(column: str) -> tuple[float, float]:
+    described = SHEET_SCHEMA["properties"][column]
+    return described["minimum"], described["maximum"]
+
+
+def _motors(text: str) -> int | None:
+    if not text:
+        return None
+    low, high = _range("motors")
+    # A spreadsheet may write 16 as 16.0, but 1.000 could be a thousand.
+    whole = re.fullmatch(r"([0-9]{1,9})(?:[.,]00?)?", text)
+    if not whole or not low <= int(whole[1]) <= high:
+        raise InputError(
+            f"motors is '{text}'. Give a whole number from {low} to {high}, or leave it empty if "
+            "they were not counted."
+        )
+    return int(whole[1])
 
 
 def _temperature_c(text: str) -> float:
     mark = "," if "," in text else "."  # No temperature has thousands.
     value = parse_quantity("temperature_c", text, _celsius, mark)
-    low, high = map(SHEET_SCHEMA["properties"]["temperature_c"].get, ("minimum", "maximum"))
+    low, high = _range("temperature_c")
     if not low <= value <= high:
         kelvin = low <= value - 273.15 <= high
         advice = f"If it is in kelvin, write {value - 273.15:.4g}." if kelvin else "Give it in °C."
@@ -126,3 +168,44 @@ def _stretch(options: ReadOptions) -> tuple[float, float]:
         -math.inf if options.onset_s is None else options.onset_s,
         math.inf if options.end_s is None else options.end_s,
     )
+
+
+def _refuse_near_labels(rows: list[SheetRow], column: str) -> None:
+    """Labels that differ only in case or spacing would split one group in two."""
+    first_rows: dict[str, SheetRow] = {}
+    for row in rows:
+        label = getattr(row, column)
+        letters = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+        first = first_rows.setdefault(letters, row)
+        if label != getattr(first, column):
+            raise InputError(
+                f"{row.place}: the {column} '{label}' differs from '{getattr(first, column)}' "
+                f"({first.place}) only in case or spacing. Write them alike, or if they are "
+                "two, give them clearly different labels."
+            )
+
+
+def _refuse_missing_conditions(rows: list[SheetRow]) -> None:
+    labelled = [row for row in rows if row.condition]
+    unlabelled = [row for row in rows if not row.condition]
+    if labelled and unlabelled:
+        raise InputError(
+            f"{unlabelled[0].place}: condition is empty, but another row has "
+            f"'{labelled[0].condition}' ({labelled[0].place}). Give every row a condition."
+        )
+
+
+def _share_motors(rows: list[SheetRow]) -> list[SheetRow]:
+    """Give each row of a preparation the count that any of its rows states."""
+    counted: dict[str, SheetRow] = {}
+    for row in rows:
+        if not row.preparation or row.motors is None:
+            continue
+        first = counted.setdefault(row.preparation, row)
+        if row.motors != first.motors:
+            raise InputError(
+                f"{row.place}: motors is {row.motors}, but the preparation '{row.preparation}' "
+                f"has {first.motors} ({first.place}). Correct one, or if the motors are not the "
+                "same, label it as another preparation."
+            )
+    return [replace(row, motors=counted.get(row.preparation, row).motors) for row in rows]

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from myofit.readers.decoding import read_utf8
-from myofit.readers.dialect import split_line
 from myofit.readers.formats.lvm import read_lvm
 from myofit.readers.options import ReadOptions, setting
-from myofit.readers.quoting import join_broken_cells
 from myofit.readers.source import Source, shorten
-from myofit.readers.table import Text, has_numbers, read_table
-from myofit.readers.workbook import read_worksheets
+from myofit.readers.text.decoding import read_utf8
+from myofit.readers.text.dialect import split_line
+from myofit.readers.text.quoting import join_broken_cells
+from myofit.readers.text.table import Text, has_numbers, read_table
+from myofit.readers.text.workbook import read_worksheets
 from myofit.support.errors import InputError
 
 

@@ -3,11 +3,11 @@
 import re
 from fnmatch import fnmatchcase
 
-from myofit.readers.numerals import tidy
+from myofit.readers.notation.numerals import tidy
+from myofit.readers.notation.titles import Role, split_title
+from myofit.readers.notation.units import same_unit
 from myofit.readers.options import setting
 from myofit.readers.source import Column, Source
-from myofit.readers.titles import Role, split_title
-from myofit.readers.units import same_unit
 from myofit.support.errors import InputError
 
 

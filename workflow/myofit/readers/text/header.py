@@ -3,10 +3,10 @@
 import re
 from itertools import zip_longest
 
-from myofit.readers import units
-from myofit.readers.numerals import tidy
-from myofit.readers.preamble import is_setting
-from myofit.readers.titles import Role, role_of, split_title
+from myofit.readers.notation import units
+from myofit.readers.notation.numerals import tidy
+from myofit.readers.notation.preamble import is_setting
+from myofit.readers.notation.titles import Role, role_of, split_title
 from myofit.support.files import unguard_cell
 
 Row = list[str]

@@ -3,9 +3,9 @@
 import math
 import re
 
-from myofit.readers import units
-from myofit.readers.numerals import is_doubtful, is_number, parse_number, tidy
-from myofit.readers.titles import split_title, words
+from myofit.readers.notation import units
+from myofit.readers.notation.numerals import is_doubtful, is_number, parse_number, tidy
+from myofit.readers.notation.titles import split_title, words
 
 _RATE = re.compile(r"(?:sampl(?:e|ing)|acquisition|scan) ?(?:rate|freq|frequency)|fs|rate|srate")
 _INTERVAL = re.compile(r"sampl(?:e|ing) ?(?:interval|period)|time ?step|dt")

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from myofit.readers import limits, scales
-from myofit.readers.choice import Choice
-from myofit.readers.clock import clock_seconds
-from myofit.readers.matching import is_none
+from myofit.readers import limits
+from myofit.readers.columns import scales
+from myofit.readers.columns.choice import Choice
+from myofit.readers.columns.clock import clock_seconds
+from myofit.readers.columns.matching import is_none
+from myofit.readers.columns.timebase import Grid, fit_grid
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Integers, Labels, Source
-from myofit.readers.timebase import Grid, fit_grid
 from myofit.readers.trace import Floats, Trace
 from myofit.support.errors import InputError
 from myofit.support.files import unguard_cell

@@ -4,10 +4,10 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from myofit.readers.dialect import split_line
-from myofit.readers.header import Row
-from myofit.readers.layout import is_comment
-from myofit.readers.numerals import is_text
+from myofit.readers.notation.numerals import is_text
+from myofit.readers.text.dialect import split_line
+from myofit.readers.text.header import Row
+from myofit.readers.text.layout import is_comment
 from myofit.support.errors import InputError
 
 _HEAD_LINES = 1000

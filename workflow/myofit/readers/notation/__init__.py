@@ -1,0 +1,1 @@
+"""How people write numbers, units, titles and settings. Every stage reads by these rules."""

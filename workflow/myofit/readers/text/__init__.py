@@ -1,0 +1,1 @@
+"""From the bytes of a text file or workbook to a table of columns."""
