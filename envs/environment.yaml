@@ -5,17 +5,17 @@ dependencies:
   - python >=3.11
   - charset-normalizer >=3.3
   - filelock >=3.13
-  - h5py >=3.10
+  - h5py >=3.11
   - ipykernel >=6.29
   - jinja2 >=3.1
   - jsonschema >=4.21
-  - matplotlib-base >=3.8
+  - matplotlib-base >=3.8.4
   - nbconvert-core >=7.18
   - nbformat >=5.10
   - nptdms >=1.9
   - numba >=0.60
   - numpy >=2.0
-  - pandas >=2.2
+  - pandas >=2.2.2
   - papermill >=2.6
   - pillow >=10.0
   - pip
@@ -23,6 +23,7 @@ dependencies:
   - pyyaml >=6.0
   - scipy >=1.15
   - seaborn >=0.13
-  - snakemake-executor-plugin-slurm >=2.8,<3
   - snakemake-minimal >=9.27,<10
-  - pip: [pyabf>=2.3]
+  - pip:
+      - pyabf >=2.3
+      - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'

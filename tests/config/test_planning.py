@@ -1,9 +1,12 @@
+import ast
+
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from myofit.config.loading import reference_case
 from myofit.jobs import resources
-from myofit.jobs.code import modules_used
+from myofit.jobs.code import files_behind
 from myofit.jobs.spans import cover, span
 from myofit.support.locations import PACKAGE, WORKFLOW
 from myofit.support.seeds import Seed
@@ -40,17 +43,34 @@ def test_requests_grow_with_the_job_and_on_retry():
     assert (small.mem_mb(2), small.runtime(2)) == (2 * small.mem_mb(1), 2 * small.runtime(1))
 
 
-def parts_used(script, *modules):
-    paths = modules_used(script, *modules)
-    return {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in paths}
+def library_imports(path):
+    """The library's files that importing `path` loads directly."""
+    names = []
+    for node in ast.parse(path.read_bytes()).body:
+        if isinstance(node, ast.ImportFrom):
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    files = (PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names)
+    return {file for file in files if file.is_file()}
 
 
-def test_fits_depend_on_neither_figures_nor_the_truth():
-    methods = [f"myofit.fit.{method}.examine" for method in ("histogram", "likelihood")]
-    for script in ("fit_starts.py", "assess_fits.py"):
-        used = parts_used(script, *methods)
-        assert {"fit", "model"} <= used
-        assert not used & {"plots", "report", "catalogue", "truth", "synthetic", "simulation"}
+@pytest.mark.parametrize("script", sorted(path.name for path in WORKFLOW.glob("scripts/*.py")))
+def test_a_steps_hash_covers_all_that_it_imports(script):
+    found, pending = set(), {WORKFLOW / "scripts" / script}
+    while pending:
+        found |= pending
+        pending = set().union(*map(library_imports, pending)) - found
+    assert found <= set(files_behind(script))
+
+
+def test_a_mended_reader_of_any_format_reads_again():
+    assert set(PACKAGE.glob("readers/**/*.py")) <= set(files_behind("read_records.py"))
+
+
+@pytest.mark.parametrize("script", ["fit_starts.py", "assess_fits.py", "run_trials.py"])
+def test_fits_do_not_depend_on_figures(script):
+    folders = {folder.name for path in files_behind(script) for folder in path.parents}
+    assert {"fit", "model"} <= folders
+    assert not folders & {"plots", "report", "captions", "notebooks"}
 
 
 def test_scripts_are_small():

@@ -25,6 +25,7 @@ rule aggregate_study:
         temperatures_c=lambda w: list(STUDIES[w.study].temperatures_c),
         datasets=of_study("datasets"),
         starts=of_study("starts"),
+        counts=named("datasets", "starts"),
         code=code("aggregate_study.py"),
     script:
         "../scripts/aggregate_study.py"

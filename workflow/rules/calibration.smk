@@ -17,9 +17,7 @@ rule run_trials:
         summary=of_study("summary"),
         settings=of_study("fit"),
         effort=lambda w: {k: CONFIG.cases[w.case].settings[k] for k in ("starts", "bootstrap")},
-        code=lambda w: code_hash(
-            "run_trials.py", "myofit.fit.histogram.examine", "myofit.fit.likelihood.examine"
-        ),
+        code=code("run_trials.py"),
     script:
         "../scripts/run_trials.py"
 

@@ -5,29 +5,38 @@ from functools import cache
 from pathlib import Path
 
 from myofit.report import catalogue
-from myofit.config.loading import config_files, load_config
+from myofit.config.loading import config_files
 from myofit.support.errors import InputError
 from myofit.jobs.logs import PREFIX, STARTED, failures
 from myofit.support.locations import CAPTIONS, ROOT, WORKFLOW
-from myofit.jobs import resources
+from myofit.jobs import environment, resources, slurm, snapshot
 from myofit.jobs.batches import Batches
-from myofit.jobs.code import code_hash, templates_hash
+from myofit.jobs.code import code_hash, versions
 from myofit.jobs.spans import SPAN, cover
-from myofit.jobs.provenance import file_checksums, provenance
+from myofit.jobs.provenance import provenance
 
+environment.prepare()
 try:
-    CONFIG = load_config(
-        config_files(workflow.config_settings.configfiles), workflow.config_settings.config
-    )
+    if workflow.is_main_process:
+        given = workflow.config_settings
+        RUN = snapshot.take(config_files(given.configfiles), given.config)
+    else:
+        RUN = snapshot.inherited()
 except InputError as error:
     sys.exit(f"{PREFIX}{error}")
 
+CONFIG = RUN.config
 STUDIES = CONFIG.studies
 CONTENTS = catalogue.Contents.of(CONFIG.resolved)
 TABLES = expand("results/{path}", path=CONTENTS.table_files)
 FIGURES = expand("results/{path}", path=CONTENTS.figure_files)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 BEGUN = time.time()
+
+
+envvars:
+    snapshot.VARIABLE,
+    "PYTHONSAFEPATH",
 
 
 wildcard_constraints:
@@ -39,6 +48,7 @@ wildcard_constraints:
 
 
 onstart:
+    slurm.choose_status_command(workflow.executor_settings)
     print(STARTED, file=sys.stderr)
 
 
@@ -58,11 +68,14 @@ def of_study(part):
     return lambda w: getattr(CONFIG.cases[w.case] if "case" in w.keys() else STUDIES[w.study], part)
 
 
-def code(script, *stages):
-    """The hash of the library code behind a script, and behind its study's method."""
-    return lambda w: code_hash(
-        script, *(f"myofit.fit.{STUDIES[w.study].method}.{stage}" for stage in stages)
-    )
+def named(*parts):
+    """Parts of a study by name. Snakemake compares bare params as a set, and misses a swap."""
+    return lambda w: {"seed": CONFIG.seed} | {part: of_study(part)(w) for part in parts}
+
+
+def code(script):
+    """The hash of a script and of the library behind it."""
+    return lambda w: code_hash(script)
 
 
 def needs(estimate=lambda w: resources.Need()):
@@ -129,5 +142,5 @@ def calibration_batches():
         size = max(CONFIG.batch_size // 10, -(-case.datasets // CONFIG.max_batches))
         folder = Path("results/calibration/batches", name)
         spans = cover(case.datasets, size, (path.stem for path in folder.glob("[0-9]*.json")))
-        files += [str(folder / f"{datasets}.json") for datasets in spans]
+        files += [f"{folder.as_posix()}/{datasets}.json" for datasets in spans]
     return files

@@ -17,7 +17,7 @@ rule fit_starts:
     params:
         seed=CONFIG.seed,
         settings=of_study("fit"),
-        code=code("fit_starts.py", "search"),
+        code=code("fit_starts.py"),
     script:
         "../scripts/fit_starts.py"
 
@@ -43,6 +43,7 @@ rule assess_fits:
         settings=of_study("fit"),
         starts=of_study("starts"),
         bootstrap=of_study("bootstrap"),
-        code=code("assess_fits.py", "search", "examine"),
+        counts=named("starts", "bootstrap"),
+        code=code("assess_fits.py"),
     script:
         "../scripts/assess_fits.py"

@@ -13,9 +13,9 @@ rule read_records:
     resources:
         **needs(lambda w: resources.reading(STUDIES[w.study])),
     params:
-        sheet=lambda w: STUDIES[w.study].settings["records"],
-        rows=lambda w: [repr((r.name, r.temperature_c, r.options)) for r in STUDIES[w.study].rows],
-        checksums=lambda w: file_checksums(STUDIES[w.study]),
+        rows=lambda w: list(STUDIES[w.study].rows),
+        checksums=lambda w: RUN.record_checksums(w.study),
+        packages=versions("charset-normalizer", "h5py", "nptdms", "pyabf", "python-calamine"),
         burn_in_s=lambda w: STUDIES[w.study].summary["burn_in_s"],
         force_range_pn=of_study("force_range_pn"),
         code=code("read_records.py"),

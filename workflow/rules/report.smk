@@ -14,7 +14,7 @@ rule record_provenance:
     resources:
         **needs(),
     params:
-        provenance=lambda w: provenance(CONFIG),
+        provenance=lambda w: provenance(RUN),
     script:
         "../scripts/record_provenance.py"
 
@@ -24,7 +24,6 @@ rule execute_report:
     input:
         TABLES,
         FIGURES,
-        notebook=WORKFLOW / "notebooks" / "report.ipynb",
     output:
         "results/report.ipynb",
     log:
@@ -36,8 +35,9 @@ rule execute_report:
     resources:
         **needs(),
     params:
-        code=lambda w: code_hash("execute_report.py", "myofit.report.sections"),
-        templates=lambda w: templates_hash(),
+        # Not an input: Snakemake deletes an output that is dated before one.
+        notebook=lambda w: WORKFLOW / "notebooks" / "report.ipynb",
+        code=code("execute_report.py"),
     script:
         "../scripts/execute_report.py"
 

@@ -9,4 +9,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    execute(snakemake.input.notebook, snakemake.output[0])
+    execute(snakemake.params.notebook, snakemake.output[0])

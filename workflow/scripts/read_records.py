@@ -1,12 +1,11 @@
 """Read and prepare the files that a record sheet lists."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from myofit.jobs.logs import logged
-from myofit.readers.sheet import read_sheet
+from myofit.jobs.snapshot import refuse_changed
 from myofit.records.measured import read_study
 from myofit.records.store import save_records
 from myofit.results.tables import write_table
@@ -16,8 +15,8 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     params = snakemake.params
-    rows = read_sheet(Path(params.sheet))
-    dataset, treatments, notes = read_study(rows, params.burn_in_s, params.force_range_pn)
+    dataset, treatments, notes = read_study(params.rows, params.burn_in_s, params.force_range_pn)
+    refuse_changed(params.rows, params.checksums)
     save_records(snakemake.output.records, [(0, dataset)])
     write_table(snakemake.output.treatments, pd.DataFrame(treatments))
     write_table(snakemake.output.files, pd.DataFrame(notes))

@@ -57,16 +57,25 @@ def config_files(given: Sequence[str | Path] = ()) -> list[Path]:
     return [local if local.exists() else ROOT / "config.yaml", *map(Path, given)]
 
 
+def _located(name: str, folder: Path) -> str:
+    """The path from here to a file that a config in `folder` names: beside it, or else here."""
+    name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
+    beside = folder / name
+    only_here = os.path.exists(name) and not os.path.exists(beside)  # noqa: PTH110
+    if only_here or Path(name).is_absolute():
+        return name
+    try:
+        return Path(os.path.relpath(beside)).as_posix()
+    except ValueError:  # On Windows no relative path leads to another drive.
+        return beside.absolute().as_posix()
+
+
 def read_settings(path: Path) -> dict[str, Any]:
     """One file's settings, tidied, with each sheet's path leading from the current folder."""
     settings = tidied(read_config(path), schema("config"))
     for study in settings.get("studies", []):
         if isinstance(study, dict) and isinstance(sheet := study.get("records"), str) and sheet:
-            sheet = os.path.expanduser(sheet.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
-            beside = (
-                os.path.relpath(path.parent / sheet) if not Path(sheet).is_absolute() else sheet
-            )
-            study["records"] = sheet if os.path.exists(sheet) > os.path.exists(beside) else beside  # noqa: PTH110
+            study["records"] = _located(sheet, path.parent)
     if isinstance(notebook := settings.get("report_notebook"), str) and notebook:
         notebook = os.path.expanduser(notebook.replace("\\", "/"))  # noqa: PTH111
         settings["report_notebook"] = str((path.parent / notebook).absolute())

@@ -1,63 +1,76 @@
-"""Hashes of code, so that a changed library module reruns just the jobs that import it."""
+"""Hashes of code, so that a change to it reruns every step that it could bear on.
 
-import ast
+A step rests on its script and on the whole library, less the outer parts that it does not need.
+A new or moved module therefore counts unless it is put into one of those. Dates play no part.
+"""
+
 import hashlib
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from myofit.support.locations import CAPTIONS, PACKAGE, WORKFLOW
+from myofit.support.locations import PACKAGE, WORKFLOW
 
+# The outer parts, each with those that a script needs when it imports that part.
+_SHOWING = {"plots", "report", "paper", "validation"}
+_OUTER = {
+    "commands": set(),
+    "paper": {"paper"},
+    "validation": {"validation", "paper"},
+    "plots": _SHOWING,
+    "report": _SHOWING,
+}
 _NUMERICAL = ("numpy", "scipy", "numba")
 
 
-def _module_file(module: str) -> Path | None:
-    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-    return path if module.startswith("myofit.") and path.is_file() else None
+def _is_source(path: Path) -> bool:
+    return path.name not in ("__pycache__", "bundle") and not re.search(r"^[.#]|~$", path.name)
 
 
 @cache
-def _imported(path: Path) -> frozenset[Path]:
-    """The library's modules that a file imports, within functions too."""
-    names = []
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.ImportFrom):
-            names += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-    return frozenset(filter(None, map(_module_file, names)))
-
-
-def modules_used(script: str, *modules: str) -> set[Path]:
-    """All of the library that a script leads to, and that `modules`, loaded by name, do."""
-    pending = {*_imported(WORKFLOW / "scripts" / script), *filter(None, map(_module_file, modules))}
-    found: set[Path] = set()
-    while pending:
-        found |= pending
-        pending = set().union(*map(_imported, pending)) - found
-    return found
-
-
-def files_hash(paths: Iterable[Path]) -> str:
-    digests = sorted(hashlib.sha256(path.read_bytes()).digest() for path in paths)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+def _files(path: Path) -> tuple[Path, ...]:
+    if not path.is_dir():
+        return (path,)
+    return tuple(file for entry in filter(_is_source, path.iterdir()) for file in _files(entry))
 
 
 @cache
-def code_hash(script: str, *modules: str) -> str:
-    """Changes with the library code that `script` uses, and with the numerical packages."""
-    return " ".join([files_hash(modules_used(script, *modules)), *map(version, _NUMERICAL)])
+def _digest(path: Path) -> bytes:
+    """Kept, so that all of a run's hashes are of the code as it was at the start."""
+    return hashlib.sha256(path.read_bytes()).digest()
 
 
-def templates_hash() -> str:
-    return files_hash([*(PACKAGE / "report" / "templates").iterdir(), *CAPTIONS.iterdir()])
+def _hash(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(sorted(map(_digest, paths)))).hexdigest()[:16]
+
+
+def _wording() -> tuple[Path, ...]:
+    folders = (WORKFLOW / "captions", WORKFLOW / "notebooks")
+    return tuple(file for folder in folders if folder.is_dir() for file in _files(folder))
+
+
+def files_behind(script: str) -> list[Path]:
+    path = WORKFLOW / "scripts" / script
+    imported = re.findall(r"myofit(?:\.| import )(\w+)", path.read_text(encoding="utf-8"))
+    needed = {part for name in imported for part in _OUTER.get(name, ())}
+    left_out = _OUTER.keys() - needed
+    library = [f for f in _files(PACKAGE) if f.relative_to(PACKAGE).parts[0] not in left_out]
+    return [path, *library, *(_wording() if "report" in needed else ())]
+
+
+def versions(*packages: str) -> dict[str, str]:
+    return {name: version(name) for name in packages}
 
 
 @cache
+def code_hash(script: str) -> str:
+    """Changes with the files behind `script`, and with the numerical packages."""
+    return " ".join([_hash(files_behind(script)), *versions(*_NUMERICAL).values()])
+
+
 def project_hash() -> str:
-    """Of the library and the workflow's rules and scripts, the same in a checkout and a wheel."""
-    library = (
-        path for path in PACKAGE.rglob("*.py") if "bundle" not in path.relative_to(PACKAGE).parts
-    )
-    return files_hash([*library, *WORKFLOW.glob("rules/*.smk"), *WORKFLOW.glob("scripts/*.py")])
+    """Of the library and the workflow, the same in a checkout and a wheel."""
+    steps = [*_files(WORKFLOW / "rules"), *_files(WORKFLOW / "scripts")]
+    return _hash([*_files(PACKAGE), *steps, *_wording()])

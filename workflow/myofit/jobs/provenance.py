@@ -3,38 +3,32 @@
 import platform
 import re
 import subprocess
-from collections.abc import Iterable
-from functools import cache
-from importlib.metadata import requires, version
-from pathlib import Path
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, requires, version
 from typing import Any
 
-from myofit.config.loading import Config
-from myofit.config.study import Study
-from myofit.jobs.code import project_hash
-from myofit.readers.limits import read_start
-from myofit.support.files import checksum
+from myofit.jobs.snapshot import Snapshot
 from myofit.support.locations import ROOT
 
 
-@cache
-def _checksum(path: Path) -> str:
-    read_start(path, 0)  # Refuses at once what is unreadable or past the size limit.
-    return checksum(path)
-
-
-def file_checksums(study: Study) -> dict[str, str]:
-    """Of a study's record files, by their names in the sheet."""
-    return {row.name: _checksum(row.path) for row in study.rows}
-
-
-def _inputs(studies: Iterable[Study]) -> list[dict[str, str]]:
+def _inputs(run: Snapshot) -> list[dict[str, str]]:
     rows = []
-    for study in (study for study in studies if not study.simulated):
-        sheet = study.settings["records"]
-        sums = [(sheet, _checksum(Path(sheet))), *file_checksums(study).items()]
-        rows += [{"study": study.name, "file": file, "sha256": digest} for file, digest in sums]
+    for name, study in run.config.studies.items():
+        if not study.simulated:
+            sheet = study.settings["records"]
+            sums = [(sheet, run.sheet_checksum(name)), *run.record_checksums(name).items()]
+            rows += [{"study": name, "file": file, "sha256": digest} for file, digest in sums]
     return rows
+
+
+def _packages() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for line in requires("myofit") or []:
+        name = re.split(r"[^\w.-]", line)[0]
+        if "extra" not in line:
+            with suppress(PackageNotFoundError):  # Windows goes without the Slurm plugin.
+                found[name] = version(name)
+    return found
 
 
 def git_commit() -> str | None:
@@ -50,14 +44,12 @@ def git_commit() -> str | None:
         return None
 
 
-def provenance(config: Config) -> dict[str, Any]:
-    needed = [line for line in requires("myofit") or [] if "extra" not in line]
-    packages = [re.split(r"[^\w.-]", line)[0] for line in needed]
+def provenance(run: Snapshot) -> dict[str, Any]:
     return {
         "format_version": 1,
-        "code": {"version": version("myofit"), "sha256": project_hash()},
-        "seed": config.seed,
-        "config": config.resolved,
-        "packages": {"python": platform.python_version(), **{p: version(p) for p in packages}},
-        "inputs": _inputs(config.studies.values()),
+        "code": {"version": version("myofit"), "sha256": run.code},
+        "seed": run.config.seed,
+        "config": run.config.resolved,
+        "packages": _packages(),
+        "inputs": _inputs(run),
     }

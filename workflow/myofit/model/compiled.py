@@ -29,13 +29,15 @@ def _kernel_version() -> str:
 
 @cache
 def _cache_folder() -> Path | None:
-    """This host's, or None where it cannot be written."""
+    """This host's, or None where it cannot be written or locked."""
     base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     try:
         folder = Path(base).expanduser() / "myofit" / platform.node() / _kernel_version()
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
+        with FileLock(folder / "trial.lock"):
+            pass
+    except (OSError, RuntimeError):  # NotImplementedError, from a disk without locks, is one.
         return None
     return folder
 
