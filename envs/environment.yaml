@@ -25,5 +25,5 @@ dependencies:
   - seaborn >=0.13
   - snakemake-minimal >=9.27,<10
   - pip:
-      - pyabf >=2.3
+      - pyabf >=2.3.1
       - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'
