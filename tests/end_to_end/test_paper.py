@@ -39,7 +39,8 @@ def test_the_public_columns(results):
         "van_kampen/fits": "dataset,start,status,loss,f0,k1,km1,k2,km2,k3",
         "van_kampen/estimates": "parameter,temperature_c,truth,estimate,sd_starts,sd_datasets,"
         "ci_low,ci_high,resolved",
-        "paper/comparison": "table,quantity,published,reproduced,agrees,reason",
+        "paper/comparison": "table,quantity,published,reproduced,agrees,reason,verdict,counted",
+        "paper/van_kampen_variants": "counting,rise_weight,plateau_force,f0,duty_ratio",
     }.items():
         assert (results / f"{name}.csv").read_text().startswith(columns)
     assert len(pd.read_csv(results / "van_kampen" / "fits.csv")) == 4

@@ -25,7 +25,6 @@ rule aggregate_study:
         temperatures_c=lambda w: list(STUDIES[w.study].temperatures_c),
         datasets=of_study("datasets"),
         starts=of_study("starts"),
-        counts=named("datasets", "starts"),
         code=code("aggregate_study.py"),
     script:
         "../scripts/aggregate_study.py"
@@ -57,7 +56,8 @@ rule measure_bias:
     input:
         lambda w: f"results/van_kampen/batches/{dataset_spans('van_kampen')[0]}/summaries.h5",
     output:
-        "results/paper/van_kampen_bias.csv",
+        bias="results/paper/van_kampen_bias.csv",
+        variants="results/paper/van_kampen_variants.csv",
     log:
         "results/logs/measure_bias.log",
     conda:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from myofit.fit.settings import FitSettings
 from myofit.jobs.logs import logged
-from myofit.paper.bias import approximation_bias
+from myofit.paper.bias import approximation_bias, procedure_variants
 from myofit.records.summary import load_summaries
 from myofit.results.tables import write_table
 from myofit.simulation.truth import Truth
@@ -14,5 +14,6 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     truth, settings = Truth(**snakemake.params.truth), FitSettings(**snakemake.params.settings)
-    bias = approximation_bias(truth, settings, load_summaries(snakemake.input[0]))
-    write_table(snakemake.output[0], bias)
+    summaries = load_summaries(snakemake.input[0])
+    write_table(snakemake.output.bias, approximation_bias(truth, settings, summaries))
+    write_table(snakemake.output.variants, procedure_variants(truth, settings, summaries))

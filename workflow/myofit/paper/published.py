@@ -29,19 +29,25 @@ PARAMETERS: dict[int, dict] = {
     3: _REFERENCE | {"rates": {"k1": 21, "km1": 15, "k2": 13.1, "km2": 10, "k3": 3}},
 }
 
+# What our choice of inputs settles, so that agreement shows nothing.
+_GIVEN = "This true value is an input of the simulation."
+_CHOSEN = "The paper gives no rates for Table 3, and ours were chosen to give this value."
+BY_CONSTRUCTION = {
+    **{(table, "f0", "truth"): _GIVEN for table in TABLES},
+    (3, "plateau_force", "truth"): _CHOSEN,
+    (3, "plateau_force", "estimate"): _CHOSEN,
+    (3, "duty_ratio", "truth"): _CHOSEN,
+}
+
 OTHER_PARAMETERS = "This run's true parameters are not the paper's."
-SAMPLING = "The difference is larger than the printed ± and than the scatter between our data sets."
+UNRESOLVED = "Our fit does not resolve this quantity."
+ONE_START = "It takes several starts to measure their scatter."
+UNEXPLAINED = "We have no explanation that the numbers bear out."
+SAMPLING = "The difference exceeds the printed ±, but not twice the scatter between our data sets."
 SCATTER = (
     "The printed ± is the scatter between optimiser runs on one data set, which vanishes once they "
     "converge. The error from finite data is sd_datasets."
 )
-_OWN_RATES = "The paper gives no rates, bins or weights here, and the bias depends on all three."
-REASONS = {
-    (1, "cycle_rate estimate"): "One temperature does not determine the cycle rate.",
-    (1, "cycle_rate sd"): "It depends on where the optimiser lands along the curve of twins.",
-    (2, "duty_ratio truth"): "A misprint: the stated rates give the value in Table 1.",
-    (2, "duty_ratio estimate"): "The printed estimate follows the misprinted true value.",
-    (2, "cycle_rate truth"): "The printed value is rounded to two digits and padded with zeros.",
-    (3, "f0 estimate"): _OWN_RATES,
-    (3, "duty_ratio estimate"): _OWN_RATES,
-}
+MISPRINT = "A misprint: the stated rates give the value in Table 1."
+FOLLOWS_MISPRINT = "The printed estimate follows the misprinted true value; ours follows the truth."
+PADDED = "The printed value is Table 1's, which has two digits, padded with zeros."
