@@ -13,14 +13,14 @@ dependencies:
   - nbconvert-core >=7.18
   - nbformat >=5.10
   - nptdms >=1.9
-  - numba >=0.60
-  - numpy >=2.0
-  - pandas >=2.2.2
+  - numba >=0.64
+  - numpy >=2.4.5
+  - pandas >=2.3.3
   - papermill >=2.6
   - pillow >=10.0
   - pip
   - python-calamine >=0.3
-  - pyyaml >=6.0
+  - pyyaml >=6.0.3
   - scipy >=1.15
   - seaborn >=0.13
   - snakemake-minimal >=9.27,<10
