@@ -70,7 +70,7 @@ def test_a_mended_reader_of_any_format_reads_again():
 def test_fits_do_not_depend_on_figures(script):
     folders = {folder.name for path in files_behind(script) for folder in path.parents}
     assert {"fit", "model"} <= folders
-    assert not folders & {"plots", "report", "captions", "notebooks"}
+    assert not folders & {"figures", "plots", "report", "captions", "notebooks"}
 
 
 def test_scripts_are_small():

@@ -2,6 +2,9 @@
 
 Usage, as root: unshare --net --mount --pid --fork --kill-child --mount-proc python cluster.py CMD…
 The namespaces end with the command, and take the daemons with them.
+
+In the current folder, `more_slurm.conf` adds to Slurm's settings, and each `NAME.edited` replaces
+NAME once a job runs.
 """
 
 import socket
@@ -42,7 +45,9 @@ def start(folder):
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000",
         "PartitionName": "all Nodes=ALL Default=YES",
     }
-    (folder / "slurm.conf").write_text("".join(f"{k}={v}\n" for k, v in settings.items()))
+    lines = [f"{key}={value}\n" for key, value in settings.items()]
+    lines += [path.read_text() for path in Path().glob("more_slurm.conf")]
+    (folder / "slurm.conf").write_text("".join(lines))
     for command in (
         f"mount --bind {folder} /etc/slurm",  # Jobs do not inherit SLURM_CONF.
         "ip link set lo up",
@@ -62,8 +67,11 @@ if __name__ == "__main__":
         start(Path(name))
         with subprocess.Popen(sys.argv[1:]) as process:
             running = ["squeue", "--noheader", "--states=running", "--format=%i"]
-            job = wait_for(lambda: output(*running), "a running job").split()[0]
-            output("scancel", job)
+            wait_for(lambda: output(*running) or process.poll() is not None, "a running job")
+            for job in output(*running).split()[:1]:
+                output("scancel", job)
+            for edited in Path().glob("*.edited"):
+                edited.replace(edited.stem)
         print(
             "Final states:", output("squeue", "--noheader", "--states=all", "--format=%T").split()
         )

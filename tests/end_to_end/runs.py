@@ -1,16 +1,54 @@
 """Run the real workflow in a folder."""
 
+import os
 import re
 import subprocess
 import sys
+import sysconfig
+import venv
+from pathlib import Path
 
 import yaml
 
 from myofit.support.locations import ROOT
 from reference import Q10, RATES
 
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
 MYOFIT = [sys.executable, "-m", "myofit"]
+
+
+ODD_NAME = "=<b>$(touch x) & 25.csv"
+PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def environment_in(folder):
+    """The Python of a new virtual environment, which borrows this one's packages."""
+    venv.create(folder, symlinks=True)
+    borrow = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})"
+    (next(folder.glob("lib/*/site-packages")) / "borrowed.pth").write_text(borrow)
+    return folder / "bin" / "python"
+
+
+def install(source, target):
+    """The variables with which the installed package comes before the checkout's."""
+    run(target.parent, *PIP, "--target", target, source)
+    env = os.environ | {"PYTHONPATH": str(target)}
+    code = "from myofit.support.locations import ROOT; print(ROOT)"
+    assert run(target, sys.executable, "-c", code, env=env).startswith(str(target))
+    return env
+
+
+def add_lab_scripts(folder):
+    """Scripts with the names of Python's modules. Each leaves a trace if it is executed."""
+    for name in ("signal", "csv", "statistics"):
+        (folder / f"{name}.py").write_text(f"open({str(folder / 'executed')!r}, 'w').close()")
+
+
+def without_home(env):
+    """Not even root can write there. The compiled kernels stay where they are, to save time."""
+    kernels = env.get("NUMBA_CACHE_DIR") or env.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    kept = {name: value for name, value in env.items() if not name.startswith("XDG_")}
+    return kept | {"HOME": f"{os.devnull}/home", "NUMBA_CACHE_DIR": str(kernels)}
 
 
 def small_config(datasets=2, starts=2, **settings):
@@ -38,6 +76,7 @@ def run(folder, *command, fails=False, **options):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        errors="replace",
         timeout=900,
         **options,
     )

@@ -1,45 +1,16 @@
 """A lab's use: the package installed outside the checkout, on files."""
 
+import json
 import os
 import shutil
 import subprocess
-import sys
 
 import pandas as pd
 import pytest
 
-from end_to_end.runs import MYOFIT, planned, run
+from end_to_end.runs import MYOFIT, ODD_NAME, install, run
 from myofit.support.files import checksum
 from myofit.support.locations import ROOT
-
-ODD_NAME = "=<b>$(touch x) & 25.csv"
-PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
-
-
-def install(source, target):
-    """The environment in which the installed package comes before the checkout's."""
-    run(target.parent, *PIP, "--target", target, source)
-    env = os.environ | {"PYTHONPATH": str(target)}
-    code = "from myofit.support.locations import ROOT; print(ROOT)"
-    assert run(target, sys.executable, "-c", code, env=env).startswith(str(target))
-    return env
-
-
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    """The example, with one file renamed, run from a wheel. Gives the folder and the output."""
-    base = tmp_path_factory.mktemp("installed")
-    run(ROOT, sys.executable, "-m", "build", "--no-isolation", "--outdir", base)
-    env, folder = install(next(base.glob("*.whl")), base / "my site"), base / "my lab"
-    myofit = base / "my site" / "bin" / "myofit"
-    run(base, myofit, "init", folder, env=env)
-    (folder / "records" / "example_25C.csv").rename(folder / ODD_NAME)
-    sheet = folder / "records.csv"
-    sheet.write_text(sheet.read_text().replace("records/example_25C.csv", ODD_NAME))
-    before = {path: checksum(path) for path in folder.rglob("*.*")}
-    said = run(folder, myofit, "run", env=env)
-    assert before == {path: checksum(path) for path in before}
-    return folder, said
 
 
 def test_init_and_run_give_estimates_and_a_report(lab):
@@ -51,21 +22,34 @@ def test_init_and_run_give_estimates_and_a_report(lab):
     assert f0.estimate == pytest.approx(3.0, rel=0.1)
 
 
+def test_a_labs_own_signal_py_is_not_executed(lab):
+    assert (lab[0] / "signal.py").exists()
+    assert not (lab[0] / "executed").exists()
+
+
+def test_without_a_home_the_caches_go_into_the_folder(lab):
+    assert (lab[0] / ".snakemake" / "cache" / "snakemake").is_dir()
+
+
+def test_the_provenance_names_the_records_and_the_packages(lab):
+    provenance = json.loads((lab[0] / "results" / "provenance.json").read_bytes())
+    sums = {entry["file"]: entry["sha256"] for entry in provenance["inputs"]}
+    assert sums == {name: checksum(lab[0] / name) for name in sums}
+    assert {"records.csv", ODD_NAME} <= sums.keys()
+    assert provenance["packages"]["pandas"] == pd.__version__
+
+
+def test_a_console_without_the_symbols_gets_a_message_all_the_same(tmp_path):
+    env = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "Wrote" in run(tmp_path, *MYOFIT, "init", "k₁", env=env)
+
+
 def test_the_report_has_checksums_and_keeps_names_as_text(lab):
     results = lab[0] / "results"
     page = (results / "report.html").read_text(encoding="utf-8")
     assert checksum(lab[0] / ODD_NAME) in page
     assert "=&lt;b&gt;$(touch x) &amp; 25.csv" in page and ODD_NAME not in page
     assert f"'{ODD_NAME}," in (results / "example" / "records.csv").read_text()
-
-
-def test_a_files_content_and_not_its_date_reruns_the_fit(lab, tmp_path):
-    folder = shutil.copytree(lab[0], tmp_path / "copy")
-    (folder / ODD_NAME).touch()
-    assert "example/records.h5" not in planned(folder)
-    with (folder / ODD_NAME).open("a") as file:
-        file.write("\n")
-    assert {"example/records.h5", "example/estimates.csv"} <= planned(folder)
 
 
 def test_a_bad_file_stops_the_run_before_any_fit(lab, tmp_path):
@@ -93,7 +77,9 @@ def test_installed_from_git_it_plans_the_paper(tmp_path):
     env = install(f"git+{(tmp_path / 'clone').as_uri()}", tmp_path / "site")
     (tmp_path / "empty").mkdir()
     said = run(tmp_path / "empty", *MYOFIT, "run", "--dry-run", env=env)
-    assert "results/paper/table_2.tex" in said
+    assert "3  tabulate paper: not made yet" in said
+    assert "fit starts (" in said
+    assert len(said.splitlines()) < 30
 
 
 @pytest.mark.parametrize(

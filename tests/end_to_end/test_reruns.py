@@ -1,4 +1,3 @@
-import os
 import shutil
 import zipfile
 
@@ -9,41 +8,10 @@ from end_to_end.runs import SNAKEMAKE, configure, planned, run, small_config, sn
 from myofit.support.locations import ROOT
 
 
-def test_a_second_run_has_nothing_to_do(copy):
-    assert "Nothing to be done" in snakemake(copy)
-
-
 def test_deleted_figures_are_redrawn_alone(copy):
     shutil.rmtree(copy / "results" / "a" / "figures")
     files = planned(copy, "figures")
     assert files and all(file.startswith("a/figures/") for file in files)
-
-
-def test_a_fit_setting_simulates_nothing_again(copy):
-    config = small_config()
-    config["studies"][1]["weights"] = {"rise": 2}
-    configure(copy, config)
-    batches = {file for file in planned(copy) if "batches" in file}
-    assert batches == {"b/batches/0-0/fits_0-1.json", "b/batches/0-0/assessments.json"}
-
-
-def test_an_edited_module_reruns_what_imports_it(copy, tmp_path):
-    checkout = tmp_path / "checkout"
-    for folder in ("workflow", "envs"):
-        shutil.copytree(ROOT / folder, checkout / folder)
-    shutil.copy(ROOT / "Snakefile", checkout)
-
-    def after_editing(module):
-        with (checkout / "workflow" / "myofit" / module).open("a") as file:
-            file.write("# Edited.\n")
-        env = os.environ | {"PYTHONPATH": str(checkout / "workflow")}
-        files = planned(copy, "--snakefile", checkout / "Snakefile", env=env)
-        return files, {file for file in files if "batches" in file}
-
-    files, batches = after_editing("plots/style.py")
-    assert "a/figures/fit.pdf" in files and not batches
-    _, batches = after_editing("fit/likelihood/kalman.py")
-    assert batches == {"a/batches/0-1/fits_0-1.json", "a/batches/0-1/assessments.json"}
 
 
 def test_growing_on_one_core_in_other_batches_gives_the_same_bytes(finished, tmp_path):

@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
-from end_to_end.runs import MYOFIT, configure, run, small_config, tables
+from end_to_end.runs import add_lab_scripts, configure, environment_in, run, small_config, tables
 
 ISOLATED = ["unshare", "--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc"]
 PROGRAMS = ("slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare")
@@ -20,14 +21,43 @@ def obstacle():
     return None
 
 
-def test_slurm_retries_a_cancelled_job_and_gives_the_same_tables(request, tmp_path):
+@pytest.fixture
+def on_slurm(tmp_path):
+    """A folder with the small config, and a way to run it there. Both paths have spaces."""
     if reason := obstacle():
         (pytest.fail if os.environ.get("MYOFIT_REQUIRE_SLURM") else pytest.skip)(reason)
-    expected = tables(request.getfixturevalue("finished"))
-    folder = tmp_path / "on slurm"
+    folder, python = tmp_path / "on slurm", environment_in(tmp_path / "First Last")
     folder.mkdir()
     configure(folder, small_config())
     cluster = [*ISOLATED, sys.executable, Path(__file__).with_name("cluster.py")]
-    said = run(folder, *cluster, *MYOFIT, "run", "tables", "--workflow-profile", "slurm")
+    command = [*cluster, python, "-m", "myofit", "run", "tables", "--workflow-profile", "slurm"]
+    return folder, lambda *options, **how: run(folder, *command, *options, **how)
+
+
+def test_a_cancelled_job_and_an_edited_config_leave_the_tables_the_same(on_slurm, finished):
+    folder, submit = on_slurm
+    edited = small_config()
+    for study in edited["studies"]:
+        study["motors"] = 10
+    (folder / "config.yaml.edited").write_text(yaml.safe_dump(edited))
+    add_lab_scripts(folder)
+    said = submit()
     assert (said.count("'CANCELLED'"), said.count("'COMPLETED'")) == (1, 9)
-    assert tables(folder) == expected
+    assert "motors: 10" in (folder / "config.yaml").read_text()
+    assert tables(folder) == tables(finished)
+    assert "waiting for Slurm's jobs: " in said
+    assert not (folder / "executed").exists()
+
+
+def test_sbatchs_reason_for_refusing_is_shown(on_slurm):
+    said = on_slurm[1]("--default-resources", "slurm_partition=absent", fails=True)
+    assert "Slurm refused a job:\nsbatch: error: invalid partition specified: absent" in said
+
+
+def test_a_slurm_that_forgets_jobs_at_once_is_refused_and_not_waited_for(on_slurm):
+    folder, submit = on_slurm
+    (folder / "more_slurm.conf").write_text("MinJobAge=30\n")
+    said = submit(fails=True)
+    assert "its MinJobAge is 30 s" in said
+    assert "Final states: []" in said
+    assert not list(folder.glob(".snakemake/locks/*"))

@@ -1,9 +1,11 @@
 """Parse the command line and hand over to a subcommand."""
 
 import argparse
+import io
 import sys
 
 from myofit.commands import init, read, run
+from myofit.jobs.environment import do_without_file_locks
 from myofit.jobs.logs import PREFIX, explain
 from myofit.support.errors import InputError
 
@@ -23,6 +25,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Redirected on Windows, it cannot hold ₁ or →.
+            stream.reconfigure(errors="backslashreplace")
+    do_without_file_locks()
     parser = _parser()
     # What follows `run` is Snakemake's to parse.
     passed_on = argv[1:] if argv[:1] == ["run"] and not {"-h", "--help"} & set(argv) else []

@@ -3,27 +3,21 @@
 import argparse
 import hashlib
 import json
-import re
-import signal
-import subprocess
 import sys
-import time
-from collections.abc import Iterable
 from contextlib import chdir, redirect_stderr
 from io import StringIO
 from itertools import pairwise
 from pathlib import Path
 
-from myofit.jobs.logs import DISK_FULL, PREFIX, STARTED
+from myofit.commands.dry_run import short_plan
+from myofit.commands.watching import failure, watch_snakemake
+from myofit.jobs import environment
+from myofit.jobs.logs import STARTED
 from myofit.support.errors import InputError
 from myofit.support.files import write_text
 from myofit.support.locations import ROOT, WORKFLOW
 
 _NO_CONFIG = "No config.yaml is here, so this is the paper's run. `myofit init` starts your own."
-_LOCKED = (
-    "this folder is locked, because another run is using it or one was killed. If none is "
-    "running, enter `myofit run --unlock` and then run again."
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,64 +70,6 @@ def _plain_copy(path: Path) -> str:
     return str(copy.resolve())
 
 
-def _show_progress(lines: Iterable[str]) -> list[str]:
-    """Print a line for each finished step, and return all that Snakemake said."""
-    said, rule, begun = [], "", time.monotonic()
-    for line in lines:
-        said.append(line)
-        if line.strip() == STARTED:
-            print(STARTED, "The first run also compiles, for about 20 seconds.", file=sys.stderr)
-        elif finished := re.match(r"Finished job.*\(Rule: (\w+)\)", line):
-            rule = finished[1].replace("_", " ")
-        elif steps := re.match(r"(\d+) of (\d+) steps", line):
-            minutes, seconds = divmod(round(time.monotonic() - begun), 60)
-            print(
-                f"{minutes:3}:{seconds:02}  step {steps[1]} of {steps[2]}: {rule}", file=sys.stderr
-            )
-    return said
-
-
-def _stop(process: "subprocess.Popen[str]") -> None:
-    """Interrupt Snakemake until it answers, and let it tidy up.
-
-    It can miss an interrupt, and after SIGTERM it may wait for ever with the folder locked.
-    """
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    while process.returncode is None:
-        try:
-            process.communicate(timeout=2)
-        except subprocess.TimeoutExpired as waiting:
-            if b"Terminating processes" not in (waiting.stderr or b""):
-                process.send_signal(signal.SIGINT)
-
-
-def _snakemake(options: list[str]) -> tuple[int, list[str]]:
-    command = [sys.executable, "-m", "snakemake", *options]
-    for number in (signal.SIGINT, signal.SIGTERM):  # Even where the shell has the first ignored.
-        signal.signal(number, signal.default_int_handler)
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
-        try:
-            said = _show_progress(process.stderr or ())
-        except KeyboardInterrupt:
-            _stop(process)
-            raise InputError("stopped. The same command goes on from here.") from None
-    return process.returncode, said
-
-
-def _failure(said: list[str]) -> str:
-    """The steps' own messages, or else Snakemake's last words."""
-    text = "".join(said)
-    # A message goes on for as long as its lines start with a dash.
-    if messages := re.findall(rf"(?m)^{PREFIX}.*(?:\n- .*)*", text):
-        return "\n".join(dict.fromkeys(messages))
-    if "LockException" in text:
-        return PREFIX + _LOCKED
-    if "No space left on device" in text or "Disk quota exceeded" in text:
-        return PREFIX + DISK_FULL
-    last_words = "".join(said[-15:]).rpartition("Building DAG of jobs...")[2].strip()
-    return f"{PREFIX}Snakemake stopped. Its last words were:\n{last_words}"
-
-
 def run(arguments: argparse.Namespace) -> int:
     from snakemake.cli import parse_config
 
@@ -152,16 +88,22 @@ def run(arguments: argparse.Namespace) -> int:
     folder = Path(asked.directory or ".")
     folder.mkdir(parents=True, exist_ok=True)
     with chdir(folder):
+        environment.set_variables()
         config = load_config(config_files(given), overrides)
         if not given and not Path("config.yaml").exists():
             print(_NO_CONFIG, file=sys.stderr)
         options += ["--configfile", *map(_plain_copy, given)] * bool(given)
     options += ["--cores", "all"] * (asked.cores is None and asked.jobs is None)
 
-    status, said = _snakemake(options)
+    # These print something else than the jobs, or all about them.
+    other = (asked.verbose, asked.quiet, asked.dag, asked.rulegraph, asked.filegraph, asked.summary)
+    planning = asked.dryrun and not any(other)
+    status, said = watch_snakemake(options, all_output=planning)
     worked = any(line.startswith((STARTED, "Nothing to be done")) for line in said)
     if status:
-        print(_failure(said), file=sys.stderr)
+        print(failure(said), file=sys.stderr)
+    elif planning:
+        print(short_plan("".join(said)))
     elif not worked:  # Such as --unlock or --report.
         sys.stderr.writelines(said)
     elif not asked.dryrun and (not asked.targets or {"all", "report"} & set(asked.targets)):

@@ -1,6 +1,6 @@
 """Hashes of code, so that a change to it reruns every step that it could bear on.
 
-A step rests on its script and on the whole library, less the outer parts that it does not need.
+A step rests on its script and on the whole library, less the outer folders that it does not need.
 A new or moved module therefore counts unless it is put into one of those. Dates play no part.
 """
 
@@ -13,12 +13,13 @@ from pathlib import Path
 
 from myofit.support.locations import PACKAGE, WORKFLOW
 
-# The outer parts, each with those that a script needs when it imports that part.
-_SHOWING = {"plots", "report", "paper", "validation"}
+# The outer folders, at any depth, each with those that a script needs when it imports from it.
+_SHOWING = {"figures", "plots", "report", "paper", "validation"}
 _OUTER = {
     "commands": set(),
     "paper": {"paper"},
     "validation": {"validation", "paper"},
+    "figures": _SHOWING,
     "plots": _SHOWING,
     "report": _SHOWING,
 }
@@ -53,10 +54,11 @@ def _wording() -> tuple[Path, ...]:
 
 def files_behind(script: str) -> list[Path]:
     path = WORKFLOW / "scripts" / script
-    imported = re.findall(r"myofit(?:\.| import )(\w+)", path.read_text(encoding="utf-8"))
+    lines = re.findall(r"(?:from|import) myofit\b.*", path.read_text(encoding="utf-8"))
+    imported = re.findall(r"\w+", " ".join(lines))
     needed = {part for name in imported for part in _OUTER.get(name, ())}
     left_out = _OUTER.keys() - needed
-    library = [f for f in _files(PACKAGE) if f.relative_to(PACKAGE).parts[0] not in left_out]
+    library = [f for f in _files(PACKAGE) if left_out.isdisjoint(f.relative_to(PACKAGE).parts)]
     return [path, *library, *(_wording() if "report" in needed else ())]
 
 

@@ -10,6 +10,7 @@ import hashlib
 import os
 import platform
 import tempfile
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -35,9 +36,9 @@ def _cache_folder() -> Path | None:
         folder = Path(base).expanduser() / "myofit" / platform.node() / _kernel_version()
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        with FileLock(folder / "trial.lock"):
+        with warnings.catch_warnings(action="error"), FileLock(folder / "trial.lock"):
             pass
-    except (OSError, RuntimeError):  # NotImplementedError, from a disk without locks, is one.
+    except (OSError, RuntimeError, Warning):  # filelock tells of a disk without locks by any.
         return None
     return folder
 
