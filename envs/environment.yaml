@@ -3,6 +3,7 @@ name: myofit
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python >=3.11
+  - beautifulsoup4 >=4.12
   - charset-normalizer >=3.3
   - filelock >=3.13
   - h5py >=3.11
@@ -22,8 +23,8 @@ dependencies:
   - python-calamine >=0.3
   - pyyaml >=6.0.3
   - scipy >=1.15
-  - seaborn >=0.13
   - snakemake-minimal >=9.27,<10
   - pip:
+      - latex2mathml >=3.77
       - pyabf >=2.3.1
       - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'

@@ -1,21 +1,28 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from myofit.support.locations import PACKAGE
 
 # Each may import from those before it. docs/architecture.md describes them.
-LAYERS = """support model readers records config fit simulation results plots report paper
+LAYERS = """support model readers records config fit simulation results report paper
 validation jobs commands""".split()  # noqa: SIM905
 SOURCES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
+# The one import that runs upwards: a Result calls on report/ when it is asked to show itself.
+SHOWS_ITSELF = Path("results", "result.py")
 
 
 def imported(part):
-    own = (path for path in SOURCES if path.parts[0].removesuffix(".py") == part)
-    text = "".join((PACKAGE / path).read_text(encoding="utf-8") for path in own)
-    return set(re.findall(r"(?m)^\s*(?:from|import) (?:myofit\.|myofit import )?(\w+)", text))
+    found = set()
+    for path in (path for path in SOURCES if path.parts[0].removesuffix(".py") == part):
+        text = (PACKAGE / path).read_text(encoding="utf-8")
+        if path == SHOWS_ITSELF:
+            text = re.sub(r"(?m)^ {8}from myofit\.report\..*", "", text)
+        found.update(re.findall(r"(?m)^\s*(?:from|import) (?:myofit\.|myofit import )?(\w+)", text))
+    return found
 
 
 def test_every_part_has_a_layer():
@@ -32,9 +39,16 @@ def test_imports_run_one_way(part):
     assert part == "commands" or "snakemake" not in imported(part)
 
 
-def test_the_model_stands_alone_and_plots_compute_nothing():
+def test_the_model_stands_alone_and_the_report_fits_nothing():
     assert imported("model") & set(LAYERS) == {"model"}
-    assert not imported("plots") & {"model", "simulation", "fit"}
+    assert not imported("report") & {"model", "simulation", "fit"}
+
+
+def test_the_list_of_figures_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-c", "import myofit.jobs.catalogue"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "myofit.report.style" in done.stderr
+    assert not re.search(r"\| +(matplotlib|pandas|numba|scipy)$", done.stderr, re.MULTILINE)
 
 
 def test_help_loads_nothing_heavy():

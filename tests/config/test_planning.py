@@ -68,9 +68,9 @@ def test_a_mended_reader_of_any_format_reads_again():
 
 @pytest.mark.parametrize("script", ["fit_starts.py", "assess_fits.py", "run_trials.py"])
 def test_fits_do_not_depend_on_figures(script):
-    folders = {folder.name for path in files_behind(script) for folder in path.parents}
+    folders = {part for path in files_behind(script) for part in path.relative_to(WORKFLOW).parts}
     assert {"fit", "model"} <= folders
-    assert not folders & {"figures", "plots", "report", "captions", "notebooks"}
+    assert not folders & {"figures", "report", "captions", "notebooks"}
 
 
 def test_scripts_are_small():

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from myofit.model.instrument import Instrument
     from myofit.model.scheme import Scheme, State, Transition
     from myofit.records.records import Records
+    from myofit.results.finished import load_result
+    from myofit.results.result import Result
     from myofit.simulation.gillespie import simulate
     from myofit.support.errors import InputError
 
@@ -19,9 +21,11 @@ __all__ = [
     "Instrument",
     "Model",
     "Records",
+    "Result",
     "Scheme",
     "State",
     "Transition",
+    "load_result",
     "simulate",
 ]
 
@@ -30,9 +34,11 @@ _HOMES = {
     "Instrument": "model.instrument",
     "Model": "model.ensemble",
     "Records": "records.records",
+    "Result": "results.result",
     "Scheme": "model.scheme",
     "State": "model.scheme",
     "Transition": "model.scheme",
+    "load_result": "results.finished",
     "simulate": "simulation",
 }
 

@@ -33,7 +33,7 @@ rule aggregate_study:
 rule tabulate_paper:
     """One of the paper's tables."""
     input:
-        lambda w: f"results/{catalogue.PAPER_TABLES[int(w.table)]}/estimates.csv",
+        lambda w: f"results/{CONTENTS.paper_tables[int(w.table)]}/estimates.csv",
     output:
         csv=report("results/paper/table_{table}.csv", "../captions/table.rst", category="Paper"),
         tex="results/paper/table_{table}.tex",

@@ -4,11 +4,11 @@ import time
 from functools import cache
 from pathlib import Path
 
-from myofit.report import catalogue
+from myofit.jobs import catalogue
 from myofit.config.loading import config_files
 from myofit.support.errors import InputError
 from myofit.jobs.logs import PREFIX, STARTED, failures
-from myofit.support.locations import CAPTIONS, ROOT, WORKFLOW
+from myofit.support.locations import ROOT, WORKFLOW
 from myofit.jobs import environment, resources, slurm, snapshot
 from myofit.jobs.batches import Batches
 from myofit.jobs.code import code_hash, versions
@@ -119,19 +119,22 @@ def source_files(source, study=None):
     owner = owner or study
     if kind == "records":
         return record_files(owner)
+    if kind == "tables":
+        return [f"results/{owner}/{table}.csv" for table in ("estimates", *catalogue.STUDY_TABLES)]
     if kind == "histograms":
         return [f"results/{owner}/batches/{dataset_spans(owner)[0]}/summaries.h5"]
     return [f"results/{owner}/{kind}.csv"]
 
 
 def figure_sources(figures, study=None):
-    """The files that figures draw on, under the names that the catalogue gives."""
+    """The files that figures draw on, under the names of their sources."""
     known = catalogue.STUDY_FIGURES if study else catalogue.PAPER_FIGURES
-    return {source: source_files(source, study) for name in figures for source in known[name]}
+    sources = [source for name in figures for source in known[name].sources]
+    return {source: source_files(source, study) for source in sources}
 
 
 def figure_outputs(stem, caption, category, subcategory=None):
-    caption = str(CAPTIONS / f"{caption}.rst")
+    caption = catalogue.caption_file(caption)
     png = report(f"{stem}.png", caption=caption, category=category, subcategory=subcategory)
     return [png, f"{stem}.pdf"]
 

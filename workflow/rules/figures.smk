@@ -27,13 +27,12 @@ for studies, figures in CONTENTS.paper_figure_groups.items():
             "../scripts/draw_paper_figures.py"
 
 
-for method in dict.fromkeys(study.method for study in STUDIES.values()):
-    figures = catalogue.study_figures(method)
+for rank, (figures, studies) in enumerate(CONTENTS.study_figure_groups.items(), start=1):
 
     rule:
         """A study's own figures, each with the data drawn."""
         name:
-            f"draw_{method}_study"
+            f"draw_study_figures_{rank}".removesuffix("_1")
         input:
             lambda w: flatten(figure_sources(CONTENTS.figures_of(w.study), w.study).values()),
         output:
@@ -45,7 +44,7 @@ for method in dict.fromkeys(study.method for study in STUDIES.values()):
         log:
             "results/logs/draw_study_figures/{study}.log",
         wildcard_constraints:
-            study="|".join(re.escape(n) for n, study in STUDIES.items() if study.method == method),
+            study="|".join(map(re.escape, studies)),
         localrule: True
         conda:
             ENVIRONMENT
@@ -53,9 +52,8 @@ for method in dict.fromkeys(study.method for study in STUDIES.values()):
         resources:
             **needs(lambda w: resources.summarising(STUDIES[w.study])),
         params:
-            figures=figures,
             sources=lambda w: figure_sources(CONTENTS.figures_of(w.study), w.study),
-            method=method,
+            settings=of_study("settings"),
             temperatures_c=CONFIG.temperatures_c,
             code=code("draw_study_figures.py"),
         script:

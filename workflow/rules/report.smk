@@ -1,3 +1,6 @@
+from myofit.support.files import checksum
+
+
 report: "../captions/workflow.rst"
 
 
@@ -36,7 +39,8 @@ rule execute_report:
         **needs(),
     params:
         # Not an input: Snakemake deletes an output that is dated before one.
-        notebook=lambda w: WORKFLOW / "notebooks" / "report.ipynb",
+        notebook=lambda w: CONFIG.report_notebook,
+        content=lambda w: checksum(CONFIG.report_notebook),
         code=code("execute_report.py"),
     script:
         "../scripts/execute_report.py"
@@ -57,6 +61,7 @@ rule export_report:
     resources:
         **needs(),
     params:
+        folder=lambda w: CONFIG.report_notebook.parent,
         code=code("export_report.py"),
     script:
         "../scripts/export_report.py"

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.jobs.logs import logged
-from myofit.paper.figure_data import FIGURE_DATA
-from myofit.plots.paper import DRAWINGS
-from myofit.plots.style import save_figure, temperature_colours
+from myofit.report.canvas import save_figure
+from myofit.report.plot import drawn, plots_in
+from myofit.report.style import temperature_colours
 from myofit.results.sources import Sources
 from myofit.results.tables import write_table
 
@@ -17,6 +17,7 @@ with logged(snakemake.log[0]):
     params, folder = snakemake.params, Path(snakemake.output[0]).parent
     colours = temperature_colours(params.temperatures_c)
     for name in params.figures:
-        data = FIGURE_DATA[name](Sources(params.sources), params.studies)
+        plot = plots_in("myofit.paper.figures")[name]
+        data = plot.data(Sources(params.sources, params.studies))
         write_table(folder / f"{name}.csv", data)
-        save_figure(DRAWINGS[name](data, colours), folder / f"{name}.png")
+        save_figure(drawn(plot.draw, data, colours), folder / f"{name}.png")

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.jobs.logs import logged
-from myofit.plots.study import DRAWINGS
-from myofit.plots.style import save_figure, temperature_colours
-from myofit.results.figure_data import FIGURE_DATA
-from myofit.results.sources import Sources
+from myofit.report.canvas import save_figure
+from myofit.report.plot import drawn, study_data, study_plots
+from myofit.report.style import temperature_colours
+from myofit.results.finished import stored_result
 from myofit.results.tables import write_table
 
 if TYPE_CHECKING:
@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     params, folder = snakemake.params, Path(snakemake.output[0]).parent
+    result = stored_result(folder.parent, params.settings, params.sources.get("records", ()))
     colours = temperature_colours(params.temperatures_c)
-    for name in params.figures:
-        data = FIGURE_DATA[name](Sources(params.sources)).assign(method=params.method)
+    for name, plot in study_plots(params.settings).items():
+        data = study_data(result, name)
         write_table(folder / f"{name}.csv", data)
-        save_figure(DRAWINGS[name](data, colours), folder / f"{name}.png")
+        save_figure(drawn(plot.draw, data, colours), folder / f"{name}.png")

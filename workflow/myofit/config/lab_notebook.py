@@ -23,7 +23,7 @@ def check_notebook(path: Path, place: str) -> None:
     if "parameters" not in tags and any(_sets_results(cell) for cell in code):
         raise InputError(
             f"{place}: {path} sets `results` in a cell that lacks the tag 'parameters', so it "
-            "might report on another run. Add that tag to the cell, in Jupyter's property inspector."
+            "might report on another run. Add that tag in Jupyter's property inspector."
         )
 
 

@@ -14,13 +14,12 @@ from pathlib import Path
 from myofit.support.locations import PACKAGE, WORKFLOW
 
 # The outer folders, at any depth, each with those that a script needs when it imports from it.
-_SHOWING = {"figures", "plots", "report", "paper", "validation"}
+_SHOWING = {"figures", "report", "paper", "validation"}
 _OUTER = {
     "commands": set(),
     "paper": {"paper"},
     "validation": {"validation", "paper"},
     "figures": _SHOWING,
-    "plots": _SHOWING,
     "report": _SHOWING,
 }
 _NUMERICAL = ("numpy", "scipy", "numba")

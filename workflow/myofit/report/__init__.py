@@ -1,1 +1,1 @@
-"""The report: its sections, and the notebook that strings them together."""
+"""Finished results as people see them: figures, tables, sentences and the report's page."""

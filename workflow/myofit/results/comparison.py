@@ -4,40 +4,49 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from myofit.results.names import ORDER, statement, symbol
-from myofit.results.tables import at_reference, latex_table, latex_text
+from myofit.results.names import statement, symbol
+from myofit.results.tables import at_reference, latex_table, latex_text, with_condition
 
 
 def side_by_side(estimates: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each study's estimates at its own reference temperature."""
     table = pd.concat(
-        {name: at_reference(rows) for name, rows in estimates.items()}, names=["study"]
+        {name: at_reference(with_condition(rows)) for name, rows in estimates.items()},
+        names=["study"],
     )
     return table.reset_index("study").reset_index(drop=True)
 
 
+def columns_of(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each study and condition, with a `label` that names both."""
+    columns = table.drop_duplicates(["study", "condition"])
+    return columns.assign(label=(columns.study + ", " + columns.condition).str.removesuffix(", "))
+
+
 def as_cells(table: pd.DataFrame) -> dict[str, list[str]]:
-    """For each parameter a cell for each study, and last the studies' warnings."""
+    """For each parameter a cell for each study and condition, and last the studies' warnings."""
     cells = {
-        (row.parameter, row.study): "{} ({})".format(*statement(row)) for row in table.itertuples()
+        (row.parameter, row.study, row.condition): "{} ({})".format(*statement(row))
+        for row in table.itertuples()
     }
-    studies = table.drop_duplicates("study")
+    columns = columns_of(table)
     rows = {
-        name: [cells.get((name, study), "").removesuffix(" (none)") for study in studies.study]
-        for name in ORDER
-        if name in set(table.parameter)
+        name: [
+            cells.get((name, column.study, column.condition), "").removesuffix(" (none)")
+            for column in columns.itertuples()
+        ]
+        for name in table.parameter.unique()
     }
-    return rows | {"warnings": studies.warnings.fillna("").replace("", "none").tolist()}
+    return rows | {"warnings": [text or "none" for text in columns.warnings.fillna("")]}
 
 
 def as_latex(table: pd.DataFrame) -> str:
-    studies = table.drop_duplicates("study")
     header = [
-        "",
-        *(rf"{latex_text(s.study)}, {s.temperature_c:g}\,$^\circ$C" for s in studies.itertuples()),
+        rf"{latex_text(column.label)}, {column.temperature_c:g}\,$^\circ$C"
+        for column in columns_of(table).itertuples()
     ]
     rows = [
-        [symbol(name, with_unit=True) if name in ORDER else name, *map(latex_text, cells)]
+        [name if name == "warnings" else symbol(name, with_unit=True), *map(latex_text, cells)]
         for name, cells in as_cells(table).items()
     ]
-    return latex_table(header, rows, "Estimates with their 95 percent intervals.")
+    return latex_table(["", *header], rows, "Estimates with their 95 percent intervals.")

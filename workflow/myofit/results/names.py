@@ -3,9 +3,26 @@
 import math
 from typing import Any
 
-from myofit.model.quantities import ORDER, RATES, symbol, unit, words
+from myofit.model.quantities import symbol, unit, words
 
-__all__ = ["ORDER", "RATES", "symbol", "unit", "words"]
+__all__ = ["symbol", "unit", "words"]
+
+
+def is_rate(parameter: str) -> bool:
+    return unit(parameter) == "1/s" and parameter != "cycle_rate"
+
+
+def named(parameter: str) -> str:
+    """In words, with its unit."""
+    return f"{words(parameter)} ({unit(parameter)})" if unit(parameter) else words(parameter)
+
+
+def in_condition(table: Any, reference: str) -> list[str]:
+    """The parameters of a table's rows, as in k3@drug unless they are the reference condition's."""
+    return [
+        row.parameter if row.condition == reference else f"{row.parameter}@{row.condition}"
+        for row in table.itertuples()
+    ]
 
 
 def number(value: float, error: float = math.nan, decimals: int | None = None) -> str:

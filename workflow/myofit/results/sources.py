@@ -1,8 +1,8 @@
-"""The files that a figure draws on, by the names in its catalogue entry."""
+"""The files that one of the paper's figures draws on, by the names in its `Plot`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,9 +15,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Sources:
-    """Records and histograms are those of the first data set."""
+    """Records and histograms are those of the first data set.
+
+    `studies` has the `truth` and `fit` settings of each study drawn.
+    """
 
     paths: Mapping[str, list[str]]
+    studies: Mapping[str, Mapping[str, Any]]
 
     def table(self, name: str) -> pd.DataFrame:
         return read_table(self.paths[name][0])

@@ -5,10 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from myofit.results.columns import COLUMNS
+from myofit.support.errors import InputError
 from myofit.support.files import guard_cell, unguard_cell, write_text
 
 # Columns of text that may look like numbers.
-_TEXT = dict.fromkeys(("study", "case", "file", "record", "published"), str)
+_NAMES = "study case file record published condition preparation scheme state source target force"
+_TEXT = dict.fromkeys([*_NAMES.split(), "finding", "message"], str)
 _LATEX = str.maketrans(
     {
         **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -39,16 +42,42 @@ def write_table(path: str | Path, table: pd.DataFrame) -> None:
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
-    table = pd.read_csv(path, dtype=_TEXT, keep_default_na=False, na_values=[""])
+    try:
+        table = pd.read_csv(path, dtype=_TEXT, keep_default_na=False, na_values=[""])
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    except (pd.errors.ParserError, UnicodeDecodeError):
+        raise InputError(f"{path} is damaged. Delete it and run the workflow again.") from None
     for name in table.columns.intersection(list(_TEXT)):
         table[name] = table[name].map(unguard_cell, na_action="ignore")
     return table
+
+
+def with_condition(table: pd.DataFrame) -> pd.DataFrame:
+    """With `condition` as text, which is empty where there are no conditions."""
+    labels = table.condition.astype(object).fillna("") if "condition" in table else ""
+    return table.assign(condition=labels).astype({"condition": str})
 
 
 def at_reference(estimates: pd.DataFrame) -> pd.DataFrame:
     """The rows at the reference temperature, which is the only one at which f0 is listed."""
     reference = estimates.temperature_c[estimates.parameter == "f0"]
     return estimates[estimates.temperature_c.isin(reference)]
+
+
+def scheme_tables() -> dict[str, pd.DataFrame]:
+    """The steps and states of a study that stores none, from when all had the paper's scheme."""
+    from myofit.model.scheme import PAPER_SCHEME
+
+    steps = [(step.rate, step.source, step.target) for step in PAPER_SCHEME.transitions]
+    states = [
+        (state.name, "{:g} to {:g} f₀".format(*state.force_range), state.attached)
+        for state in PAPER_SCHEME.states
+    ]
+    return {
+        "steps": pd.DataFrame(steps, columns=COLUMNS["steps"]),
+        "states": pd.DataFrame(states, columns=COLUMNS["states"]),
+    }
 
 
 def latex_text(text: str) -> str:

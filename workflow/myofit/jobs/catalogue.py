@@ -1,0 +1,109 @@
+"""Which tables and figures a config leads to."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myofit.paper.studies import other_studies, paper_plots, paper_tables, studies_behind
+from myofit.report import calibration_figure, comparison_figure
+from myofit.report.plot import plots_in, study_plots
+from myofit.support.files import write_text
+
+# Each study's, besides estimates.csv.
+STUDY_TABLES = (
+    "fits",
+    "intervals",
+    "warnings",
+    "checks",
+    "summaries",
+    "curves",
+    "profiles",
+    "correlations",
+)
+
+PAPER_FIGURES = plots_in("myofit.paper.figures")
+STUDY_FIGURES = plots_in("myofit.report.figures")
+_CAPTIONS = {
+    "calibration": calibration_figure.CAPTION,
+    "studies": comparison_figure.CAPTION,
+    **{name: plot.caption for name, plot in (PAPER_FIGURES | STUDY_FIGURES).items()},
+}
+
+
+def caption_file(figure: str) -> str:
+    """A figure's caption as a file, which is how Snakemake's own report takes it."""
+    text = "{% raw %}" + re.sub(r"[\\*`|_]", r"\\\g<0>", _CAPTIONS[figure]) + "{% endraw %}\n"
+    digest = hashlib.sha256(text.encode()).hexdigest()[:16]
+    path = Path(".snakemake", "myofit", "captions", f"{digest}.rst").absolute()
+    if not path.exists():
+        write_text(path, text)
+    return str(path)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a run produces. Paths start from results/."""
+
+    studies: dict[str, dict[str, Any]]
+
+    @classmethod
+    def of(cls, resolved_config: dict[str, Any]) -> "Contents":
+        return cls({study["name"]: study for study in resolved_config["studies"]})
+
+    @property
+    def paper_tables(self) -> dict[int, str]:
+        return paper_tables(self.studies)
+
+    @property
+    def paper_figures(self) -> list[str]:
+        return list(paper_plots(self.studies))
+
+    @property
+    def paper_figure_groups(self) -> dict[tuple[str, ...], list[str]]:
+        """Figures of the same studies are drawn in one job, since starting up costs the most."""
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for name in self.paper_figures:
+            groups.setdefault(studies_behind(PAPER_FIGURES[name]), []).append(name)
+        return groups
+
+    @property
+    def own_studies(self) -> list[str]:
+        return other_studies(self.studies)
+
+    @property
+    def compared(self) -> bool:
+        return len(self.own_studies) > 1
+
+    def figures_of(self, study: str) -> list[str]:
+        return list(study_plots(self.studies[study]))
+
+    @property
+    def study_figure_groups(self) -> dict[tuple[str, ...], list[str]]:
+        """Studies that have the same figures share a rule."""
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for name in self.studies:
+            groups.setdefault(tuple(self.figures_of(name)), []).append(name)
+        return groups
+
+    @property
+    def table_files(self) -> list[str]:
+        stems = [
+            f"{study}/{table}" for study in self.studies for table in ("estimates", *STUDY_TABLES)
+        ]
+        measured = [name for name, study in self.studies.items() if "records" in study]
+        stems += [f"{study}/{table}" for study in measured for table in ("records", "files")]
+        stems += ["paper/comparison"] * bool(self.paper_tables)
+        stems += ["paper/van_kampen_bias"] * (3 in self.paper_tables)
+        typeset = [f"paper/table_{n}" for n in self.paper_tables]
+        typeset += ["comparison/studies"] * self.compared
+        files = [f"{stem}.csv" for stem in stems + typeset] + [f"{stem}.tex" for stem in typeset]
+        return [*files, "provenance.json"]
+
+    @property
+    def figure_files(self) -> list[str]:
+        stems = [f"paper/{name}" for name in self.paper_figures]
+        stems += [f"{s}/figures/{name}" for s in self.own_studies for name in self.figures_of(s)]
+        stems += ["comparison/studies"] * self.compared
+        return [f"{stem}.{kind}" for stem in stems for kind in ("pdf", "png", "csv")]

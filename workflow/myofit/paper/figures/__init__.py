@@ -1,0 +1,1 @@
+"""The paper's figures. As in report/figures/, every `Plot` in a module here is found."""

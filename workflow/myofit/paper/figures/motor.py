@@ -1,0 +1,159 @@
+"""Figures 1, 3 and 9: the scheme, its records, and the numbers of attached motors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from myofit.report.figures.diagram import draw_scheme, steps_with_states
+from myofit.report.plot import Plot
+from myofit.report.style import (
+    COLUMN,
+    DIVERGING,
+    PAGE,
+    Colours,
+    degrees,
+    letter,
+    new_figure,
+    whole_ticks,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.results.sources import Sources
+
+_SHOWN_RECORDS = 6
+
+
+def _scheme(sources: Sources) -> DataFrame:
+    from myofit.model.scheme import PAPER_SCHEME
+    from myofit.results.tables import at_reference, scheme_tables
+
+    rates = at_reference(sources.table("one_temperature/estimates")).set_index("parameter")
+    tables = scheme_tables()
+    steps = tables["steps"]
+    ranges = dict(zip(PAPER_SCHEME.state_names, PAPER_SCHEME.force_ranges, strict=True))
+    steps["temperature_c"] = steps.rate.map(rates.temperature_c)
+    steps["rate_per_s"] = steps.rate.map(rates.truth)
+    steps[["low_f0", "high_f0"]] = [ranges[state] for state in steps.target]
+    return steps_with_states(steps.assign(unresolved=False, condition=""), tables["states"])
+
+
+def _records(sources: Sources) -> DataFrame:
+    import pandas as pd
+    from scipy.optimize import least_squares
+
+    from myofit.records.summary import forces_at, summarise
+
+    temperature_c, records = max(sources.records("one_temperature/records").items())
+    end_s = min(3 * summarise(records, temperature_c).burn_in_s, records[0].duration_s)
+    times = records[0].times_s[records[0].times_s <= end_s]
+    forces = forces_at(list(records)[:_SHOWN_RECORDS], times).astype(float)
+    mean = forces.mean(axis=0)
+
+    def exponential(logs: np.ndarray) -> np.ndarray:
+        return np.exp(logs[0]) * -np.expm1(-times / np.exp(logs[1]))
+
+    start = np.log([max(mean.mean(), 1e-3), end_s / 10])
+    logs = least_squares(lambda logs: np.nan_to_num(exponential(logs) - mean), start).x
+    columns = {f"record_{i + 1}_pn": force for i, force in enumerate(forces)}
+    columns |= {
+        "mean_pn": mean,
+        "exponential_pn": exponential(logs),
+        "rise_time_s": np.exp(logs[1]),
+    }
+    return pd.DataFrame({"temperature_c": temperature_c, "time_s": times, **columns})
+
+
+def _draw_records(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(COLUMN, 2.9)
+    ax = figure.add_subplot()
+    temperature_c = data.temperature_c.iloc[0]
+    lines = ax.plot(data.time_s, data.filter(like="record_"), color="0.75", lw=0.4)
+    lines[0].set_label(f"simulated records, {degrees(temperature_c)}")
+    ax.plot(data.time_s, data.mean_pn, color="black", lw=0.8, label="their mean")
+    label = f"exponential, $t_r$ = {1000 * data.rise_time_s.iloc[0]:.0f} ms"
+    ax.plot(data.time_s, data.exponential_pn, color=colours[temperature_c], lw=1.5, label=label)
+    ax.set(xlabel="Time (s)", ylabel="Force (pN)")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, labelspacing=0.2)
+    return figure
+
+
+def _counts(sources: Sources) -> DataFrame:
+    import pandas as pd
+
+    from myofit.paper.populations import van_kampen
+    from myofit.simulation.truth import Truth
+
+    seen = sources.table("van_kampen/counts")
+    model = Truth(**sources.studies["van_kampen"]["truth"]).model(seen.temperature_c[0])
+    axes = {
+        name: range(max(0, seen[name].min() - 1), seen[name].max() + 1) for name in ("n1", "n2")
+    }
+    grid = pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+    table = grid.merge(seen, how="left").fillna(
+        {"simulated": 0.0, "temperature_c": seen.temperature_c[0]}
+    )
+    counts = np.column_stack([model.motors - table.n1 - table.n2, table.n1, table.n2])
+    return table.assign(van_kampen=van_kampen(model, counts))
+
+
+def _draw_counts(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(PAGE, 2.6)
+    axes = figure.subplots(1, 3, sharex=True, sharey=True)
+    data = data.assign(difference=data.simulated - data.van_kampen)
+    widest = data.difference.abs().max()
+    shades = {"cmap": "Blues", "vmin": 0, "vmax": data[["simulated", "van_kampen"]].max(axis=None)}
+    panels = {
+        "simulated": (f"Simulated, {degrees(data.temperature_c.iloc[0])}", shades),
+        "van_kampen": ("Van Kampen", shades),
+        "difference": ("(a) − (b)", {"cmap": DIVERGING, "vmin": -widest, "vmax": widest}),
+    }
+    meshes = []
+    for ax, (column, (title, scale)) in zip(axes, panels.items(), strict=True):
+        grid = data.pivot(index="n2", columns="n1", values=column)
+        meshes.append(ax.pcolormesh(grid.columns, grid.index, grid, rasterized=True, **scale))
+        ax.set_title(title, loc="right")
+        ax.set_xlabel("Motors in A$_1$, $n_1$")
+        whole_ticks(ax.xaxis, 5)
+        whole_ticks(ax.yaxis, 5)
+    axes[0].set_ylabel("Motors in A$_2$, $n_2$")
+    figure.colorbar(meshes[1], label="$P(n_1, n_2)$")
+    figure.colorbar(meshes[2], label="Difference")
+    letter(axes)
+    return figure
+
+
+FIGURE_1 = Plot(
+    name="figure_01",
+    title="Figures 1 and 2",
+    caption="The kinetic scheme of one motor, with the simulated rates, in place of the paper’s "
+    "drawings 1 and 2. A motor draws its force from the range shown on entering a state.",
+    section="model",
+    sources=("one_temperature/estimates",),
+    data=_scheme,
+    draw=draw_scheme,
+)
+FIGURE_3 = Plot(
+    name="figure_03",
+    title="Figure 3",
+    caption="Six simulated records, their mean, and an exponential fitted to that mean. The paper "
+    "shows measured records here.",
+    section="one_temperature",
+    sources=("one_temperature/records",),
+    data=_records,
+    draw=_draw_records,
+)
+FIGURE_9 = Plot(
+    name="figure_09",
+    title="Figure 9",
+    caption="The probability of n₁ motors in A₁ and n₂ in A₂ on the plateau: (a) simulated, (b) by "
+    "the Van Kampen approximation, and (c) their difference.",
+    section="van_kampen",
+    sources=("van_kampen/counts",),
+    data=_counts,
+    draw=_draw_counts,
+)

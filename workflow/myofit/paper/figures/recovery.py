@@ -1,0 +1,183 @@
+"""Figures 5, 7, 8 and 12: the rates, the motor force and the duty ratio beside their truth."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from myofit.paper.studies import PAPER_RATES
+from myofit.report.plot import Plot
+from myofit.report.style import (
+    GREY,
+    METHOD_COLOURS,
+    PAGE,
+    TRUE_VALUE,
+    Colours,
+    degrees,
+    legend_once,
+    letter,
+    new_figure,
+)
+from myofit.results.names import symbol
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.results.sources import Sources
+
+_STUDIES = {
+    "one_temperature": (GREY, "s", "one temperature"),
+    "two_temperatures": (METHOD_COLOURS["histogram"], "o", "two temperatures"),
+}
+_GOLDEN = 0.618  # Its multiples spread evenly, which sets points apart without random numbers.
+
+
+def _rates(studies: list[str], sources: Sources) -> DataFrame:
+    import pandas as pd
+
+    from myofit.results.tables import at_reference
+
+    parts = []
+    for study in studies:
+        estimates = at_reference(sources.table(f"{study}/estimates"))
+        fits = sources.table(f"{study}/fits")
+        rates = fits.melt(["dataset", "start"], list(PAPER_RATES), "parameter", "rate_per_s")
+        truth = estimates[["parameter", "temperature_c", "truth"]]
+        parts.append(rates.merge(truth).assign(study=study))
+    return pd.concat(parts)
+
+
+def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(PAGE, 2.7)
+    studies = list(data.study.unique())
+    for ax, name in zip(figure.subplots(1, len(PAPER_RATES)), PAPER_RATES, strict=True):
+        for place, study in enumerate(studies):
+            colour, marker, label = _STUDIES[study]
+            fits = data[(data.study == study) & (data.parameter == name)]
+            aside = place - 0.3 + 0.3 * (np.arange(len(fits)) * _GOLDEN % 1)
+            ax.plot(aside, fits.rate_per_s, "o", ms=2.2, mew=0, color=colour, alpha=0.7)
+            mean, sd = fits.rate_per_s.mean(), np.nan_to_num(fits.rate_per_s.std())
+            ax.errorbar(
+                place + 0.2, mean, sd, fmt=marker, ms=4, capsize=2, color=colour, label=label
+            )
+            truth = fits.truth.iloc[0]
+            ax.hlines(truth, place - 0.5, place + 0.5, "black", "--", lw=0.8, label="true value")
+        ax.set(title=symbol(name), xticks=[], xlim=(-0.5, len(studies) - 0.5), ylim=(0, None))
+    figure.axes[0].set_ylabel(f"Rate at {degrees(data.temperature_c.iloc[0])} (1/s)")
+    legend_once(figure, figure.axes[0], loc="outside lower center", ncols=3)
+    return figure
+
+
+def _duty_ratios(studies: list[str], every_temperature: bool, sources: Sources) -> DataFrame:
+    """Estimates and truths, and the curves of the last study."""
+    import pandas as pd
+
+    from myofit.paper.adiabatic import implied_duty_ratio
+    from myofit.results.tables import at_reference
+
+    points = []
+    for study in studies:
+        estimates = sources.table(f"{study}/estimates")
+        shared = at_reference(estimates).set_index("parameter")
+        f0 = shared.loc["f0"]
+        motors = shared.estimate.get("motors", sources.studies[study]["fit"]["motors"])
+        grid = f0.truth * np.geomspace(0.5, 2, 200)
+        curves = []
+        shown = estimates if every_temperature else at_reference(estimates)
+        for temperature_c, rows in shown.set_index("parameter").groupby("temperature_c"):
+            ratio, force = rows.loc["duty_ratio"], rows.estimate["plateau_force"]
+            where = {"study": study, "temperature_c": temperature_c}
+            found = {"series": "estimate", "f0_pn": f0.estimate, "duty_ratio": ratio.estimate}
+            spread = {"f0_sd_pn": f0.sd_datasets, "duty_ratio_sd": ratio.sd_datasets}
+            points.append(where | {"series": "truth", "f0_pn": f0.truth, "duty_ratio": ratio.truth})
+            points.append(where | found | spread)
+            weak = ratio.estimate - implied_duty_ratio(f0.estimate, force, motors)
+            for series, share in (("mean_field", weak), ("adiabatic", 0.0)):
+                ratios = implied_duty_ratio(grid, force, motors, share)
+                curves.append(
+                    pd.DataFrame(where | {"series": series, "f0_pn": grid, "duty_ratio": ratios})
+                )
+    return pd.concat([pd.DataFrame(points), *curves])
+
+
+def _duty_panel(ax: Axes, data: DataFrame, colours: Colours) -> None:
+    for (series, study, temperature_c), rows in data.groupby(["series", "study", "temperature_c"]):
+        colour, at = colours[temperature_c], degrees(temperature_c)
+        points = rows.f0_pn, rows.duty_ratio
+        if series == "truth":
+            ax.plot(*points, label="true value", **TRUE_VALUE)
+        elif series == "estimate":
+            colour, marker, label = _STUDIES.get(study, (colour, "o", f"estimate, {at}"))
+            errors = rows.duty_ratio_sd.fillna(0), rows.f0_sd_pn.fillna(0)
+            ax.errorbar(*points, *errors, marker, ms=4, capsize=2, color=colour, label=label)
+        elif series == "adiabatic":
+            ax.plot(*points, "--", lw=1, color=colour, label=f"$y^* = 0$, {at}")
+        else:
+            ax.plot(*points, lw=1, color=colour, label=f"mean field, {at}")
+    ax.set(xlabel="Motor force $f_0$ (pN)", ylabel="Duty ratio $r$")
+
+
+def _draw_duty_ratios(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(PAGE, 2.8)
+    whole, near = axes = figure.subplots(1, 2)
+    for ax in axes:
+        _duty_panel(ax, data, colours)
+    whole.set_ylim(0, 1)
+    points = data[data.series.isin(["truth", "estimate"])]
+    for set_limits, values, sd in (
+        (near.set_xlim, points.f0_pn, points.f0_sd_pn),
+        (near.set_ylim, points.duty_ratio, points.duty_ratio_sd),
+    ):
+        margin = 1.5 * np.nanmax([*sd, 0.01 * values.max()])
+        set_limits(values.min() - margin, values.max() + margin)
+    legend_once(figure, whole, loc="outside right center")
+    letter(axes)
+    return figure
+
+
+FIGURE_5 = Plot(
+    name="figure_05",
+    title="Figure 5",
+    caption="The rates from one temperature: every start on every data set, their mean ± SD, and "
+    "the true values.",
+    section="one_temperature",
+    sources=("one_temperature/estimates", "one_temperature/fits"),
+    data=partial(_rates, ["one_temperature"]),
+    draw=_draw_rates,
+)
+FIGURE_7 = Plot(
+    name="figure_07",
+    title="Figure 7",
+    caption="The rates from two temperatures and from one: every start on every data set, their "
+    "mean ± SD, and the true values. The paper’s procedure (rise: mean_field) hands the fit the "
+    "true, noise-free rise, which no lab has.",
+    section="two_temperatures",
+    sources=tuple(f"{study}/{table}" for study in _STUDIES for table in ("estimates", "fits")),
+    data=partial(_rates, list(_STUDIES)),
+    draw=_draw_rates,
+)
+FIGURE_8 = Plot(
+    name="figure_08",
+    title="Figure 8",
+    caption="Motor force and duty ratio: mean ± SD over data sets, (a) among all pairs that give "
+    "the plateau force, and (b) enlarged. The dashed curve neglects state A₁ (y* = 0), as the "
+    "earlier high-temperature approximation did.",
+    section="two_temperatures",
+    sources=tuple(f"{study}/estimates" for study in _STUDIES),
+    data=partial(_duty_ratios, list(_STUDIES), False),
+    draw=_draw_duty_ratios,
+)
+FIGURE_12 = Plot(
+    name="figure_12",
+    title="Figure 12",
+    caption="Motor force and duty ratio by the Van Kampen fit: mean ± SD over data sets, (a) among "
+    "all pairs that give each plateau force, and (b) enlarged. Dashed curves neglect state A₁.",
+    section="van_kampen",
+    sources=("van_kampen/estimates",),
+    data=partial(_duty_ratios, ["van_kampen"], True),
+    draw=_draw_duty_ratios,
+)

@@ -1,0 +1,86 @@
+"""The figure of the twins, which shows why one temperature cannot give the rates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from myofit.paper.studies import PAPER_RATES
+from myofit.report.plot import Plot
+from myofit.report.style import (
+    METHOD_COLOURS,
+    PAGE,
+    TRUE_VALUE,
+    Colours,
+    degrees,
+    legend_once,
+    letter,
+    new_figure,
+)
+from myofit.results.names import symbol
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame, Series
+
+    from myofit.results.sources import Sources
+
+_JUMP = 3  # A step in k1 this many times the usual one leads to another stretch of twins.
+
+
+def _data(sources: Sources) -> DataFrame:
+    from myofit.paper.figure_data import twins_table
+
+    return twins_table(sources, sources.studies)
+
+
+def _along(curve: DataFrame, column: str) -> tuple[Series, Series]:
+    """k1 and `column`, with a break wherever the curve of twins jumps."""
+    steps = np.log(curve.k1).diff()
+    return curve.k1, curve[column].mask(steps > _JUMP * steps.median())
+
+
+def _draw(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(PAGE, 3.8)
+    colour = METHOD_COLOURS["histogram"]
+    mosaic: list[Any] = [[*PAPER_RATES[1:3], "loss"], [*PAPER_RATES[3:], "loss"]]
+    axes = figure.subplot_mosaic(mosaic, width_ratios=(1, 1, 1.25))
+    curve, fits, truth = (data[data.series == series] for series in ("twin", "fit", "truth"))
+    for name in PAPER_RATES[1:]:
+        ax = axes[name]
+        for _, own in data[data.series == "fitted_twin"].groupby("dataset"):
+            ax.plot(*_along(own, name), color="0.75", lw=0.5, label="twins of each data set’s fit")
+        ax.plot(*_along(curve, name), color="black", lw=1, label="twins of the truth")
+        ax.plot(
+            fits.k1, fits[name], "o", ms=2.5, mew=0, color=colour, label="fits to one temperature"
+        )
+        ax.plot(truth.k1, truth[name], label="true value", **TRUE_VALUE)
+        ax.set_ylabel(symbol(name, with_unit=True))
+    losses = axes["loss"]
+    for temperature_c, rows in list(data[data.series == "loss"].groupby("temperature_c"))[::-1]:
+        losses.plot(
+            *_along(rows, "loss"), color=colours[temperature_c], label=degrees(temperature_c)
+        )
+    losses.axvline(truth.k1.iloc[0], color="black", lw=0.6, ls=":", label="true $k_1$")
+    losses.set(yscale="log", ylabel="Loss at each temperature")
+    losses.legend(loc="center")
+    for name in mosaic[-1]:
+        axes[name].set_xlabel(symbol("k1", with_unit=True))
+    legend_once(figure, axes["k2"], loc="outside lower center", ncols=4)
+    letter(axes[name] for name in (*PAPER_RATES[1:], "loss"))
+    return figure
+
+
+TWINS = Plot(
+    name="figure_twins",
+    title="The twins",
+    caption="Why one temperature fails. (a–d) Twins are sets of rates that give exactly the same "
+    "rise and histogram. The fits to a data set all lie on one curve of twins, which sampling "
+    "error moves a little from the truth’s. (e) Along the truth’s curve, only a second "
+    "temperature’s loss changes.",
+    section="one_temperature",
+    sources=("one_temperature/estimates", "one_temperature/fits", "two_temperatures/histograms"),
+    data=_data,
+    draw=_draw,
+)

@@ -1,1 +1,0 @@
-"""Draw finished results. Nothing here computes one."""

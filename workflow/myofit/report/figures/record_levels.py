@@ -1,0 +1,87 @@
+"""The records as they were fitted, and the plateau force of each."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from myofit.report.plot import Plot
+from myofit.report.style import (
+    PAGE,
+    Colours,
+    degrees,
+    new_figure,
+    nothing_to_draw,
+    whole_ticks,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.results.result import Result
+
+_SHOWN_RECORDS, _SHOWN_POINTS = 5, 1000
+_SHOWN_DURATION = 0.75  # The quantile of the records' lengths at which the panel ends.
+
+
+def _data(result: Result) -> DataFrame:
+    import pandas as pd
+
+    from myofit.records.summary import forces_at, mean_present
+
+    parts = []
+    for summary in result.summaries.query("dataset == 0").itertuples():
+        records = result.records_of(summary.temperature_c, summary.condition)
+        where = {"temperature_c": summary.temperature_c, "burn_in_s": summary.burn_in_s}
+        end_s = float(np.quantile([record.duration_s for record in records], _SHOWN_DURATION))
+        times = np.linspace(0, end_s, _SHOWN_POINTS)
+        forces = forces_at(records, times)
+        levels = [float(mean_present(record.after(summary.burn_in_s))) for record in records]
+        series = [
+            {"series": "record", "number": rank, "time_s": times, "force_pn": force}
+            for rank, force in enumerate(forces[:_SHOWN_RECORDS], start=1)
+        ]
+        series += [
+            {"series": "mean", "time_s": times, "force_pn": mean_present(forces)},
+            {"series": "plateau", "number": np.arange(len(levels)) + 1, "force_pn": levels},
+        ]
+        parts += [pd.DataFrame(where | own | {"condition": summary.condition}) for own in series]
+    return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _draw(data: DataFrame, colours: Colours) -> Figure:
+    if data.empty:
+        return nothing_to_draw("There are no records to show.")
+    warmest_first = data.sort_values("temperature_c", ascending=False, kind="stable")
+    groups = list(warmest_first.groupby(["temperature_c", "condition"], sort=False))
+    figure = new_figure(PAGE, 0.4 + 1.6 * len(groups))
+    axes = figure.subplots(len(groups), 2, squeeze=False, sharey="row", width_ratios=(3, 1))
+    for (traces, levels), ((temperature_c, condition), rows) in zip(axes, groups, strict=True):
+        colour = colours[temperature_c]
+        for _, record in rows[rows.series == "record"].groupby("number"):
+            traces.plot(record.time_s, record.force_pn, color="0.75", lw=0.4)
+        mean, plateau = rows[rows.series == "mean"], rows[rows.series == "plateau"]
+        traces.plot(mean.time_s, mean.force_pn, color=colour, lw=1.2)
+        traces.axvline(rows.burn_in_s.iloc[0], color="black", ls=":", lw=0.8)
+        count = f"{len(plateau)} record{'s' * (len(plateau) > 1)}"
+        traces.set_title(f"{degrees(temperature_c, condition)}, {count}", loc="left")
+        traces.set_ylabel("Force (pN)")
+        levels.plot(plateau.number, plateau.force_pn, "o", ms=2.5, mew=0, color=colour)
+        whole_ticks(levels.xaxis, 4)
+    axes[-1, 0].set_xlabel("Time from the onset (s)")
+    axes[-1, 1].set_xlabel("Record")
+    return figure
+
+
+RECORDS = Plot(
+    name="records",
+    title="Records",
+    caption="The records as they were fitted. Left: the first few, and the mean of all; the "
+    "plateau begins at the dotted line. Right: each record’s mean force on the plateau.",
+    section="records",
+    sources=("tables", "records"),
+    data=_data,
+    draw=_draw,
+)

@@ -1,0 +1,88 @@
+"""What a figure is made of, and how the figures are found."""
+
+from __future__ import annotations
+
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from myofit.report.style import Colours, temperature_colours
+from myofit.support.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.results.result import Result
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plot:
+    """One figure.
+
+    `data` makes the table that is stored beside the figure, and `draw` sees nothing else. A
+    study's figure gets a `Result`, and the paper's get `Sources`.
+
+    `sources` are the files that `data` reads: a study's "tables" or "records"; or, for the paper,
+    single ones such as "van_kampen/curves". A study has the figure if `applies` to its resolved
+    settings, and the notebook shows it where it asks for its `section`.
+    """
+
+    name: str
+    title: str
+    caption: str
+    data: Callable[[Any], DataFrame]
+    draw: Callable[[DataFrame, Colours], Figure]
+    section: str
+    sources: tuple[str, ...] = ("tables",)
+    applies: Callable[[Settings], bool] = lambda settings: True
+    every_dataset: bool = False  # Or else the caption says that it shows the first.
+
+
+@cache
+def plots_in(package: str) -> dict[str, Plot]:
+    """The figures that a package's modules define, in the order of their names."""
+    found: dict[str, Plot] = {}
+    for entry in pkgutil.iter_modules(import_module(package).__path__):
+        for value in vars(import_module(f"{package}.{entry.name}")).values():
+            if isinstance(value, Plot) and found.setdefault(value.name, value) is not value:
+                raise ValueError(f"two figures of {package} are named {value.name}")
+    return dict(sorted(found.items()))
+
+
+def by_likelihood(settings: Settings) -> bool:
+    return settings["method"] == "likelihood"
+
+
+def study_plots(settings: Settings) -> dict[str, Plot]:
+    plots = plots_in("myofit.report.figures")
+    return {name: plot for name, plot in plots.items() if plot.applies(settings)}
+
+
+def study_data(result: Result, name: str) -> DataFrame:
+    plots = study_plots(result.settings)
+    if name not in plots:
+        raise InputError(
+            f"study {result.name} has no figure {name!r}. Choose from {', '.join(plots)}."
+        )
+    return plots[name].data(result).assign(method=result.settings["method"])
+
+
+def study_figure(result: Result, name: str) -> Figure:
+    data = study_data(result, name)
+    others = data.temperature_c.dropna().tolist() if "temperature_c" in data else []
+    colours = temperature_colours(list(dict.fromkeys([*result.temperatures_c, *others])))
+    return drawn(study_plots(result.settings)[name].draw, data, colours)
+
+
+def drawn(draw: Callable[..., Figure], *arguments: Any) -> Figure:
+    """The drawing in myofit's style. The caller's own matplotlib settings are left as they are."""
+    from myofit.report.canvas import styled
+
+    with styled():
+        return draw(*arguments)

@@ -1,0 +1,112 @@
+"""What all figures share: sizes, colours that colour-blind readers can tell apart, and ticks.
+
+The Snakefile imports this module, so it imports matplotlib only inside functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+Colours = dict[float, Any]
+
+COLUMN, PAGE = 3.5, 7.2  # Inches: a journal's widths.
+METHOD_COLOURS = {"histogram": "#AA4499", "likelihood": "#332288"}
+METHOD_MARKERS = {"histogram": "s", "likelihood": "o"}
+GREY = "#8C8C8C"
+DIVERGING = "RdBu_r"
+TRUE_VALUE: dict[str, Any] = {
+    "marker": "*",
+    "ms": 12,
+    "mfc": "none",
+    "mec": "black",
+    "mew": 0.8,
+    "ls": "",
+    "zorder": 5,
+}
+_OKABE_ITO = ["#D55E00", "#0072B2", "#E69F00", "#009E73", "#56B4E9", "#CC79A7"]
+_NARROW = 2.2  # A logarithmic axis that spans less than this factor gets linear ticks.
+
+
+def temperature_colours(temperatures_c: Sequence[float]) -> Colours:
+    from matplotlib import colormaps
+
+    count = len(temperatures_c)
+    if count <= len(_OKABE_ITO):
+        return dict(zip(temperatures_c, _OKABE_ITO, strict=False))
+    shades = colormaps["viridis_r"]
+    return {t: shades((rank + 1) / (count + 1)) for rank, t in enumerate(temperatures_c)}
+
+
+def degrees(temperature_c: Any, condition: Any = "") -> str:
+    return f"{temperature_c:g} °C" + (f", {literal(condition)}" if condition else "")
+
+
+def literal(label: Any) -> str:
+    """A user's label, kept from being read as TeX."""
+    return str(label).replace("$", r"\$")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from myofit.report.canvas import Canvas
+
+    return Canvas((width, height), layout="constrained")
+
+
+def letter(axes: Iterable[Axes]) -> None:
+    for name, ax in zip(ascii_lowercase, axes, strict=False):
+        ax.set_title(f"({name})", loc="left", fontweight="bold")
+
+
+def key(label: str, **style: Any) -> Any:
+    """An entry for a legend."""
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], label=label, **{"ms": 4, **style})
+
+
+def method_legend(figure: Figure, methods: Iterable[str]) -> None:
+    handles = [
+        key(f"{method} fit", marker=METHOD_MARKERS[method], ls="", color=METHOD_COLOURS[method])
+        for method in dict.fromkeys(methods)
+    ]
+    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+
+
+def legend_once(figure: Figure, ax: Axes, **placing: Any) -> None:
+    """The figure's legend from one panel, with each label once."""
+    handles = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(handles.values(), handles.keys(), **placing)
+
+
+def whole_ticks(axis: Axis, most: int) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
+
+
+def plain_log_ticks(axis: Axis, most: int = 5) -> None:
+    """Ordinary numbers on a logarithmic axis, however little of a decade it spans."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
+
+    low, high = sorted(axis.get_view_interval())
+    if high < _NARROW * low:
+        axis.set_major_locator(MaxNLocator(most))
+        axis.set_minor_locator(NullLocator())
+    else:
+        steps = (1, 2, 5) if high < 2.5**most * low else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=most + 2))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
+def nothing_to_draw(reason: str = "There is no fit to show.") -> Figure:
+    figure = new_figure(PAGE, 0.6)
+    figure.text(0.5, 0.5, reason, ha="center", va="center", color=GREY)
+    return figure

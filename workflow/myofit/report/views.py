@@ -1,0 +1,194 @@
+"""A study's tables as a reader sees them: data frames of text, headed in words."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from myofit.results import accuracy
+from myofit.results.comparison import as_cells, columns_of, side_by_side
+from myofit.results.contrasts import distinct_contrasts
+from myofit.results.names import named, number, percent, spread, statement, words
+from myofit.results.result import Result
+
+_short = "{:g}".format
+_milli = partial(number, decimals=3)
+
+
+def _shown(table: pd.DataFrame, **columns: tuple[str, Callable[[Any], str]]) -> pd.DataFrame:
+    """Those of `columns` that hold anything, each under its heading and in its form."""
+    filled = [name for name in columns if name in table and table[name].dropna().ne("").any()]
+    return pd.DataFrame(
+        {
+            columns[name][0]: ["" if pd.isna(v) else columns[name][1](v) for v in table[name]]
+            for name in filled
+        }
+    )
+
+
+def _range_of_datasets(result: Result, row: Any) -> str:
+    sets = result.intervals
+    place = ["parameter", "temperature_c", "condition"]
+    same = sets.estimate[(sets[place] == [getattr(row, name) for name in place]).all(axis=1)]
+    return f": {number(same.min())} to {number(same.max())}" if len(same) else ""
+
+
+def interval_heading(result: Result) -> str:
+    sampled = result.settings["method"] == "likelihood" or result.settings.get("bootstrap")
+    return "95 % interval" if sampled else "Range of the twins"
+
+
+def estimates(result: Result, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Rows of estimates.csv, by default those of the reference temperature and condition."""
+    rows = result.reference if rows is None else rows
+    several, intervals = result.datasets > 1, result.estimates.ci_low.notna().any()
+    shown = []
+    for row in rows.itertuples():
+        estimate, interval = statement(row)
+        if several and not intervals and not row.resolved:
+            estimate += _range_of_datasets(result, row)
+        cells = {"Quantity": named(row.parameter)}
+        if rows.truth.notna().any():
+            cells["True"] = number(row.truth, row.sd_datasets)
+        cells["Mean estimate" if several else "Estimate"] = estimate
+        if intervals:
+            cells[interval_heading(result)] = interval
+        if several:
+            cells["SD between starts"] = spread(row.sd_starts)
+            cells["SD between data sets"] = spread(row.sd_datasets)
+        shown.append(cells)
+    return pd.DataFrame(shown)
+
+
+def _between(low: float, high: float) -> str:
+    return f"{number(low)} to {number(high)}" if high > low else "none"
+
+
+def contrasts(result: Result) -> pd.DataFrame:
+    table = distinct_contrasts(result)
+    return _shown(
+        table.assign(
+            value=[number(r.ratio) if r.resolved else "not resolved" for r in table.itertuples()],
+            interval=list(map(_between, table.ci_low, table.ci_high)),
+        ),
+        parameter=("Quantity", words),
+        condition=("Condition", str),
+        temperature_c=("°C", _short),
+        truth=("True", number),
+        value=("Ratio", str),
+        interval=("95 % interval", str),
+        p_value=("p", lambda p: "< 0.001" if p < 0.001 else f"{p:.2g}"),
+        changed=("Changed", lambda changed: "yes" if changed else "not shown"),
+    )
+
+
+def schemes(result: Result) -> pd.DataFrame:
+    """Empty unless several were compared. A rejected scheme's estimates are left out."""
+    shown = []
+    for row in result.schemes.itertuples():
+        error = f" ± {row.score_error:.1f}" if row.score_error > 0 else ""
+        cells = {
+            "Scheme": row.scheme,
+            "Parameters": _short(row.parameters),
+            "Verdict": row.verdict.replace("_", " "),
+            "Score": number(row.score, decimals=1) + error,
+        }
+        for name in ("f0", "duty_ratio"):
+            value, low, high = (getattr(row, name + end) for end in ("", "_low", "_high"))
+            text = f"{number(value)} ({_between(low, high)})".removesuffix(" (none)")
+            cells[named(name)] = "" if row.verdict == "rejected" else text
+        shown.append(cells)
+    return pd.DataFrame(shown if len(shown) > 1 else [])
+
+
+def sensitivity(result: Result) -> pd.DataFrame:
+    table = result.sensitivity.dropna(subset="change").astype({"change": float})
+    if table.empty:
+        return pd.DataFrame()
+    changes = table.pivot_table("change", "parameter", "q10", sort=False)
+    cells = changes.map(lambda change: percent(100 * change), na_action="ignore").fillna("")
+    cells = cells.rename(index=words, columns=words)
+    return cells.rename_axis(index="Quantity", columns=None).reset_index()
+
+
+def summaries(result: Result) -> pd.DataFrame:
+    """Of the first data set, from the warmest temperature down."""
+    first = result.summaries.query("dataset == 0")
+    return _shown(
+        first.sort_values("temperature_c", ascending=False, kind="stable"),
+        temperature_c=("°C", _short),
+        condition=("Condition", str),
+        records=("Records", str),
+        rise_time_s=("Rise time (s)", number),
+        burn_in_s=("Burn-in (s)", number),
+        plateau_s=("Plateau in all (s)", number),
+        bins=("Bins", str),
+        noise_sd_pn=("Noise SD (pN)", number),
+    )
+
+
+def checks(result: Result) -> pd.DataFrame:
+    """The first data set's p-values, with a column for each temperature and condition."""
+    table = result.checks.query("dataset == 0").dropna(subset="p_value")
+    table = table.sort_values("temperature_c", ascending=False, kind="stable")
+    shown: dict[str, dict[str, str]] = {}
+    for row in table.itertuples():
+        at = f"{row.temperature_c:g} °C" if pd.notna(row.temperature_c) else "All"
+        cells = shown.setdefault(row.check, {"Check": row.check.replace("_", " ")})
+        p_value = "< 0.001" if row.p_value < 0.001 else f"{row.p_value:.3f}"
+        cells[f"{at}, {row.condition}".removesuffix(", ")] = p_value
+    return pd.DataFrame(list(shown.values())).fillna("")
+
+
+def treatments(result: Result) -> pd.DataFrame:
+    """What was done to each measured record. Those left out come first."""
+    return _shown(
+        result.table("records").sort_values("used", kind="stable"),
+        file=("File", str),
+        record=("Record", str),
+        temperature_c=("°C", _short),
+        condition=("Condition", str),
+        preparation=("Preparation", str),
+        onset_s=("Onset (s)", _milli),
+        onset_from=("Onset from", str),
+        end_s=("End (s)", _milli),
+        zero_pn=("Zero (pN)", partial(number, decimals=2)),
+        samples=("Samples", "{:.0f}".format),
+        missing_samples=("Missing", "{:.0f}".format),
+        note=("Note", str),
+    )
+
+
+def files(result: Result) -> pd.DataFrame:
+    return _shown(
+        result.table("files"),
+        file=("File", str),
+        records=("Records", str),
+        reading=("Reading", str),
+    )
+
+
+def errors(result: Result) -> pd.DataFrame:
+    """A simulated study's RMS errors in %, and how often its intervals held the truth."""
+    known = result.reference[result.reference.truth > 0].parameter
+    shown = pd.DataFrame({"Quantity": [words(name) for name in known]})
+    shown["RMS error (%)"] = [number(accuracy.rms_percent(result, n), decimals=1) for n in known]
+    if interval_heading(result).startswith("95"):
+        held = [accuracy.covered(result, name) for name in known]
+        shown["Truth in its interval"] = [f"{count} of {result.datasets}" for count in held]
+    if result.intervals.histogram_estimate.notna().any():
+        others = [accuracy.rms_percent(result, name, "histogram_estimate") for name in known]
+        shown["Histogram method, same records (%)"] = [number(e, decimals=1) for e in others]
+    return shown
+
+
+def comparison(results: Sequence[Result]) -> pd.DataFrame:
+    """Several studies' estimates, each with its interval in brackets."""
+    table = side_by_side({result.name: result.estimates for result in results})
+    headings = [f"{c.label}, {c.temperature_c:g} °C" for c in columns_of(table).itertuples()]
+    rows = [
+        [name if name == "warnings" else named(name), *cells]
+        for name, cells in as_cells(table).items()
+    ]
+    return pd.DataFrame(rows, columns=["Quantity", *headings])

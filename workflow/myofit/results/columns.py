@@ -1,0 +1,26 @@
+"""The tables of a study, and the columns that each has at least."""
+
+_COLUMNS = {
+    "estimates": "parameter temperature_c truth estimate sd_starts sd_datasets ci_low ci_high "
+    "resolved warnings condition",
+    "intervals": "dataset parameter temperature_c estimate ci_low ci_high resolved "
+    "histogram_estimate condition",
+    "fits": "dataset start status loss reached_best message",
+    "warnings": "dataset code fatal message",
+    "checks": "dataset check temperature_c p_value condition",
+    "summaries": "dataset temperature_c records rise rise_time_s burn_in_s bins plateau_s "
+    "plateau_mean_pn noise_sd_pn condition",
+    "curves": "check temperature_c x observed error fitted condition",
+    "profiles": "parameter value statistic threshold",
+    "correlations": "parameter other correlation",
+    "rig": "dataset effect status finding",
+    "sensitivity": "parameter q10 change",
+    "contrasts": "parameter condition temperature_c ratio ci_low ci_high truth p_value changed",
+    "schemes": "scheme parameters verdict score score_error f0 f0_low f0_high duty_ratio "
+    "duty_ratio_low duty_ratio_high",
+    "steps": "rate source target",
+    "states": "state force attached",
+    "records": "file record temperature_c used note condition",
+    "files": "file records reading",
+}
+COLUMNS = {table: names.split() for table, names in _COLUMNS.items()}

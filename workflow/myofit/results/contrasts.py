@@ -1,0 +1,33 @@
+"""The rows of contrasts.csv that each say something of their own."""
+
+import numpy as np
+import pandas as pd
+
+from myofit.results.result import Result
+
+_SAME_DIGITS = 4
+
+
+def distinct_contrasts(result: Result) -> pd.DataFrame:
+    """Without what the conditions share, and with a ratio once if all temperatures have the same.
+
+    The reference temperature comes first. A ratio is `resolved` if both of its values are.
+    """
+    table = result.contrasts.astype({"ratio": float, "ci_low": float, "ci_high": float})
+    shared = np.isclose(table.ratio, 1) & ~(table.ci_high - table.ci_low > 10**-_SAME_DIGITS)
+    table = table[~shared]
+    elsewhere = table.temperature_c != result.reference.temperature_c.iloc[0]
+    table = table.iloc[np.argsort(elsewhere.to_numpy(), kind="stable")]
+    table = table[~table[["parameter", "condition", "ratio"]].round(_SAME_DIGITS).duplicated()]
+
+    known = {
+        (row.parameter, row.temperature_c, row.condition)
+        for row in result.estimates.itertuples()
+        if row.resolved
+    }
+    resolved = [
+        {(row.parameter, row.temperature_c, c) for c in (row.condition, result.conditions[0])}
+        <= known
+        for row in table.itertuples()
+    ]
+    return table.assign(changed=table.changed.eq(True), resolved=np.array(resolved, dtype=bool))
