@@ -20,11 +20,12 @@ dependencies:
   - papermill >=2.6
   - pillow >=10.0
   - pip
-  - python-calamine >=0.3
+  - python-calamine >=0.4
   - pyyaml >=6.0.3
   - scipy >=1.15
   - snakemake-minimal >=9.27,<10
   - pip:
       - latex2mathml >=3.77
+      - mat-io >=1.0
       - pyabf >=2.3.1
       - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'
