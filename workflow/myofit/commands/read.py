@@ -83,8 +83,12 @@ def _describe(trace: "Trace") -> str:
 
     force_pn = trace.force_pn
     end_s = trace.start_s + (len(force_pn) - 1) / trace.sample_rate_hz
+    # Six digits, or more for a span that lies far from zero, as times since 1970 do.
+    spans = abs(trace.start_s) / (end_s - trace.start_s or 1)
+    digits = 6 + int(np.log10(1 + spans))
+    start, end = (f"{time_s:.{digits}g}" for time_s in (trace.start_s, end_s))
     first = ", ".join(f"{value:z.6g}" for value in force_pn[:3])
     return (
-        f"{trace.name}: {len(force_pn):,} samples from {trace.start_s:g} to {end_s:g} s; "
+        f"{trace.name}: {len(force_pn):,} samples from {start} to {end} s; "
         f"{np.nanmin(force_pn):.6g} to {np.nanmax(force_pn):.6g} pN, starting {first}"
     )

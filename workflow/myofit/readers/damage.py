@@ -23,5 +23,19 @@ def refuse_damage(path: Path, kind: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in a Rust library is not an Exception.
-        reason = " ".join(str(error).split())[:120] or type(error).__name__
-        raise damaged(path, kind, reason) from error
+        raise damaged(path, kind, _reason(error)) from error
+
+
+@contextmanager
+def passing_over(unread: dict[str, str], name: str) -> Iterator[None]:
+    """Note in `unread` why one variable cannot be read, and go on with the rest of the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        unread[name] = _reason(error)
+
+
+def _reason(error: BaseException) -> str:
+    return " ".join(str(error).split())[:120] or type(error).__name__

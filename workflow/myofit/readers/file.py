@@ -9,7 +9,7 @@ from myofit.readers.columns.assembly import build_traces
 from myofit.readers.columns.choice import Choice, choose
 from myofit.readers.formats.detect import open_source
 from myofit.readers.options import ReadOptions
-from myofit.readers.source import Source, counted, shorten
+from myofit.readers.source import Source, counted, shorten, unread_notes
 from myofit.readers.trace import Reading, Trace
 from myofit.support.errors import InputError
 
@@ -18,7 +18,8 @@ def read_file(path: Path, options: ReadOptions) -> Reading:
     """Every record in the file, in pN. Raises InputError rather than guess."""
     with open_source(Path(path), options) as source:
         choice = choose(source, options)
-        if questions := scales.open_questions(choice, options):
+        if questions := scales.open_questions(source, choice, options):
+            questions += unread_notes(source.unread)
             raise InputError(
                 f"{path} does not say enough. Answer in the record sheet, or with the option of "
                 "`myofit read`:" + "".join(f"\n- {question}" for question in questions)
@@ -27,6 +28,7 @@ def read_file(path: Path, options: ReadOptions) -> Reading:
     notes = [
         f"Format: {source.format}.",
         *source.notes,
+        *unread_notes(source.unread),
         _force_note(source, choice, options),
         _time_note(source, choice, options, traces),
         *_other_notes(source, choice, traces, empty),
@@ -56,7 +58,7 @@ def _other_notes(
     used = {*choice.forces, *choice.times.values(), *choice.labels}
     unused = [column for column in source.columns if column not in used]
     ignored = [column for column in unused if column.size]
-    blank = [c for c in unused if not c.size and not c.name.startswith("column ")]
+    blank = [c for c in unused if not c.size and not c.is_untitled]
     gaps = sum(int(np.isnan(trace.force_pn).sum()) for trace in traces)
     notes = {
         "Records are named by": source.listing(choice.labels),

@@ -12,6 +12,7 @@ from myofit.readers.columns import scales
 from myofit.readers.columns.choice import Choice
 from myofit.readers.columns.clock import clock_seconds
 from myofit.readers.columns.matching import is_none
+from myofit.readers.columns.shapes import ABSURD
 from myofit.readers.columns.timebase import Grid, fit_grid
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Integers, Labels, Source
@@ -119,8 +120,7 @@ def _spread(values: Floats, grid: Grid) -> Floats:
 
 def _finite(source: Source, column: Column) -> Floats:
     values = column.load()
-    # Instruments mark an overload with 9.9e37, and netCDF an unwritten value with 9.97e36.
-    if (absurd := np.abs(values) > 1e30).any():
+    if (absurd := np.abs(values) > ABSURD).any():
         row = int(np.argmax(absurd))
         raise InputError(
             f"{source.path}, {source.locate(row)}: '{column.name}' is {values[row]:g}, which is "

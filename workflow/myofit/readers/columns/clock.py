@@ -1,19 +1,27 @@
-"""Times written as a clock's reading, such as 12:00:01.250, with or without a date."""
+"""Times written as a clock's reading, such as 12:00:01.250, or with their unit, as in 1 sec."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
+from myofit.readers.notation import units
 from myofit.readers.source import Labels
 from myofit.readers.trace import Floats
 
+_DURATION = re.compile(r"([+-]?\d+\.?\d*(?:[eE][+-]?\d+)?) ?([^\W\d]+)")
+
 
 def clock_seconds(labels: Labels) -> Floats | None:
-    """Seconds since the first reading; None unless every cell is a reading or empty."""
+    """Seconds since the first reading of a clock, or as they are written with their unit.
+
+    None unless every cell is a time or empty.
+    """
     texts = pd.Series(labels.names).str.replace(",", ".")
+    if _DURATION.fullmatch(texts[0]):
+        return _durations_s(texts, labels)
     try:
-        if re.fullmatch(r"\d+:\d\d:\d\d(\.\d+)?", texts[0]):
+        if re.fullmatch(r"(\d+ days? )?\d+:\d\d:\d\d(\.\d+)?", texts[0]):
             moments = pd.to_timedelta(texts)
         elif re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d", texts[0]):
             moments = pd.to_datetime(texts, format="ISO8601", utc=True)
@@ -24,3 +32,10 @@ def clock_seconds(labels: Labels) -> Floats | None:
     first = moments[labels.codes[np.argmax(labels.codes >= 0)]]
     elapsed_s = ((moments - first) / pd.Timedelta(seconds=1)).to_numpy()
     return np.append(elapsed_s, np.nan)[labels.codes]
+
+
+def _durations_s(texts: pd.Series, labels: Labels) -> Floats | None:
+    parts = texts.str.extract(f"^{_DURATION.pattern}$")
+    factors = {unit: units.seconds(unit) for unit in parts[1].dropna().unique()}
+    seconds = parts[0].astype(float) * parts[1].map(factors).astype(float)
+    return None if seconds.isna().any() else np.append(seconds, np.nan)[labels.codes]

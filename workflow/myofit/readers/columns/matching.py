@@ -27,7 +27,7 @@ def match_columns(source: Source, option: str, wanted: str) -> list[Column]:
             filled = (column for column in source.columns if column.size)
             raise InputError(
                 f"{source.path}: the column '{item}' {problem}. Set {setting(option)} to the "
-                f"name or number of one of: {source.listing(filled, 30)}."
+                f"name or number of one of: {source.choices(filled)}."
             )
         found.update(matches)
     if not found:
@@ -37,6 +37,8 @@ def match_columns(source: Source, option: str, wanted: str) -> list[Column]:
 
 def _match(source: Source, option: str, item: str) -> list[Column]:
     named = _named(source, item)
+    if not named:  # An instrument's format may have a name for a column without a title.
+        item = re.sub(r"^column (?=\d+$)", "", item)
     if span := re.fullmatch(r"([0-9]{1,9})(?:\s*-\s*([0-9]{1,9}))?", item):
         first, last = int(span[1]), int(span[2] or span[1])
         is_valid = 1 <= first <= last <= len(source.columns)
@@ -67,7 +69,7 @@ def _fold(text: str) -> str:
 def _parts(column: Column) -> set[str]:
     """What a column answers to: its name, any run of its groups, and the matrix it is in."""
     name = _fold(column.name)
-    runs = set()
+    runs = {_fold(column.alias)} - {""}
     for spelling in {name, re.sub(r"\[\d+\]", "", name), re.sub(r"[\[{]\d+[\]}]", "", name)}:
         parts = spelling.split("/")
         ends = range(len(parts) + 1)

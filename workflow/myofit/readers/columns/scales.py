@@ -4,30 +4,27 @@ import math
 
 from myofit.readers.columns.choice import Choice
 from myofit.readers.columns.matching import is_none
-from myofit.readers.columns.timebase import Grid
+from myofit.readers.columns.timebase import RATE_TOLERANCE, Grid, unit_at_rate
 from myofit.readers.notation import units
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Source
 from myofit.support.errors import InputError
 
-# A rate given by the user may differ this much from the file's, which is often rounded.
-RATE_TOLERANCE = 0.01
 
-
-def open_questions(choice: Choice, options: ReadOptions) -> list[str]:
+def open_questions(source: Source, choice: Choice, options: ReadOptions) -> list[str]:
     """Everything that neither the file nor the options say."""
     questions = list(choice.questions)
     if options.force_scale is None:
         unscaled = [force for force in choice.forces if not _force_factor(force, options)]
         if unscaled and (not choice.questions or len(unscaled) == len(choice.forces)):
-            questions.append(_force_question(unscaled[0]))
+            questions.append(_force_question(source, unscaled))
     if options.sample_rate_hz is not None:
         return questions
-    if any(
-        force not in choice.times and not own_rate_hz(force, options) for force in choice.forces
-    ):
+    untimed = [f for f in choice.forces if f not in choice.times and not own_rate_hz(f, options)]
+    if untimed:
         questions.append(
-            f"What is the sample rate? Set {setting('sample_rate_hz')}, or "
+            f"What is the sample rate of {source.listing(untimed, 4)}? "
+            f"Set {setting('sample_rate_hz')}, or "
             f"{setting('time_column')} if a column holds the time."
         )
     for force, time in choice.times.items():
@@ -40,14 +37,15 @@ def open_questions(choice: Choice, options: ReadOptions) -> list[str]:
     return questions
 
 
-def _force_question(force: Column) -> str:
+def _force_question(source: Source, unscaled: list[Column]) -> str:
     scale = setting("force_scale")
-    if _is_other_unit(force.unit):
-        return f"How many pN is 1 {force.unit}, the unit in the file? Set {scale}."
-    stated = f" The file says '{force.unit}'." if force.unit else ""
+    columns = source.listing(unscaled, 4)
+    unit = unscaled[0].unit
+    if _is_other_unit(unit) and all(force.unit == unit for force in unscaled):
+        return f"How many pN is 1 {unit} in {columns}? Set {scale}."
     return (
-        f"In what unit is the force?{stated} Set {setting('force_unit')} to {units.FORCE_UNITS}, "
-        f"or {scale} to the pN per unit in the file."
+        f"In what unit is the force in {columns}? Set {setting('force_unit')} to "
+        f"{units.FORCE_UNITS}, or {scale} to the pN per unit in the file."
     )
 
 
@@ -56,8 +54,8 @@ def _is_other_unit(unit: str) -> bool:
 
 
 def _force_factor(force: Column, options: ReadOptions) -> float | None:
-    if _is_other_unit(force.unit):
-        return None
+    if force.scale_pn or _is_other_unit(force.unit):
+        return force.scale_pn
     return units.piconewtons(force.unit) or units.piconewtons(options.force_unit or "")
 
 
@@ -106,15 +104,30 @@ def time_scale(
             f"{source.path}: the time is {time.title}, but {setting('time_unit')} says "
             f"{options.time_unit}. Remove it, or correct the file's header."
         )
-    if known := own or given:
-        return known
-    rate_hz = options.sample_rate_hz or force.sample_rate_hz or math.nan
-    # The last candidate is that of a column that counts samples.
-    for unit_s in (1.0, 1e-3, 1e-6, 1e-9, 60.0, 1 / rate_hz):
-        if abs(grid.step * unit_s * rate_hz - 1) <= RATE_TOLERANCE:
-            return unit_s
-    raise InputError(
-        f"{source.path}: the time in {time.title} goes in steps of {grid.step:.6g}, which is "
-        f"{rate_hz:.6g} Hz in no unit. Set {setting('time_unit')}, or ignore the column by "
-        f"setting {setting('time_column')} to none."
+    known = own or given
+    if options.sample_rate_hz:  # With a known unit, `agreed_rate_hz` compares the two.
+        return known or _unit_at(source, time, grid, options.sample_rate_hz, "sample_rate_hz")
+    stated_hz = force.sample_rate_hz or math.nan
+    if not known:
+        return _unit_at(source, time, grid, stated_hz, "the file")
+    mismatch = abs(grid.step * known * stated_hz - 1)
+    if options.time_column is None and mismatch > RATE_TOLERANCE + grid.precision:
+        raise _conflict(source, time, f"at {grid.rate_hz(known):.6g} Hz", stated_hz, "the file")
+    return known
+
+
+def _unit_at(source: Source, time: Column, grid: Grid, rate_hz: float, origin: str) -> float:
+    if unit_s := unit_at_rate(grid.step, rate_hz):
+        return unit_s
+    pace = f"in steps of {grid.step:.6g} ({grid.rate_hz(1.0):.6g} Hz if those are seconds)"
+    raise _conflict(source, time, pace, rate_hz, origin)
+
+
+def _conflict(source: Source, time: Column, pace: str, rate_hz: float, origin: str) -> InputError:
+    unit = "" if _time_factor(time) else f" and give its {setting('time_unit')}"
+    return InputError(
+        f"{source.path}: {origin} gives a rate of {rate_hz:.6g} Hz, but the time in "
+        f"{source.listing([time])} goes {pace}. Which is right? If the column, set "
+        f"{setting('time_column')} to {source.columns.index(time) + 1}{unit}. If not, set "
+        f"time_column to none and {setting('sample_rate_hz')} to the true rate."
     )

@@ -13,6 +13,8 @@ from myofit.support.errors import InputError
 
 JITTER = 0.25  # How far, in samples, a stamp may lie from the grid.
 MOST_SLOTS_PER_STAMP = 100
+# Two statements of a rate may differ this much, since either is often rounded.
+RATE_TOLERANCE = 0.01
 _IGNORE = (
     f"If the samples are even and only the stamps are off, set {setting('time_column')} to none "
     f"and give {setting('sample_rate_hz')}."
@@ -62,11 +64,12 @@ def fit_grid(times: Floats, place: Callable[[int], str]) -> Grid:
     return grid
 
 
-def is_even(values: Floats) -> bool:
-    """Whether values rise in even steps, as times and counters do and measurements do not."""
-    steps = np.diff(values[:10_000])
-    usual = np.median(steps) if len(steps) > 1 else 0
-    return bool(usual > 0 and np.mean(np.abs(steps / usual - 1) <= 0.5) >= 0.8)
+def unit_at_rate(step: float, rate_hz: float) -> float | None:
+    """The seconds in a unit of time, or in one sample, that make `step` the interval of a rate."""
+    for unit_s in (1.0, 1e-3, 1e-6, 1e-9, 60.0, 1 / rate_hz):
+        if abs(step * unit_s * rate_hz - 1) <= RATE_TOLERANCE:
+            return unit_s
+    return None
 
 
 def _change(times: Floats, stamp: int, place: Callable[[int], str], verb: str) -> str:

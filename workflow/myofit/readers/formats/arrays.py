@@ -1,19 +1,20 @@
-"""Make columns of the named arrays and values that MATLAB, HDF5 and netCDF files hold."""
+"""Make columns of the named arrays and values that MATLAB, HDF5, netCDF and NumPy files hold."""
 
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from myofit.readers import limits
+from myofit.readers.damage import passing_over
 from myofit.readers.notation.preamble import stated_rate
 from myofit.readers.notation.titles import Role, role_of, split_title
 from myofit.readers.options import ReadOptions, setting
-from myofit.readers.source import Column, Source
+from myofit.readers.source import Column, Labels, Source, label_column, unread_notes
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 
@@ -26,6 +27,8 @@ class Array:
     name: str
     shape: tuple[int, ...]
     load: Callable[[], Floats]
+    start_s: float = 0.0
+    labels: Labels | None = None
 
 
 @dataclass
@@ -34,7 +37,7 @@ class Contents:
 
     arrays: list[Array] = field(default_factory=list)
     values: dict[str, dict[str, float | str]] = field(default_factory=dict)
-    skipped: list[str] = field(default_factory=list)
+    unread: dict[str, str] = field(default_factory=dict)
 
     def add_value(self, owner: str, name: str, value: object) -> None:
         """Keep a single number or text, however it is wrapped, and pass over anything else."""
@@ -56,10 +59,25 @@ class Contents:
             unit = self.values.get(name, {}).get("units", "")
             self.add_value(owner, f"{leaf} ({unit})" if unit else leaf, load())
         elif len(sides) > 2:
-            self.skipped.append(name)
+            self.unread[name] = "it has more than two dimensions"
         elif math.prod(sides):
             unpack = partial(_unpack, load, sides, self.values.get(name, {}))
             self.arrays.append(Array(name, sides, cache(unpack)))
+
+    def add_loaded(self, name: str, array: np.ndarray) -> None:
+        """Add an array of numbers, durations or dates, or a single text; pass over any other."""
+        if array.dtype.kind in "fiu":
+            self.add_array(name, array.shape, lambda: array, {})
+        elif array.dtype.kind in "mM" and array.size:
+            durations = array - array.flat[0] if array.dtype.kind == "M" else array
+            seconds = durations / np.timedelta64(1, "s")
+            self.add_array(name, array.shape, lambda: seconds, {"units": "s"})
+        elif array.dtype.kind in "UST":
+            owner, _, leaf = name.rpartition("/")
+            self.add_value(owner, leaf, array)
+
+    def add_labels(self, name: str, labels: Labels) -> None:
+        self.arrays.append(Array(name, labels.codes.shape, labels.numbers, labels=labels))
 
 
 def _unpack(load: Callable[[], np.ndarray], shape: tuple[int, ...], values: Mapping) -> Floats:
@@ -88,13 +106,11 @@ def as_source(path: Path, format_name: str, contents: Contents, options: ReadOpt
     for array in sorted(contents.arrays, key=lambda array: _natural(array.name)):
         columns += _columns(path, array, contents, _time_axis(array, time_sizes, options))
         limits.check_columns(path, len(columns))
-    notes = [f"Skipped '{name}', which has more than two dimensions." for name in contents.skipped]
     if not columns:
-        raise InputError(
-            f"{path} holds no vector or matrix of real numbers. Save the force as one; a MATLAB "
-            "table or timetable can be saved with table2array or writetable."
-        )
-    return Source(path, format_name, columns, tuple(notes[:5]))
+        problems = ["holds no vector or matrix of real numbers.", *unread_notes(contents.unread)]
+        advice = "; table2array makes one of a table" if "MATLAB" in format_name else ""
+        raise InputError(f"{path} {' '.join(problems)} Save the force as a plain array{advice}.")
+    return Source(path, format_name, columns, unread=contents.unread)
 
 
 def _natural(name: str) -> list[str]:
@@ -146,7 +162,11 @@ def _time_axis(array: Array, time_sizes: set[int], options: ReadOptions) -> int 
 
 def _columns(path: Path, array: Array, contents: Contents, axis: int | None) -> list[Column]:
     name, unit = _title(array.name, contents)
-    column = partial(Column, unit=unit, sample_rate_hz=_rate_hz(array.name, contents))
+    if array.labels is not None:
+        return [label_column(name, array.labels)]
+    array = replace(array, load=partial(_load, path, array))
+    rate_hz = _rate_hz(array.name, contents)
+    column = partial(Column, unit=unit, sample_rate_hz=rate_hz, start_s=array.start_s)
     if axis is None:
         return [column(name, size=max(array.shape), load=partial(_ask_axis, path, array))]
     if len(array.shape) == 1:
@@ -162,6 +182,14 @@ def _columns(path: Path, array: Array, contents: Contents, axis: int | None) -> 
         )
         for n in range(count)
     ]
+
+
+def _load(path: Path, array: Array) -> Floats:
+    """A variable that turns out to be unreadable only matters if it is used."""
+    unread: dict[str, str] = {}
+    with passing_over(unread, array.name):
+        return array.load()
+    raise InputError(f"{path}: {unread_notes(unread)[0]} Save it again, or export it as CSV.")
 
 
 def _slice(array: Array, axis: int, position: int) -> Floats:

@@ -1,4 +1,4 @@
-"""HDF5, and the formats built on it: netCDF 4 and MATLAB 7.3."""
+"""HDF5, and the formats built on it: netCDF 4, MATLAB 7.3 and Bluelake."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,8 +9,10 @@ import h5py
 import numpy as np
 
 from myofit.readers import limits
+from myofit.readers.damage import passing_over
+from myofit.readers.formats import bluelake, labchart_mat
 from myofit.readers.formats.arrays import Contents, as_source
-from myofit.readers.formats.matlab import element_name
+from myofit.readers.formats.matlab import add_objects, element_name
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source
 
@@ -24,9 +26,18 @@ def open_source(path: Path, options: ReadOptions) -> Iterator[Source]:
     is_matlab = limits.read_start(path, 6) == b"MATLAB"
     # Through a file object HDF5 takes no lock, which a read-only or network disk may refuse.
     with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        if is_matlab and labchart_mat.is_labchart(file):
+            yield labchart_mat.unpack(path, _matlab_variables(path, file))
+            return
         walk = _Walk(path, file, is_matlab)
         walk.visit("", file)
-        yield as_source(path, "MATLAB 7.3" if is_matlab else "HDF5", walk.contents, options)
+        name = "MATLAB 7.3" if is_matlab else "HDF5"
+        if is_matlab and "#subsystem#" in file:
+            add_objects(path, walk.contents)
+        if bluelake.is_bluelake(file):
+            name = "Bluelake"
+            bluelake.describe(file, walk.contents)
+        yield as_source(path, name, walk.contents, options)
 
 
 class _Walk:
@@ -55,7 +66,9 @@ class _Walk:
         for key in group:
             is_own = isinstance(group.get(key, getlink=True), h5py.HardLink)
             if is_own and not (self.is_matlab and key.startswith("#")):
-                self.visit(f"{name}/{key}" if name else key, group[key])
+                member = f"{name}/{key}" if name else key
+                with passing_over(self.contents.unread, member):
+                    self.visit(member, group[key])
 
     def _dataset(self, name: str, dataset: h5py.Dataset) -> None:
         attributes = _attributes(dataset)
@@ -79,7 +92,7 @@ class _Walk:
         """MATLAB stores arrays transposed, text as 16-bit codes and cells as references."""
         kind = attributes.get("MATLAB_class", "")
         kind = kind.decode() if isinstance(kind, bytes) else str(kind)
-        if attributes.get("MATLAB_empty"):
+        if attributes.get("MATLAB_empty") or attributes.get("MATLAB_object_decode"):
             return
         if h5py.check_ref_dtype(dataset.dtype):
             self._elements(name, dataset, is_cell=kind == "cell")
@@ -100,6 +113,19 @@ class _Walk:
             else:
                 element = f"{element_name(struct, number, ())}/{field}"
             self.visit(element, node)
+
+
+def _matlab_variables(path: Path, file: h5py.File) -> dict[str, np.ndarray]:
+    """The plain variables of a MATLAB 7.3 file, as SciPy gives those of an older one."""
+    datasets = {name: node for name, node in file.items() if isinstance(node, h5py.Dataset)}
+    limits.check_values(path, sum(dataset.size for dataset in datasets.values()))
+    variables = {}
+    for name, dataset in datasets.items():
+        values = np.asarray(dataset[()]).T
+        if dataset.attrs.get("MATLAB_class") in (b"char", "char"):
+            values = np.array(["".join(map(chr, row)) for row in np.atleast_2d(values)])
+        variables[name] = values
+    return variables
 
 
 def _attributes(node: h5py.HLObject) -> dict:

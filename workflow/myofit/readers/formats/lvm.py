@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from myofit.readers.notation.numerals import parse_number
 from myofit.readers.options import ReadOptions
-from myofit.readers.source import Column, Labels, Source
+from myofit.readers.source import Column, Source
 from myofit.readers.text.dialect import split_line
-from myofit.readers.text.table import Text, read_table
+from myofit.readers.text.table import SEGMENT, Text, read_table
 from myofit.support.errors import InputError
 
 _TITLES = re.compile(rb'\n"?X_Value"?[\t,;][^\n]*')
@@ -38,7 +36,7 @@ class _Segment:
         return sum((parse_number(part) or 0) * 60**n for n, part in enumerate(reversed(parts)))
 
 
-def read_lvm(path: Path, data: bytes, options: ReadOptions) -> Source:
+def read_source(path: Path, data: bytes, options: ReadOptions) -> Source:
     declared = re.search(rb"LabVIEW Measurement\"?([\t,;])", data)
     separator = declared[1].decode() if declared else "\t"
     segments = _segments(path, data, separator)
@@ -50,9 +48,13 @@ def read_lvm(path: Path, data: bytes, options: ReadOptions) -> Source:
         parts += [b"\n" * segment.header_lines, segment.rows]
     mark = options.decimal_mark or first.text("Decimal_Separator", 1)
     options = replace(options, decimal_mark=mark if mark in (".", ",") else None)
-    source = read_table(Text(path, b"".join(parts), "LabVIEW text", separator), options)
+    text = Text(path, b"".join(parts), "LabVIEW text", separator, segments=_records(segments))
+    source = read_table(text, options)
     columns = [_describe(column, n, first) for n, column in enumerate(source.columns)]
-    return replace(source, columns=columns + _record_column(segments, columns), notes=())
+    if any(column.name == "X_Value" and column.size for column in columns):
+        # Beside written times, Delta_X is rounded or a placeholder.
+        columns = [replace(column, sample_rate_hz=None) for column in columns]
+    return replace(source, columns=columns, notes=())
 
 
 def _segments(path: Path, data: bytes, separator: str) -> list[_Segment]:
@@ -89,6 +91,8 @@ def _check_same_channels(path: Path, first: _Segment, segment: _Segment) -> None
 
 def _describe(column: Column, position: int, segment: _Segment) -> Column:
     """Add what the header says of a column. A tag's values stand above their channels."""
+    if column.name == SEGMENT and column.is_text:
+        return column
     if column.name == "X_Value":
         is_time = segment.text("X_Dimension", position + 1).casefold() in ("time", "")
         unit = segment.text("X_Unit_Label", position + 1) or "s"
@@ -104,22 +108,15 @@ def _describe(column: Column, position: int, segment: _Segment) -> Column:
     )
 
 
-def _record_column(segments: list[_Segment], columns: list[Column]) -> list[Column]:
-    """A column that numbers the records, if a segment does not go on where the last one ended."""
-    if len(segments) == 1:
-        return []
-    counts = [len(re.findall(rb"\n *[^\n ]", segment.rows)) for segment in segments]
-    pairs = zip(pairwise(segments), counts, strict=False)
-    records = np.cumsum([0, *(not _continues(*pair, count) for pair, count in pairs)])
-    if not records[-1]:
-        return []
-    size = max(column.size for column in columns)
-    codes = np.repeat(records, counts)[:size]
-    labels = Labels(codes, [f"segment {n + 1}" for n in range(records[-1] + 1)])
-    return [Column("segment", "", len(codes), lambda: codes + 1.0, labels, is_text=True)]
+def _records(segments: list[_Segment]) -> dict[int, str]:
+    """A record starts with each segment that does not go on where the last one ended."""
+    breaks = [after for before, after in pairwise(segments) if not _continues(before, after)]
+    lines = [1, *(segment.line + 1 for segment in breaks)]
+    return {line: f"segment {number}" for number, line in enumerate(lines, 1)}
 
 
-def _continues(before: _Segment, after: _Segment, count: int) -> bool:
+def _continues(before: _Segment, after: _Segment) -> bool:
+    count = len(re.findall(rb"\n *[^\n ]", before.rows))
     interval_s = before.number("Delta_X", 1) or 0.0
     offset_s = (after.number("X0", 1) or 0.0) - (before.number("X0", 1) or 0.0)
     elapsed_s = offset_s or (after.clock_s() - before.clock_s()) % 86_400

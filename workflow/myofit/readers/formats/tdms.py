@@ -11,27 +11,32 @@ from nptdms import TdmsChannel, TdmsFile
 from nptdms.log import log_manager
 
 from myofit.readers import limits
+from myofit.readers.damage import passing_over
 from myofit.readers.notation import units
 from myofit.readers.notation.titles import split_title
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Source
 from myofit.readers.trace import Floats
 
+# The length that LabVIEW gives a segment until it has finished writing it.
+_UNKNOWN_LENGTH = b"\xff" * 8
+_UNCLOSED_NOTE = "The file was never closed, so its last segment is read as far as it goes."
+
 
 @contextmanager
 def open_source(path: Path, options: ReadOptions) -> Iterator[Source]:
-    _check_segments(path)
+    notes = () if _is_closed(path) else (_UNCLOSED_NOTE,)
     # Given a path, the library would trust an index file beside it, which may be stale.
     with path.open("rb") as stream, _strict_scaling(), TdmsFile.open(stream) as file:
         groups = [group for group in file.groups() if group.channels()]
         channels = [channel for group in groups for channel in group.channels()]
         limits.check_values(path, max(map(len, channels), default=0))
-        columns = [
-            _column(channel, in_group=len(groups) > 1)
-            for channel in channels
-            if len(channel) and channel.dtype.kind in "fiuM"
-        ]
-        yield Source(path, "LabVIEW TDMS", columns)
+        columns, unread = [], dict[str, str]()
+        for channel in channels:
+            with passing_over(unread, channel.name):
+                if len(channel) and channel.dtype.kind in "fiuM":
+                    columns.append(_column(channel, in_group=len(groups) > 1))
+        yield Source(path, "LabVIEW TDMS", columns, notes, unread=unread)
 
 
 class _Complaints(logging.Filter):
@@ -53,8 +58,8 @@ def _strict_scaling() -> Iterator[None]:
         log_manager.console_handler.removeFilter(complaints)
 
 
-def _check_segments(path: Path) -> None:
-    """Follow the segments' lengths to the end, as the library passes over a broken last one."""
+def _is_closed(path: Path) -> bool:
+    """Follow the segments' lengths to the end, as the library passes over a cut-off last one."""
     position, end = 0, path.stat().st_size
     with path.open("rb") as file:
         while position < end:
@@ -62,10 +67,13 @@ def _check_segments(path: Path) -> None:
             lead_in = file.read(28)
             if len(lead_in) < 28 or not lead_in.startswith(b"TDSm"):
                 raise EOFError(f"no segment starts at byte {position:,}")
+            if lead_in[12:20] == _UNKNOWN_LENGTH:
+                return False
             is_big_endian = lead_in[4] & 0x40
             position += 28 + int.from_bytes(lead_in[12:20], "big" if is_big_endian else "little")
     if position > end:
         raise EOFError("its last segment is incomplete")
+    return True
 
 
 def _column(channel: TdmsChannel, *, in_group: bool) -> Column:

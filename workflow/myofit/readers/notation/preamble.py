@@ -41,8 +41,14 @@ def is_setting(cells: list[str]) -> bool:
     return bool(is_named or _rate_in(line) or _UNIT.fullmatch(line))
 
 
-def rate_in(lines: list[str]) -> float | None:
-    """The sample rate that the lines state, if they state exactly one."""
+def rate_in(lines: list[str], *, beyond_doubt: bool = False) -> float | None:
+    """The sample rate that the lines state, if they state exactly one.
+
+    A bare 'rate' or 'time step' may be that of a stimulus or a simulation, so it is not
+    `beyond_doubt`.
+    """
+    if beyond_doubt:
+        lines = [line for line in lines if re.search(r"(?i)sampl|acqui|\bfs\b|srate", line)]
     rates = {rate for line in lines if (rate := _rate_in(line))}
     return rates.pop() if len(rates) == 1 else None
 

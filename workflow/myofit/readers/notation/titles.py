@@ -23,15 +23,21 @@ FORCE_WORDS = _vocabulary("force forces tension load kraft forza fuerza f fx fy 
 # Words that tell versions or components of one measurement apart.
 CHANNEL_WORDS = _vocabulary(
     "x y z fx fy fz raw filt filtered smooth smoothed corrected total net sum hf lf left right "
-    "ch chan channel ai trap bead active passive lowpass"
+    "ch chan channel ai trap bead active passive lowpass out output fout "
+    "vertical lateral horizontal deflection"
 )
+# Words that tell apart the copies of one signal at two rates.
+RATE_WORDS = _vocabulary("hf lf downsampled decimated resampled")
+# Signals that watch the instrument, and that are not force unless something else says so.
+MONITOR_WORDS = _vocabulary("sum intensity power laser photon photons shutter sync gate")
 _TIME_WORDS = _vocabulary("time times timestamp timestamps zeit tempo temps tiempo elapsed")
 _TIME_NAMES = _vocabulary("t s sec secs seconds ms msec")
 _RECORD = "record|rec|trace|sweep|trial|run|repeat|rep|replicate|episode|segment|experiment"
+_PLACEHOLDER = re.compile(r"(?i)(?:column |unnamed: |var|arr_)\d+|untitled[ \d]*")
 _RECORD_NAME = re.compile(
     rf"(?:{_RECORD}|cell|fibre|fiber|file)(?: (?:id|name|no|number))?|id|name"
 )
-_NUMBERED = re.compile(rf"(?<![a-z])(?:{_RECORD})[ _#.-]*\d+|^\d+$")
+_NUMBERED = re.compile(rf"(?<![a-z])(?:{_RECORD}|block)[ _#.-]*\d+|^\d+$")
 _QUANTITY_WORDS = _vocabulary(
     "position pos displacement disp distance extension length piezo stage velocity speed "
     "stiffness temperature temp trigger trig ttl marker flag index idx date"
@@ -46,12 +52,14 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIX = re.compile(r"(.+?)(?:\s+in\s+|_in_|[\s_,/:.-]+)([^\s_,/:.()\[\]-]+)\.?")
 _JOINED = re.compile(r"((?i:force|time))([pnumμ]N|P[Nn]|Ms|Sec)")
 _INNER = re.compile(r"(?i)(.+)[_ ]([pnuμ]N)([_ ](?!per|[numμ]?[ms]\b).+)")
+# Where words meet in forceRaw, ForceX and xSignal, but not in pN.
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XYZ]\b)|(?<=\b[xyzhv])(?=[A-Z][a-z])")
 _MULTIPLIER = re.compile(r"(?i)(?<![a-z])[x×*/] ?10+(?!\d)|10\^|\b1e[+-]?\d")
 
 
 def words(name: str) -> list[str]:
     """The words of a name in lower case, without its digits and punctuation."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XYZ]\b)", " ", name)
+    spaced = _JOINT.sub(" ", name)
     return re.findall(r"[^\W\d_]+", spaced.casefold())
 
 
@@ -123,3 +131,12 @@ def _role(name: str, unit: str) -> Role:
 def series_of(name: str) -> str:
     """The name without the number of a record, so the same for 'sweep 1' and 'sweep 2'."""
     return _NUMBERED.sub("#", name.casefold())
+
+
+def is_numbered_record(name: str) -> bool:
+    return bool(_NUMBERED.fullmatch(name.casefold()))
+
+
+def is_placeholder(name: str) -> bool:
+    """Whether a name is one that a program gives to a column that has none."""
+    return bool(_PLACEHOLDER.fullmatch(name.rpartition("/")[2]))

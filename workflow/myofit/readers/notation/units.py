@@ -7,6 +7,8 @@ from myofit.readers.notation.numerals import tidy
 FORCE_UNITS = "fN, pN, nN, µN, mN or N"
 TIME_UNITS = "s, ms, µs, ns or min"
 
+PICONEWTONS_PER_NEWTON = 1e12
+
 _PREFIXES = {"femto": "f", "pico": "p", "nano": "n", "micro": "u", "milli": "m", "kilo": "k"}
 _WORDS = {
     r"newtons?": "n",

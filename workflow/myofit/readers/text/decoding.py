@@ -31,10 +31,10 @@ def read_utf8(path: Path, encoding: str | None = None) -> tuple[bytes, str | Non
     encoding = _wide_encoding(data) or encoding
     if encoding:
         data = _transcode(path, data, encoding)
-    start = data[:_SAMPLE_BYTES]
-    if len(_CONTROL.findall(start)) > max(2, len(start) // 50):
+    if is_binary(data[:_SAMPLE_BYTES]):
         raise InputError(
-            f"{path} is not text, or is damaged. Save it again as text in UTF-8, such as CSV."
+            f"{path} is not text, nor in another format that myofit reads here. Save it again as "
+            "text in UTF-8, such as CSV."
         )
     code_page = None
     if not data.isascii():
@@ -42,6 +42,11 @@ def read_utf8(path: Path, encoding: str | None = None) -> tuple[bytes, str | Non
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a"), code_page
+
+
+def is_binary(start: bytes) -> bool:
+    """Whether bytes hold more control characters than text in a narrow encoding does."""
+    return len(_CONTROL.findall(start)) > max(2, len(start) // 50)
 
 
 def _wide_encoding(data: bytes) -> str | None:

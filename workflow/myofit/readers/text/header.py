@@ -76,7 +76,7 @@ def read_header(
         (n, row)
         for n, row in above
         if (n, row) not in unit_rows
-        and sum(map(bool, row)) >= min(2, len(numeric))
+        and (sum(map(bool, row)) >= min(2, len(numeric)) or _titles_only_time(row))
         and len(row) > min(numeric)
         and not is_setting(row)
     ]
@@ -92,6 +92,15 @@ def read_header(
     unit_row = unit_rows[0][1] if unit_rows else []
     cells = zip_longest(names, unit_row[: len(names)], fillvalue="")
     return header, stray, [_title(name, unit) for name, unit in cells]
+
+
+def _titles_only_time(row: Row) -> bool:
+    """One title is mostly a heading, but not that of a time with its unit among empty cells."""
+    return len(row) > 1 and any(_is_time_title(*split_title(cell)) for cell in row)
+
+
+def _is_time_title(name: str, unit: str) -> bool:
+    return bool(units.seconds(unit)) and role_of(name, "") is Role.TIME and name.isalpha()
 
 
 def _is_failed_data(cells: Row) -> bool:

@@ -1,6 +1,7 @@
 """Read a table of delimited text into columns."""
 
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -8,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from myofit.readers import limits
-from myofit.readers.notation import preamble
+from myofit.readers.notation import preamble, units
 from myofit.readers.notation.numerals import is_doubtful, is_number, is_text, parse_number
 from myofit.readers.notation.titles import Role, role_of
 from myofit.readers.options import ReadOptions, setting
-from myofit.readers.source import Column, Source, counted
+from myofit.readers.source import Column, Labels, Source, counted, label_column
 from myofit.readers.text import edges
 from myofit.readers.text.body import Body, Cells, Grammar, parse_body
 from myofit.readers.text.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
@@ -21,16 +22,25 @@ from myofit.readers.text.layout import Layout, find_layout, is_comment
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
 
+SEGMENT = "segment"
+
 
 @dataclass(frozen=True)
 class Text:
-    """A table's UTF-8 text, with what its format already tells."""
+    """A table's UTF-8 text, with what its format already tells.
+
+    `titles` has a name and unit for each column. `segments` has the name of the record that
+    starts at each line; several names become a last column, `SEGMENT`.
+    """
 
     path: Path
     data: bytes
     format: str = "text"
     separator: str | None = None
     line_word: str = "line"
+    titles: list[tuple[str, str]] = field(default_factory=list)
+    rate_hz: float | None = None
+    segments: dict[int, str] = field(default_factory=dict)
 
 
 def has_numbers(text: Text) -> bool:
@@ -49,6 +59,7 @@ def read_table(text: Text, options: ReadOptions) -> Source:
             f"{path} has no rows of numbers. Export the record again, with a number alone in "
             "each cell and the units in the header."
         )
+    layout = replace(layout, titles=text.titles or layout.titles)
     start = sum(len(line.encode()) + 1 for line in lines[: layout.start])
     stop, footer = edges.find_footer(text.data, start, separator)
     grammar = _grammar(text, rows, layout, separator, options)
@@ -60,8 +71,10 @@ def read_table(text: Text, options: ReadOptions) -> Source:
     edges.refuse_cut_row(path, text.data, span, separator, max(layout.numeric) + 1)
     if separator == " " and len(layout.numeric) > 1:
         edges.refuse_shifted_rows(path, text.data, span, max(layout.numeric) + 1)
-    columns = _columns(path, body, layout, grammar, lines[: layout.header], locate)
-    notes = _skipped(text.line_word, lines[: layout.header], len(body.skipped), footer)
+    above = lines[: layout.header]
+    columns = _columns(text, body, layout, grammar, above, locate) + _segment_column(text, body)
+    comments = 0 if len(text.segments) > 1 else len(body.skipped)
+    notes = _skipped(text.line_word, above, comments, footer)
     return Source(path, _describe(text, grammar), columns, notes, locate, is_table=True)
 
 
@@ -122,15 +135,19 @@ def _refuse_overflow(
 
 
 def _columns(
-    path: Path, body: Body, layout: Layout, grammar: Grammar, above: list[str], locate: partial[str]
+    text: Text, body: Body, layout: Layout, grammar: Grammar, above: list[str], locate: partial[str]
 ) -> list[Column]:
-    rate_hz, stated_units = preamble.rate_in(above), preamble.units_in(above)
+    has_time = any(units.seconds(unit) for _, unit in layout.titles)
+    rate_hz = text.rate_hz or preamble.rate_in(above, beyond_doubt=has_time)
+    stated_units = preamble.units_in(above)
     columns = []
     for position, cells in enumerate(body.columns[:-1]):
         name, unit = _title(layout, position)
-        quantity = {Role.TIME: "time", Role.OTHER: "", Role.RECORD: ""}.get(
-            role_of(name, unit), "force" if layout.titles else ""
-        )
+        role = role_of(name, unit)
+        if role is Role.TIME:
+            unit = unit or stated_units.get("time", "")
+        elif role in (Role.FORCE, Role.UNKNOWN) and layout.titles:
+            unit = unit or stated_units.get("force", "")
         labels = cells.labels() if position in grammar.labelled else None
         is_empty = not (
             cells.names if labels else cells.fault or np.isfinite(cells.numbers()).any()
@@ -138,9 +155,9 @@ def _columns(
         columns.append(
             Column(
                 name=name.replace("/", "∕"),
-                unit=unit or stated_units.get(quantity, ""),
+                unit=unit,
                 size=0 if is_empty else body.rows,
-                load=partial(_load, path, name, cells, grammar, locate),
+                load=partial(_load, text.path, name, cells, grammar, locate),
                 labels=labels,
                 is_text=labels is not None and position not in layout.numeric,
                 sample_rate_hz=rate_hz,
@@ -148,6 +165,15 @@ def _columns(
             )
         )
     return columns
+
+
+def _segment_column(text: Text, body: Body) -> list[Column]:
+    if len(text.segments) < 2:
+        return []
+    first_rows = [bisect_left(range(body.rows), line, key=body.line_of) for line in text.segments]
+    counts = np.diff([0, *first_rows[1:], body.rows])
+    codes = np.repeat(np.arange(len(counts)), counts)
+    return [label_column(SEGMENT, Labels(codes, list(text.segments.values())))]
 
 
 def _load(path: Path, name: str, cells: Cells, grammar: Grammar, locate: partial[str]) -> Floats:

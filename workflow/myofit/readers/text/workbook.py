@@ -6,9 +6,14 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from myofit.readers import limits
 from myofit.readers.damage import refuse_damage
+from myofit.readers.notation.titles import Role, role_of, split_title
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]+)(\d+)"')
 
@@ -25,10 +30,23 @@ def read_worksheets(path: Path) -> dict[str, bytes]:
     with refuse_damage(path, "a workbook"):
         _check_size(path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            return {
-                name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-                for name in book.sheet_names
-            }
+            sheets = map(book.get_sheet_by_name, book.sheet_names)
+            return {sheet.name: _as_text(_cells(sheet)) for sheet in sheets}
+
+
+def _cells(sheet: "CalamineSheet") -> list[list]:
+    """The rows, with a title of force in every column that it is merged over."""
+    rows: list[list] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (_, right) in sheet.merged_cell_ranges or ():
+        row = rows[top] if top < len(rows) else []
+        is_among_titles = sum(cell != "" for cell in row) > 1  # Or else it heads the whole sheet.
+        if is_among_titles and left < len(row) and _is_force_title(row[left]):
+            row[left : right + 1] = [row[left]] * len(row[left : right + 1])
+    return rows
+
+
+def _is_force_title(cell: object) -> bool:
+    return isinstance(cell, str) and role_of(*split_title(cell)) is Role.FORCE
 
 
 def _check_size(path: Path) -> None:
