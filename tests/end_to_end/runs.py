@@ -65,7 +65,7 @@ def small_config(datasets=2, starts=2, **settings):
 
 
 def configure(folder, config):
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
 
 
 def run(folder, *command, fails=False, **options):

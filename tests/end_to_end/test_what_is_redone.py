@@ -77,12 +77,14 @@ def nothing(project):
 
 
 def dates(project):
-    project.config["studies"] = []
-    project.add_measured()
-    tomorrow = time.time() + 86400
-    for path in (*project.code.rglob("*"), *project.folder.glob("*.*")):
-        os.utime(path, (tomorrow, tomorrow))
+    tomorrow = (time.time() + 86400,) * 2
+    for path in project.code.rglob("*"):
+        os.utime(path, tomorrow)
     assert not project.plan()
+    project.add_measured()
+    for name in (ODD_NAME, "records.csv"):
+        os.utime(project.folder / name, tomorrow)
+    assert not stages(project.plan())
 
 
 def record_content(project):

@@ -14,11 +14,12 @@ from pathlib import Path
 from myofit.support.locations import PACKAGE, WORKFLOW
 
 # The outer folders, at any depth, each with those that a script needs when it imports from it.
-_SHOWING = {"figures", "report", "paper", "validation"}
+_SHOWING = {"figures", "report", "paper", "validation", "speed"}
 _OUTER = {
     "commands": set(),
     "paper": {"paper"},
-    "validation": {"validation", "paper"},
+    "validation": {"validation"},
+    "speed": {"speed", "paper"},
     "figures": _SHOWING,
     "report": _SHOWING,
 }
