@@ -6,7 +6,7 @@ dependencies:
   - beautifulsoup4 >=4.12
   - charset-normalizer >=3.3
   - filelock >=3.13
-  - h5py >=3.11
+  - h5py >=3.13
   - ipykernel >=6.29
   - jinja2 >=3.1
   - jsonschema >=4.21
@@ -26,6 +26,6 @@ dependencies:
   - snakemake-minimal >=9.27,<10
   - pip:
       - latex2mathml >=3.77
-      - mat-io >=1.0
+      - mat-io >=1.0.2
       - pyabf >=2.3.1
       - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'
