@@ -20,7 +20,7 @@ def _span(low: float, high: float) -> str:
 
 
 def _change(row: Any, reference_c: float) -> str:
-    at = f" at {row.temperature_c:g} °C" * (row.temperature_c != reference_c)
+    at = "" if row.temperature_c == reference_c else f" at {row.temperature_c:g} °C"
     verb = "rose" if row.ratio > 1 else "fell"
     size = f"to between {number(row.ci_low)} and {number(row.ci_high)} times its value"
     if row.resolved:
@@ -46,6 +46,10 @@ def what_changed(result: Result) -> list[str]:
             unknown = listed(map(words, rest.parameter[~rest.resolved]))
             text += f" The records leave {unknown} unresolved, so a change there may be hidden."
         sentences.append(text)
+    if sentences and (differ := result.settings.get("differ")):
+        fitted = ["f0", *result.rates]
+        if shared := [words(name) for name in fitted if name not in differ]:
+            sentences.append(f"The fit assumed that the conditions share {listed(shared)}.")
     if sentences and misfits(result):
         sentences.insert(0, "The model does not fit these records, so the ratios may be wrong.")
     return sentences

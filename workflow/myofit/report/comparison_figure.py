@@ -29,8 +29,9 @@ _PANELS_IN_A_ROW = 3
 
 
 def draw_studies(table: DataFrame, methods: Mapping[str, str]) -> Figure:
-    """A panel for each parameter, with a row for each study and condition."""
-    names = list(table.parameter.unique())
+    """A panel for each parameter that studies share, with a row for each study and condition."""
+    counts = table.groupby("parameter", sort=False).study.nunique()
+    names = list(counts.index[counts > 1])
     groups = list(table.groupby(["study", "condition"], sort=False))
     labels = [
         f"{study}, {degrees(own.temperature_c.iloc[0], condition)}"
@@ -45,6 +46,8 @@ def draw_studies(table: DataFrame, methods: Mapping[str, str]) -> Figure:
                 method = methods[row.study]
                 colour = METHOD_COLOURS[method]
                 ax.plot([row.ci_low, row.ci_high], [place] * 2, "|-", mew=1, ms=4, color=colour)
+                if row.ci_high == math.inf:
+                    ax.plot(row.ci_low, place, marker=5, ms=6, color=colour)  # It points right.
                 if row.resolved:
                     ax.plot(row.estimate, place, METHOD_MARKERS[method], ms=4, color=colour)
         ax.set(xlabel=symbol(name, with_unit=True), ylim=(len(groups) - 0.4, -0.6))

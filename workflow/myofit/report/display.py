@@ -51,7 +51,9 @@ def estimate_tables(result: Result) -> str:
 
     def one(temperature_c: float, condition: str, rows: pd.DataFrame) -> str:
         where = f"Estimates at {temperature_c:g} °C" + f" in {condition}" * bool(condition)
-        html = markup.table(views.estimates(result, rows), f"{where}.{averaged}")
+        html = markup.table(
+            views.estimates(result, rows), f"{where}, of study {result.name}.{averaged}"
+        )
         return html if temperature_c == reference_c else markup.folded(where, html)
 
     ordered = sorted(groups, key=lambda group: group[0][0] != reference_c)

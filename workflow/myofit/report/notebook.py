@@ -16,6 +16,7 @@ from myofit.support.files import whole_file
 from myofit.support.locations import NOTEBOOK
 
 _START_TIMEOUT_S = 300
+_LONGEST_SOCKET_PATH = 100
 _QUOTED_CHARACTERS = 60
 _REMEDY = "Mend it and run again; the fits are kept."
 
@@ -32,7 +33,14 @@ def _kernel_manager(settings_folder: str) -> type[AsyncKernelManager]:
         },
     )
 
+    # Socket files in a private folder keep other users of the machine out, unlike ports.
+    sockets = str(Path(settings_folder, "kernel"))
+    private = sys.platform != "win32" and len(sockets.encode()) < _LONGEST_SOCKET_PATH
+
     class OwnKernel(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options, **({"transport": "ipc", "ip": sockets} if private else {}))
+
         @property
         def kernel_spec(self) -> KernelSpec:
             return spec
@@ -40,9 +48,17 @@ def _kernel_manager(settings_folder: str) -> type[AsyncKernelManager]:
     return OwnKernel
 
 
+def _refuse_exit(cells: list[Any]) -> None:
+    """Papermill takes sys.exit() for success, which would cut the report short without a word."""
+    for index, cell in enumerate(cells):
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", ())):
+            reason = "the cells after it would be missing"
+            raise papermill.PapermillExecutionError(index, 0, cell.source, "SystemExit", reason, [])
+
+
 def _run(notebook: Any, output: Path, results: str, folder: Path) -> None:
     with whole_file(output.absolute()) as partial, TemporaryDirectory() as settings_folder:
-        papermill.execute_notebook(
+        executed = papermill.execute_notebook(
             notebook,
             partial,
             parameters={"results": results},
@@ -54,6 +70,7 @@ def _run(notebook: Any, output: Path, results: str, folder: Path) -> None:
             request_save_on_cell_execute=False,
             start_timeout=_START_TIMEOUT_S,
         )
+        _refuse_exit(executed.cells)
 
 
 def _read(path: Path) -> Any:

@@ -51,9 +51,9 @@ def table(cells: pd.DataFrame, caption: str = "") -> None:
     html(markup.table(cells, caption))
 
 
-def folded_table(cells: pd.DataFrame, under: str, caption: str = "") -> None:
+def folded_table(cells: pd.DataFrame, under: str, unfolded: bool = False) -> None:
     """A long table, which opens on a click."""
-    html(markup.folded(under, markup.table(cells, caption, numbers=False)))
+    html(markup.folded(under, markup.table(cells, numbers=False), unfolded))
 
 
 def headline(study: Result) -> None:

@@ -100,7 +100,9 @@ def plain_log_ticks(axis: Axis, most: int = 5) -> None:
         axis.set_major_locator(MaxNLocator(most))
         axis.set_minor_locator(NullLocator())
     else:
-        steps = (1, 2, 5) if high < 2.5**most * low else (1,)
+        steps: tuple[float, ...] = (1, 2, 5) if high < 2.5**most * low else (1,)
+        if high < most * low:
+            steps = (1, 1.5, 2, 3, 5, 7)
         axis.set_major_locator(LogLocator(subs=steps, numticks=most + 2))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())

@@ -1,5 +1,6 @@
 """A study's tables as a reader sees them: data frames of text, headed in words."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -183,12 +184,17 @@ def errors(result: Result) -> pd.DataFrame:
     return shown
 
 
+def _in_lines(cell: str) -> str:
+    """With an interval under its estimate, or a warning's code under the one before."""
+    return re.sub(r" (?=\()|(?<=[a-z)]) (?=[a-z]+_)", "\n", cell)
+
+
 def comparison(results: Sequence[Result]) -> pd.DataFrame:
     """Several studies' estimates, each with its interval in brackets."""
     table = side_by_side({result.name: result.estimates for result in results})
-    headings = [f"{c.label}, {c.temperature_c:g} °C" for c in columns_of(table).itertuples()]
+    headings = [f"{c.label}, {c.temperature_c:g}\u00a0°C" for c in columns_of(table).itertuples()]
     rows = [
-        [name if name == "warnings" else named(name), *cells]
+        [name if name == "warnings" else named(name), *map(_in_lines, cells)]
         for name, cells in as_cells(table).items()
     ]
     return pd.DataFrame(rows, columns=["Quantity", *headings])

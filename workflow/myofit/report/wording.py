@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from myofit.results.names import statement, words
+from myofit.results.names import statement, unit, words
 from myofit.results.result import Result
 
 # A check fails by chance in a few data sets of a hundred. Up to this share is no alarm.
@@ -44,6 +44,11 @@ def notices(result: Result) -> list[Notice]:
         share = "" if count == total else f"In {count} of {total} data sets: "
         found.append(Notice(share + rows.message.iloc[0], count > _BY_CHANCE * total))
     return sorted(found, key=lambda notice: not notice.alarm)
+
+
+def left_out(result: Result) -> int:
+    """How many measured records could not be used."""
+    return int(result.table("records").used.eq(False).sum())
 
 
 def misfits(result: Result) -> bool:
@@ -107,9 +112,9 @@ def design(result: Result) -> str:
             f"× {simulation['duration_s']:g} s {where.replace('at ', f'at {each}', 1)}, sampled at "
             f"{simulation['sample_rate_hz']:g} Hz{f' with {noise:g} pN of noise' if noise else ''}."
         )
-    used, offered = int(result.summaries.records.sum()), len(result.table("records"))
-    left_out = f", and {offered - used} left out" * (offered > used)
-    return f"{counted(used, 'record')} {where} {'was' if used == 1 else 'were'} fitted{left_out}."
+    used = counted(int(result.summaries.records.sum()), "record")
+    unused = left_out(result)
+    return f"The fit used {used} {where}{f', and left out {unused}' * bool(unused)}."
 
 
 def _known(value: Any) -> str:
@@ -129,8 +134,15 @@ def _filter(instrument: Mapping[str, Any]) -> str:
 def assumptions(result: Result) -> str:
     """What the fit was told, and what it was left to find."""
     settings = result.settings
-    given, fitted, values = [], [], [settings["motors"]]
-    if settings["motors"] == "fit":
+    fixed = settings.get("fixed", {})
+    instrument = settings.get("instrument") or {}
+    given, fitted = [], []
+    values = [settings["motors"], instrument.get("cutoff_hz"), *fixed.values()]
+    values += (settings.get("rig") or {}).values()
+    records = result.table("records")
+    if "motors" in records and records.motors.notna().any():
+        given.append("the numbers of motors that the sheet counts")
+    elif settings["motors"] == "fit":
         fitted.append("the number of motors")
     else:
         given.append(f"N = {_known(settings['motors'])} motors")
@@ -142,10 +154,14 @@ def assumptions(result: Result) -> str:
             given.append(f"Q₁₀ of {listed(told)}")
         if free := [words(rate) for rate, value in q10.items() if value == "fit"]:
             fitted.append(f"the Q₁₀ of {listed(free)}")
-    given.append(_filter(settings.get("instrument") or {}))
+    given += [
+        f"{words(name)} = {_known(value)} {unit(name)}".strip() for name, value in fixed.items()
+    ]
+    given += [f"{words(name)} tied to {tie}" for name, tie in settings.get("tied", {}).items()]
+    given.append(_filter(instrument))
     doubt = "The intervals take all that as exact."
     if any(isinstance(value, Mapping) for value in values):
-        doubt = "The intervals carry each ±, and take the rest as exact."
+        doubt = "The intervals carry the doubt of what has a ±, and take the rest as exact."
     told_text = "; ".join(given[:-1]) + "; and " * (len(given) > 1) + given[-1]
     text = f"The {settings['method']} method was given {told_text}. {doubt}"
     return text + (f" It fitted {listed(fitted)}." if fitted else "")
@@ -155,6 +171,6 @@ def starts(result: Result) -> str:
     fits = result.fits
     whose = "the" if result.datasets == 1 else "their data set’s"
     return (
-        f"{fits.reached_best.eq(True).sum()} of {counted(len(fits), 'start')} reached {whose} best "
-        f"loss, and {(fits.status == 'failed').sum() or 'none'} failed."
+        f"Of {counted(len(fits), 'start')}, {fits.reached_best.eq(True).sum()} reached {whose} "
+        f"best loss, and {(fits.status == 'failed').sum() or 'none'} failed."
     )

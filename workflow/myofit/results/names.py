@@ -28,13 +28,13 @@ def in_condition(table: Any, reference: str) -> list[str]:
 def number(value: float, error: float = math.nan, decimals: int | None = None) -> str:
     """Three digits, or up to five where two digits of `error` need them, or else `decimals`."""
     if not math.isfinite(value):
-        return "n/a"
+        return "∞" if value == math.inf else "n/a"
     if decimals is not None:
         return f"{value:.{decimals}f}"
     if abs(value) < 1e-6:
         return "0"
     size = math.floor(math.log10(abs(value)))
-    wanted = 1 - math.floor(math.log10(error)) if error > 0 else 2 - size
+    wanted = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 2 - size
     return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
 
 

@@ -69,6 +69,8 @@ class Result:
             return scheme_tables()[name]
         missing = [column for column in COLUMNS.get(name, ()) if column not in table]
         table = table.reindex(columns=[*table.columns, *missing])
+        if table.empty:  # So that it still joins the other tables.
+            table = table.astype({c: float if c == "temperature_c" else object for c in table})
         return with_condition(table) if "condition" in table else table
 
     @cached_property

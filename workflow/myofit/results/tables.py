@@ -18,6 +18,7 @@ _LATEX = str.maketrans(
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",
+        "∞": r"$\infty$",
         "<": r"\textless{}",
         ">": r"\textgreater{}",
     }

@@ -93,7 +93,7 @@ def _step(ax: Axes, start: np.ndarray, end: np.ndarray, label: str, crosses: boo
     aside = np.array([along[1], -along[0]])
     gap = (_RADIUS + 0.05) * along
     ax.annotate("", end - gap + _APART * aside, start + gap + _APART * aside, arrowprops=_ARROW)
-    x, y = start + (0.33 if crosses else 0.5) * (end - start) + (_APART + 0.12) * aside
+    x, y = start + (0.41 if crosses else 0.5) * (end - start) + (_APART + 0.12) * aside
     upright = (np.degrees(np.arctan2(along[1], along[0])) + 89.9) % 180 - 89.9
     ax.text(x, y, label, ha="center", va="center", size=8, rotation=upright, bbox=_ON_WHITE)
 

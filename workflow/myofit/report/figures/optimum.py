@@ -62,7 +62,7 @@ def _draw_starts(data: DataFrame, colours: Colours) -> Figure:
     ax.set(xlabel="Start, by rank", ylim=(-0.02, max(1.0, 3 * excess.max())))
     ax.yaxis.set_major_formatter("{x:g}")
     whole_ticks(ax.xaxis, 10)
-    ax.legend(loc="upper left")
+    ax.legend(loc="upper left", frameon=True)
     return figure
 
 
@@ -77,8 +77,10 @@ def _draw_profiles(data: DataFrame, colours: Colours) -> Figure:
         threshold = profile.threshold.iloc[0]
         ax.plot(profile.value, profile.statistic, "o-", ms=2.5, color=METHOD_COLOURS["likelihood"])
         ax.axhline(threshold, color="black", ls="--", lw=0.7)
-        ax.set(xscale="log", xlabel=symbol(str(name), with_unit=True), ylim=(-0.2, 2 * threshold))
-        plain_log_ticks(ax.xaxis, most=3)
+        ax.set(xlabel=symbol(str(name), with_unit=True), ylim=(-0.2, 2 * threshold))
+        if profile.value.min() > 0:  # The size of a rig's effect may be nothing.
+            ax.set_xscale("log")
+            plain_log_ticks(ax.xaxis, most=3)
     figure.supylabel("Scaled 2 Δ log-likelihood", size=9)
     return figure
 

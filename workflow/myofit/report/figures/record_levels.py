@@ -43,9 +43,10 @@ def _data(result: Result) -> DataFrame:
             {"series": "record", "number": rank, "time_s": times, "force_pn": force}
             for rank, force in enumerate(forces[:_SHOWN_RECORDS], start=1)
         ]
+        plateau = {"series": "plateau", "number": np.arange(len(levels)) + 1, "force_pn": levels}
         series += [
             {"series": "mean", "time_s": times, "force_pn": mean_present(forces)},
-            {"series": "plateau", "number": np.arange(len(levels)) + 1, "force_pn": levels},
+            plateau | {"preparation": [getattr(record, "preparation", "") for record in records]},
         ]
         parts += [pd.DataFrame(where | own | {"condition": summary.condition}) for own in series]
     return pd.concat(parts) if parts else pd.DataFrame()
@@ -69,6 +70,8 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         traces.set_title(f"{degrees(temperature_c, condition)}, {count}", loc="left")
         traces.set_ylabel("Force (pN)")
         levels.plot(plateau.number, plateau.force_pn, "o", ms=2.5, mew=0, color=colour)
+        for _, own in plateau[plateau.preparation != ""].groupby("preparation"):
+            levels.plot(own.number, own.force_pn, color=colour, lw=0.6)
         whole_ticks(levels.xaxis, 4)
     axes[-1, 0].set_xlabel("Time from the onset (s)")
     axes[-1, 1].set_xlabel("Record")
@@ -79,7 +82,8 @@ RECORDS = Plot(
     name="records",
     title="Records",
     caption="The records as they were fitted. Left: the first few, and the mean of all; the "
-    "plateau begins at the dotted line. Right: each record’s mean force on the plateau.",
+    "plateau begins at the dotted line. Right: each record’s mean force on the plateau. A line "
+    "joins records of one preparation.",
     section="records",
     sources=("tables", "records"),
     data=_data,

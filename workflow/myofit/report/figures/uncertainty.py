@@ -19,7 +19,7 @@ from myofit.report.style import (
     nothing_to_draw,
     plain_log_ticks,
 )
-from myofit.results.names import in_condition, symbol
+from myofit.results.names import in_condition, is_rate, symbol
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,11 @@ def _data(result: Result) -> DataFrame:
 
     place = ["parameter", "temperature_c", "condition"]
     pooled = at_reference(result.estimates)
-    scales = pooled.assign(relative_to=pooled.truth.where(pooled.truth > 0, pooled.estimate))
+    known = pooled.truth.between(0, np.inf, inclusive="neither")
+    scales = pooled.assign(relative_to=pooled.truth.where(known, pooled.estimate))
+    # A ratio to a size of nothing, or to an infinite corner frequency, would say nothing.
+    scales = scales[scales.relative_to.between(0, np.inf, inclusive="neither")]
+    scales = scales[known[scales.index] | scales.truth.isna()]
     sets = result.intervals.query(f"dataset < {_SHOWN_DATASETS}")
     intervals = scales[[*place, "truth", "relative_to"]].merge(sets, on=place)
     intervals["parameter"] = in_condition(intervals, result.conditions[0])
@@ -69,7 +73,12 @@ def _intervals(ax: Axes, rows: DataFrame) -> None:
     ax.axvline(1, color="black", lw=0.5, zorder=0)
     base = "true value" if rows.truth.notna().any() else "estimate"
     ax.set(xscale="log", xlabel=f"Ratio to the {base}", ylim=(len(names) - 0.4, -0.6))
-    ax.set_xlim(*np.clip(ax.get_xlim(), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
+    # A faint effect of the rig runs off the panel, and leaves the scale to the rest.
+    kinetic = [is_rate(name.partition("@")[0]) for name in rows.parameter]
+    scaling = np.log(ratios[rows.resolved.ne(False) | np.array(kinetic)].stack().dropna())
+    if len(scaling) and (span := scaling.max() - scaling.min()) > 0:
+        ends = np.exp([min(scaling.min(), 0) - span / 12, max(scaling.max(), 0) + span / 12])
+        ax.set_xlim(*np.clip(ends, 1 / _WIDEST_RATIO, _WIDEST_RATIO))
     ax.set_yticks(range(len(names)), [symbol(name) for name in names])
     plain_log_ticks(ax.xaxis)
     ax.figure.legend(handles=handles, loc="outside lower left", ncols=2)
@@ -94,7 +103,9 @@ def _correlations(ax: Axes, pairs: DataFrame) -> None:
     ax.set_yticks(places, labels[1:], size=8 if few else 7)
     ax.invert_yaxis()
     ax.spines[:].set_visible(False)
-    ax.figure.colorbar(mesh, ax=ax, label="Correlation", aspect=30, ticks=[-1, -0.5, 0, 0.5, 1])
+    ax.set(aspect="equal", anchor="N")
+    bar = ax.inset_axes((0.5, 0.92, 0.48, 0.04))  # In the empty half of the square.
+    ax.figure.colorbar(mesh, bar, orientation="horizontal", label="Correlation", ticks=[-1, 0, 1])
 
 
 def _draw(data: DataFrame, colours: Colours) -> Figure:

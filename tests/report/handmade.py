@@ -1,0 +1,91 @@
+"""Studies whose tables are written down here, so that no test of the report waits for a fit."""
+
+import json
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from myofit import Records, Result
+from myofit.records.store import save_records
+from myofit.results.tables import write_table
+from reference import Q10, RATES
+
+VALUES = {"f0": 3.0, **RATES, "duty_ratio": 0.56}
+TEMPERATURES_C = [25.0, 15.0]
+
+
+def settings(name="soleus", **own):
+    usual = {"name": name, "method": "likelihood", "motors": 20, "q10": Q10, "instrument": {}}
+    return usual | {"reference_temperature_c": 25.0, "rise": "average", "bootstrap": 0, **own}
+
+
+def records():
+    noise = np.random.default_rng(1).normal(size=(4, 200))
+    rise = 16 * -np.expm1(-np.arange(200) / 20)
+    return {t: Records.from_matrix(rise + noise, 100) for t in sorted(TEMPERATURES_C)}
+
+
+def _curves():
+    x = np.linspace(0.01, 1, 20)
+    return pd.concat(
+        pd.DataFrame({"check": check, "temperature_c": t, "x": x, "error": 0.1}).assign(
+            observed=t * x + 0.1, fitted=t * x
+        )
+        for check, t in product(("rise", "histogram", "spectrum", "whiteness"), TEMPERATURES_C)
+    )
+
+
+def tables(values=VALUES, datasets=1):
+    """With the columns that myofit 0.1 wrote. Each interval reaches a tenth to either side."""
+    rows = [(name, t, v) for t in TEMPERATURES_C for name, v in values.items()]
+    rows = [row for row in rows if row[:2] != ("f0", 15.0)]
+    found = pd.DataFrame(rows, columns=["parameter", "temperature_c", "estimate"], dtype=object)
+    found = found.astype({"parameter": str, "temperature_c": float, "estimate": float})
+    found = found.assign(ci_low=0.9 * found.estimate, ci_high=1.1 * found.estimate, resolved=True)
+    sets = pd.DataFrame({"dataset": range(datasets)})
+    sizes = {"records": 4, "rise_time_s": 0.2, "burn_in_s": 1.0, "plateau_s": 4.0, "bins": 9}
+    summaries = pd.DataFrame({"temperature_c": sorted(TEMPERATURES_C), **sizes, "noise_sd_pn": 1.0})
+    profile = {"value": [2.7, 3, 3.3], "statistic": [4, 0, 4], "threshold": 3.8}
+    pairs = [(a, b, 1.0 if a == b else -0.4) for a, b in product(values, values)]
+    return {
+        "estimates": found.assign(truth=np.nan, sd_starts=0.0, sd_datasets=np.nan, warnings=np.nan),
+        "intervals": sets.merge(found, how="cross").assign(histogram_estimate=np.nan),
+        "fits": sets.assign(start=0, status="converged", loss=1.0, reached_best=True),
+        "summaries": sets.merge(summaries, how="cross"),
+        "curves": _curves(),
+        "profiles": pd.DataFrame({"parameter": "f0", **profile}),
+        "correlations": pd.DataFrame(pairs, columns=["parameter", "other", "correlation"]),
+    }
+
+
+def in_conditions(own, labels):
+    """The same tables once for each label."""
+    return {
+        name: pd.concat([table.assign(condition=label) for label in labels], ignore_index=True)
+        if "temperature_c" in table
+        else table
+        for name, table in own.items()
+    }
+
+
+def table(columns, *rows):
+    return pd.DataFrame(list(rows), columns=columns.split())
+
+
+def result(own=None, get_records=records, **given):
+    chosen = settings(**given)
+    return Result(chosen["name"], chosen, tables() if own is None else own, get_records)
+
+
+def store(folder, *results):
+    """As a finished run leaves them."""
+    for study in results:
+        for name, own in study.tables.items():
+            write_table(folder / study.name / f"{name}.csv", own)
+        save_records(folder / study.name / "records.h5", [(0, study.records)])
+    provenance = {"format_version": 1, "seed": 1, "packages": {"numpy": "2"}, "inputs": []}
+    provenance |= {"code": {"version": "0.1.0", "sha256": "abc"}}
+    provenance |= {"config": {"seed": 1, "studies": [study.settings for study in results]}}
+    (folder / "provenance.json").write_text(json.dumps(provenance))
+    return folder

@@ -1,0 +1,36 @@
+import re
+import subprocess
+import sys
+
+from myofit.report.sections import Report
+from myofit.support.locations import ROOT
+from report import handmade
+
+EXAMPLES = re.findall(
+    r"(?s)```python\n(.*?)```", (ROOT / "docs" / "report.md").read_text(encoding="utf-8")
+)
+
+
+def test_the_manuals_examples_run_and_a_new_figure_takes_one_file(tmp_path):
+    usage, figure = EXAMPLES
+    handmade.store(tmp_path / "results", handmade.result(name="example"))
+    (tmp_path / "more").mkdir()
+    (tmp_path / "more" / "rise_times.py").write_text(figure, encoding="utf-8")
+    script = f"""
+import myofit.report.figures
+myofit.report.figures.__path__.append("more")
+{usage}
+from myofit.jobs.catalogue import Contents, caption_file
+assert "example/figures/rise_times.pdf" in Contents({{"example": result.settings}}).figure_files
+assert "63 % of the plateau" in open(caption_file("rise_times")).read()
+assert list(result.figure("rise_times").axes[0].lines[0].get_xdata()) == [15, 25]
+"""
+    subprocess.run([sys.executable, "-X", "utf8", "-c", script], cwd=tmp_path, check=True)
+    assert "<svg" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
+
+
+def test_a_notebook_that_the_first_release_stored_still_shows_the_report(tmp_path):
+    report = Report(handmade.store(tmp_path, handmade.result(method="histogram")))
+    page = "".join(report.section(name).data for name in ("overview", "studies", "provenance"))
+    assert page.count("motor force of 3.00 pN") == 1
+    assert "code hash abc" in page
