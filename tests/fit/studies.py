@@ -5,7 +5,7 @@ from myofit.fit.assessment import assess
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import make_search, run_start
 from myofit.records.summary import summarise_dataset
-from myofit.simulation.gillespie import simulate
+from myofit.simulation.recording import simulate
 from myofit.support.seeds import Seed
 from reference import Q10, WARM
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from myofit.records.checks import record_concerns
 
 from myofit import InputError, Records, simulate
-from myofit.records.checks import record_concerns
 from myofit.records.records import Record
 from myofit.records.summary import summarise
 from reference import WARM, z_scores

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from myofit.records.records import Records
     from myofit.results.finished import load_result
     from myofit.results.result import Result
-    from myofit.simulation.gillespie import simulate
+    from myofit.simulation.recording import simulate
     from myofit.support.errors import InputError
 
 __all__ = [
@@ -39,7 +39,7 @@ _HOMES = {
     "State": "model.scheme",
     "Transition": "model.scheme",
     "load_result": "results.finished",
-    "simulate": "simulation",
+    "simulate": "simulation.recording",
 }
 
 

@@ -3,6 +3,14 @@ description: The config of a myofit run.
 type: object
 additionalProperties: false
 required: [studies]
+# An entry with `each` gets its keys from the study's schemes, and `rig` from myofit/model/rig.py.
+$defs:
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  roughly: &roughly
+    type: object
+    additionalProperties: false
+    required: [value, sd]
+    properties: {value: *positive, sd: {type: number, minimum: 0}}
 properties:
   seed:
     description: every random stream derives from it
@@ -23,6 +31,10 @@ properties:
     description: the path of your own notebook for the report, from the config's folder
     type: string
     minLength: 1
+  schemes:
+    description: schemes of your own by name, each with states and rates
+    type: object
+    verbatim: true
   studies:
     description: a list of studies, each starting with "- name:"
     type: array
@@ -31,7 +43,7 @@ properties:
       description: a study
       type: object
       additionalProperties: false
-      required: [name, motors]
+      required: [name]
       properties:
         name:
           description: the study's folder in results/, in letters, digits and _ . + -, without spaces
@@ -42,27 +54,51 @@ properties:
           type: string
           minLength: 1
         motors:
-          description: the number of motors, from 1 to 10,000, or "fit"
-          anyOf: [{type: number, minimum: 1, maximum: 10000}, &fit {enum: [fit]}]
+          description: the number of motors, from 1 to 10,000, {value, sd}, or "fit"
+          anyOf: [{type: number, minimum: 1, maximum: 10000}, *roughly, &fit {enum: [fit]}]
         reference_temperature_c: &temperature
           description: a temperature in °C; rates are given at the reference, by default the warmest
           type: number
           minimum: -10
           maximum: 60
         q10:
-          description: each rate's factor for 10 °C more, or "fit"; one value stands for all five
-          type: object
-          oneForAll: true
-          additionalProperties: false
-          required: &rate_names [k1, km1, k2, km2, k3]
-          properties:
-            k1: &q10
-              description: a factor from 0.1 to 100, or "fit"
-              anyOf: [&factor {type: number, minimum: 0.1, maximum: 100}, *fit]
-            km1: *q10
-            k2: *q10
-            km2: *q10
-            k3: *q10
+          description: each rate's factor for 10 °C more, or "fit"; one value stands for all
+          each:
+            description: a factor from 0.1 to 100, {value, sd}, or "fit"
+            anyOf: [&factor {type: number, minimum: 0.1, maximum: 100}, *roughly, *fit]
+        scheme:
+          description: paper, two_state, reversible or one of `schemes`; or several to compare
+          type: array
+          minItems: 1
+          uniqueItems: true
+          items: {type: string}
+          default: paper
+        fixed:
+          description: f0, rates or forces that are known
+          default: {}
+          each:
+            description: a number above 0, or {value, sd}
+            anyOf: [*positive, *roughly]
+        tied:
+          description: rates or forces that follow another
+          default: {}
+          each: {description: "another's name, or a multiple such as 0.5 * km1", type: string}
+        conditions:
+          description: the conditions, the reference first; by default in the order of the sheet
+          type: array
+          uniqueItems: true
+          items: {type: string}
+        differ:
+          description: what may differ between conditions; by default f0 and every rate
+          type: array
+          uniqueItems: true
+          items: {description: a parameter's name}
+        rig:
+          description: auto, ideal, or a group with an entry for any of the rig's effects
+        steps:
+          description: whether the likelihood also uses the sizes and signs of the force's steps
+          enum: [use, ignore]
+          default: use
         method:
           description: whole records, or the paper's rise and histogram
           enum: [likelihood, histogram]
@@ -81,10 +117,8 @@ properties:
               minimum: 1
               maximum: 10
             cutoff_hz:
-              description: the cutoff at −3 dB, in Hz
-              type: number
-              minimum: 1
-              maximum: 1000000
+              description: the cutoff at −3 dB in Hz, without a unit; {value, sd}; or "fit"
+              anyOf: [{type: number, minimum: 1, maximum: 1000000}, *roughly, *fit]
             noise:
               description: whether white noise enters after the filter, or before it
               enum: [after, before]
@@ -147,15 +181,13 @@ properties:
                 maxItems: 2
                 items: {type: number, minimum: 1.0e-6, maximum: 1000000}
               description: "[lowest, highest] in pN"
-              default: [0.1, 50]
-            rates: {<<: *range, description: "[lowest, highest] in 1/s", default: [0.05, 5000]}
-            noise_sd: {<<: *range, description: "[lowest, highest] in pN", default: [0.001, 50]}
+            rates: {<<: *range, description: "[lowest, highest] in 1/s"}
+            noise_sd: {<<: *range, description: "[lowest, highest] in pN"}
             motors:
               <<: *range
               items: {type: number, minimum: 1, maximum: 10000}
               description: "[lowest, highest]"
-              default: [2, 1000]
-            q10: {<<: *range, items: *factor, description: "[lowest, highest]", default: [0.5, 20]}
+            q10: {<<: *range, items: *factor, description: "[lowest, highest]"}
         simulation:
           description: the truth and the size of simulated records, in place of `records`
           type: object
@@ -169,19 +201,32 @@ properties:
               maximum: 1000
             rates:
               description: the rates at the reference temperature
+              each: {<<: *positive, description: a rate in 1/s per motor, maximum: 100000}
+            forces:
+              description: the values of any names in the scheme's forces
+              default: {}
+              each: {<<: *positive, description: a force in units of f0}
+            scheme:
+              description: the true scheme; by default the study's first
+              type: string
+            conditions:
+              description: by label, the factors on f0 or the rates; the first is the reference
               type: object
-              additionalProperties: false
-              required: *rate_names
-              properties:
-                k1: &rate
-                  description: a rate in 1/s per motor
-                  type: number
-                  exclusiveMinimum: 0
-                  maximum: 100000
-                km1: *rate
-                k2: *rate
-                km2: *rate
-                k3: *rate
+              default: {}
+              additionalProperties:
+                description: "factors, such as {k3: 0.5}"
+                each: {description: a factor, type: number, minimum: 0.001, maximum: 1000}
+            rig:
+              description: the sizes of the rig's true effects
+              default: {}
+            preparations:
+              description: preparations that the records of each condition are shared among
+              type: integer
+              minimum: 1
+            counts:
+              description: whether the fit is told each preparation's number of motors
+              enum: [unknown, given]
+              default: unknown
             temperatures_c:
               description: a list of different temperatures in °C
               type: array
@@ -189,7 +234,7 @@ properties:
               uniqueItems: true
               items: *temperature
             records:
-              description: records at each temperature
+              description: records at each temperature, in each condition
               type: integer
               minimum: 1
               maximum: 100000
@@ -214,10 +259,14 @@ properties:
               minimum: 0
               default: 0
             baseline_s:
-              description: the longest baseline, in s; above 0, onsets are detected as in a lab's files
+              description: the longest baseline, in s
               type: number
               minimum: 0
               default: 0
+            onsets:
+              description: after a baseline, whether onsets are detected from the force, or given
+              enum: [detected, given]
+              default: detected
             redraw_rate:
               description: how often an attached motor draws its force again, in 1/s
               type: number
@@ -231,10 +280,7 @@ properties:
               maximum: 10000
             q10:
               description: the true Q10 of the rates; by default the study's
-              type: object
-              oneForAll: true
-              additionalProperties: false
-              properties: {k1: *factor, km1: *factor, k2: *factor, km2: *factor, k3: *factor}
+              each: *factor
             instrument:
               <<: *instrument
               description: the true filter; by default the study's

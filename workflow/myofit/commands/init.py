@@ -31,7 +31,7 @@ def _example(temperature_c: int) -> str:
     import yaml
 
     from myofit.model.ensemble import Model
-    from myofit.simulation.gillespie import simulate
+    from myofit.simulation.recording import simulate
 
     [study] = yaml.safe_load(_CONFIG.read_bytes())["studies"]
     change_c = temperature_c - study["reference_temperature_c"]

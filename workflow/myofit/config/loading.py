@@ -9,7 +9,9 @@ from typing import Any
 
 from myofit.config.lab_notebook import check_notebook
 from myofit.config.reading import read_config
-from myofit.config.study import Study, resolve_study
+from myofit.config.resolving import resolve_study
+from myofit.config.schemes import Definition, checked_schemes
+from myofit.config.study import Study
 from myofit.config.validation import check, tidied
 from myofit.support.errors import InputError
 from myofit.support.locations import NOTEBOOK, ROOT, WORKFLOW, schema
@@ -48,7 +50,12 @@ class Config:
     @property
     def resolved(self) -> dict[str, Any]:
         """The settings that bear on the studies' results, as a config that would repeat them."""
-        return {"seed": self.seed, "studies": [study.settings for study in self.studies.values()]}
+        studies = self.studies.values()
+        own = {
+            n: d for study in studies for n, d in study.schemes.items() if not isinstance(d, str)
+        }
+        resolved = {"seed": self.seed, "studies": [study.settings for study in studies]}
+        return resolved | ({"schemes": own} if own else {})
 
 
 def config_files(given: Sequence[str | Path] = ()) -> list[Path]:
@@ -89,7 +96,9 @@ def _merged(base: Any, update: Any) -> Any:
     return base | {key: _merged(base.get(key), value) for key, value in update.items()}
 
 
-def _studies(entries: list[dict[str, Any]], place: str) -> dict[str, Study]:
+def _studies(
+    entries: list[dict[str, Any]], schemes: dict[str, Definition], place: str
+) -> dict[str, Study]:
     studies, folders = {}, set()
     for entry in entries:
         name = entry["name"]
@@ -98,7 +107,7 @@ def _studies(entries: list[dict[str, Any]], place: str) -> dict[str, Study]:
             owner = "another study" if folder in folders else "myofit itself"
             raise InputError(f"{place}: the name '{name}' is taken by {owner}. Choose another.")
         folders.add(folder)
-        studies[name] = resolve_study(entry, f"{place}[{name}]")
+        studies[name] = resolve_study(entry, f"{place}[{name}]", schemes)
     return studies
 
 
@@ -129,12 +138,13 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
         if "simulation" not in case:
             raise InputError(f"{place}[{case['name']}] needs 'simulation', for a known truth.")
         case["simulation"]["datasets"] = calibration.get("datasets", case["simulation"]["datasets"])
+    schemes = checked_schemes(settings.get("schemes", {}), sources.get("schemes", ""))
     return Config(
         settings["seed"],
         settings["batch_size"],
         settings["max_batches"],
-        _studies(settings["studies"], f"{sources['studies']}: studies"),
-        _studies(calibration["cases"], place),
+        _studies(settings["studies"], schemes, f"{sources['studies']}: studies"),
+        _studies(calibration["cases"], schemes, place),
         _notebook(settings, sources),
     )
 

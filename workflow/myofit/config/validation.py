@@ -49,19 +49,29 @@ def _scalar(value: Any, schema: Schema) -> Any:
 def tidied(value: Any, schema: Schema, defaults: bool = False) -> Any:
     """`value` in the schema's types and spellings, without empty settings. What cannot be
     converted is left for `check` to name."""
-    if schema.get("oneForAll") and not isinstance(value, dict | list):
+    if schema.get("verbatim"):
+        return value
+    if schema.get("oneForAll") and not isinstance(value, list) and not _is_group(value):
         value = dict.fromkeys(schema["properties"], value)
     if schema.get("type") == "array" and value is not None:
         return [
             tidied(v, schema["items"], defaults)
-            for v in (value if isinstance(value, list) else [value])
+            for v in (value if isinstance(value, list | tuple) else [value])
         ]
     if not isinstance(value, dict):
         return value if value is None or isinstance(value, list) else _scalar(value, schema)
+    if isinstance(labelled := schema.get("additionalProperties"), dict):
+        return {str(k).strip(): tidied(v or {}, labelled, defaults) for k, v in value.items()}
+    schema = next((option for option in schema.get("anyOf", ()) if "properties" in option), schema)
     known = schema.get("properties", {})
     given = {key: known[key]["default"] for key in known if defaults and "default" in known[key]}
     given |= {key_of(k): v for k, v in value.items() if v is not None or key_of(k) not in known}
     return {k: tidied(v, known[k], defaults) if k in known else v for k, v in given.items()}
+
+
+def _is_group(value: Any) -> bool:
+    """Whether `value` has an entry for each name, and is not one value with its SD."""
+    return isinstance(value, dict) and "value" not in map(key_of, value)
 
 
 def _place(settings: Any, path: Sequence[str | int]) -> str:
@@ -114,10 +124,14 @@ def _complaint(error: Any) -> str:
     return f"is {shown}. {remedy}" + (f" ({about})." if about else ".")
 
 
-def check(settings: dict[str, Any], schema: Schema, source: str) -> None:
-    """Raise InputError for the first fault. A mistyped key comes before the key that it lacks."""
+def check(settings: dict[str, Any], schema: Schema, source: str, whole: bool = True) -> None:
+    """Raise InputError for the first fault. A mistyped key comes before the key that it lacks.
+
+    `source` is a file, or unless the settings are a `whole` config, their own place in one.
+    """
     errors: list[ValidationError] = list(Draft202012Validator(schema).iter_errors(settings))
     if errors:
         error = min(errors, key=lambda error: error.validator != "additionalProperties")
-        place = _place(settings, list(error.absolute_path)) or "the config"
-        raise InputError(f"{source}: {place} {_complaint(error)}")
+        place = _place(settings, list(error.absolute_path))
+        place = f": {place or 'the config'}" if whole else f".{place}".rstrip(".")
+        raise InputError(f"{source}{place} {_complaint(error)}")

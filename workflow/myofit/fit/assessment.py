@@ -1,35 +1,22 @@
 """Judge one data set's starts: the estimates, which of them are resolved, and the warnings."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from importlib import import_module
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from statistics import fmean
-from typing import Any
 
-from myofit.fit.findings import Findings
-from myofit.fit.goodness import failed_checks
-from myofit.fit.parameters import Fit, Parameters, Quantity
-from myofit.fit.starts import reaches
-from myofit.records.checks import Concern, record_concerns
-from myofit.records.records import Dataset
+from myofit.fit.findings import Findings, Fit
+from myofit.fit.problem import Effort, Method
+from myofit.fit.starts import method_for
+from myofit.model.parameters import Given
+from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, plain
+from myofit.records.concerns import Concern, Doubt
+from myofit.records.screening import record_concerns
 from myofit.support.seeds import Seed
 
 WIDEST_RESOLVED = 3.0  # An interval's upper end over its lower.
-
-_SYMPTOMS = {
-    "rise": "the mean rise differs from the model's",
-    "histogram": "the plateau histogram differs from the model's",
-    "spectrum": "the plateau's spectrum differs from the model's",
-    "whiteness": "what the model leaves unexplained is not white noise",
-}
-_CAUSES = {
-    "histogram": "a wrong number of motors, Q10, onset or zero; drift or ruptures; records that "
-    "differ from each other; or kinetics beyond this scheme",
-    "likelihood": "a low-pass filter that is not declared as the instrument, or not as it is; "
-    "motors that change their force while in a state; noise that is not white; a wrong number of "
-    "motors, Q10, onset or zero; drift or ruptures; or kinetics beyond this scheme",
-}
+Q10_ERROR = 0.2  # The error in a given Q10 whose effect is reported.
+_NEAR_BOUND = 1.01
 
 
 @dataclass(frozen=True)
@@ -39,8 +26,7 @@ class Estimate:
     Beside a likelihood estimate stands that of the paper's method from the same records.
     """
 
-    parameter: str
-    temperature_c: float
+    quantity: Quantity
     estimate: float
     ci_low: float
     ci_high: float
@@ -50,87 +36,115 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """`sensitivity` has, for each exact Q10, the estimates' relative change if it were higher."""
+
     estimates: list[Estimate]
     concerns: list[Concern]
     findings: Findings
+    sensitivity: Mapping[str, Mapping[Quantity, float]] = field(default_factory=dict)
+
+    @property
+    def doubt(self) -> Doubt:
+        return _doubt(self.concerns)
 
 
-def _fit_concerns(search: Any, fits: Sequence[Fit], findings: Findings) -> Iterator[Concern]:
-    parameters, method, best = search.loss.parameters, search.settings.method, fits[0]
-    if failed := failed_checks(findings.comparisons):
-        yield Concern(
-            "poor_fit",
-            f"Poor fit: {'; '.join(_SYMPTOMS[check] for check in failed)}. The estimates may be "
-            f"wrong by far more than their intervals. Likely causes: {_CAUSES[method]}.",
-        )
-    if names := parameters.at_bound(parameters.point(best.values)):
+def _doubt(concerns: Sequence[Concern]) -> Doubt:
+    return max((concern.doubt for concern in concerns), default=Doubt.NOTHING)
+
+
+def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) -> Iterator[Concern]:
+    parameters, best = findings.parameters, fits[0]
+    at_bound = parameters.at_bound(parameters.point(findings.values))
+    # That a noise is absent, or too fast to have a colour, is no fault.
+    if names := [name for name in at_bound if not is_instrumental(name)]:
         yield Concern(
             "at_bound",
             f"An estimate is at a bound of the search: {', '.join(names)}. Either the data do not "
             "pin it down, the force's unit is wrong, or the bounds are too narrow.",
+            # Every other quantity is scaled by f0.
+            Doubt.EVERYTHING if "f0" in map(plain, names) else Doubt.NOTHING,
         )
     if best.status != "converged":
         yield Concern("not_converged", "The best start stopped before it had converged.")
-    if len(fits) > 1 and not reaches(fits[1].loss, best.loss, method):
+    if len(fits) > 1 and fits[1].loss > method.tie_limit(best.loss):
         yield Concern(
             "lone_optimum",
             "Only one start reached the best loss, so a better fit may exist. Add more starts.",
         )
 
 
-def _resolved(
-    quantity: Quantity, findings: Findings, parameters: Parameters, best: Fit
-) -> bool | None:
+def _resolved(quantity: Quantity, findings: Findings) -> bool | None:
+    parameters = findings.parameters
     if quantity in findings.undetermined:
         return False
-    name, reference = quantity[0], parameters.reference_temperature_c
-    if name in parameters.names:
-        ends = findings.intervals.get((name, reference), (best.values[name],) * 2)
-        lowest, highest = parameters.bounds[name]
-        if ends[0] <= 1.01 * lowest or ends[1] >= highest / 1.01:
-            return False
+    at_reference = quantity._replace(temperature_c=parameters.reference_temperature_c, ratio=False)
+    for name in parameters.free_behind(at_reference):
+        if plain(name) == quantity.parameter:  # Not a tie, whose bounds are another's.
+            low, high = findings.intervals.get(at_reference, (findings.values[name],) * 2)
+            lowest, highest = parameters.bounds[name]
+            if low <= _NEAR_BOUND * lowest or high >= highest / _NEAR_BOUND:
+                return False
     if quantity not in findings.intervals:
         return None
     low, high = findings.intervals[quantity]
     return bool(low < high <= WIDEST_RESOLVED * low)
 
 
-def assess(
-    search: Any,
-    dataset: Dataset,
-    fits: Sequence[Fit],
-    seed: Seed,
-    bootstrap: int,
-    full: bool = True,
-) -> Assessment:
-    """The best start's estimates with their intervals. `full` adds what only a report shows."""
-    concerns = [c for s in search.summaries for c in record_concerns(dataset[s.temperature_c], s)]
+def _sensitivity(method: Method, best: Fit) -> dict[str, dict[Quantity, float]]:
+    """By fitting again from the best start."""
+    problem, settings = method.problem, method.problem.settings
+    if problem.temperatures_c == [settings.reference_temperature_c]:
+        return {}
+    usual = problem.quantities(method.parameters, best.values)
+    changes = {}
+    for name, given in settings.numbers.items():
+        if name.startswith(Q10_PREFIX) and isinstance(given, Given) and not given.sd:
+            numbers = {**settings.numbers, name: Given(given.value * (1 + Q10_ERROR))}
+            other = method_for(replace(problem, settings=replace(settings, numbers=numbers)))
+            moved = problem.quantities(other.parameters, other.polish(best.values).values)
+            changes[name] = {q: moved[q] / x - 1 for q, x in usual.items() if 0 < x < math.inf}
+    return changes
+
+
+def _record_concerns(method: Method, findings: Findings | None) -> list[Concern]:
+    """A force at the onset is no fault where the baseline shows it and the model allows for it."""
+    problem = method.problem
+    explained = findings is not None and findings.values.get("attached", 0) > 0
+    return [
+        concern
+        for condition, summary in problem.summaries.items()
+        for concern in record_concerns(problem.records[condition], summary)
+        if not (explained and concern.code == "offset" and concern.doubt == Doubt.RATES)
+    ]
+
+
+def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Assessment:
+    """The estimates that follow from the best start, with their intervals."""
+    problem = method.problem
     finished = sorted((fit for fit in fits if fit.values), key=lambda fit: fit.loss)
     if not finished:
         message = f"Every start failed, so there is no estimate. The first said: {fits[0].message}"
-        return Assessment([], [*concerns, Concern("no_fit", message, True)], Findings({}, []))
+        concerns = [*_record_concerns(method, None), Concern("no_fit", message, Doubt.EVERYTHING)]
+        return Assessment([], concerns, Findings(method.parameters, {}))
 
-    module = import_module(f"myofit.fit.{search.settings.method}.examine")
-    findings = module.examine(
-        search, finished, seed.child("bootstrap").generator(), bootstrap, full
-    )
-    concerns += [*findings.concerns, *_fit_concerns(search, finished, findings)]
-    parameters, best = search.loss.parameters, finished[0]
-    # Every other quantity is scaled by f0, so nothing stands if the bounds have held that back.
-    sound = not any(concern.fatal for concern in concerns) and "f0" not in parameters.at_bound(
-        parameters.point(best.values)
-    )
-    values = parameters.quantities(findings.values or best.values, dataset)
+    findings = method.examine(finished, seed.child("bootstrap").generator(), effort)
+    concerns = [
+        *_record_concerns(method, findings),
+        *findings.concerns,
+        *_search_concerns(method, finished, findings),
+    ]
+    values = problem.quantities(findings.parameters, findings.values)
     # Rounding alone ranks starts that tie, so what they disagree on is given as their mean.
-    ties = [fit for fit in finished if reaches(fit.loss, best.loss, search.settings.method)]
-    tied = [parameters.quantities(fit.values, dataset) for fit in ties]
-    values |= {
-        quantity: fmean(each[quantity] for each in tied) for quantity in findings.undetermined
-    }
+    ties = [fit for fit in finished if fit.loss <= method.tie_limit(finished[0].loss)]
+    tied = [problem.quantities(method.parameters, fit.values) for fit in ties]
+    values |= {q: fmean(each[q] for each in tied) for q in findings.undetermined if q in tied[0]}
     estimates = []
     for quantity, value in values.items():
         low, high = findings.intervals.get(quantity, (math.nan, math.nan))
-        resolved = _resolved(quantity, findings, parameters, best) if sound else False
+        doubted = _doubt(concerns).covers(quantity.parameter)
+        resolved = False if doubted else _resolved(quantity, findings)
         beside = findings.histogram_estimates.get(quantity, math.nan)
-        estimates.append(Estimate(quantity[0], quantity[1], value, low, high, resolved, beside))
-    return Assessment(estimates, concerns, findings)
+        estimates.append(Estimate(quantity, value, low, high, resolved, beside))
+    worth_showing = effort.full and _doubt(concerns) < Doubt.EVERYTHING
+    sensitivity = _sensitivity(method, finished[0]) if worth_showing else {}
+    return Assessment(estimates, concerns, findings, sensitivity)

@@ -1,9 +1,10 @@
 """The three forms of the plateau's P(F), as bin probabilities.
 
 Motors are independent, so the total force has the characteristic function (Σ pₛ φₛ)ᴺ, where φₛ
-belongs to a uniform force (`exact`) or to a Gaussian of equal mean and variance (`mixture`). The
-latter is the paper's sum of Gaussians weighted by the multinomial, without the sum. Instrument
-noise is one more factor. A Fourier series over a window that holds all the mass inverts it.
+belongs to a part of a force law (`exact`) or to a Gaussian of equal mean and variance (`mixture`).
+A row of `ranges_pn` is a part's low, high and SD. The mixture is the paper's sum of Gaussians
+weighted by the multinomial, without the sum. Instrument noise is one more factor. A Fourier series
+over a window that holds all the mass inverts it.
 """
 
 import cmath
@@ -42,20 +43,28 @@ def _series_cdf(transform: np.ndarray, low: float, high: float, edges: np.ndarra
 
 
 @compiled
+def _forceless(ranges_pn: np.ndarray, s: int) -> bool:
+    return ranges_pn[s, 0] == 0 and ranges_pn[s, 1] == 0 and ranges_pn[s, 2] == 0
+
+
+@compiled
+def _variance(ranges_pn: np.ndarray, s: int) -> float:
+    return (ranges_pn[s, 1] - ranges_pn[s, 0]) ** 2 / 12 + ranges_pn[s, 2] ** 2
+
+
+@compiled
 def _tail_limit(
     occupancy: np.ndarray, ranges_pn: np.ndarray, motors: float, noise_pn: float, log_odds: float
 ) -> float:
     """A force that is exceeded with odds below exp(−log_odds), by Chernoff's bound."""
     best, tilt = math.inf, math.inf
     for s in range(len(occupancy)):
-        tilt = min(tilt, 4 / max(abs(ranges_pn[s, 0]), abs(ranges_pn[s, 1])))
+        tilt = min(tilt, 4 / max(abs(ranges_pn[s, 0]), abs(ranges_pn[s, 1]), abs(ranges_pn[s, 2])))
     for _ in range(10):
         moment = 0.0
         for s in range(len(occupancy)):
-            low, high = ranges_pn[s, 0], ranges_pn[s, 1]
-            moment += occupancy[s] * math.exp(
-                tilt * (low + high) / 2 + (tilt * (high - low)) ** 2 / 24
-            )
+            mean = (ranges_pn[s, 0] + ranges_pn[s, 1]) / 2
+            moment += occupancy[s] * math.exp(tilt * mean + tilt**2 * _variance(ranges_pn, s) / 2)
         best = min(best, (motors * math.log(moment) + log_odds) / tilt + tilt * noise_pn**2 / 2)
         tilt /= 2
     return best
@@ -79,7 +88,7 @@ def _ramp(distance: float, sd: float) -> float:
 
 @compiled
 def _one_motor_cdf(force: float, low: float, high: float, noise_pn: float, form: int) -> float:
-    if form == EXACT:
+    if form == EXACT and low < high:
         return (_ramp(force - low, noise_pn) - _ramp(force - high, noise_pn)) / (high - low)
     return _normal_cdf(force - (low + high) / 2, math.sqrt((high - low) ** 2 / 12 + noise_pn**2))
 
@@ -104,7 +113,7 @@ def _independent_cdf(
     low = -_tail_limit(occupancy, -ranges_pn, motors, noise_pn, -math.log(tolerance))
     detached = 0.0
     for s in range(len(occupancy)):
-        detached += occupancy[s] * (ranges_pn[s, 0] == ranges_pn[s, 1])
+        detached += occupancy[s] * _forceless(ranges_pn, s)
     none, one = detached**motors, motors * detached ** (motors - 1)
 
     transform = np.empty(most_terms, np.complex128)
@@ -113,13 +122,16 @@ def _independent_cdf(
         attached, envelope = 0j, 0.0
         for s in range(len(occupancy)):
             angle = frequency * (ranges_pn[s, 1] - ranges_pn[s, 0]) / 2
-            if ranges_pn[s, 0] == ranges_pn[s, 1]:
+            if _forceless(ranges_pn, s):
                 continue
             size = bound = math.exp(-(angle**2) / 6)
-            if form == EXACT and k > 0:
+            if form == EXACT and angle > 0:
                 size, bound = math.sin(angle) / angle, max(bound, min(0.22, 1 / angle))
-            attached += cmath.rect(occupancy[s] * size, frequency * ranges_pn[s, 0] + angle)
-            envelope += occupancy[s] * bound
+            share = occupancy[s]
+            if ranges_pn[s, 2] > 0:
+                share *= math.exp(-((frequency * ranges_pn[s, 2]) ** 2) / 2)
+            attached += cmath.rect(share * size, frequency * ranges_pn[s, 0] + angle)
+            envelope += share * bound
         blur = math.exp(-((frequency * noise_pn) ** 2) / 2)
         transform[k] = blur * ((detached + attached) ** motors - none - one * attached)
         if blur * ((detached + envelope) ** motors - none - one * envelope) < tolerance:
@@ -130,8 +142,9 @@ def _independent_cdf(
         cdf[e] += none * _normal_cdf(edges[e], noise_pn)
         for s in range(len(occupancy)):
             least, most = ranges_pn[s, 0], ranges_pn[s, 1]
-            if least < most:
-                cdf[e] += one * occupancy[s] * _one_motor_cdf(edges[e], least, most, noise_pn, form)
+            if not _forceless(ranges_pn, s):
+                blur_pn = math.sqrt(noise_pn**2 + ranges_pn[s, 2] ** 2)
+                cdf[e] += one * occupancy[s] * _one_motor_cdf(edges[e], least, most, blur_pn, form)
     return cdf
 
 
@@ -146,13 +159,13 @@ def _van_kampen_nodes(
     """
     total = 1
     for s in range(len(occupancy)):
-        total *= len(_NODES) if ranges_pn[s, 0] < ranges_pn[s, 1] else 1
+        total *= 1 if _forceless(ranges_pn, s) else len(_NODES)
     weight, distance, excess = np.ones(total), np.zeros(total), np.zeros(total)
     mean, variance = np.zeros(total), np.zeros(total)
     stride, detached, nearest = 1, 0.0, math.inf
     for s in range(len(occupancy)):
         low, high, expected = ranges_pn[s, 0], ranges_pn[s, 1], max(motors * occupancy[s], 1e-12)
-        if low == high:
+        if _forceless(ranges_pn, s):
             detached += expected
             continue
         reach = _NODE_REACH_SD * math.sqrt(expected * (1 - occupancy[s]))
@@ -164,7 +177,7 @@ def _van_kampen_nodes(
             distance[node] += (count - expected) ** 2 / expected
             excess[node] += count - expected
             mean[node] += count * (low + high) / 2
-            variance[node] += count * (high - low) ** 2 / 12
+            variance[node] += count * _variance(ranges_pn, s)
         stride *= len(_NODES)
     for node in range(total):
         distance[node] += excess[node] ** 2 / detached
@@ -204,8 +217,8 @@ def _gaussians_cdf(
 
 @compiled
 def bin_probabilities(
-    occupancy: np.ndarray,
-    ranges_pn: np.ndarray,
+    state_occupancy: np.ndarray,
+    parts_pn: np.ndarray,
     motors: float,
     noise_pn: float,
     form: int,
@@ -214,6 +227,9 @@ def bin_probabilities(
     most_terms: int,
 ) -> np.ndarray:
     """P(left ≤ F < right) for each bin. The series stops at `tolerance` or at `most_terms`."""
+    occupancy, ranges_pn = np.empty(len(parts_pn)), parts_pn[:, 2:].copy()
+    for part in range(len(parts_pn)):
+        occupancy[part] = state_occupancy[int(parts_pn[part, 0])] * parts_pn[part, 1]
     if form == VAN_KAMPEN:
         weight, mean, variance = _van_kampen_nodes(occupancy, ranges_pn, motors)
         cdf = _gaussians_cdf(weight, mean, variance + noise_pn**2, edges, tolerance, most_terms)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,18 +13,25 @@ from myofit.model.occupancy import expected_values, stationary_occupancy
 from myofit.model.scheme import PAPER_SCHEME, REVERSIBLE_SCHEME, Scheme
 
 
+def q10_power(change_c: float) -> float:
+    """Warming by `change_c` degrees multiplies a rate by its Q10 to this power."""
+    return change_c / 10
+
+
 @dataclass(frozen=True)
 class Model:
     """`motors` independent motors of greatest force `f0` (pN), with `rates` in 1/s per motor.
 
     The scheme is the paper's, D ⇌ A1 ⇌ A2 → D, unless given; a rate `km3` adds D → A2 to it.
-    `motors` may be fractional, as a fit needs, but only a whole number can be simulated.
+    `motors` may be fractional, as a fit needs, but only a whole number can be simulated. `forces`
+    has the values of any names in the scheme's force laws.
     """
 
     f0: float
     motors: float
     rates: Mapping[str, float]
     scheme: Scheme = PAPER_SCHEME
+    forces: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", dict(self.rates))
@@ -36,6 +43,8 @@ class Model:
             raise ValueError(f"motors must be at least 1, not {self.motors}")
         if set(self.rates) != set(self.scheme.rate_names):
             raise ValueError(f"rates must be {self.scheme.rate_names}, not {list(self.rates)}")
+        if set(self.forces) != set(self.scheme.force_names):
+            raise ValueError(f"forces must be {self.scheme.force_names}, not {list(self.forces)}")
         for name, rate in self.rates.items():
             if not 0 <= rate < math.inf:
                 raise ValueError(f"rate {name} must be 0 /s or more, not {rate}")
@@ -56,13 +65,27 @@ class Model:
     def force_ranges_pn(self) -> np.ndarray:
         return self.f0 * self.scheme.force_ranges
 
-    @property
-    def state_means_pn(self) -> np.ndarray:
-        return self.force_ranges_pn.mean(axis=1)
+    @cached_property
+    def force_parts_pn(self) -> np.ndarray:
+        """The scheme's `force_parts`, with the forces in pN."""
+        return self.scheme.force_parts(self.forces) * (1, 1, self.f0, self.f0, self.f0)
 
-    @property
+    @cached_property
+    def state_means_pn(self) -> np.ndarray:
+        state, weight, low, high, _ = self.force_parts_pn.T
+        return np.bincount(state.astype(int), weight * (low + high) / 2)
+
+    @cached_property
     def state_variances_pn2(self) -> np.ndarray:
-        return np.ptp(self.force_ranges_pn, axis=1) ** 2 / 12
+        state, weight, low, high, sd = self.force_parts_pn.T
+        offset = (low + high) / 2 - self.state_means_pn[state.astype(int)]
+        return np.bincount(state.astype(int), weight * (offset**2 + (high - low) ** 2 / 12 + sd**2))
+
+    @cached_property
+    def redraw_rates(self) -> np.ndarray:
+        """How often, in 1/s, a motor that stays in each state draws its force again."""
+        given = (state.redrawn for state in self.scheme.states)
+        return np.array([self.rates[r] if isinstance(r, str) else r for r in given], dtype=float)
 
     @property
     def jacobian(self) -> np.ndarray:
@@ -91,16 +114,19 @@ class Model:
 
     @property
     def cycle_rate(self) -> float:
-        """The net flux from the last state to the first, in 1/s per motor: k3·z* − km3·x*."""
+        """The net flux that closes the cycle, in 1/s per motor: k3·z* − km3·x* in the paper."""
+        if (last := self.scheme.closing_state) is None:
+            return 0.0
         flux = self.occupancy[:, None] * self.generator
-        return float(flux[-1, 0] - flux[0, -1])
+        return float(flux[last, 0] - flux[0, last])
 
     def with_temperature_change(self, change_c: float, q10: Mapping[str, float]) -> "Model":
         """The model `change_c` degrees warmer: each rate times its Q10 ** (change_c / 10)."""
         for name in self.rates:
             if not 0 < q10.get(name, math.nan) < math.inf:
                 raise ValueError(f"q10 needs a value above 0 for {name}")
-        rates = {name: rate * q10[name] ** (change_c / 10) for name, rate in self.rates.items()}
+        power = q10_power(change_c)
+        rates = {name: rate * q10[name] ** power for name, rate in self.rates.items()}
         return replace(self, rates=rates)
 
     def mean_force(self, times_s: ArrayLike) -> np.ndarray:
@@ -112,13 +138,19 @@ class Model:
         """Cov[F(t), F(t + lag)] on the plateau, in pN².
 
         One part comes from the numbers of motors in each state. The other comes from the forces
-        that they drew, each remembered for as long as its motor stays in the state.
+        that they drew, each remembered until it is drawn again.
         """
         lags = np.abs(np.asarray(lags_s, dtype=float))
         centred = self.state_means_pn - self.plateau_force / self.motors
-        staying = np.exp(lags[..., None] * np.diag(self.generator))
-        drawn = self.motors * staying @ (self.occupancy * self.state_variances_pn2)
-        return self._propagate(self.occupancy * centred, centred, lags) + drawn
+        total = self._propagate(self.occupancy * centred, centred, lags)
+        for s, only in enumerate(np.eye(len(centred))):
+            if self.scheme.states[s].kept:
+                remembering = self._propagate(only, only, lags)
+            else:
+                forgetting = self.redraw_rates[s] - self.generator[s, s]
+                remembering = self.motors * np.exp(-forgetting * lags)
+            total = total + self.occupancy[s] * self.state_variances_pn2[s] * remembering
+        return total
 
     def force_probabilities(
         self, bin_edges_pn: ArrayLike, density: str = "exact", noise_sd_pn: float = 0.0
@@ -134,10 +166,10 @@ class Model:
             raise ValueError("bin_edges_pn must be two or more increasing forces")
         if not noise_sd_pn >= 0:
             raise ValueError(f"noise_sd_pn must be 0 pN or more, not {noise_sd_pn}")
-        reach = 100 * (self.motors * np.abs(self.force_ranges_pn).max() + noise_sd_pn)
+        reach = 100 * (self.motors * np.abs(self.force_parts_pn[:, 2:]).max() + noise_sd_pn)
         return bin_probabilities(
             self.occupancy,
-            self.force_ranges_pn,
+            self.force_parts_pn,
             float(self.motors),
             float(noise_sd_pn),
             DENSITIES.index(density),

@@ -2,11 +2,75 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 FILTERS = ("none", "bessel", "butterworth", "average")
+
+
+@cache
+def _prototype(name: str, order: int) -> np.ndarray:
+    """The poles for a cutoff of 1 rad/s."""
+    from scipy import signal  # Slow to import, and only a filter needs it.
+
+    design = signal.besselap(order, norm="mag") if name == "bessel" else signal.buttap(order)
+    return design[1].astype(complex)
+
+
+def sections(poles: np.ndarray) -> np.ndarray:
+    """A filter as a chain of first- and second-order sections, each of unit gain.
+
+    The matrix acts on (input, states…), and the last state is the output.
+    """
+    matrix = np.zeros((len(poles) + 1,) * 2)
+    feed = 0
+    for pole in poles.tolist():
+        speed = abs(pole)
+        if abs(pole.imag) < 1e-9 * speed:
+            matrix[feed + 1, feed : feed + 2] = speed, -speed
+            feed += 1
+        elif pole.imag > 0:
+            matrix[feed + 1, feed : feed + 3] = speed, 2 * pole.real, -speed
+            matrix[feed + 2, feed + 1] = speed
+            feed += 2
+    return matrix
+
+
+@dataclass(frozen=True)
+class Response:
+    """A unit step at t = 0 is recorded as 1 + Σ weightⱼ·exp(poleⱼ·t), with t in samples.
+
+    If `averaged`, each sample is the mean of that over the interval before it.
+    """
+
+    poles: np.ndarray
+    weights: np.ndarray
+    averaged: bool
+
+    @classmethod
+    def of(cls, instrument: "Instrument", lag_poles: np.ndarray, rate_hz: float) -> "Response":
+        # The weights need distinct poles, and a change this small cannot be seen.
+        lags = lag_poles * (1 + 1e-5 * np.arange(1, len(lag_poles) + 1))
+        poles = np.append(lags, instrument.poles) / rate_hz
+        others = [np.delete(poles, j) for j in range(len(poles))]
+        weights = [-np.prod(rest / (rest - p)) for p, rest in zip(poles, others, strict=True)]
+        return cls(poles, np.array(weights, dtype=complex), instrument.filter == "average")
+
+    @property
+    def immediate(self) -> bool:
+        return not len(self.poles) and not self.averaged
+
+    def __call__(self, ages: np.ndarray) -> np.ndarray:
+        """The recorded step, this many samples after it."""
+        if self.averaged:
+            return self._integral(ages) - self._integral(ages - 1)
+        modes = np.exp(ages.clip(min=0)[..., None] * self.poles)
+        return (ages > 0) * (1 + (modes @ self.weights).real)
+
+    def _integral(self, ages: np.ndarray) -> np.ndarray:
+        ages = ages.clip(min=0)
+        return ages + (np.expm1(ages[..., None] * self.poles) @ (self.weights / self.poles)).real
 
 
 @dataclass(frozen=True)
@@ -46,45 +110,11 @@ class Instrument:
         """The filter's poles in rad/s. It has no zeros, and a gain of one at 0 Hz."""
         if not self.analogue or self.cutoff_hz is None:
             return np.empty(0, dtype=complex)
-        from scipy import signal  # Slow to import, and only a filter needs it.
-
-        if self.filter == "bessel":
-            prototype = signal.besselap(self.order, norm="mag")
-        else:
-            prototype = signal.buttap(self.order)
-        return 2 * np.pi * self.cutoff_hz * prototype[1].astype(complex)
-
-    def delay_s(self, sample_rate_hz: float) -> float:
-        """How far the recorded force lags behind a slowly changing one."""
-        return (self.filter == "average") / (2 * sample_rate_hz) - float(
-            (1 / self.poles).real.sum()
-        )
-
-    @cached_property
-    def step_weights(self) -> np.ndarray:
-        """The wⱼ of the response to a unit step, 1 + Σ wⱼ·exp(poleⱼ·t)."""
-        others = [np.delete(self.poles, j) for j in range(len(self.poles))]
-        weights = [-np.prod(rest / (rest - p)) for p, rest in zip(self.poles, others, strict=True)]
-        return np.array(weights, dtype=complex)
+        return 2 * np.pi * self.cutoff_hz * _prototype(self.filter, self.order)
 
     @cached_property
     def sections(self) -> np.ndarray:
-        """The filter as a chain of first- and second-order sections, each of unit gain.
-
-        The matrix acts on (input, states…), and the last state is the output.
-        """
-        matrix = np.zeros((len(self.poles) + 1,) * 2)
-        feed = 0
-        for pole in self.poles:
-            speed = abs(pole)
-            if abs(pole.imag) < 1e-9 * speed:
-                matrix[feed + 1, feed : feed + 2] = speed, -speed
-                feed += 1
-            elif pole.imag > 0:
-                matrix[feed + 1, feed : feed + 3] = speed, 2 * pole.real, -speed
-                matrix[feed + 2, feed + 1] = speed
-                feed += 2
-        return matrix
+        return sections(self.poles)
 
     @cached_property
     def noise_covariance(self) -> np.ndarray:

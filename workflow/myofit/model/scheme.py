@@ -6,21 +6,42 @@ from functools import cached_property
 
 import numpy as np
 
+from myofit.model.forces import ForceLaw
+
 
 @dataclass(frozen=True)
 class State:
-    """A state, whose force is drawn on entry, uniformly from `force_range` (in units of f0)."""
+    """A state, whose force is uniform over `force_range` (in units of f0), or follows `law`.
+
+    A motor draws its force on entry. If the force is `kept`, each motor draws it once, and has it
+    at every visit. `redrawn` is a rate in 1/s, or a rate's name, at which it draws again.
+    """
 
     name: str
     force_range: tuple[float, float] = (0.0, 0.0)
+    law: ForceLaw | None = None
+    kept: bool = False
+    redrawn: float | str = 0.0
 
     def __post_init__(self) -> None:
-        if self.attached and not self.force_range[0] < self.force_range[1]:
+        if any(self.force_range) and not self.force_range[0] < self.force_range[1]:
             raise ValueError(f"state {self.name}: force_range must be (low, high), or (0, 0)")
+        if self.kept and self.redrawn:
+            raise ValueError(f"state {self.name}: a force cannot be both kept and redrawn")
 
     @property
     def attached(self) -> bool:
-        return any(self.force_range)
+        return self.law is not None or any(self.force_range)
+
+    @property
+    def force(self) -> ForceLaw:
+        return self.law or ForceLaw("uniform", tuple(self.force_range))
+
+    @property
+    def in_words(self) -> str:
+        if not self.attached:
+            return "no force"
+        return f"{self.force}{', kept' * self.kept}{', redrawn' * bool(self.redrawn)}"
 
 
 @dataclass(frozen=True)
@@ -34,10 +55,7 @@ class Transition:
 
 @dataclass(frozen=True)
 class Scheme:
-    """States and transitions. Every motor starts in the first state, which is detached.
-
-    The cycle rate is the net flux from the last state to the first.
-    """
+    """States and transitions. Every motor starts in the first state, which is detached."""
 
     states: tuple[State, ...]
     transitions: tuple[Transition, ...]
@@ -58,7 +76,13 @@ class Scheme:
 
     @cached_property
     def rate_names(self) -> list[str]:
-        return list(dict.fromkeys(step.rate for step in self.transitions))
+        redraws = [state.redrawn for state in self.states if isinstance(state.redrawn, str)]
+        return list(dict.fromkeys([*(step.rate for step in self.transitions), *redraws]))
+
+    @cached_property
+    def force_names(self) -> list[str]:
+        """The parameters that stand for numbers in the force laws."""
+        return list(dict.fromkeys(n for state in self.states for n in state.force.parameters))
 
     @cached_property
     def attached(self) -> np.ndarray:
@@ -66,8 +90,31 @@ class Scheme:
 
     @cached_property
     def force_ranges(self) -> np.ndarray:
-        """A row (low, high) for each state, in units of f0."""
+        """A row (low, high) for each state, in units of f0. It is zero beside a `law`."""
         return np.array([state.force_range for state in self.states], dtype=float)
+
+    def force_parts(self, values: Mapping[str, float]) -> np.ndarray:
+        """A row (state, weight, low, high, sd) for each part of each state's force law."""
+        laws = enumerate(state.force.parts(values) for state in self.states)
+        return np.array([(state, *part) for state, parts in laws for part in parts], dtype=float)
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """Whether a step leads from the row's state to the column's."""
+        return (self.unit_generators > 0).any(axis=0)
+
+    @cached_property
+    def closing_state(self) -> int | None:
+        """The last state that ends a cycle: it leads to the first, and is reached by another way.
+
+        The cycle rate is the net flux of that step. A scheme without one has no cycle rate.
+        """
+        for state in np.flatnonzero(self.steps[:, 0])[::-1].tolist():
+            other_steps = self.steps.copy()
+            other_steps[0, state] = False
+            if reachable(other_steps)[0, state]:
+                return state
+        return None
 
     @cached_property
     def unit_generators(self) -> np.ndarray:
@@ -84,6 +131,11 @@ class Scheme:
         return (values[:, None, None] * self.unit_generators).sum(axis=0)
 
 
+def reachable(steps: np.ndarray) -> np.ndarray:
+    """Whether any number of steps leads from the row's state to the column's."""
+    return np.linalg.matrix_power(steps | np.eye(len(steps), dtype=bool), len(steps))
+
+
 PAPER_SCHEME = Scheme(
     states=(State("D"), State("A1", (-1.0, 1.0)), State("A2", (0.1, 1.0))),
     transitions=(
@@ -98,6 +150,13 @@ PAPER_SCHEME = Scheme(
 REVERSIBLE_SCHEME = Scheme(
     PAPER_SCHEME.states, (*PAPER_SCHEME.transitions, Transition("km3", "D", "A2"))
 )
+
+TWO_STATE_SCHEME = Scheme(
+    states=(State("D"), State("A", (0.1, 1.0))),
+    transitions=(Transition("k1", "D", "A"), Transition("km1", "A", "D")),
+)
+
+BUILT_IN = {"paper": PAPER_SCHEME, "two_state": TWO_STATE_SCHEME, "reversible": REVERSIBLE_SCHEME}
 
 
 def detailed_balance_km3(rates: Mapping[str, float]) -> float:

@@ -1,193 +1,211 @@
 """The linear state-space model that has the mean and covariance of sampled force records.
 
-Its state is: N itself, which makes the mean linear; the counts in all states but the first; for
-each attached state, the sum of its motors' deviations from its mean force; the filter's states;
-and running sums where samples are averages. The noise that drives it is linear in the occupancy,
-so it changes during the rise.
+It is composed of blocks. The motors' has a constant 1, which makes the mean linear; the counts in
+all states but the first; and the sums of the motors' deviations from each state's mean force. Then
+come the lag, each noise of the rig, the filter, and running sums where samples are averages. The
+noise that drives it is linear in the occupancy, so it changes during the rise.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, expm
 
 from myofit.model.ensemble import Model
-from myofit.model.instrument import IDEAL, Instrument
-from myofit.model.occupancy import after_first_jump, transition_matrix
+from myofit.model.instrument import IDEAL, Instrument, sections
+from myofit.model.occupancy import after_first_jump
+from myofit.model.rig import Noise, Rig, lag_poles, noises, random_walk
+from myofit.model.systems import Step, System
+
+_UNKNOWN_ZERO_PN = 10.0  # The SD allowed for a zero that its baseline has yet to show.
+_FORGOTTEN = 25  # Time constants after which a filter has forgotten how it started.
 
 
 @dataclass(frozen=True)
 class Sampling:
     """Samples at `first_time_s` after the onset and then at `rate_hz`, averaged in blocks.
 
-    With `first_attachment`, the onset is the moment at which the first motor attaches.
+    With `first_attachment`, the onset is the moment at which the first motor attaches. After a
+    `baseline` the zero is found from it, and any force at the onset sets in suddenly.
     """
 
     rate_hz: float
     first_time_s: float = 0.0
     block: int = 1
     first_attachment: bool = False
+    baseline: bool = False
+
+    def starts_settled(self, instrument: Instrument) -> bool:
+        """Whether a force at the onset has passed the lag and the filter already."""
+        return not (self.baseline or self.first_attachment or instrument.filter == "average")
 
 
 @dataclass(frozen=True)
 class StateSpace:
     """x' = transition·x + drive + w, and force = readout·x + v.
 
-    Cov(w) = Σ pₛ·noise[s], where the occupancy p moves by p' = p·occupancy_step. `mean`,
-    `covariance` and `occupancy` hold at the first sample.
+    Cov(w) = rig_noise + Σ pₛ·noise[s], where the occupancy p moves by p' = p·occupancy_step. Before
+    the onset there are no motors, and x starts with the covariance `resting`. At the first sample
+    after it, `mean` and `covariance` are added, and p is `occupancy`.
     """
 
     transition: np.ndarray
     drive: np.ndarray
     noise: np.ndarray
+    rig_noise: np.ndarray
     occupancy_step: np.ndarray
     readout: np.ndarray
     readout_variance: float
+    resting: np.ndarray
     mean: np.ndarray
     covariance: np.ndarray
     occupancy: np.ndarray
 
 
-@dataclass(frozen=True)
-class _Step:
-    """What a stretch of time does to the state and to the occupancy, and the noise that it adds."""
-
-    transition: np.ndarray
-    occupancy_step: np.ndarray
-    noise: np.ndarray
-
-    def then(self, later: "_Step") -> "_Step":
-        return _Step(
-            later.transition @ self.transition,
-            self.occupancy_step @ later.occupancy_step,
-            later.transition @ self.noise @ later.transition.T
-            + np.tensordot(self.occupancy_step, later.noise, axes=1),
-        )
-
-    def then_repeat(self, later: "_Step", times: int) -> "_Step":
-        if times == 0:
-            return self
-        return (self.then(later) if times % 2 else self).then_repeat(later.then(later), times // 2)
+def onset_occupancy(model: Model, sampling: Sampling, rig: Rig) -> tuple[np.ndarray, float]:
+    """The occupancy of those motors that may be attached at the onset, and their number."""
+    if sampling.first_attachment:
+        return after_first_jump(model.generator, 1.0), 1.0
+    detached = np.eye(len(model.generator))[0]
+    return detached + rig.get("attached", 0.0) * (model.occupancy - detached), model.motors
 
 
-@dataclass(frozen=True)
-class _System:
-    """The model in continuous time: dx = drift·x·dt + noise of intensity Σ pₛ·diffusion[s]."""
-
-    drift: np.ndarray
-    diffusion: np.ndarray
-    readout: np.ndarray
-
-    def feeding(self, sections: np.ndarray) -> "_System":
-        """This system with its readout fed into `sections`, whose last state is read instead."""
-        size, added = len(self.drift), len(sections) - 1
-        drift = block_diag(self.drift, sections[1:, 1:])
-        drift[size:, :size] = np.outer(sections[1:, 0], self.readout)
-        diffusion = np.pad(self.diffusion, ((0, 0), (0, added), (0, added)))
-        return _System(drift, diffusion, np.eye(size + added)[-1])
-
-    def step(self, generator: np.ndarray, time_s: float) -> _Step:
-        """The exact step, from one exponential of the joint equation of noise and occupancy."""
-        inner, states = self.drift[1:, 1:], len(generator)  # N has no variance.
-        unit, entries = np.eye(len(inner)), inner.size
-        joint = np.zeros((entries + states,) * 2)
-        joint[:entries, :entries] = np.kron(inner, unit) + np.kron(unit, inner)
-        joint[:entries, entries:] = self.diffusion[:, 1:, 1:].reshape(states, entries).T
-        joint[entries:, entries:] = generator.T
-        noise = np.zeros_like(self.diffusion)
-        noise[:, 1:, 1:] = expm(joint * time_s)[:entries, entries:].T.reshape(states, *inner.shape)
-        return _Step(expm(self.drift * time_s), transition_matrix(generator, time_s), noise)
+def _counts(model: Model, own: np.ndarray, number: float) -> System:
+    states = len(own)
+    system = System.empty(states, states + 1)
+    system.drift[1:, 0] = model.motors * model.generator[0, 1:]
+    system.drift[1:, 1:] = model.jacobian
+    system.diffusion[:-1, 1:, 1:] = model.motors * model.count_diffusion
+    system.readout[1:] = model.state_means_pn[1:]
+    system.mean[:] = 1.0, *(number * own[1:])
+    system.start[:-1, 1:, 1:] = number * (np.diag(own) - np.outer(own, own))[1:, 1:]
+    return system
 
 
-def _motors(model: Model) -> _System:
-    generator, attached = model.generator, np.flatnonzero(model.scheme.attached)
-    states, size = len(generator), len(generator) + len(attached)
-    drift, diffusion = np.zeros((size, size)), np.zeros((states, size, size))
-    drift[1:states, 0] = generator[0, 1:]
-    drift[1:states, 1:states] = model.jacobian
-    diffusion[:, 1:states, 1:states] = model.motors * model.count_diffusion
-    for row, state in enumerate(attached, start=states):
-        drift[row, row] = generator[state, state]
-        # A motor brings a fresh deviation when it enters, and takes one away when it leaves.
-        crossings = np.abs(generator[:, state])
-        diffusion[:, row, row] = model.motors * crossings * model.state_variances_pn2[state]
-    return _System(drift, diffusion, np.append(model.state_means_pn, np.ones(len(attached))))
+def _drawn_forces(model: Model, state: int) -> System:
+    """A motor brings a fresh deviation when it enters, and takes one away when it leaves."""
+    system = System.empty(1, len(model.generator) + 1)
+    variance, redrawing = model.motors * model.state_variances_pn2[state], model.redraw_rates[state]
+    system.drift[0, 0] = model.generator[state, state] - redrawing
+    system.diffusion[:-1, 0, 0] = variance * np.abs(model.generator[:, state])
+    system.diffusion[state, 0, 0] += 2 * variance * redrawing
+    system.readout[0] = 1.0
+    system.start[state, 0, 0] = variance
+    return system
 
 
-def _emptied_first(step: _Step) -> _Step:
-    """`step`, with the last state, a running sum, set to zero beforehand."""
-    transition = step.transition.copy()
-    transition[:, -1] = 0.0
-    return _Step(transition, step.occupancy_step, step.noise)
+def _kept_forces(model: Model, state: int) -> System:
+    """Each motor carries its deviation for this state through all the others."""
+    states, variance = len(model.generator), model.motors * model.state_variances_pn2[state]
+    system, unit = System.empty(states, states + 1), np.eye(states)
+    change = unit[None, :] - unit[:, None]
+    system.drift[:] = model.generator.T
+    system.diffusion[:-1] = variance * np.einsum("st,sti,stj->sij", model.generator, change, change)
+    system.readout[state] = 1.0
+    system.start[:-1] = variance * unit[:, None] * unit[:, :, None]
+    return system
 
 
-def _summing(step: _Step, readout: np.ndarray) -> _Step:
-    """`step` with one more state, to which the readout is added afterwards."""
-    spread = np.vstack([np.eye(len(readout)), readout])
-    transition = np.column_stack([spread @ step.transition, np.eye(len(spread))[-1]])
-    return _Step(transition, step.occupancy_step, spread @ step.noise @ spread.T)
+def _motors(model: Model, own: np.ndarray, number: float) -> System:
+    system = _counts(model, own, number)
+    for state in np.flatnonzero(model.state_variances_pn2).tolist():
+        forces = _kept_forces if model.scheme.states[state].kept else _drawn_forces
+        system = system.beside(forces(model, state))
+    return system
 
 
-def state_space(
-    model: Model, sampling: Sampling, noise_sd_pn: float, instrument: Instrument = IDEAL
-) -> StateSpace:
-    """The model of records that start with every motor detached."""
-    system = _motors(model)
-    motor_states = len(system.drift)
+def _noise(noise: Noise, sources: int) -> System:
+    system = System.empty(len(noise.drift), sources)
+    system.drift[:] = noise.drift
+    system.diffusion[-1] = noise.diffusion
+    system.start[-1] = noise.covariance
+    system.readout[0] = 1.0
+    return system
+
+
+def _recorded(
+    system: System, sampling: Sampling, noise_sd_pn: float, instrument: Instrument, rig: Rig
+) -> tuple[System, float]:
+    """`system` with the rig's noises and the filter, and the variance of the white noise left."""
+    every = noises(rig)
+    if sampling.baseline:
+        every["drift"] = random_walk(rig.get("drift", 0.0), _UNKNOWN_ZERO_PN)
+    for noise in every.values():
+        system = system.beside(_noise(noise, len(system.diffusion)))
+    size, variance = len(system.drift), noise_sd_pn**2
     if instrument.analogue:
-        system = system.feeding(instrument.sections)
+        system = system.feeding(instrument.sections, sampling.starts_settled(instrument))
     elif instrument.filter == "average":
         system = system.feeding(np.array([[0.0, 0.0], [sampling.rate_hz, 0.0]]))
-
-    at_onset, variance = np.zeros_like(system.drift), noise_sd_pn**2
     if instrument.coloured_noise:
         intensity, feed = variance / instrument.noise_covariance[-1, -1], instrument.sections[1:, 0]
-        system.diffusion[:, motor_states:, motor_states:] = intensity * np.outer(feed, feed)
-        at_onset[motor_states:, motor_states:] = intensity * instrument.noise_covariance
+        system.diffusion[-1, size:, size:] = intensity * np.outer(feed, feed)
         variance *= 1e-6  # A trace of white noise keeps the innovations' variance above rounding.
+    return system, variance
 
-    states, readout = len(model.generator), system.readout
-    occupancy, start = np.eye(states)[0], model.motors * np.eye(len(at_onset))[0]
-    if sampling.first_attachment:
-        occupancy = after_first_jump(model.generator, float(model.motors))
-        start[1:states] = model.motors * occupancy[1:]
-        drawn, rows = (
-            model.motors * occupancy * model.state_variances_pn2,
-            range(states, motor_states),
-        )
-        at_onset[rows, rows] = drawn[model.scheme.attached]
-    first = _Step(np.eye(len(at_onset)), np.eye(states), np.stack([at_onset] * states))
+
+def _sampled(
+    system: System,
+    generator: np.ndarray,
+    occupancy: np.ndarray,
+    sampling: Sampling,
+    variance: float,
+    instrument: Instrument,
+) -> StateSpace:
+    rates = np.zeros((len(generator) + 1,) * 2)
+    rates[:-1, :-1] = generator
+    step, readout, mean = system.step(rates, 1 / sampling.rate_hz), system.readout, system.mean
+    first = resting = Step(np.eye(len(readout)), np.eye(len(rates)), system.start)
     if sampling.first_time_s > 0:
-        first = first.then(system.step(model.generator, sampling.first_time_s))
-    step = system.step(model.generator, 1 / sampling.rate_hz)
+        first = first.then(system.step(rates, sampling.first_time_s))
     if instrument.filter == "average":
-        step = _emptied_first(step)
+        step = step.emptied_first()
+        resting = resting.then(step)
+    elif instrument.analogue and system.diffusion[-1].any():
+        resting = resting.then(system.step(rates, _FORGOTTEN / np.abs(instrument.poles.real).min()))
     if sampling.block > 1:
-        first, adding = (_summing(part, readout / sampling.block) for part in (first, step))
-        first = first.then_repeat(adding, sampling.block - 1)
-        step = _emptied_first(adding).then_repeat(adding, sampling.block - 1)
-        readout, variance = np.eye(len(readout) + 1)[-1], variance / sampling.block
-        start = np.append(start, 0.0)
-
+        adding, share = step.summing(readout / sampling.block), readout / sampling.block
+        first = first.summing(share).then_repeat(adding, sampling.block - 1)
+        resting = resting.summing(share).then_repeat(adding, sampling.block - 1)
+        step = adding.emptied_first().then_repeat(adding, sampling.block - 1)
+        readout, mean = np.eye(len(readout) + 1)[-1], np.append(mean, 0.0)
     return StateSpace(
-        transition=step.transition[1:, 1:].copy(),
-        drive=model.motors * step.transition[1:, 0],
-        noise=step.noise[:, 1:, 1:].copy(),
-        occupancy_step=step.occupancy_step,
-        readout=readout[1:].copy(),
-        readout_variance=variance,
-        mean=first.transition[1:] @ start,
-        covariance=np.tensordot(occupancy, first.noise[:, 1:, 1:], axes=1),
-        occupancy=occupancy @ first.occupancy_step,
+        transition=step.transition[1:, 1:],
+        drive=step.transition[1:, 0],
+        noise=step.noise[:-1, 1:, 1:],
+        rig_noise=step.noise[-1, 1:, 1:],
+        occupancy_step=step.occupancy_step[:-1, :-1],
+        readout=readout[1:],
+        readout_variance=variance / sampling.block,
+        resting=resting.noise[-1, 1:, 1:],
+        mean=first.transition[1:] @ mean,
+        covariance=np.einsum("s,sij->ij", occupancy, first.noise[:-1, 1:, 1:]),
+        occupancy=occupancy @ first.occupancy_step[:-1, :-1],
     )
 
 
-def plateau_autocovariance(space: StateSpace, occupancy: np.ndarray, lags: int) -> np.ndarray:
-    """The recorded samples' autocovariance on the plateau, in pN², at 0 to lags − 1 samples."""
-    driving = np.tensordot(occupancy, space.noise, axes=1)
-    decay = np.eye(driving.size) - np.kron(space.transition, space.transition)
-    covariance = np.linalg.solve(decay, driving.ravel()).reshape(driving.shape)
-    columns, power = covariance @ space.readout[:, None], space.transition
-    while columns.shape[1] < lags:
-        columns, power = np.hstack([columns, power @ columns]), power @ power
-    return space.readout @ columns[:, :lags] + space.readout_variance * np.eye(1, lags)[0]
+def state_space(
+    model: Model,
+    sampling: Sampling,
+    noise_sd_pn: float,
+    instrument: Instrument = IDEAL,
+    rig: Rig | None = None,
+) -> StateSpace:
+    """The model of one record. What varies between preparations is not part of it."""
+    rig = rig or {}
+    own, number = onset_occupancy(model, sampling, rig)
+    occupancy = own * number / model.motors
+    occupancy[0] += 1 - number / model.motors
+    system = _motors(model, own, number)
+    if len(poles := lag_poles(rig)):
+        system = system.feeding(sections(poles), sampling.starts_settled(instrument))
+    system, variance = _recorded(system, sampling, noise_sd_pn, instrument, rig)
+    return _sampled(system, model.generator, occupancy, sampling, variance, instrument)
+
+
+def noise_space(
+    sampling: Sampling, noise_sd_pn: float, instrument: Instrument, rig: Rig
+) -> StateSpace:
+    """The model of what is recorded with no motors, from a true zero."""
+    sampling = Sampling(sampling.rate_hz, block=sampling.block)
+    system, variance = _recorded(System.empty(1, 2), sampling, noise_sd_pn, instrument, rig)
+    return _sampled(system, np.zeros((1, 1)), np.ones(1), sampling, variance, instrument)

@@ -7,8 +7,9 @@ import numpy as np
 
 from myofit.readers.file import read_file
 from myofit.readers.sheet import SheetRow
+from myofit.readers.trace import Trace
 from myofit.records.prepare import Entry, Treatment, prepare
-from myofit.records.records import Dataset
+from myofit.records.records import Dataset, by_condition
 from myofit.records.summary import Summary, summarise
 from myofit.support.errors import InputError
 
@@ -36,15 +37,29 @@ def _refuse_copies(entries: Sequence[Entry]) -> None:
             )
 
 
-def _refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
+def refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
     """A fit to forces in the wrong unit is slow, and its warnings do not point to the unit."""
     least, most = force_range_pn
     if abs(summary.mean_pn) > most or np.abs(summary.bin_edges_pn).max() < least:
         raise InputError(
-            f"at {summary.temperature_c:g} °C the plateau is at {summary.mean_pn:.3g} pN, but the "
+            f"at {summary.condition} the plateau is at {summary.mean_pn:.3g} pN, but the "
             f"study's motors can only give from {least:g} to {most:g} pN. Check the force's unit "
             "and force_scale; if they are right, change motors or bounds.f0 in the config."
         )
+
+
+def _entry(row: SheetRow, trace: Trace) -> Entry:
+    return Entry(
+        file=row.name,
+        trace=trace,
+        temperature_c=row.temperature_c,
+        onset_s=row.options.onset_s,
+        end_s=row.options.end_s,
+        place=row.place,
+        preparation=row.preparation,
+        motors=row.motors or np.nan,
+        condition=row.condition,
+    )
 
 
 def read_study(
@@ -59,19 +74,16 @@ def read_study(
             reading = read_file(row.path, row.options)
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from None
-        times = row.options.onset_s, row.options.end_s
-        entries += [
-            Entry(row.name, t, row.temperature_c, *times, row.place) for t in reading.traces
-        ]
+        entries += [_entry(row, trace) for trace in reading.traces]
         notes.append(
             FileNote(row.name, row.temperature_c, len(reading.traces), " ".join(reading.notes))
         )
     _refuse_copies(entries)
     dataset, treatments = prepare(entries)
-    for temperature_c, records in dataset.items():
+    for condition, records in by_condition(dataset).items():
         try:
-            _refuse_scale(summarise(records, temperature_c, burn_in_s), force_range_pn)
+            refuse_scale(summarise(records, condition.temperature_c, burn_in_s), force_range_pn)
         except InputError as error:
-            place = next(row.place for row in rows if row.temperature_c == temperature_c)
+            place = next(r.place for r in rows if (r.temperature_c, r.condition) == condition)
             raise InputError(f"{place}: {error}") from None
     return dataset, treatments, notes

@@ -1,12 +1,14 @@
 """Turn traces into records: cut at the onset and the end, take the zero, and say what was done."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
 
+from myofit.model.quantities import Condition
 from myofit.readers.trace import Trace
 from myofit.records.onset import Departure, find_departure, rise_at_once, waits_are_natural
 from myofit.records.records import Dataset, Record, Records
@@ -28,6 +30,9 @@ class Entry:
     onset_s: float | None = None
     end_s: float | None = None
     place: str = ""
+    preparation: str = ""
+    motors: float = math.nan
+    condition: str = ""
 
     def index(self, time_s: float) -> int:
         """The first sample at or after `time_s`, allowing for rounding in printed times."""
@@ -68,6 +73,8 @@ class Treatment:
     samples: int = 0
     missing_samples: int = 0
     note: str = ""
+    preparation: str = ""
+    condition: str = ""
 
 
 def _check_times(entry: Entry) -> None:
@@ -108,7 +115,7 @@ def _start_at_origin(found: Mapping[Entry, Departure]) -> bool:
 
 
 def _onsets(entries: Sequence[Entry]) -> list[tuple[float, str] | None]:
-    """The onset of each of one temperature's entries, and where it came from."""
+    """The onset of each of one condition's entries, and where it came from."""
     searched = {entry: find_departure(entry.force_pn) for entry in entries if entry.onset_s is None}
     found = {entry: departure for entry, departure in searched.items() if departure}
     if found:  # Beside records that rise well clear of their noise, one that does not is dead.
@@ -130,7 +137,14 @@ def _onsets(entries: Sequence[Entry]) -> list[tuple[float, str] | None]:
 
 def _cut(entry: Entry, onset: tuple[float, str] | None) -> tuple[Record | None, Treatment]:
     rate_hz = entry.trace.sample_rate_hz
-    treatment = Treatment(entry.file, entry.trace.name, entry.temperature_c, rate_hz)
+    treatment = Treatment(
+        entry.file,
+        entry.trace.name,
+        entry.temperature_c,
+        rate_hz,
+        preparation=entry.preparation,
+        condition=entry.condition,
+    )
     if onset is None:
         return None, replace(treatment, note="left out: no rise was found")
     onset_s, source = onset
@@ -141,16 +155,28 @@ def _cut(entry: Entry, onset: tuple[float, str] | None) -> tuple[Record | None, 
     if present < _FEWEST_SAMPLES:
         return None, replace(treatment, note=f"left out: only {present} samples after the onset")
 
-    baseline = baseline[np.isfinite(baseline)]
+    baseline = baseline.astype(float)
     if source == "detected":  # Its end may hide a weak first attachment.
-        baseline = baseline[: len(baseline) * 9 // 10]
-    if len(baseline) >= _FEWEST_BASELINE_SAMPLES:
-        zero_pn, sd_pn, note = float(baseline.mean()), float(baseline.std(ddof=1)), ""
+        baseline[len(baseline) * 9 // 10 :] = np.nan
+    if np.isfinite(baseline).sum() >= _FEWEST_BASELINE_SAMPLES:
+        zero_pn = float(np.nanmean(baseline))
+        sd_pn = float(np.nanstd(baseline, ddof=1))
+        note = ""
     else:
-        zero_pn, sd_pn, note = 0.0, math.nan, "no baseline, so the file's own zero is kept"
-    first_time_s = max(0.0, round((entry.time_s(start) - onset_s) * rate_hz, 2) / rate_hz)
-    name = f"{entry.file}: {entry.trace.name}"
-    record = Record(name, force - zero_pn, rate_hz, first_time_s, sd_pn, source == "detected")
+        baseline, zero_pn, sd_pn = baseline[:0], 0.0, math.nan
+        note = "no baseline, so the file's own zero is kept"
+    record = Record(
+        name=f"{entry.file}: {entry.trace.name}",
+        force_pn=force - zero_pn,
+        sample_rate_hz=rate_hz,
+        first_time_s=max(0.0, round((entry.time_s(start) - onset_s) * rate_hz, 2) / rate_hz),
+        baseline_sd_pn=sd_pn,
+        onset_detected=source == "detected",
+        baseline_pn=baseline - zero_pn,
+        preparation=entry.preparation,
+        motors=entry.motors,
+        condition=entry.condition,
+    )
     return record, replace(
         treatment,
         used=True,
@@ -167,17 +193,19 @@ def prepare(entries: Sequence[Entry]) -> tuple[Dataset, list[Treatment]]:
     """The records by temperature, and a treatment for every entry, used or not."""
     for entry in entries:
         _check_times(entry)
-    dataset: Dataset = {}
+    groups: dict[Condition, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        groups[Condition(entry.temperature_c, entry.condition)].append(entry)
+    used: dict[float, list[Record]] = defaultdict(list)
     treatments: list[Treatment] = []
-    for temperature_c in sorted({entry.temperature_c for entry in entries}):
-        group = [entry for entry in entries if entry.temperature_c == temperature_c]
+    for condition, group in sorted(groups.items()):
         records, done = zip(*map(_cut, group, _onsets(group)), strict=True)
         if not any(records):
             raise InputError(
-                f"{group[0].place}: no record at {temperature_c:g} °C can be used. Record "
+                f"{group[0].place}: no record at {condition} can be used. Record "
                 f"{done[0].record} of {done[0].file} was {done[0].note}. A record must rise from "
                 "a baseline to a plateau; if these do, give onset_s in the sheet."
             )
-        dataset[temperature_c] = Records([record for record in records if record])
+        used[condition.temperature_c] += [record for record in records if record]
         treatments += done
-    return dataset, treatments
+    return {temperature_c: Records(own) for temperature_c, own in used.items()}, treatments

@@ -1,10 +1,12 @@
 """The one type for force records, simulated or measured."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import nan
 
 import numpy as np
+
+from myofit.model.quantities import Condition
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +16,9 @@ class Record:
     `first_time_s` is the first sample's time after the onset. `baseline_sd_pn` is NaN without a
     baseline. A detected onset is the force's first departure from the baseline, which comes a
     random time after the motors were free to attach; the fits allow for that.
+
+    `baseline_pn` has the samples just before the first, from the same zero. Records with one
+    `preparation` have the same motors, and `motors` is their count, if known.
     """
 
     name: str
@@ -22,6 +27,10 @@ class Record:
     first_time_s: float = 0.0
     baseline_sd_pn: float = nan
     onset_detected: bool = False
+    baseline_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
+    preparation: str = ""
+    motors: float = nan
+    condition: str = ""
 
     @property
     def times_s(self) -> np.ndarray:
@@ -37,7 +46,7 @@ class Record:
 
 
 class Records:
-    """The records of one condition, which may differ in length and sample rate.
+    """The records of one temperature, which may differ in length and sample rate.
 
     `counts`, if simulated, is records × samples × states.
     """
@@ -100,3 +109,14 @@ class Records:
 
 # One data set: its records by temperature in °C.
 Dataset = dict[float, Records]
+
+
+def by_condition(dataset: Dataset) -> dict[Condition, Records]:
+    """The records of each temperature and label, in that order."""
+    groups = {}
+    for temperature_c, records in sorted(dataset.items()):
+        labels = sorted({record.condition for record in records})
+        for label in labels:
+            own = Records([record for record in records if record.condition == label])
+            groups[Condition(float(temperature_c), label)] = own if labels[1:] else records
+    return groups

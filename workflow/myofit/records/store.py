@@ -14,8 +14,10 @@ from myofit.records.records import Dataset, Record, Records
 from myofit.support.errors import InputError
 from myofit.support.files import whole_file
 
-FORMAT_VERSION = 1
-_COLUMNS = [field.name for field in fields(Record) if field.name not in ("name", "force_pn")]
+FORMAT_VERSION = 2
+# A record's samples are stored end to end with the others', and their numbers under these names.
+_SERIES = {"force_pn": "samples", "baseline_pn": "baseline_samples"}
+_COLUMNS = [field.name for field in fields(Record) if field.name not in _SERIES]
 
 
 class _Output(FileIO):
@@ -78,13 +80,31 @@ def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]]) -> N
         for number, dataset in datasets:
             for temperature_c, records in dataset.items():
                 group = file.create_group(f"{number}/{float(temperature_c)!r}")
-                force = np.concatenate([r.force_pn for r in records], dtype=np.float32)
-                chunk = (min(len(force), 2**18),)
-                group.create_dataset("force_pn", data=force, chunks=chunk, compression="lzf")
-                group["samples"] = [len(record.force_pn) for record in records]
-                group["name"] = [record.name for record in records]
+                for name, lengths in _SERIES.items():
+                    series = [getattr(record, name) for record in records]
+                    force = np.concatenate(series, dtype=np.float32)
+                    packing = {"chunks": (min(len(force), 2**18),), "compression": "lzf"}
+                    group.create_dataset(name, data=force, **(packing if len(force) else {}))
+                    group[lengths] = [len(each) for each in series]
                 for column in _COLUMNS:
                     group[column] = [getattr(record, column) for record in records]
+
+
+def stored_value(stored: h5py.Dataset) -> Any:
+    """Text as str, a single number as a Python one, and else the array."""
+    if h5py.check_string_dtype(stored.dtype):
+        return stored.asstr()[()]
+    return stored[:] if stored.shape else stored[()].item()
+
+
+def _records_in(group: h5py.Group) -> Records:
+    """What an earlier format lacks takes its default."""
+    columns = {name: stored_value(group[name]).tolist() for name in _COLUMNS if name in group}
+    for name, lengths in _SERIES.items():
+        if name in group:
+            columns[name] = np.split(group[name][:], np.cumsum(group[lengths][:-1]))
+    rows = zip(*columns.values(), strict=True)
+    return Records([Record(**dict(zip(columns, row, strict=True))) for row in rows])
 
 
 def load_records(paths: str | Path | Iterable[str | Path], number: int = 0) -> Dataset:
@@ -95,8 +115,5 @@ def load_records(paths: str | Path | Iterable[str | Path], number: int = 0) -> D
             if str(number) not in file:
                 raise InputError(f"{path} has no data set {number}. It has {', '.join(file)}.")
             for temperature_c, group in file[str(number)].items():
-                forces = np.split(group["force_pn"][:], np.cumsum(group["samples"][:-1]))
-                columns = [group[column][:].tolist() for column in _COLUMNS]
-                rows = zip(group["name"].asstr()[:], forces, *columns, strict=True)
-                dataset[float(temperature_c)] = Records([Record(*row) for row in rows])
+                dataset[float(temperature_c)] = _records_in(group)
     return dict(sorted(dataset.items()))

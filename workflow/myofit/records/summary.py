@@ -1,15 +1,17 @@
-"""The averaged rise and the plateau histogram of one temperature's records."""
+"""The averaged rise and the plateau histogram of one condition's records."""
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from myofit.records.records import Dataset, Record, Records
-from myofit.records.store import creating, opening
+from myofit.model.quantities import Condition
+from myofit.records.noise import noise_sd, noise_variances
+from myofit.records.records import Dataset, Record, Records, by_condition
+from myofit.records.store import creating, opening, stored_value
 from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,6 +21,18 @@ _RISE_POINTS = 500
 # A single exponential reaches each share of its plateau after 1, 3 and 4.6 time constants. The
 # factors turn each into about six, and the later shares catch a slow second phase.
 _SETTLING = {1 - 1 / math.e: 6.0, 0.95: 2.0, 0.99: 1.3}
+_BY_RECORD = (
+    "rises_pn",
+    "bin_seconds",
+    "plateau_seconds",
+    "noise_variances_pn2",
+    "preparations",
+    "motors",
+)
+
+
+def _unknown() -> Any:
+    return field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +51,32 @@ class Summary:
     bin_seconds: np.ndarray  # Records × bins: the time spent in each.
     plateau_seconds: np.ndarray  # For each record, the time outside the bins included.
     noise_free_rise: bool = False
+    label: str = ""
+    # For each record; an earlier format lacks them.
+    noise_variances_pn2: np.ndarray = _unknown()
+    preparations: np.ndarray = _unknown()
+    motors: np.ndarray = _unknown()  # NaN where they were not counted.
+
+    def __post_init__(self) -> None:
+        defaults = {
+            "noise_variances_pn2": self.noise_sd_pn**2,
+            "preparations": "",
+            "motors": np.nan,
+        }
+        for name, default in defaults.items():
+            if not len(getattr(self, name)):
+                kind = object if isinstance(default, str) else float
+                object.__setattr__(self, name, np.full(len(self.rises_pn), default, kind))
+
+    def of_records(self, rows: np.ndarray) -> "Summary":
+        """With the same times and bins."""
+        own = {name: getattr(self, name)[rows] for name in _BY_RECORD}
+        rise = self.rise_pn if self.noise_free_rise else mean_present(own["rises_pn"])
+        return replace(self, rise_pn=rise, noise_sd_pn=noise_sd(own["noise_variances_pn2"]), **own)
+
+    @property
+    def condition(self) -> Condition:
+        return Condition(self.temperature_c, self.label)
 
     @property
     def rise_times_s(self) -> np.ndarray:
@@ -103,14 +143,6 @@ def _bin_edges(
     return width * (math.floor(low / width + 0.5) - 0.5 + np.arange(bins + 1))
 
 
-def _noise_sd(records: Records) -> float:
-    """From the baselines, or else from the samples at the onset, where the force is zero."""
-    variances = np.array([record.baseline_sd_pn for record in records]) ** 2
-    if np.isnan(variances).all():
-        variances = np.array([record.force_pn[0] for record in records], dtype=float) ** 2
-    return float(np.nan_to_num(np.sqrt(mean_present(variances))))
-
-
 def summarise(
     records: Records, temperature_c: float, burn_in_s: float | None = None, bins: int | None = None
 ) -> Summary:
@@ -133,11 +165,12 @@ def summarise(
 
     step_s *= math.ceil(burn_in_s / step_s / _RISE_POINTS)
     rises = forces_at(records, step_s * np.arange(max(2, round(burn_in_s / step_s))))
+    variances = noise_variances(records, burn_in_s)
     return Summary(
         temperature_c=float(temperature_c),
         rise_time_s=float(rise_time_s),
         burn_in_s=float(burn_in_s),
-        noise_sd_pn=_noise_sd(records),
+        noise_sd_pn=noise_sd(variances),
         onset_detected=any(record.onset_detected for record in records),
         rise_step_s=step_s,
         rise_pn=mean_present(rises),
@@ -145,6 +178,10 @@ def summarise(
         bin_edges_pn=edges,
         bin_seconds=np.array(counts) / rates_hz[:, None],
         plateau_seconds=seconds,
+        label=records[0].condition,
+        noise_variances_pn2=variances,
+        preparations=np.array([record.preparation for record in records], dtype=object),
+        motors=np.array([record.motors for record in records], dtype=float),
     )
 
 
@@ -152,17 +189,18 @@ def summarise_dataset(
     dataset: Dataset,
     burn_in_s: float | None = None,
     bins: int | None = None,
-    mean_field: Callable[[float], "Model"] | None = None,
+    mean_field: Callable[[float, str], "Model"] | None = None,
 ) -> list[Summary]:
-    """Each temperature's summary.
+    """Each condition's summary.
 
     The paper's main text fits the noise-free rise, as if from infinitely many records. For that,
-    `mean_field` gives the simulated model at a temperature.
+    `mean_field` gives the simulated model in a condition.
     """
-    summaries = [summarise(dataset[t], t, burn_in_s, bins) for t in sorted(dataset)]
+    groups = by_condition(dataset)
+    summaries = [summarise(groups[c], c.temperature_c, burn_in_s, bins) for c in groups]
     if mean_field is None:
         return summaries
-    rises = [mean_field(s.temperature_c).mean_force(s.rise_times_s) for s in summaries]
+    rises = [mean_field(*s.condition).mean_force(s.rise_times_s) for s in summaries]
     return [
         replace(summary, rise_pn=rise, noise_free_rise=True)
         for summary, rise in zip(summaries, rises, strict=True)
@@ -172,17 +210,17 @@ def summarise_dataset(
 def save_summaries(path: str | Path, datasets: Iterable[tuple[int, list[Summary]]]) -> None:
     with creating(path, "summaries") as file:
         for number, summaries in datasets:
-            for summary in summaries:
-                for field in fields(Summary):
-                    name = f"{number}/{summary.temperature_c!r}/{field.name}"
-                    file[name] = getattr(summary, field.name)
+            for index, summary in enumerate(summaries):
+                group = f"{number}/{summary.temperature_c!r}" + f" {index}" * bool(summary.label)
+                for column in fields(Summary):
+                    file[f"{group}/{column.name}"] = getattr(summary, column.name)
 
 
 def load_summaries(path: str | Path, number: int = 0) -> list[Summary]:
-    """One data set's summaries, in order of temperature."""
+    """One data set's summaries, in order of condition."""
     with opening(path, "summaries") as file:
         summaries = [
-            Summary(**{name: d[:] if d.shape else d[()].item() for name, d in group.items()})
+            Summary(**{name: stored_value(stored) for name, stored in group.items()})
             for group in file[str(number)].values()
         ]
-    return sorted(summaries, key=lambda summary: summary.temperature_c)
+    return sorted(summaries, key=lambda summary: summary.condition)

@@ -1,4 +1,4 @@
-"""Exact stochastic simulation of force records.
+"""Exact stochastic simulation of the motors' force.
 
 Motors are independent, so Gillespie's algorithm is run for one motor at a time and its force steps
 are added onto the sampling grid. The cost is one unit for each transition and each sample.
@@ -6,123 +6,118 @@ are added onto the sampling grid. The cost is one unit for each transition and e
 
 import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
-from myofit.model.instrument import IDEAL, Instrument
-from myofit.records.records import Records
+from myofit.model.instrument import Instrument, Response
+from myofit.model.rig import Rig, lag_poles
+from myofit.model.state_space import Sampling, onset_occupancy
 
 # Forces are whole multiples of this share of f0, so that steps add up without rounding and
 # the force returns to exactly zero.
 _GRAIN = 2.0**-32
 
 
-def simulate(
+class _Chain(NamedTuple):
+    """One motor. Time is counted in samples, and force in grains."""
+
+    dwell: np.ndarray
+    thresholds: np.ndarray  # For each state, the cumulative odds of the next.
+    first_parts: np.ndarray  # Where each state's rows begin among `parts`.
+    parts: np.ndarray
+    kept: np.ndarray
+    onset_time: float
+    onset_thresholds: np.ndarray
+    onset_motors: int  # How many of the motors may start attached.
+    settled: bool
+    grain_pn: float
+
+
+def motor_forces(
     model: Model,
-    records: int,
-    duration_s: float,
-    sample_rate_hz: float,
-    seed: int | np.random.SeedSequence,
-    *,
-    counts: bool = False,
-    noise_sd_pn: float = 0.0,
-    instrument: Instrument = IDEAL,
-    redraw_rate: float = 0.0,
-) -> Records:
-    """Records of duration_s × sample_rate_hz samples, the first at t = 0 with all motors detached.
-
-    A motor draws its force on entering a state and holds it. `redraw_rate` (1/s) makes attached
-    motors draw again while they stay, which the likelihood does not allow for. With `counts`, the
-    result also has the numbers of motors in each state (`counts`, `n1`, `n2`).
-    """
-    if model.motors != round(model.motors):
-        raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
-    if not (records >= 1 and sample_rate_hz > 0 and 1 <= duration_s * sample_rate_hz < math.inf):
-        raise ValueError("records, duration_s and sample_rate_hz must give at least one sample")
-    if not (0 <= noise_sd_pn < math.inf and 0 <= redraw_rate < math.inf):
-        raise ValueError("noise_sd_pn (pN) and redraw_rate (1/s) must be 0 or more")
-
-    random = np.random.Generator(np.random.SFC64(seed))
-    shape = (records, round(duration_s * sample_rate_hz))
-    force = np.zeros(shape)
-    tally = np.zeros((*shape, len(model.generator)), np.int32) if counts else None
-    jumps = model.generator.clip(min=0) + np.diag(redraw_rate * model.scheme.attached)
-    leaving = jumps.sum(axis=1)
-    chain = (
-        sample_rate_hz / leaving,
-        np.cumsum(jumps, axis=1)[:, :-1] / leaving[:, None],
-        model.scheme.force_ranges / _GRAIN,
-    )
-    response = (
-        instrument.poles / sample_rate_hz,
-        instrument.step_weights,
-        instrument.filter == "average",
-    )
-    filtered = response if instrument.filter != "none" else None
-    _gillespie(random, round(model.motors), chain, filtered, model.f0 * _GRAIN, force, tally)
-    if noise_sd_pn > 0:
-        for rows in np.array_split(force, math.ceil(force.size / 2**21)):
-            rows += noise_sd_pn * instrument_noise(instrument, rows.shape, sample_rate_hz, random)
-    return Records.from_matrix(force, sample_rate_hz, tally)
-
-
-def instrument_noise(
+    motors: np.ndarray,
+    samples: int,
+    sampling: Sampling,
     instrument: Instrument,
-    shape: tuple[int, ...],
-    sample_rate_hz: float,
+    rig: Rig,
     random: np.random.Generator,
+    redraw_rate: float = 0.0,
+    tally: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Stationary noise of unit variance, as records × samples."""
-    if not instrument.coloured_noise:
-        return random.standard_normal(shape)
-    from scipy.linalg import expm
+    """Records × samples in pN, of `motors` motors each, as they pass the lag and the filter.
 
-    def root(covariance: np.ndarray) -> np.ndarray:
-        variances, axes = np.linalg.eigh(covariance)
-        return axes * np.sqrt(variances.clip(min=0))
-
-    stationary = instrument.noise_covariance / instrument.noise_covariance[-1, -1]
-    step = expm(instrument.sections[1:, 1:] / sample_rate_hz)
-    kick = root(stationary - step @ stationary @ step.T)
-    state = root(stationary) @ random.standard_normal((len(step), shape[0]))
-    noise = np.empty(shape)
-    for sample in range(shape[1]):
-        noise[:, sample] = state[-1]
-        state = step @ state + kick @ random.standard_normal(state.shape)
-    return noise
+    `tally`, records × samples × states, is filled with the numbers of motors in each state.
+    """
+    redraws = model.redraw_rates + redraw_rate * model.scheme.attached
+    jumps = model.generator.clip(min=0) + np.diag(redraws)
+    leaving, parts = jumps.sum(axis=1), model.scheme.force_parts(model.forces)
+    at_onset, _ = onset_occupancy(model, sampling, rig)
+    chain = _Chain(
+        dwell=sampling.rate_hz / leaving,
+        thresholds=np.cumsum(jumps, axis=1)[:, :-1] / leaving[:, None],
+        first_parts=np.searchsorted(parts[:, 0], np.arange(len(jumps) + 1)),
+        parts=parts[:, 1:] / (1, _GRAIN, _GRAIN, _GRAIN),
+        kept=np.array([state.kept for state in model.scheme.states]),
+        onset_time=-float(sampling.first_time_s * sampling.rate_hz),
+        onset_thresholds=np.cumsum(at_onset)[:-1],
+        onset_motors=1 if sampling.first_attachment else int(at_onset[0] < 1) * int(motors.max()),
+        settled=sampling.starts_settled(instrument),
+        grain_pn=model.f0 * _GRAIN,
+    )
+    response = Response.of(instrument, lag_poles(rig), sampling.rate_hz)
+    modes = None if response.immediate else (response.poles, response.weights, response.averaged)
+    force = np.zeros((len(motors), samples))
+    _gillespie(random, motors.astype(np.int64), chain, modes, force, tally)
+    return force
 
 
 @compiled
 def _gillespie(
     random: np.random.Generator,
-    motors: int,
-    chain: tuple[np.ndarray, np.ndarray, np.ndarray],
+    motors: np.ndarray,
+    chain: _Chain,
     response: tuple[np.ndarray, np.ndarray, bool] | None,
-    grain_pn: float,
     force: np.ndarray,
     tally: np.ndarray | None,
 ) -> None:
-    """Fill `force` and `tally`. Time is counted in samples, and force in grains."""
-    dwell, thresholds, ranges = chain
-    samples = force.shape[1]
+    """Fill `force` and `tally`."""
+    dwell, thresholds, first_parts, parts, kept = chain[:5]
+    samples, own = force.shape[1], np.empty(len(dwell))
     if response is not None:
-        transients = np.zeros((samples, len(response[0]) + 1), np.complex128)
+        transients = np.zeros((samples + 1, len(response[0]) + 1), np.complex128)
     for record in range(len(force)):
         steps = force[record]
-        for _ in range(motors):
-            state, time, held, seen = 0, 0.0, 0.0, 0
+        for motor in range(motors[record]):
+            state, time, held, seen = 0, chain.onset_time, 0.0, 0
+            own[:] = np.nan
+            if motor < chain.onset_motors:
+                state = np.searchsorted(chain.onset_thresholds, random.random())
             while time < samples - 1:
                 end = time + dwell[state] * random.standard_exponential()
-                sample = math.ceil(time)
+                sample = max(math.ceil(time), 0)
                 # Without a filter, a visit that falls between two samples leaves no trace.
                 if response is not None or end > sample:
-                    low, high = ranges[state, 0], ranges[state, 1]
-                    drawn = np.floor(low + (high - low) * random.random())
+                    part = first_parts[state]
+                    if first_parts[state + 1] > part + 1:
+                        choice = random.random() - parts[part, 0]
+                        while choice > 0 and part + 1 < first_parts[state + 1]:
+                            part += 1
+                            choice -= parts[part, 0]
+                    drawn = parts[part, 1] + (parts[part, 2] - parts[part, 1]) * random.random()
+                    if parts[part, 3] > 0:
+                        drawn += parts[part, 3] * random.standard_normal()
+                    drawn = np.floor(drawn)
+                    if kept[state]:
+                        drawn = own[state] = drawn if np.isnan(own[state]) else own[state]
                     steps[sample] += drawn - held
-                    if response is not None:
-                        _add_transient(transients, response, sample, sample - time, drawn - held)
+                    if response is not None:  # noqa: SIM102 (numba prunes this branch)
+                        if time > chain.onset_time or not chain.settled:
+                            _add_transient(
+                                transients, response, sample, sample - time, drawn - held
+                            )
                     if tally is not None:
                         tally[record, sample, seen] -= 1
                         tally[record, sample, state] += 1
@@ -134,11 +129,11 @@ def _gillespie(
         total = 0.0
         for sample in range(samples):
             total += steps[sample]
-            steps[sample] = total * grain_pn
+            steps[sample] = total * chain.grain_pn
         if response is not None:
-            _release_transients(transients, response[0], grain_pn, steps)
+            _release_transients(transients, response[0], chain.grain_pn, steps)
         if tally is not None:
-            tally[record, 0, 0] += motors
+            tally[record, 0, 0] += motors[record]
             for sample in range(1, samples):
                 for state in range(tally.shape[2]):
                     tally[record, sample, state] += tally[record, sample - 1, state]
@@ -152,11 +147,18 @@ def _add_transient(
     age: float,
     step: float,
 ) -> None:
-    """Note how far the instrument lags behind a step that is `age` samples old at `sample`."""
-    poles, weights, averaging = response
+    """Note how far the recording lags behind a step that is `age` samples old at `sample`."""
+    poles, weights, averaged = response
     for j in range(len(poles)):
-        transients[sample, j] += step * weights[j] * cmath.exp(poles[j] * age)
-    if averaging:
+        mode = cmath.exp(poles[j] * age)
+        if averaged:  # Only part of the first interval follows the step, and all of the next.
+            transients[sample, -1] += step * weights[j] * (mode - 1) / poles[j]
+            transients[sample + 1, j] += (
+                step * weights[j] * mode * (cmath.exp(poles[j]) - 1) / poles[j]
+            )
+        else:
+            transients[sample, j] += step * weights[j] * mode
+    if averaged:
         transients[sample, -1] -= step * (1 - age)
 
 

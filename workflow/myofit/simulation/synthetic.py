@@ -1,5 +1,6 @@
 """The records of a simulated study."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,15 +10,15 @@ import numpy as np
 from myofit.model.instrument import Instrument
 from myofit.readers.trace import Trace
 from myofit.records.prepare import Entry, prepare
-from myofit.records.records import Records
-from myofit.simulation.gillespie import instrument_noise, simulate
+from myofit.records.records import Record, Records
+from myofit.simulation.recording import Preparation, simulate
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
 
 @dataclass(frozen=True)
 class Protocol:
-    """How records are taken at each temperature. The config's schema describes each field."""
+    """How records are taken in each condition. The config's schema describes each field."""
 
     records: int
     duration_s: float
@@ -25,38 +26,72 @@ class Protocol:
     instrument: Mapping[str, Any]
     redraw_rate: float = 0.0
     baseline_s: float = 0.0
+    onsets: str = "detected"
+    preparations: int | None = None
+    counts: str = "unknown"
+
+
+def _preparations(
+    truth: Truth, protocol: Protocol, seed: Seed, own_seed: Seed
+) -> list[Preparation]:
+    """Labelled ones are the same in every condition. Without labels, each record has its own."""
+    if protocol.preparations:
+        labels, random = map(str, range(1, protocol.preparations + 1)), seed.generator()
+    else:
+        labels, random = iter([""] * protocol.records), own_seed.generator()
+    return [Preparation.draw(label, truth.motors, truth.rig, random) for label in labels]
+
+
+def _detected(records: list[Record], temperature_c: float, seed: Seed) -> list[Record]:
+    """As a lab has them: after baselines of unknown length, with onsets to be detected."""
+    random, entries = seed.generator(), []
+    for record in records:
+        skipped = random.integers(len(record.baseline_pn) // 2 + 1)
+        force = np.append(record.baseline_pn[skipped:], record.force_pn)
+        entry = Entry(
+            "simulated",
+            Trace(record.name, force, record.sample_rate_hz, 0.0),
+            temperature_c,
+            preparation=record.preparation,
+            motors=record.motors,
+            condition=record.condition,
+        )
+        entries.append(entry)
+    return list(prepare(entries)[0][temperature_c])
 
 
 def run_protocol(
     truth: Truth, protocol: Protocol, temperature_c: float, seed: Seed, counts: bool = False
 ) -> Records:
-    """One data set's records at one temperature. `seed` is the data set's."""
-    seed, instrument = seed.child("records", temperature_c), Instrument(**protocol.instrument)
-    if protocol.baseline_s and not counts:
-        return _with_baselines(truth, protocol, temperature_c, seed)
-    return simulate(
-        truth.model(temperature_c),
-        protocol.records,
-        protocol.duration_s,
-        protocol.sample_rate_hz,
-        seed.sequence(),
-        counts=counts,
-        noise_sd_pn=truth.noise_sd,
-        instrument=instrument,
-        redraw_rate=protocol.redraw_rate,
-    )
+    """One data set's records at one temperature, of all conditions. `seed` is the data set's.
 
-
-def _with_baselines(truth: Truth, protocol: Protocol, temperature_c: float, seed: Seed) -> Records:
-    """Records as a lab has them: after baselines of unknown length, with onsets to be detected."""
-    quiet, rate_hz = replace(truth, noise_sd=0.0), protocol.sample_rate_hz
-    force = run_protocol(quiet, replace(protocol, baseline_s=0.0), temperature_c, seed).force_pn
-    longest, random = round(protocol.baseline_s * rate_hz), seed.generator()
-    force = np.pad(force, ((0, 0), (longest, 0)))
-    noise = instrument_noise(Instrument(**protocol.instrument), force.shape, rate_hz, random)
-    skipped = random.integers(longest // 2 + 1, size=len(force))
-    entries = [
-        Entry("simulated", Trace(str(i + 1), row[skip:], rate_hz, 0.0), temperature_c)
-        for i, (row, skip) in enumerate(zip(force + truth.noise_sd * noise, skipped, strict=True))
-    ]
-    return prepare(entries)[0][temperature_c]
+    With `counts` they are those of the first condition, with the numbers of motors in each state.
+    """
+    every: list[Record] = []
+    for label in truth.labels:
+        own_seed = seed.child("records", temperature_c, *filter(None, [label]))
+        pool = _preparations(truth, protocol, seed.child("motors"), own_seed.child("motors"))
+        records = simulate(
+            truth.model(temperature_c, label),
+            protocol.records,
+            protocol.duration_s,
+            protocol.sample_rate_hz,
+            own_seed.sequence(),
+            counts=counts,
+            noise_sd_pn=truth.noise_sd,
+            instrument=Instrument(**protocol.instrument),
+            redraw_rate=protocol.redraw_rate,
+            rig=truth.rig,
+            baseline_s=protocol.baseline_s,
+            preparations=pool,
+        )
+        if counts:
+            return records
+        counted = [own.motors if protocol.counts == "given" else math.nan for own in pool]
+        labelled = [
+            replace(record, condition=label, motors=counted[i % len(pool)])
+            for i, record in enumerate(records)
+        ]
+        hidden = protocol.baseline_s and protocol.onsets == "detected"
+        every += _detected(labelled, temperature_c, own_seed) if hidden else labelled
+    return Records(every)

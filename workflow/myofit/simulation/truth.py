@@ -1,15 +1,19 @@
 """The true parameters of a simulated study. Fits never import this."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from myofit.fit.parameters import Parameters, Quantity
+from myofit.config.schemes import Definition, scheme_from
 from myofit.model.ensemble import Model
+from myofit.model.parameters import Parameters
+from myofit.model.quantities import Q10_PREFIX, Condition, Quantity, in_condition
 
 
 @dataclass(frozen=True)
 class Truth:
-    """Rates are at the reference temperature."""
+    """Rates are at the reference temperature. Each of `conditions` has factors on them or on f0."""
 
     f0: float
     motors: int
@@ -17,25 +21,38 @@ class Truth:
     q10: Mapping[str, float]
     noise_sd: float
     reference_temperature_c: float
+    scheme: Definition = "paper"
+    forces: Mapping[str, float] = field(default_factory=dict)
+    conditions: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    rig: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self.conditions) or ("",)
 
     @property
     def values(self) -> dict[str, float]:
         """By the names that fits use."""
-        q10 = {f"q10_{name}": value for name, value in self.q10.items()}
-        return {
-            "f0": self.f0,
-            "motors": self.motors,
-            "noise_sd": self.noise_sd,
-            **self.rates,
-            **q10,
-        }
+        own = {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
+        values = {"noise_sd": self.noise_sd, **self.rig}
+        values |= {Q10_PREFIX + name: value for name, value in self.q10.items()}
+        for label in self.labels:
+            factors = self.conditions.get(label, {})
+            for name, value in own.items():
+                key = name if label == self.labels[0] else in_condition(name, label)
+                values[key] = value * factors.get(name, 1)
+        return values
 
-    def model(self, temperature_c: float) -> Model:
-        change_c = temperature_c - self.reference_temperature_c
-        return Model(self.f0, self.motors, self.rates).with_temperature_change(change_c, self.q10)
+    @cached_property
+    def parameters(self) -> Parameters:
+        """With everything free, so that everything is reported."""
+        bounds = dict.fromkeys(self.values, (0.0, math.inf))
+        scheme = scheme_from(self.scheme)
+        return Parameters(bounds, {}, self.reference_temperature_c, scheme, self.labels)
+
+    def model(self, temperature_c: float, label: str = "") -> Model:
+        return self.parameters.model(self.values, Condition(temperature_c, label))
 
     def quantities(self, temperatures_c: Iterable[float]) -> dict[Quantity, float]:
         """The true value of everything that a fit may report."""
-        reference = self.reference_temperature_c
-        derived = Parameters({}, {}, reference).quantities(self.values, temperatures_c)
-        return {(name, reference): value for name, value in self.values.items()} | derived
+        return self.parameters.quantities(self.values, temperatures_c)

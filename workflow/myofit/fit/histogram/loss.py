@@ -1,17 +1,20 @@
-"""The paper's fit: γ₁‖F̄ − F‖² + γ₂‖P̄ − P‖², summed over temperatures.
+"""The paper's fit: γ₁‖F̄ − F‖² + γ₂‖P̄ − P‖², summed over conditions.
 
 Each term is divided by the squared norm of its data, so the weights γ have no units.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import dual_annealing, least_squares
 
-from myofit.fit.parameters import Parameters
+from myofit.fit.findings import Fit
+from myofit.fit.settings import FitSettings
 from myofit.model.compiled import compiled
 from myofit.model.density import DENSITIES, bin_probabilities
 from myofit.model.occupancy import after_first_jump, expected_on_grid, stationary_occupancy
+from myofit.model.parameters import Parameters
 from myofit.records.summary import Summary
 
 # Far below any histogram's sampling error. The cap only bites where P(F) has very sharp edges.
@@ -48,49 +51,80 @@ def _from_first_attachment(
         rises[0, i] = rise[i] + slope[i] * shift_s
 
 
-@compiled
-def _residuals(
-    point: np.ndarray,
-    layout: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, int],
-    condition: tuple[float, float, float, float, np.ndarray, np.ndarray, np.ndarray],
-    out: np.ndarray,
-) -> None:
-    """One temperature's weighted residuals, model minus data: the rise and then the bins."""
-    fixed, free, unit_generators, force_ranges, form = layout
-    decades, step_s, noise_pn, slack_s, edges, data, weights = condition
-    logs = fixed.copy()
-    for i in range(len(free)):
-        logs[free[i]] = point[i]
-    f0, motors, rates = np.exp(logs[0]), np.exp(logs[1]), len(unit_generators)
-    generator = np.zeros_like(unit_generators[0])
-    for i in range(rates):
-        generator += np.exp(logs[2 + i] + decades * logs[2 + rates + i]) * unit_generators[i]
+class _Terms(NamedTuple):
+    """One condition's part of the loss. `data` and `weights` hold the rise and then the bins."""
 
-    ranges, points = f0 * force_ranges, len(data) - (len(edges) - 1)
-    rises = expected_on_grid(generator, motors / 2 * (ranges[:, 0] + ranges[:, 1]), step_s, points)
-    if slack_s > 0:
-        _from_first_attachment(rises, generator, motors, data[:points], weights[:points], slack_s)
-    occupancy = stationary_occupancy(generator)
-    bins = bin_probabilities(
-        occupancy, ranges, motors, noise_pn, form, edges, _TOLERANCE, int(_MOST_TERMS)
-    )
+    log_offsets: np.ndarray  # With `log_slopes`, the map from a point to f0, N and the rates.
+    log_slopes: np.ndarray
+    unit_generators: np.ndarray
+    counted: np.ndarray  # Numbers of motors, with 0 for the study's own, and the share of each.
+    form: int
+    rise_step_s: float
+    slack_s: float
+    noise_pn: float
+    edges_pn: np.ndarray
+    data: np.ndarray
+    weights: np.ndarray
+
+
+@compiled
+def _residuals(point: np.ndarray, parts: np.ndarray, terms: _Terms, out: np.ndarray) -> None:
+    """One condition's weighted residuals, model minus data."""
+    numbers = terms.log_offsets.copy()
+    for i in range(len(numbers)):
+        for j in range(len(point)):
+            numbers[i] += terms.log_slopes[i, j] * point[j]
+        numbers[i] = np.exp(numbers[i])
+    f0, usual_motors, rates = numbers[0], numbers[1], numbers[2:]
+    generator = np.zeros_like(terms.unit_generators[0])
+    for i in range(len(terms.unit_generators)):
+        generator += rates[i] * terms.unit_generators[i]
+    parts_pn, means_pn = parts.copy(), np.zeros(len(generator))
+    for part in parts_pn:
+        for column in range(2, 5):
+            part[column] *= f0
+        means_pn[int(part[0])] += part[1] * (part[2] + part[3]) / 2
+
+    data, weights = terms.data, terms.weights
+    points = len(data) - (len(terms.edges_pn) - 1)
+    occupancy, mean_motors = stationary_occupancy(generator), 0.0
+    out[:] = 0.0
+    for count, share in terms.counted:
+        motors = count if count else usual_motors
+        mean_motors += share * motors
+        bins = bin_probabilities(
+            occupancy,
+            parts_pn,
+            motors,
+            terms.noise_pn,
+            terms.form,
+            terms.edges_pn,
+            _TOLERANCE,
+            int(_MOST_TERMS),
+        )
+        for i in range(len(bins)):
+            out[points + i] += share * bins[i]
+    rises = expected_on_grid(generator, mean_motors * means_pn, terms.rise_step_s, points)
+    if terms.slack_s > 0:
+        _from_first_attachment(
+            rises, generator, mean_motors, data[:points], weights[:points], terms.slack_s
+        )
     for i in range(points):
-        out[i] = (rises[0, i] - data[i]) * weights[i]
-    for i in range(points, len(data)):
-        out[i] = (bins[i - points] - data[i]) * weights[i]
+        out[i] = rises[0, i]
+    for i in range(len(data)):
+        out[i] = (out[i] - data[i]) * weights[i]
 
 
 def _weights(data: np.ndarray, gamma: float) -> np.ndarray:
     return np.isfinite(data) * np.sqrt(gamma / (np.nansum(data**2) or 1.0))
 
 
-@dataclass(frozen=True)
-class LossSettings:
-    """The form of P(F), and γ₁ and γ₂."""
-
-    density: str = "exact"
-    rise_weight: float = 1.0
-    histogram_weight: float = 1.0
+def _counted(summary: Summary) -> np.ndarray:
+    counts, group = np.unique(np.nan_to_num(summary.motors), return_inverse=True)
+    if len(counts) == 1:
+        return np.array([[counts[0], 1.0]])
+    seconds = np.bincount(group, summary.plateau_seconds)
+    return np.column_stack([counts, seconds / seconds.sum()])
 
 
 class HistogramLoss:
@@ -101,47 +135,54 @@ class HistogramLoss:
     """
 
     def __init__(
-        self, summaries: Sequence[Summary], parameters: Parameters, settings: LossSettings
+        self, summaries: Iterable[Summary], parameters: Parameters, settings: FitSettings
     ) -> None:
-        self.summaries, self.parameters, self.settings = summaries, parameters, settings
+        self.summaries, self.parameters, self.settings = list(summaries), parameters, settings
+        self._terms = [self._terms_of(summary) for summary in self.summaries]
+        self._ends = np.cumsum([0, *(len(terms.data) for terms in self._terms)]).tolist()
         scheme = parameters.scheme
-        order = ["f0", "motors", *scheme.rate_names, *(f"q10_{n}" for n in scheme.rate_names)]
-        self._layout = (
-            np.log([float(parameters.fixed.get(name, 1)) for name in order]),
-            np.array([order.index(name) for name in parameters.names]),
-            scheme.unit_generators,
-            scheme.force_ranges,
-            DENSITIES.index(settings.density),
-        )
-        self._conditions = [self._condition(summary) for summary in summaries]
-        self._ends = np.cumsum([0, *(len(c[-1]) for c in self._conditions)]).tolist()
+        self._constant_parts = None if scheme.force_names else scheme.force_parts({})
 
-    def _condition(
-        self, summary: Summary
-    ) -> tuple[float, float, float, float, np.ndarray, np.ndarray, np.ndarray]:
+    def _terms_of(self, summary: Summary) -> _Terms:
         rise, bins = summary.rise_pn, summary.probabilities
-        gammas = self.settings.rise_weight, self.settings.histogram_weight
-        return (
-            (summary.temperature_c - self.parameters.reference_temperature_c) / 10,
-            summary.rise_step_s,
-            summary.noise_sd_pn,
-            summary.onset_detected * _SHIFT_SHARE * summary.unsure_s,
-            summary.bin_edges_pn,
-            np.nan_to_num(np.append(rise, bins)),
-            np.append(_weights(rise, gammas[0]), _weights(bins, gammas[1])),
+        log_offsets, log_slopes = self.parameters.log_map(summary.condition)
+        return _Terms(
+            log_offsets=log_offsets,
+            log_slopes=log_slopes,
+            unit_generators=self.parameters.scheme.unit_generators,
+            counted=_counted(summary),
+            form=DENSITIES.index(self.settings.density),
+            rise_step_s=summary.rise_step_s,
+            slack_s=summary.onset_detected * _SHIFT_SHARE * summary.unsure_s,
+            noise_pn=summary.noise_sd_pn,
+            edges_pn=summary.bin_edges_pn,
+            data=np.nan_to_num(np.append(rise, bins)),
+            weights=np.append(
+                _weights(rise, self.settings.rise_weight),
+                _weights(bins, self.settings.histogram_weight),
+            ),
         )
+
+    def _parts(self, point: np.ndarray, summary: Summary) -> np.ndarray:
+        if self._constant_parts is not None:
+            return self._constant_parts
+        numbers = self.parameters.numbers(self.parameters.values(point), summary.condition)
+        return self.parameters.scheme.force_parts(numbers)
 
     def residuals(self, point: np.ndarray) -> np.ndarray:
         out, ends = np.empty(self._ends[-1]), self._ends
-        for i, condition in enumerate(self._conditions):
-            _residuals(point, self._layout, condition, out[ends[i] : ends[i + 1]])
+        for i, summary in enumerate(self.summaries):
+            _residuals(
+                point, self._parts(point, summary), self._terms[i], out[ends[i] : ends[i + 1]]
+            )
         return out
 
-    def fitted_rise(self, point: np.ndarray, index: int) -> np.ndarray:
-        """The model's rise at the times of summary `index`, in pN."""
-        rise = self.summaries[index].rise_pn
-        weights = _weights(rise, self.settings.rise_weight).max()
-        return rise + self.residuals(point)[self._ends[index] :][: len(rise)] / weights
+    def fitted(self, point: np.ndarray, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """The model's rise in pN and its bin probabilities, for summary `index`."""
+        summary, terms = self.summaries[index], self._terms[index]
+        weights = np.where(terms.weights > 0, terms.weights, np.nan)
+        model = terms.data + self.residuals(point)[self._ends[index] :][: len(weights)] / weights
+        return model[: len(summary.rise_pn)], model[len(summary.rise_pn) :]
 
     def jacobian(self, point: np.ndarray, step: float = 1e-6) -> np.ndarray:
         moved = [self.residuals(point + step * unit) for unit in np.eye(len(point))]
@@ -150,3 +191,21 @@ class HistogramLoss:
     def __call__(self, point: np.ndarray) -> float:
         residuals = self.residuals(point)
         return float(residuals @ residuals)
+
+    def polish(self, start: np.ndarray, tolerance: float = 1e-10) -> Fit:
+        """Bounded least squares from `start`."""
+        bounds = self.parameters.lower, self.parameters.upper
+        result = least_squares(
+            self.residuals, start, self.jacobian, bounds, ftol=tolerance, xtol=tolerance, gtol=1e-15
+        )
+        status = "converged" if result.success else "not_converged"
+        return Fit(status, 2 * float(result.cost), self.parameters.values(result.x))
+
+    def anneal(self, random: np.random.Generator) -> Fit:
+        """Simulated annealing from a random point within the bounds, and then a polish."""
+        bounds = list(zip(self.parameters.lower, self.parameters.upper, strict=True))
+        budget = self.settings.annealing_evaluations
+        annealed = dual_annealing(
+            self, bounds, maxiter=budget, maxfun=budget, no_local_search=True, rng=random
+        )
+        return self.polish(annealed.x)

@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import stdtrit
 
-from myofit.fit.findings import Findings, Intervals, Profile, widened
+from myofit.fit.findings import Findings, Fit, Intervals, Profile, widened
 from myofit.fit.likelihood.objective import Likelihood
 from myofit.fit.likelihood.scoring import maximise
 from myofit.fit.likelihood.shape import sharpened
-from myofit.fit.parameters import Fit, Quantity
+from myofit.model.parameters import Quantity
 from myofit.records.checks import Concern
 from myofit.records.summary import Summary
 

@@ -1,164 +1,209 @@
-"""The Kalman filter, for many records at once.
+"""The Kalman filter, for many records and many sets of parameters at once.
 
-Its gains do not depend on the data, so records with the same sampling and gaps share them. The
-records lie side by side in memory, and the loops over them vectorise.
+Its gains do not depend on the data, so a panel's records share them. Each set of parameters has a
+lane, and only the entries of the transition that are not zero are visited.
+
+The filter runs on the records as they are, and on the model's mean force as one more record. The
+difference of their innovations is a record's own. The mean's are also those of a change in its
+size, which is how preparations differ.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from myofit.fit.likelihood.panels import Panel
 from myofit.model.compiled import compiled
-from myofit.model.state_space import Sampling, StateSpace
-
-_SETTLED = 1e-14
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """Records that share their gains, the longest first."""
-
-    sampling: Sampling
-    members: np.ndarray  # Each column's index among the records.
-    force_pn: np.ndarray  # Samples × records, and zero where there is no sample.
-    running: np.ndarray  # At each sample, how many records have not yet ended.
-    observed: np.ndarray  # False in gaps.
-    counted: np.ndarray  # False in gaps, and for samples that only update the state.
+from myofit.model.lanes import LANES, load, rows_of_lanes, spread, store
+from myofit.model.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)
-class Pass:
-    """Each record's negative log-likelihood, and the innovations that were asked for."""
+class Filtered:
+    """Each array has a first axis of state spaces. With e a record's innovations, u the mean's
+    and S their variance, `sums` has Σe²/S and Σe·u/S for each record."""
 
-    losses: np.ndarray
-    innovations_pn: np.ndarray  # Samples × records, and zero where not counted.
+    means_pn: np.ndarray
+    mean_innovations_pn: np.ndarray
     variances_pn2: np.ndarray
+    sums: np.ndarray
+    innovations_pn: np.ndarray  # Of the records that were asked for, as records × samples.
+
+
+class _Spaces(NamedTuple):
+    """The fields of `StateSpace`, flattened into rows of lanes.
+
+    `transition` has its entries row by row, with `readout` as a last row. A row's entries are from
+    `starts[row]` on, and stand in `columns`.
+    """
+
+    starts: np.ndarray
+    columns: np.ndarray
+    transition: np.ndarray
+    drive: np.ndarray
+    noise: np.ndarray
+    rig_noise: np.ndarray
+    occupancy_step: np.ndarray
+    readout_variance: np.ndarray
+    resting: np.ndarray
+    mean: np.ndarray
+    covariance: np.ndarray
+    occupancy: np.ndarray
+
+
+def _in_lanes(spaces: Sequence[StateSpace]) -> _Spaces:
+    """Smaller spaces are padded with states that stay zero, and spare lanes repeat the first."""
+    size, states = max(len(space.mean) for space in spaces), len(spaces[0].occupancy)
+
+    def stacked(name: str, *shape: int) -> np.ndarray:
+        lanes = rows_of_lanes(math.prod(shape)).reshape(*shape, LANES)
+        for lane, space in enumerate(spaces):
+            own = getattr(space, name)
+            lanes[(*map(slice, np.shape(own)), lane)] = own
+        lanes[..., len(spaces) :] = lanes[..., :1]
+        return lanes.reshape(-1, LANES)
+
+    entries = np.vstack([stacked("transition", size, size), stacked("readout", size)])
+    present = np.flatnonzero(entries.any(axis=1))
+    return _Spaces(
+        starts=np.searchsorted(present, size * np.arange(size + 2)).astype(np.uint64),
+        columns=(present % size).astype(np.uint32),
+        transition=entries.take(present, axis=0, out=rows_of_lanes(len(present))),
+        drive=stacked("drive", size),
+        noise=stacked("noise", states, size, size),
+        rig_noise=stacked("rig_noise", size, size),
+        occupancy_step=stacked("occupancy_step", states, states),
+        readout_variance=stacked("readout_variance"),
+        resting=stacked("resting", size, size),
+        mean=stacked("mean", size),
+        covariance=stacked("covariance", size, size),
+        occupancy=stacked("occupancy", states),
+    )
 
 
 @compiled
-def _gains(
-    axes: tuple[int, ...],
-    dynamics: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float],
-    covariance: np.ndarray,
-    occupancy: np.ndarray,
-    observed: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The predictor's gain and the innovation's variance at each sample."""
-    transition, noise, occupancy_step, readout, readout_variance = dynamics
-    size, states = len(axes), len(occupancy)
-    gains, variances = np.zeros((len(observed), size)), np.empty(len(observed))
-    link, half, moved = np.empty(size), np.empty((size, size)), np.empty(states)
-    settled = False
+def _gains(spaces: _Spaces, observed: np.ndarray, onset: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each sample the predictor's gains, and the mean force and the innovation's variance."""
+    starts, columns, transition, drive, noise, rig_noise, occupancy_step = spaces[:7]
+    size, states = len(drive), len(spaces.occupancy)
+    gains, series = rows_of_lanes(len(observed) * size), rows_of_lanes(len(observed) * 2)
+    covariance, half = rows_of_lanes(size * size), rows_of_lanes((size + 1) * size)
+    mean, next_mean, links = rows_of_lanes(size), rows_of_lanes(size + 1), rows_of_lanes(size + 1)
+    occupancy, moved = rows_of_lanes(states), rows_of_lanes(states)
+    white = load(spaces.readout_variance, 0)
+    for i in range(size * size):
+        store(covariance, i, load(spaces.resting, i))
     for t in range(len(observed)):
-        if settled and observed[t]:
-            variances[t] = variances[t - 1]
+        if t == onset:
+            for i in range(size * size):
+                store(covariance, i, load(covariance, i) + load(spaces.covariance, i))
             for i in range(size):
-                gains[t, i] = gains[t - 1, i]
-            continue
-        variance = readout_variance
-        for i in range(size):
-            total = 0.0
+                store(mean, i, load(spaces.mean, i))
+            for s in range(states):
+                store(occupancy, s, load(spaces.occupancy, s))
+        # With the readout as the transition's last row, one product gives all that is needed.
+        for i in range(size + 1):
             for j in range(size):
-                total += covariance[i, j] * readout[j]
-            link[i] = total
-            variance += readout[i] * total
-        variances[t], precision = variance, observed[t] / variance
+                total = spread(0.0)
+                for e in range(starts[i], starts[i + 1]):
+                    total = total + load(transition, e) * load(covariance, j * size + columns[e])
+                store(half, i * size + j, total)
+            link = predicted = spread(0.0)
+            for e in range(starts[size], starts[size + 1]):
+                link = link + load(transition, e) * load(half, i * size + columns[e])
+            for e in range(starts[i], starts[i + 1]):
+                predicted = predicted + load(transition, e) * load(mean, columns[e])
+            store(links, i, link)
+            store(next_mean, i, predicted)
+        variance = load(links, size) + white
+        store(series, 2 * t, load(next_mean, size))
+        store(series, 2 * t + 1, variance)
+        precision, driven = spread(1.0 * observed[t]) / variance, spread(1.0 * (t >= onset))
         for i in range(size):
-            total = 0.0
-            for k in range(size):
-                total += transition[i, k] * link[k]
-            gains[t, i] = total * precision
-            for j in range(size):
-                total = -gains[t, i] * link[j]
-                for k in range(size):
-                    total += transition[i, k] * covariance[k, j]
-                half[i, j] = total
-        change = 0.0
-        for i in range(size):
+            gain = load(links, i) * precision
+            store(gains, t * size + i, gain)
+            store(mean, i, load(next_mean, i) + driven * load(drive, i))
             for j in range(i + 1):
-                total = 0.0
-                for k in range(size):
-                    total += half[i, k] * transition[j, k]
+                total = load(rig_noise, i * size + j) - gain * load(links, j)
+                for e in range(starts[j], starts[j + 1]):
+                    total = total + load(transition, e) * load(half, i * size + columns[e])
                 for s in range(states):
-                    total += occupancy[s] * noise[s, i, j]
-                change = max(change, abs(total - covariance[i, j]))
-                covariance[i, j] = covariance[j, i] = total
+                    total = total + load(occupancy, s) * load(noise, (s * size + i) * size + j)
+                store(covariance, i * size + j, total)
+                store(covariance, j * size + i, total)
         for s in range(states):
-            total = 0.0
+            total = spread(0.0)
             for k in range(states):
-                total += occupancy[k] * occupancy_step[k, s]
-            moved[s] = total
+                total = total + load(occupancy, k) * load(occupancy_step, k * states + s)
+            store(moved, s, total)
         for s in range(states):
-            occupancy[s] = moved[s]
-        settled = observed[t] and change < _SETTLED * variance
-    return gains, variances
+            store(occupancy, s, load(moved, s))
+    return gains, series
 
 
 @compiled
 def _innovate(
-    axes: tuple[int, ...],
-    dynamics: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    spaces: _Spaces,
     gains: np.ndarray,
-    variances: np.ndarray,
+    series: np.ndarray,
     panel: tuple[np.ndarray, np.ndarray, np.ndarray],
     kept: np.ndarray,
-) -> np.ndarray:
-    """Each record's negative log-likelihood. The first records' innovations go into `kept`."""
-    transition, drive, readout, mean = dynamics
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean's innovations, and each record's sums. The first records' innovations are `kept`.
+
+    Row 0 of each state is the mean's, and the records follow in pairs, which hides the latency.
+    """
+    starts, columns, transition = spaces[:3]
     force, running, counted = panel
-    size, records = len(axes), force.shape[1]
-    states = np.empty((2, size, records))
-    for i in range(size):
-        for r in range(records):
-            states[0, i, r] = mean[i]
-    innovation, losses = np.empty(records), np.zeros(records)
+    size, width = len(spaces.drive), force.shape[1] + 2
+    states, errors = rows_of_lanes(2 * size * width), rows_of_lanes(width)
+    units, sums = rows_of_lanes(len(force)), rows_of_lanes(2 * width)
     for t in range(len(force)):
-        now, later = t % 2, 1 - t % 2
-        weight = counted[t] / (2 * variances[t])
-        constant = counted[t] * math.log(2 * math.pi * variances[t]) / 2
-        for r in range(running[t]):
-            error = force[t, r]
-            for j in range(size):
-                error -= readout[j] * states[now, j, r]
-            innovation[r] = error
-        for r in range(running[t]):
-            losses[r] += weight * innovation[r] * innovation[r] + constant
+        now, later, rows = t % 2 * size * width, (1 - t % 2) * size * width, running[t] + 1
+        store(errors, 0, load(series, 2 * t))
+        for r in range(1, rows):
+            store(errors, r, spread(force[t, r - 1]))
+        for e in range(starts[size], starts[size + 1]):
+            entry, source = load(transition, e), now + columns[e] * width
+            for r in range(rows):
+                store(errors, r, load(errors, r) - entry * load(states, source + r))
         for i in range(size):
-            push, gain = drive[i], gains[t, i]
-            for r in range(running[t]):
-                total = push + gain * innovation[r]
-                for j in range(size):
-                    total += transition[i, j] * states[now, j, r]
-                states[later, i, r] = total
+            gain, target = load(gains, t * size + i), later + i * width
+            for r in range(0, rows, 2):
+                one, other = gain * load(errors, r), gain * load(errors, r + 1)
+                for e in range(starts[i], starts[i + 1]):
+                    entry, source = load(transition, e), now + columns[e] * width + r
+                    one = one + entry * load(states, source)
+                    other = other + entry * load(states, source + 1)
+                store(states, target + r, one)
+                store(states, target + r + 1, other)
+        unit, weight = load(errors, 0), spread(1.0 * counted[t]) / load(series, 2 * t + 1)
+        store(units, t, unit)
+        for r in range(1, rows):
+            error = load(errors, r) - unit
+            weighted = weight * error
+            store(sums, 2 * r, load(sums, 2 * r) + weighted * error)
+            store(sums, 2 * r + 1, load(sums, 2 * r + 1) + weighted * unit)
         for r in range(min(running[t], kept.shape[1])):
-            kept[t, r] = counted[t] * innovation[r]
-    return losses
+            for lane in range(len(kept)):
+                kept[lane, r, t] = errors[r + 1, lane] - errors[0, lane]
+    return units, sums[2:-2]
 
 
-def run_filter(space: StateSpace, panel: Panel, keep: int = 0) -> Pass:
-    """Filter a panel, and keep the innovations of its first `keep` records."""
-    axes = tuple(range(len(space.mean)))  # Its length is a constant to the compiler, which unrolls.
-    gains, variances = _gains(
-        axes,
-        (
-            space.transition,
-            space.noise,
-            space.occupancy_step,
-            space.readout,
-            space.readout_variance,
-        ),
-        space.covariance.copy(),
-        space.occupancy.copy(),
-        panel.observed,
-    )
-    kept = np.zeros((len(variances), min(keep, len(panel.members))))
-    losses = _innovate(
-        axes,
-        (space.transition, space.drive, space.readout, space.mean),
-        gains,
-        variances,
-        (panel.force_pn, panel.running, panel.counted),
-        kept,
-    )
-    return Pass(losses, kept, variances)
+def run_filter(spaces: Sequence[StateSpace], panel: Panel, keep: int = 0) -> Filtered:
+    """Filter a panel under each of `spaces`, and keep the innovations of `keep` records."""
+    count, (samples, records) = len(spaces), panel.force_pn.shape
+    means, units, variances = np.empty((3, count, samples))
+    sums, kept = np.empty((count, records, 2)), np.zeros((count, min(keep, records), samples))
+    for first in range(0, count, LANES):
+        own = slice(first, first + LANES)
+        lanes, used = _in_lanes(spaces[own]), len(spaces[own])
+        gains, series = _gains(lanes, panel.observed, panel.onset)
+        data = panel.force_pn, panel.running, panel.counted
+        unit, summed = _innovate(lanes, gains, series, data, kept[own])
+        means[own], variances[own] = series[::2, :used].T, series[1::2, :used].T
+        units[own], sums[own] = unit[:, :used].T, summed[:, :used].T.reshape(used, records, 2)
+    return Filtered(means, units, variances, sums, kept)

@@ -1,93 +1,224 @@
-"""The Gaussian quasi-likelihood of whole records, and its derivatives."""
+"""The Gaussian quasi-likelihood of whole records, and its derivatives.
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+A preparation's mean force is the model's times 1 + b, where b varies with the number of motors and
+the calibration. Each record updates what is known of its preparation's b for the next, so that the
+innovations of all records are uncorrelated, and their losses add.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myofit.fit.likelihood.kalman import Panel, Pass, run_filter
-from myofit.fit.likelihood.panels import make_panels
-from myofit.fit.parameters import Parameters
-from myofit.model.instrument import IDEAL, Instrument
-from myofit.model.state_space import Sampling, StateSpace, state_space
-from myofit.records.records import Dataset
-from myofit.records.summary import Summary
+from myofit.fit.likelihood.kalman import run_filter
+from myofit.fit.likelihood.panels import Panel
+from myofit.model.compiled import compiled
+from myofit.model.ensemble import Model
+from myofit.model.instrument import Instrument
+from myofit.model.parameters import Parameters, Values
+from myofit.model.quantities import is_instrumental
+from myofit.model.state_space import StateSpace, state_space
 
-_STEP = 1e-6
+STEP = 1e-6
+_BETWEEN_PREPARATIONS = ("motors_sd", "calibration_sd")
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """One panel under several points, which are the first axis of each array.
+
+    `levels` are the standardised innovations of each record's mean force. The innovations of single
+    samples, and their variances, are kept for the first few records, and are zero where not counted.
+    """
+
+    panel: Panel
+    losses: np.ndarray
+    levels: np.ndarray
+    innovations_pn: np.ndarray
+    variances_pn2: np.ndarray
+    means_pn: np.ndarray
+    mean_innovations_pn: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Derivatives:
-    """The loss, each record's gradient (its score), and the Fisher information, at a point."""
+    """The loss, each preparation's gradient (its score), and the Fisher information, at a point.
+
+    What is roughly known adds `prior_gradient`, and is part of `loss` and `information`.
+    """
 
     loss: float
     scores: np.ndarray
+    prior_gradient: np.ndarray
     information: np.ndarray
 
-
-def _information(panel: Panel, base: Pass, moved: Sequence[Pass]) -> np.ndarray:
-    """Σ ∂e·∂e/S + ∂S·∂S/(2S²) over innovations e of variance S, scaled up from those kept."""
-    kept = np.minimum(panel.running, base.innovations_pn.shape[1])
-    scale = np.sqrt(panel.running / kept / base.variances_pn2)[:, None]
-    errors = np.array([((m.innovations_pn - base.innovations_pn) * scale).ravel() for m in moved])
-    variances = np.array([m.variances_pn2 / base.variances_pn2 - 1 for m in moved])
-    variances *= np.sqrt(panel.running * panel.counted / 2)
-    return (errors @ errors.T + variances @ variances.T) / _STEP**2
+    @property
+    def gradient(self) -> np.ndarray:
+        return self.scores.sum(axis=0) + self.prior_gradient
 
 
+@compiled
+def _share(
+    filtered: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    panel: tuple[np.ndarray, np.ndarray, np.ndarray],
+    variations: tuple[float, float],
+    known: np.ndarray,
+    out: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+) -> None:
+    """Allow for b, at one point. `known` has each preparation's Σu²/S and Σe·u/S so far."""
+    units, variances, sums, errors = filtered
+    counted, lengths, preparations = panel
+    spread, scale = variations  # The variance of b, and the factor on every other variance.
+    losses, levels, innovations, their_variances = out
+    weights, logs = np.zeros(len(units) + 1), np.zeros(len(units) + 1)
+    for t in range(len(units)):
+        weights[t + 1] = weights[t] + counted[t] * units[t] ** 2 / (scale * variances[t])
+        logs[t + 1] = logs[t] + counted[t] * math.log(2 * math.pi * scale * variances[t])
+    for r in range(len(lengths)):
+        earlier = known[preparations[r]]
+        doubt = spread / (1 + spread * earlier[0])
+        guess, weight, lean = doubt * earlier[1], weights[lengths[r]], sums[r, 1] / scale
+        surprise, growth = lean - guess * weight, 1 + doubt * weight
+        squares = sums[r, 0] / scale - guess * (lean + surprise) - doubt * surprise**2 / growth
+        losses[r] = (squares + logs[lengths[r]] + math.log(growth)) / 2
+        levels[r] = surprise / math.sqrt(weight * growth) if weight > 0 else 0.0
+        earlier[0] += weight
+        earlier[1] += lean
+        if r < len(errors):
+            for t in range(lengths[r]):
+                if counted[t]:
+                    link = doubt * units[t]
+                    innovation = errors[r, t] - guess * units[t]
+                    variance = scale * variances[t] + link * units[t]
+                    innovations[r, t], their_variances[r, t] = innovation, variance
+                    gain = link / variance
+                    guess, doubt = guess + gain * innovation, doubt - gain * link
+
+
+@compiled
+def _sensitivities(innovations: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """A row for each moved point, whose products are Σ ∂e·∂e/S + ∂S·∂S/(2S²)."""
+    points, samples = innovations.shape
+    rows, precisions = np.empty((points - 1, 2 * samples)), 1 / variances[0]
+    roots = np.sqrt(precisions)
+    for i in range(1, points):
+        for t in range(samples):
+            rows[i - 1, t] = (innovations[i, t] - innovations[0, t]) * roots[t]
+        for t in range(samples):
+            rows[i - 1, samples + t] = (
+                (variances[i, t] - variances[0, t]) * precisions[t] * 0.5**0.5
+            )
+    return rows
+
+
+def _information(result: Pass) -> np.ndarray:
+    """Scaled up from the records whose innovations were kept."""
+    points, kept, _ = result.innovations_pn.shape
+    flat = result.innovations_pn.reshape(points, -1), result.variances_pn2.reshape(points, -1)
+    rows, lengths = _sensitivities(*flat), result.panel.lengths
+    return rows @ rows.T * (lengths.sum() / lengths[:kept].sum() / STEP**2)
+
+
+def moved_points(point: np.ndarray) -> list[np.ndarray]:
+    """`point`, and then a small step from it along each coordinate."""
+    return [point, *(point + STEP * np.eye(len(point)))]
+
+
+@dataclass(frozen=True, eq=False)
 class Likelihood:
-    """The negative log-likelihood of a data set, as a function of a point."""
+    """The negative log-likelihood of panels of records, as a function of a point."""
 
-    def __init__(
-        self,
-        dataset: Dataset,
-        summaries: Sequence[Summary],
-        parameters: Parameters,
-        instrument: Instrument = IDEAL,
-        analysis_rate_hz: float | None = None,
-    ) -> None:
-        self.parameters, self.instrument = parameters, instrument
-        self.panels = {
-            s.temperature_c: make_panels(dataset[s.temperature_c], s, analysis_rate_hz)
-            for s in summaries
-        }
-        # The temperature of each row of the scores.
-        self.strata = np.array([t for t, panel in self._each_panel() for _ in panel.members])
+    panels: Sequence[Panel]
+    preparations: int
+    parameters: Parameters
+    instrument: Instrument
 
-    def _each_panel(self) -> Iterator[tuple[float, Panel]]:
-        return ((t, panel) for t, panels in self.panels.items() for panel in panels)
+    def over(self, parameters: Parameters) -> "Likelihood":
+        return replace(self, parameters=parameters)
 
-    def space(
-        self, values: Mapping[str, float], temperature_c: float, sampling: Sampling
-    ) -> StateSpace:
-        model = self.parameters.model(values, temperature_c)
-        return state_space(model, sampling, values["noise_sd"], self.instrument)
+    def model(self, values: Values, panel: Panel) -> Model:
+        model = self.parameters.model(values, panel.condition)
+        return replace(model, motors=panel.motors) if panel.motors else model
 
-    def passes(self, point: np.ndarray, keep: int = 0) -> Iterator[tuple[float, Panel, Pass]]:
+    def transducer(self, values: Values) -> Instrument:
+        if not self.instrument.analogue:
+            return self.instrument
+        return replace(self.instrument, cutoff_hz=values["cutoff_hz"])
+
+    def space(self, values: Values, panel: Panel) -> StateSpace:
+        model, instrument = self.model(values, panel), self.transducer(values)
+        return state_space(model, panel.sampling, values["noise_sd"], instrument, values)
+
+    def _filtered_alike(self, values: Values, panel: Panel) -> tuple[object, ...]:
+        """Equal for points and panels that have the same state space."""
+        rig = (
+            x for n, x in values.items() if is_instrumental(n) and n not in _BETWEEN_PREPARATIONS
+        )
+        numbers = self.parameters.numbers(values, panel.condition)
+        return (panel.sampling, panel.motors, *numbers.values(), *rig)
+
+    def _variations(self, values: Values, panel: Panel) -> tuple[float, float]:
+        motors = self.parameters.numbers(values, panel.condition)["motors"]
+        in_number = 0.0 if panel.motors else (values.get("motors_sd", 0.0) / motors) ** 2
+        scale = 1 + values.get("calibration_sd", 0.0) ** 2
+        return scale * (1 + in_number) - 1, scale
+
+    def passes(self, points: Sequence[np.ndarray], keep: int = 0) -> Iterator[Pass]:
         """Filter each panel in turn. `keep` is about how many of its innovations to keep."""
-        values = self.parameters.values(point)
-        spaces: dict[tuple[float, Sampling], StateSpace] = {}
-        for temperature_c, panel in self._each_panel():
-            key = temperature_c, panel.sampling
-            if key not in spaces:
-                spaces[key] = self.space(values, *key)
-            records = -(-keep // len(panel.observed))
-            yield temperature_c, panel, run_filter(spaces[key], panel, records)
+        every = [self.parameters.values(point) for point in points]
+        known = np.zeros((len(points), self.preparations, 2))
+        spaces: dict[tuple[object, ...], StateSpace] = {}
+        for panel in self.panels:
+            keys = [self._filtered_alike(values, panel) for values in every]
+            for key, values in zip(keys, every, strict=True):
+                if key not in spaces:
+                    spaces[key] = self.space(values, panel)
+            distinct = {key: row for row, key in enumerate(dict.fromkeys(keys))}
+            rows, records = [distinct[key] for key in keys], -(-keep // len(panel.observed))
+            run = run_filter([spaces[key] for key in distinct], panel, records)
+            losses, levels = np.empty((2, len(points), len(panel.lengths)))
+            shape = (len(points), *run.innovations_pn.shape[1:])
+            innovations, variances = np.zeros(shape), np.ones(shape)
+            for i, row in enumerate(rows):
+                units = run.mean_innovations_pn[row]
+                _share(
+                    (units, run.variances_pn2[row], run.sums[row], run.innovations_pn[row]),
+                    (panel.counted, panel.lengths, panel.preparations),
+                    self._variations(every[i], panel),
+                    known[i],
+                    (losses[i], levels[i], innovations[i], variances[i]),
+                )
+            means, units = run.means_pn[rows[0]], run.mean_innovations_pn[rows[0]]
+            yield Pass(panel, losses, levels, innovations, variances, means, units)
 
-    def record_losses(self, point: np.ndarray) -> np.ndarray:
-        return np.concatenate([result.losses for *_, result in self.passes(point)])
+    def by_preparation(self, panel: Panel, rows: np.ndarray) -> np.ndarray:
+        """The sums of a panel's rows, which has one for each record."""
+        sums = np.zeros((self.preparations, *rows.shape[1:]))
+        np.add.at(sums, panel.preparations, rows)
+        return sums
+
+    def losses(self, points: Sequence[np.ndarray]) -> np.ndarray:
+        """Preparations × points."""
+        return sum(self.by_preparation(p.panel, p.losses.T) for p in self.passes(points))  # type: ignore[return-value]
+
+    def _penalty(self, point: np.ndarray) -> tuple[float, np.ndarray]:
+        centres, precisions = self.parameters.prior_terms
+        gradient = precisions * (point - centres)
+        return float(gradient @ (point - centres) / 2), gradient
 
     def __call__(self, point: np.ndarray) -> float:
-        return float(sum(result.losses.sum() for *_, result in self.passes(point)))
+        return float(self.losses([point]).sum()) + self._penalty(point)[0]
 
-    def derivatives(self, point: np.ndarray, keep: int = 30_000) -> Derivatives:
+    def derivatives(self, point: np.ndarray, keep: int = 15_000) -> Derivatives:
         """By forward differences, whose leading error the information takes out of the scores."""
-        points = [point, *(point + _STEP * np.eye(len(point)))]
-        loss, scores, information = 0.0, [], np.zeros((len(point), len(point)))
-        for results in zip(*(self.passes(p, keep) for p in points), strict=True):
-            panel, (base, *moved) = results[0][1], [result for *_, result in results]
-            curvature = _information(panel, base, moved)
-            slopes = np.array([m.losses - base.losses for m in moved]).T / _STEP
-            scores.append(slopes - _STEP / 2 * np.diag(curvature) / len(slopes))
-            loss, information = loss + base.losses.sum(), information + curvature
-        return Derivatives(float(loss), np.concatenate(scores), information)
+        loss, prior_gradient = self._penalty(point)
+        scores = np.zeros((self.preparations, len(point)))
+        information = np.diag(self.parameters.prior_terms[1])
+        for result in self.passes(moved_points(point), keep):
+            curvature = _information(result)
+            slopes = (result.losses[1:] - result.losses[0]).T / STEP
+            slopes -= STEP / 2 * np.diag(curvature) / len(slopes)
+            scores += self.by_preparation(result.panel, slopes)
+            loss, information = loss + result.losses[0].sum(), information + curvature
+        return Derivatives(float(loss), scores, prior_gradient, information)

@@ -1,63 +1,173 @@
 """Reduce records that are sampled needlessly fast, and group those that can share gains."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from myofit.fit.likelihood.kalman import Panel
+from myofit.fit.problem import Problem
+from myofit.model.quantities import Condition
 from myofit.model.state_space import Sampling
-from myofit.records.records import Record, Records
+from myofit.records.records import Record
 from myofit.records.summary import Summary
 
 _SAMPLES_PER_RISE_TIME, _LOWEST_RATE_HZ = 100, 1000
 _ONSET_STEPS = 8  # Onsets are placed to an eighth of a sample, so that few panels are needed.
+_FEWEST_BASELINE_SAMPLES = 5
+_MOST_SAMPLES = 2**20  # Of a panel with several records, which bounds the memory of a pass.
 
 
-def _sampling(record: Record, target_hz: float) -> Sampling:
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Records of one condition that share their gains, the longest first."""
+
+    summary: Summary
+    sampling: Sampling
+    motors: float  # As counted, or 0.
+    onset: int  # The samples before it are the baseline.
+    observed: np.ndarray  # False in gaps.
+    counted: np.ndarray  # False in gaps, and for samples that only update the state.
+    force_pn: np.ndarray  # Samples × records, and zero where there is no sample.
+    lengths: np.ndarray
+    preparations: np.ndarray
+
+    @property
+    def condition(self) -> Condition:
+        return self.summary.condition
+
+    @property
+    def rate_hz(self) -> float:
+        """Of the reduced samples."""
+        return self.sampling.rate_hz / self.sampling.block
+
+    @cached_property
+    def running(self) -> np.ndarray:
+        """At each sample, how many records have not yet ended."""
+        return np.searchsorted(-self.lengths, -np.arange(len(self.observed)))
+
+    def index(self, time_s: float) -> int:
+        """The sample at this time after the onset, or the end."""
+        return min(self.onset + round(time_s * self.rate_hz), len(self.observed))
+
+    def columns(self, chosen: np.ndarray) -> "Panel":
+        """With these records, which may repeat but must stay in order."""
+        lengths = self.lengths[chosen]
+        return replace(
+            self,
+            observed=self.observed[: lengths[0]],
+            counted=self.counted[: lengths[0]],
+            force_pn=np.ascontiguousarray(self.force_pn[: lengths[0], chosen]),
+            lengths=lengths,
+            preparations=self.preparations[chosen],
+        )
+
+
+def _sampling(record: Record, target_hz: float, with_baseline: bool) -> Sampling:
     rate_hz = float(f"{record.sample_rate_hz:.7g}")
     steps = round(record.first_time_s * rate_hz * _ONSET_STEPS) % _ONSET_STEPS
     block = max(1, int(rate_hz / target_hz + 1e-6))
-    return Sampling(rate_hz, steps / _ONSET_STEPS / rate_hz, block, record.onset_detected)
+    baseline = with_baseline and len(record.baseline_pn) >= _FEWEST_BASELINE_SAMPLES * block
+    return Sampling(rate_hz, steps / _ONSET_STEPS / rate_hz, block, record.onset_detected, baseline)
 
 
-def _reduced(record: Record, sampling: Sampling) -> np.ndarray:
-    """The means of whole blocks from the onset on. A block with a missing sample is missing."""
+def _block_means(force: np.ndarray, block: int) -> np.ndarray:
+    """Of whole blocks. A block with a missing sample is missing."""
+    if block == 1:
+        return force
+    return force[: len(force) // block * block].reshape(-1, block).mean(axis=1, dtype=float)
+
+
+def _after_onset(record: Record, sampling: Sampling) -> np.ndarray:
     force = record.force_pn
     if late := round((record.first_time_s - sampling.first_time_s) * sampling.rate_hz):
         force = np.append(np.full(late, np.nan), force)
-    if sampling.block == 1:
-        return force
-    blocks = force[: len(force) // sampling.block * sampling.block].reshape(-1, sampling.block)
-    return blocks.mean(axis=1, dtype=float)
+    return _block_means(force, sampling.block)
 
 
-def _panel(sampling: Sampling, forces: dict[int, np.ndarray], unsure_s: float) -> Panel:
-    members = sorted(forces, key=lambda i: -len(forces[i]))
-    lengths = np.array([len(forces[i]) for i in members])
+def _baselines(records: list[Record], samplings: list[Sampling]) -> list[np.ndarray]:
+    """Cut to a few common lengths, each at least half of a record's own, and none past its rest.
+
+    Baselines of one length get the same gap at their end, as detected onsets leave one.
+    """
+    backward = [
+        _block_means(record.baseline_pn[::-1][: len(record.force_pn)], sampling.block)
+        for record, sampling in zip(records, samplings, strict=True)
+    ]
+    baselines = [np.empty(0)] * len(records)
+    waiting = sorted(
+        (i for i, s in enumerate(samplings) if s.baseline), key=lambda i: len(backward[i])
+    )
+    while waiting:
+        length = len(backward[waiting[0]])
+        alike = [i for i in waiting if len(backward[i]) <= 2 * length]
+        gap = max(int(np.isfinite(backward[i]).argmax()) for i in alike)
+        for i in alike:
+            baselines[i] = np.where(np.arange(length) < gap, np.nan, backward[i][:length])[::-1]
+        waiting = waiting[len(alike) :]
+    return baselines
+
+
+@dataclass(frozen=True)
+class _Key:
+    """What records must have in common. Lengths are within a factor of four, to limit padding."""
+
+    sampling: Sampling
+    motors: float
+    onset: int
+    length_class: int
+    gaps: bytes
+
+
+def _panel(summary: Summary, key: _Key, members: list[tuple[np.ndarray, int]]) -> Panel:
+    lengths = np.array([len(force) for force, _ in members])
     force = np.zeros((lengths[0], len(members)))
-    for column, i in enumerate(members):
-        force[: lengths[column], column] = forces[i]
+    for column, (own, _) in enumerate(members):
+        force[: len(own), column] = own
     observed = np.isfinite(force[:, 0])
     force[~observed] = 0.0
-    running = np.searchsorted(-lengths, -np.arange(len(force)))
-    times_s = np.arange(len(force)) * sampling.block / sampling.rate_hz
-    counted = observed & (times_s >= sampling.first_attachment * unsure_s)
-    return Panel(sampling, np.array(members), force, running, observed, counted)
+    times_s = (np.arange(len(force)) - key.onset) * key.sampling.block / key.sampling.rate_hz
+    unsure = (times_s >= 0) & (times_s < key.sampling.first_attachment * summary.unsure_s)
+    preparations = np.array([preparation for _, preparation in members])
+    return Panel(
+        summary=summary,
+        sampling=key.sampling,
+        motors=key.motors,
+        onset=key.onset,
+        observed=observed,
+        counted=observed & ~unsure,
+        force_pn=force,
+        lengths=lengths,
+        preparations=preparations,
+    )
 
 
-def make_panels(records: Records, summary: Summary, rate_hz: float | None = None) -> list[Panel]:
-    """Panels of the records, averaged in blocks down to no less than `rate_hz`.
+def _panels_of(problem: Problem, summary: Summary, with_baselines: bool) -> Iterator[Panel]:
+    records = list(problem.records[summary.condition])
+    by_default_hz = max(_LOWEST_RATE_HZ, _SAMPLES_PER_RISE_TIME / summary.rise_time_s)
+    rate_hz = problem.settings.analysis_rate_hz or by_default_hz
+    samplings = [_sampling(record, rate_hz, with_baselines) for record in records]
+    groups: dict[_Key, list[tuple[np.ndarray, int]]] = defaultdict(list)
+    for i, baseline in enumerate(_baselines(records, samplings)):
+        if len(after := _after_onset(records[i], samplings[i])):
+            force = np.append(baseline, after) if len(baseline) else after
+            gaps = np.flatnonzero(~np.isfinite(force)).tobytes()
+            motors = float(np.nan_to_num(records[i].motors))
+            key = _Key(samplings[i], motors, len(baseline), len(force).bit_length() // 2, gaps)
+            groups[key].append((force, problem.preparations.numbers[summary.condition][i]))
+    for key, members in groups.items():
+        members.sort(key=lambda member: -len(member[0]))
+        each = max(1, _MOST_SAMPLES // len(members[0][0]))
+        for first in range(0, len(members), each):
+            yield _panel(summary, key, members[first : first + each])
+
+
+def make_panels(problem: Problem, with_baselines: bool) -> list[Panel]:
+    """Panels of the records, averaged in blocks down to no less than the analysis rate.
 
     By default that is 1 kHz, or 100 samples per rise time if that is more. Detection can miss a
     weak first attachment, so what closely follows a detected onset only sets the filter's state.
     """
-    rate_hz = rate_hz or max(_LOWEST_RATE_HZ, _SAMPLES_PER_RISE_TIME / summary.rise_time_s)
-    groups: dict[tuple[Sampling, int, bytes], dict[int, np.ndarray]] = defaultdict(dict)
-    for i, record in enumerate(records):
-        sampling = _sampling(record, rate_hz)
-        force = _reduced(record, sampling)
-        if len(force):
-            gaps = np.flatnonzero(~np.isfinite(force)).tobytes()
-            # Lengths within a factor of four, so that padding cannot swamp the samples.
-            groups[sampling, len(force).bit_length() // 2, gaps][i] = force
-    return [_panel(key[0], forces, summary.unsure_s) for key, forces in groups.items()]
+    summaries = problem.summaries.values()
+    return [panel for s in summaries for panel in _panels_of(problem, s, with_baselines)]

@@ -10,13 +10,13 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from myofit.fit.findings import Fit
 from myofit.fit.likelihood.objective import Likelihood
-from myofit.fit.parameters import Fit
 
 _LONGEST_STEP, _LOCAL_STEP, _MOST_STEPS = 1.0, 0.05, 100
 
 
-def _bounded_step(
+def bounded_step(
     gradient: np.ndarray, information: np.ndarray, low: np.ndarray, high: np.ndarray
 ) -> np.ndarray:
     """The step between `low` and `high` that minimises the quadratic model."""
@@ -50,21 +50,22 @@ def maximise(
     here, status = likelihood.derivatives(point), "not_converged"
     secants: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=len(start))
     for _ in range(_MOST_STEPS):
-        gradient = here.scores.sum(axis=0)[free]
+        gradient = here.gradient[free]
         information = _corrected(here.information[np.ix_(free, free)], secants)
         low = np.maximum(parameters.lower - point, -radius)[free]
         high = np.minimum(parameters.upper - point, radius)[free]
-        step = _bounded_step(gradient, information, low, high)
+        step = bounded_step(gradient, information, low, high)
         promised = -gradient @ step - step @ information @ step / 2
         if promised < tolerance * min(1.0, 10 * radius):
             status = "converged"
             break
         trial = point.copy()
         trial[free] += step
-        gained = here.loss - likelihood(trial)
+        there = likelihood.derivatives(trial)
+        gained = here.loss - there.loss if np.isfinite(there.information).all() else -np.inf
         if gained > 0:
-            point, here = trial, likelihood.derivatives(trial)
-            secants.append((step, here.scores.sum(axis=0)[free] - gradient))
+            point, here = trial, there
+            secants.append((step, here.gradient[free] - gradient))
             if np.abs(step).max() > _LOCAL_STEP:
                 secants.clear()
         if not gained > promised / 4:

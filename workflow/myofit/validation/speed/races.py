@@ -19,7 +19,7 @@ from myofit.fit.histogram.search import Search
 from myofit.fit.likelihood.objective import Likelihood
 from myofit.model.state_space import Sampling
 from myofit.records.summary import summarise_dataset
-from myofit.simulation.gillespie import simulate
+from myofit.simulation.recording import simulate
 from myofit.support.errors import InputError
 from myofit.validation.speed import peers
 from myofit.validation.speed.tasks import MODEL, PROTOCOL, SETTINGS, TRUTH, WARM_C, Grid, simulated

@@ -1,0 +1,210 @@
+"""The histogram method's search, and its intervals from a bootstrap over whole preparations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from myofit.fit.findings import Check, Curve, Findings, Fit, Intervals, widened
+from myofit.fit.histogram import goodness
+from myofit.fit.histogram.loss import HistogramLoss
+from myofit.fit.histogram.valley import valley
+from myofit.fit.problem import Effort, Problem
+from myofit.model.parameters import Values
+from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental
+from myofit.records.concerns import Concern
+from myofit.records.screening import FEWEST_TO_CHECK
+
+_TWIN_EVERY = 4
+_MOST_STRETCH = 1.5  # Replicates also slide along a valley, which is no error of its ends.
+_CHANGED = 1e-4  # A relative change along a valley that rounding cannot explain.
+
+_ONE_TEMPERATURE = Concern(
+    "one_temperature",
+    "With one temperature the histogram method cannot determine the rates or the cycle rate: a "
+    "whole curve of twins fits exactly as well. Their range along that curve is given. Add a "
+    "second temperature, or use method: likelihood.",
+)
+_UNDETERMINED = Concern(
+    "undetermined",
+    "Other parameters give exactly the same rises and histograms. What differs among them is not "
+    "resolved, and its range is given. Fix or tie some of them, or use method: likelihood.",
+)
+_NOISE_FREE = Concern(
+    "noise_free_rise",
+    "The rise that was fitted is the noise-free mean field, as in the paper's main text. No lab "
+    "has that: with the records' average (rise: average) the errors are several times larger.",
+)
+_APPROXIMATE = Concern(
+    "approximate_density",
+    "The Van Kampen form of P(F) is an approximation that biases the estimates, and no error bar "
+    "includes that bias. density: exact has none.",
+)
+_FREE_Q10 = Concern(
+    "free_q10",
+    "With Q10 fitted, the histogram method has several optima, and its intervals may miss the "
+    "truth far more often than one time in twenty. Fix the Q10, or use method: likelihood.",
+)
+_FILTER_IGNORED = Concern(
+    "filter_ignored",
+    "The histogram method does not model the instrument's filter, which narrows the histogram and "
+    "delays the rise. No error bar includes that bias. method: likelihood models the filter.",
+)
+
+
+class HistogramMethod:
+    """The paper's fit. What is roughly known is held at its value, and drawn anew in a resample."""
+
+    name: ClassVar[str] = "histogram"
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        every = problem.settings.parameters
+        self._rough = {n: given for n, given in every.priors.items() if not is_instrumental(n)}
+        unused = dict.fromkeys(filter(is_instrumental, every.names), np.nan)
+        held = every.holding(unused | {name: given.value for name, given in self._rough.items()})
+        fixed = {name: value for name, value in held.fixed.items() if not is_instrumental(name)}
+        self.parameters = replace(held, fixed=fixed)
+        self.loss = HistogramLoss(problem.summaries.values(), self.parameters, problem.settings)
+
+    @staticmethod
+    def tie_limit(best_loss: float) -> float:
+        return best_loss * 1.001
+
+    def start(self, number: int, random: np.random.Generator) -> Fit:
+        return self.loss.anneal(random)
+
+    def polish(self, values: Values) -> Fit:
+        return self.loss.polish(self.parameters.point(values))
+
+    @cached_property
+    def warmest_loss(self) -> HistogramLoss:
+        """Of the warmest records alone. Its valley is where all records' loss is flattest."""
+        warmest_c = self.problem.temperatures_c[-1]
+        summaries = [s for s in self.loss.summaries if s.temperature_c == warmest_c]
+        return HistogramLoss(summaries, self.parameters, self.problem.settings)
+
+    def _quantities(self, values: Values) -> dict[Quantity, float]:
+        return self.problem.quantities(self.parameters, values)
+
+    def _resampled_loss(self, random: np.random.Generator) -> HistogramLoss:
+        while True:
+            rows = self.problem.preparations.resample(random)
+            summaries = [s.of_records(rows[s.condition]) for s in self.loss.summaries]
+            if all(summary.plateau_seconds.any() for summary in summaries):
+                break
+        drawn = {
+            name: given.value * random.lognormal(0, given.sd / given.value)
+            for name, given in self._rough.items()
+        }
+        return HistogramLoss(summaries, self.parameters.holding(drawn), self.problem.settings)
+
+    def _replicates(
+        self,
+        point: np.ndarray,
+        twins: Sequence[np.ndarray],
+        count: int,
+        random: np.random.Generator,
+    ) -> Iterator[Fit]:
+        """Fits to resamples.
+
+        A polish does not move along a nearly flat valley, which would pass for precision. So some
+        replicates also start from one of `twins`, and keep that result unless it is worse.
+        """
+        for number in range(count):
+            loss = self._resampled_loss(random)
+            fit = loss.polish(point, tolerance=1e-6)
+            if twins and number % _TWIN_EVERY == 0:
+                other = loss.polish(twins[int(random.random() * len(twins))], tolerance=1e-6)
+                fit = other if other.loss <= self.tie_limit(fit.loss) else fit
+            yield fit
+
+    def _percentiles(self, replicates: Sequence[Fit]) -> Intervals:
+        """Percentile intervals, expanded as a t-interval is for a small number of preparations."""
+        count = self.problem.preparations.fewest
+        tail = ndtr(stdtrit(count - 1, 0.025) * np.sqrt(count / (count - 1)))
+        each = [self._quantities(replicate.values) for replicate in replicates]
+        table = np.array([list(quantities.values()) for quantities in each])
+        if tail > 1 / (len(table) + 1):
+            ends = np.quantile(table, [tail, 1 - tail], axis=0, method="weibull")
+        else:  # No replicate lies that far out, so the range is stretched by the normal's ratio.
+            stretch = ndtri(tail) / ndtri(1 / (len(table) + 1))
+            centre, ends = np.median(table, axis=0), np.quantile(table, [0, 1], axis=0)
+            ends = np.where(ends[0] > 0, centre * np.abs(ends / centre) ** stretch, ends)
+        return dict(zip(each[0], map(tuple, ends.T.tolist()), strict=True))
+
+    def _checked(
+        self, point: np.ndarray, equals: Sequence[np.ndarray]
+    ) -> tuple[list[Check], list[Curve]]:
+        checks, curves = [], []
+        for index, summary in enumerate(self.loss.summaries):
+            preparations = self.problem.preparations.numbers[summary.condition]
+            rise_pn, probabilities = self.loss.fitted(point, index)
+            members = [point, *equals[:: max(1, len(equals) // 8)]]
+            models = [
+                self.parameters.model(self.parameters.values(member), summary.condition)
+                for member in members
+            ]
+            curves += goodness.curves(summary, preparations, rise_pn, probabilities)
+            checks += [
+                goodness.rise_check(summary, preparations, rise_pn),
+                goodness.histogram_check(summary, preparations, probabilities),
+                goodness.levels_check(summary, models),
+            ]
+        return checks, curves
+
+    def _concerns(self, undetermined: bool) -> list[Concern]:
+        settings, one_temperature = self.problem.settings, len(self.problem.temperatures_c) == 1
+        applies = {
+            _ONE_TEMPERATURE: undetermined and one_temperature,
+            _UNDETERMINED: undetermined and not one_temperature,
+            _NOISE_FREE: self.loss.summaries[0].noise_free_rise,
+            _APPROXIMATE: settings.density == "van_kampen",
+            _FREE_Q10: any(name.startswith(Q10_PREFIX) for name in self.parameters.names),
+            _FILTER_IGNORED: settings.instrument.filter != "none",
+        }
+        return [concern for concern, flag in applies.items() if flag]
+
+    def examine(self, fits: Sequence[Fit], random: np.random.Generator, effort: Effort) -> Findings:
+        """With no bootstrap, only what is undetermined gets a range."""
+        best, point = fits[0], self.parameters.point(fits[0].values)
+        here = self._quantities(best.values)
+        equals = valley(self.loss, point)
+        ties = [fit.values for fit in fits if fit.loss <= self.tie_limit(best.loss)]
+        alike = [self._quantities(self.parameters.values(member)) for member in equals]
+        ranges = widened({quantity: (value, value) for quantity, value in here.items()}, alike)
+        undetermined = frozenset(
+            q for q, (low, high) in ranges.items() if high - low > _CHANGED * abs(here[q])
+        )
+        intervals, covariance = {quantity: ranges[quantity] for quantity in undetermined}, None
+
+        if effort.bootstrap and self.problem.preparations.fewest >= FEWEST_TO_CHECK:
+            twins = [] if equals else valley(self.warmest_loss, point)
+            replicates = list(self._replicates(point, twins, effort.bootstrap, random))
+            intervals = self._percentiles(replicates)
+            intervals |= {q: _stretched(ranges[q], intervals[q], here[q]) for q in undetermined}
+            if not equals:
+                points = [self.parameters.point(replicate.values) for replicate in replicates]
+                covariance = np.atleast_2d(np.cov(points, rowvar=False))
+        checks, curves = self._checked(point, equals)
+        return Findings(
+            self.parameters,
+            best.values,
+            intervals=widened(intervals, map(self._quantities, ties)),
+            covariance=covariance,
+            undetermined=undetermined,
+            checks=checks,
+            concerns=[*self._concerns(bool(undetermined)), *goodness.misfits(checks)],
+            curves=curves,
+        )
+
+
+def _stretched(
+    ends: tuple[float, float], interval: tuple[float, float], value: float
+) -> tuple[float, float]:
+    """A valley's range, whose ends have the relative error that `interval` gives `value`."""
+    low, high = np.clip(np.divide(interval, value), 1 / _MOST_STRETCH, _MOST_STRETCH)
+    return min(ends[0] * min(low, 1), interval[0]), max(ends[1] * max(high, 1), interval[1])

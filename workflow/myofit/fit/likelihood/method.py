@@ -1,0 +1,80 @@
+"""The likelihood method: a search from no knowledge of the truth, and then its examination."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from myofit.fit.findings import Findings, Fit
+from myofit.fit.histogram.method import HistogramMethod
+from myofit.fit.likelihood.objective import Likelihood
+from myofit.fit.likelihood.panels import make_panels
+from myofit.fit.likelihood.rig_search import RigSearch, guesses
+from myofit.fit.likelihood.scoring import maximise
+from myofit.fit.problem import Effort, Problem
+from myofit.model.parameters import Values
+from myofit.model.quantities import Q10_PREFIX, is_rate
+from myofit.model.rig import RIG_KINDS
+
+# A start's rates are kept within these multiples of one over the rise time. Few records can lead
+# the histogram fit to rates that are too fast to leave any trace, and so any slope to follow.
+_SLOWEST, _FASTEST = 0.05, 50
+_GUESS_SCATTER = 0.7  # Of the logarithms of the rig's sizes, in all starts but the first.
+
+
+class LikelihoodMethod:
+    """Each start makes its own histogram fit, and climbs from there by Fisher scoring.
+
+    That fit finds f0, the occupancies and the rise time from anywhere. Every other start makes it
+    of the warmest records alone, and so begins at a random one of their twins.
+    """
+
+    name: ClassVar[str] = "likelihood"
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.guide = HistogramMethod(problem)
+        has_rig = any(name in RIG_KINDS for name in problem.settings.numbers)
+        panels = make_panels(problem, with_baselines=has_rig)
+        self.rig = RigSearch.of(problem, panels)
+        self.parameters = self.rig.searched
+        self.likelihood = Likelihood(
+            panels, len(problem.preparations), self.parameters, problem.settings.instrument
+        )
+
+    @staticmethod
+    def tie_limit(best_loss: float) -> float:
+        return best_loss + 0.05
+
+    def _motors_guess(self, number: int, random: np.random.Generator) -> dict[str, float]:
+        free_q10 = any(name.startswith(Q10_PREFIX) for name in self.guide.parameters.names)
+        loss = self.guide.warmest_loss if number % 2 and not free_q10 else self.guide.loss
+        values = dict(loss.anneal(random).values)
+        rise_time_s = loss.summaries[-1].rise_time_s
+        for name in filter(is_rate, self.parameters.names):
+            values[name] = min(max(values[name], _SLOWEST / rise_time_s), _FASTEST / rise_time_s)
+        return values
+
+    def _rig_guess(
+        self, number: int, f0_pn: float, random: np.random.Generator
+    ) -> dict[str, float]:
+        summary = self.guide.loss.summaries[-1]
+        rate_hz = self.likelihood.panels[0].sampling.rate_hz
+        values = guesses() | {"noise_sd": max(summary.noise_sd_pn / 2, f0_pn / 30)}
+        values["cutoff_hz"] = rate_hz / 3
+        return {
+            n: x * random.lognormal(0, _GUESS_SCATTER * bool(number)) for n, x in values.items()
+        }
+
+    def start(self, number: int, random: np.random.Generator) -> Fit:
+        values = self._motors_guess(number, random)
+        values |= self._rig_guess(number, values["f0"], random)
+        return self.polish(values | {n: given.value for n, given in self.parameters.priors.items()})
+
+    def polish(self, values: Values) -> Fit:
+        return maximise(self.likelihood, self.parameters.point(values))
+
+    def examine(self, fits: Sequence[Fit], random: np.random.Generator, effort: Effort) -> Findings:
+        from myofit.fit.likelihood.examination import Examination
+
+        return Examination(self, fits, random).findings(effort)

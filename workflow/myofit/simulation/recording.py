@@ -1,0 +1,143 @@
+"""Force records as a rig gives them: the motors' force, the rig's noises, and its variations."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myofit.model.compiled import compiled
+from myofit.model.ensemble import Model
+from myofit.model.instrument import IDEAL, Instrument
+from myofit.model.rig import Rig, check_rig
+from myofit.model.state_space import Sampling, StateSpace, noise_space
+from myofit.records.records import Record, Records
+from myofit.simulation.gillespie import motor_forces
+
+Seedlike = int | np.random.SeedSequence
+
+
+def generator(seed: Seedlike) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(seed))
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """What stays the same in all records of one preparation."""
+
+    label: str
+    motors: int
+    gain: float
+
+    @classmethod
+    def draw(
+        cls, label: str, motors: float, rig: Rig, random: np.random.Generator
+    ) -> "Preparation":
+        if sd := rig.get("motors_sd", 0):
+            motors = max(1, round(random.normal(motors, sd)))
+        gain = random.normal(1, sd) if (sd := rig.get("calibration_sd", 0)) else 1.0
+        return cls(label, round(motors), gain)
+
+
+def _root(covariance: np.ndarray) -> np.ndarray:
+    variances, axes = np.linalg.eigh(covariance)
+    return (axes * np.sqrt(variances.clip(min=0)))[:, variances > 0].copy()
+
+
+@compiled
+def _add_noise(
+    random: np.random.Generator,
+    matrices: tuple[np.ndarray, np.ndarray, np.ndarray],
+    readout: np.ndarray,
+    white_pn: float,
+    force: np.ndarray,
+) -> None:
+    transition, start, kick = matrices
+    size = len(readout)
+    for record in force:
+        state, later = np.zeros(size), np.zeros(size)
+        for sample in range(len(record)):
+            root = kick if sample else start
+            for i in range(size):
+                later[i] = 0.0
+                for j in range(size):
+                    later[i] += transition[i, j] * state[j]
+            for j in range(root.shape[1]):
+                draw = random.standard_normal()
+                for i in range(size):
+                    later[i] += root[i, j] * draw
+            total = white_pn * random.standard_normal()
+            for i in range(size):
+                state[i] = later[i]
+                total += readout[i] * later[i]
+            record[sample] += total
+
+
+def add_noise(force_pn: np.ndarray, space: StateSpace, random: np.random.Generator) -> None:
+    """Add to records × samples the noise of a `noise_space`."""
+    if space.readout_variance or space.rig_noise.any():
+        matrices = space.transition.copy(), _root(space.resting), _root(space.rig_noise)
+        white_pn = math.sqrt(space.readout_variance)
+        _add_noise(random, matrices, space.readout.copy(), white_pn, force_pn)
+
+
+def simulate(
+    model: Model,
+    records: int,
+    duration_s: float,
+    sample_rate_hz: float,
+    seed: Seedlike,
+    *,
+    counts: bool = False,
+    noise_sd_pn: float = 0.0,
+    instrument: Instrument = IDEAL,
+    redraw_rate: float = 0.0,
+    rig: Rig | None = None,
+    baseline_s: float = 0.0,
+    preparations: list[Preparation] | None = None,
+) -> Records:
+    """Records of duration_s × sample_rate_hz samples, the first at the onset, t = 0.
+
+    `rig` has the sizes of a real rig's effects, such as {"motors_sd": 3, "lag_hz": 80}. Each record
+    is a preparation of its own, unless they are taken from `preparations` in turn. `redraw_rate`
+    (1/s) makes every attached motor draw its force again while it stays. With `counts`, the result
+    also has the numbers of motors in each state (`counts`, `n1`, `n2`).
+    """
+    if model.motors != round(model.motors):
+        raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
+    if not (records >= 1 and sample_rate_hz > 0 and 1 <= duration_s * sample_rate_hz < math.inf):
+        raise ValueError("records, duration_s and sample_rate_hz must give at least one sample")
+    if not all(0 <= size < math.inf for size in (noise_sd_pn, redraw_rate, baseline_s)):
+        raise ValueError("noise_sd_pn (pN), redraw_rate (1/s) and baseline_s must be 0 or more")
+    check_rig(rig := rig or {})
+
+    random = generator(seed)
+    pool = preparations or [Preparation.draw("", model.motors, rig, random) for _ in range(records)]
+    used = [pool[i % len(pool)] for i in range(records)]
+    samples, before = round(duration_s * sample_rate_hz), round(baseline_s * sample_rate_hz)
+    sampling = Sampling(sample_rate_hz, baseline=before > 0)
+    tally = np.zeros((records, samples, len(model.generator)), np.int32) if counts else None
+    motors = np.array([preparation.motors for preparation in used])
+    force = motor_forces(
+        model, motors, samples, sampling, instrument, rig, random, redraw_rate, tally
+    )
+    if before:
+        force = np.pad(force, ((0, 0), (before, 0)))
+    add_noise(force, noise_space(sampling, noise_sd_pn, instrument, rig), random)
+    if any(preparation.gain != 1 for preparation in used):
+        force *= np.array([[preparation.gain] for preparation in used])
+    if not before and not preparations:
+        return Records.from_matrix(force, sample_rate_hz, tally)
+    rows = zip(force, used, strict=True)
+    made = [_record(i, row, before, sample_rate_hz, own) for i, (row, own) in enumerate(rows)]
+    return Records(made, tally)
+
+
+def _record(index: int, force: np.ndarray, before: int, rate_hz: float, own: Preparation) -> Record:
+    """With its zero taken from its baseline, as a measured one has."""
+    record = Record(str(index + 1), force, float(rate_hz), preparation=own.label)
+    if not before:
+        return record
+    force -= force[:before].mean()
+    baseline = force[:before]
+    sd_pn = float(baseline.std(ddof=1)) if before > 1 else math.nan
+    return replace(record, force_pn=force[before:], baseline_pn=baseline, baseline_sd_pn=sd_pn)
