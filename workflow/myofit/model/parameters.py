@@ -41,9 +41,9 @@ class Tie:
     other: str
 
 
-def departure(name: str, label: str) -> str:
-    """The factor by which a shared parameter would differ in one condition, for testing that."""
-    return in_condition(in_condition(name, label), "")
+def departure(name: str, where: str | float) -> str:
+    """A factor on a parameter under one label or at one temperature, to test that it is one."""
+    return f"{name}@{where}@" if isinstance(where, str) else f"{name}@{where:g} °C@"
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,9 @@ class Parameters:
         """One number of a condition's model, as a factor and the powers of parameters."""
         if tie := self.tied.get(name):
             return tie.factor, self.terms(tie.other, condition)[1]
-        own, factor = in_condition(name, condition.label), departure(name, condition.label)
+        own = in_condition(name, condition.label)
         powers = {own if own in self.bounds or own in self.fixed else name: 1.0}
-        if factor in self.bounds:
-            powers[factor] = 1.0
+        powers |= {d: 1.0 for where in condition if (d := departure(name, where)) in self.bounds}
         if is_rate(name) and condition.temperature_c != self.reference_temperature_c:
             change_c = condition.temperature_c - self.reference_temperature_c
             powers[Q10_PREFIX + name] = q10_power(change_c)

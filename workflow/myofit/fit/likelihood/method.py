@@ -1,6 +1,7 @@
 """The likelihood method: a search from no knowledge of the truth, and then its examination."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,8 +14,9 @@ from myofit.fit.likelihood.rig_search import RigSearch, guesses
 from myofit.fit.likelihood.scoring import maximise
 from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Values
-from myofit.model.quantities import Q10_PREFIX, is_rate
+from myofit.model.quantities import Q10_PREFIX, Quantity, is_rate
 from myofit.model.rig import RIG_KINDS
+from myofit.records.concerns import Doubt
 
 # A start's rates are kept within these multiples of one over the rise time. Few records can lead
 # the histogram fit to rates that are too fast to leave any trace, and so any slope to follow.
@@ -75,6 +77,16 @@ class LikelihoodMethod:
         return maximise(self.likelihood, self.parameters.point(values))
 
     def examine(self, fits: Sequence[Fit], random: np.random.Generator, effort: Effort) -> Findings:
-        from myofit.fit.likelihood.examination import Examination
+        from myofit.fit.likelihood.examination import Examination  # A start needs none of it.
 
-        return Examination(self, fits, random).findings(effort)
+        findings = Examination(self.rig, self.likelihood, fits, random).findings(effort)
+        return replace(findings, histogram_estimates=self._histogram_estimates(random))
+
+    def _histogram_estimates(self, random: np.random.Generator) -> dict[Quantity, float]:
+        """What the paper's method makes of the same records, where it can tell."""
+        guide = self.guide
+        best = min((guide.loss.anneal(random) for _ in range(2)), key=lambda fit: fit.loss)
+        found = self.problem.quantities(guide.parameters, best.values)
+        if len(self.problem.temperatures_c) > 1:
+            return found
+        return {q: x for q, x in found.items() if not Doubt.RATES.covers(q.parameter)}

@@ -17,10 +17,10 @@ from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import is_instrumental
+from myofit.model.quantities import Condition, is_instrumental
 from myofit.model.state_space import StateSpace, state_space
 
-STEP = 1e-6
+_STEP = 1e-6
 _BETWEEN_PREPARATIONS = ("motors_sd", "calibration_sd")
 
 
@@ -45,17 +45,17 @@ class Pass:
 class Derivatives:
     """The loss, each preparation's gradient (its score), and the Fisher information, at a point.
 
-    What is roughly known adds `prior_gradient`, and is part of `loss` and `information`.
+    What is roughly known, or any other term, adds `other_gradient`, and is part of `loss` and `information`.
     """
 
     loss: float
     scores: np.ndarray
-    prior_gradient: np.ndarray
+    other_gradient: np.ndarray
     information: np.ndarray
 
     @property
     def gradient(self) -> np.ndarray:
-        return self.scores.sum(axis=0) + self.prior_gradient
+        return self.scores.sum(axis=0) + self.other_gradient
 
 
 @compiled
@@ -112,17 +112,18 @@ def _sensitivities(innovations: np.ndarray, variances: np.ndarray) -> np.ndarray
     return rows
 
 
-def _information(result: Pass) -> np.ndarray:
+def _information(result: Pass, moves: np.ndarray) -> np.ndarray:
     """Scaled up from the records whose innovations were kept."""
     points, kept, _ = result.innovations_pn.shape
     flat = result.innovations_pn.reshape(points, -1), result.variances_pn2.reshape(points, -1)
     rows, lengths = _sensitivities(*flat), result.panel.lengths
-    return rows @ rows.T * (lengths.sum() / lengths[:kept].sum() / STEP**2)
+    return rows @ rows.T * (lengths.sum() / lengths[:kept].sum() / np.outer(moves, moves))
 
 
-def moved_points(point: np.ndarray) -> list[np.ndarray]:
-    """`point`, and then a small step from it along each coordinate."""
-    return [point, *(point + STEP * np.eye(len(point)))]
+def moved_points(parameters: Parameters, point: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    """`point` and then a small move from it along each coordinate, within bounds; and the moves."""
+    moves = np.where(point + _STEP > parameters.upper, -_STEP, _STEP)
+    return [point, *(point + np.diag(moves))], moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +134,10 @@ class Likelihood:
     preparations: int
     parameters: Parameters
     instrument: Instrument
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return list(dict.fromkeys(panel.condition for panel in self.panels))
 
     def over(self, parameters: Parameters) -> "Likelihood":
         return replace(self, parameters=parameters)
@@ -212,13 +217,14 @@ class Likelihood:
 
     def derivatives(self, point: np.ndarray, keep: int = 15_000) -> Derivatives:
         """By forward differences, whose leading error the information takes out of the scores."""
-        loss, prior_gradient = self._penalty(point)
+        loss, other_gradient = self._penalty(point)
         scores = np.zeros((self.preparations, len(point)))
         information = np.diag(self.parameters.prior_terms[1])
-        for result in self.passes(moved_points(point), keep):
-            curvature = _information(result)
-            slopes = (result.losses[1:] - result.losses[0]).T / STEP
-            slopes -= STEP / 2 * np.diag(curvature) / len(slopes)
+        points, moves = moved_points(self.parameters, point)
+        for result in self.passes(points, keep):
+            curvature = _information(result, moves)
+            slopes = (result.losses[1:] - result.losses[0]).T / moves
+            slopes -= moves / 2 * np.diag(curvature) / len(slopes)
             scores += self.by_preparation(result.panel, slopes)
             loss, information = loss + result.losses[0].sum(), information + curvature
-        return Derivatives(float(loss), scores, prior_gradient, information)
+        return Derivatives(float(loss), scores, other_gradient, information)

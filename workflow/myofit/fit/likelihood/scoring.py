@@ -6,14 +6,23 @@ the bounds. The Fisher information comes with the gradient, and is never indefin
 
 from collections import deque
 from collections.abc import Iterable
+from typing import Protocol
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
 from myofit.fit.findings import Fit
-from myofit.fit.likelihood.objective import Likelihood
+from myofit.fit.likelihood.objective import Derivatives
+from myofit.model.parameters import Parameters
 
 _LONGEST_STEP, _LOCAL_STEP, _MOST_STEPS = 1.0, 0.05, 100
+
+
+class Objective(Protocol):
+    @property
+    def parameters(self) -> Parameters: ...
+
+    def derivatives(self, point: np.ndarray) -> Derivatives: ...
 
 
 def bounded_step(
@@ -42,7 +51,7 @@ def _corrected(
 
 
 def maximise(
-    likelihood: Likelihood, start: np.ndarray, hold: int | None = None, tolerance: float = 1e-3
+    likelihood: Objective, start: np.ndarray, hold: int | None = None, tolerance: float = 1e-3
 ) -> Fit:
     """Step from `start` until less than `tolerance` is left to gain. Parameter `hold` stays put."""
     parameters, free = likelihood.parameters, np.arange(len(start)) != hold

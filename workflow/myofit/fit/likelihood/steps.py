@@ -1,0 +1,179 @@
+"""The sizes and signs of the force's steps, which a Gaussian likelihood cannot see.
+
+With d the difference between the means of two adjacent windows on the plateau, the statistics are
+the sums of cos(u·d) and sin(u·d), less what the model expects. The cosines tell the transitions
+apart by their sizes, and the sines hold the cycle's arrow of time. Both are bounded, so a stray
+sample cannot sway them.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from myofit.fit.likelihood.objective import Derivatives, Likelihood, moved_points
+from myofit.fit.likelihood.panels import Panel
+from myofit.model.compiled import compiled
+from myofit.model.differences import (
+    HARMONICS,
+    HIGHEST_FREQUENCY,
+    motor_transforms,
+    noise_variances,
+)
+from myofit.model.parameters import Parameters, Values
+from myofit.model.quantities import Condition, is_instrumental
+from myofit.model.rig import lag_poles
+from myofit.model.state_space import Sampling, noise_space
+
+WINDOWS = (1, 2, 4, 8, 16, 48)  # In samples.
+_FREQUENCY = 0.5  # In units of one over the SD of d.
+_EACH = 2 * len(WINDOWS) * len(HARMONICS)
+
+
+@compiled
+def _tally(
+    force: np.ndarray, observed: np.ndarray, lengths: np.ndarray, frequencies: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each record and window: the sums of exp(i·h·u·d), the number of terms, and Σd²."""
+    sums = np.zeros((len(lengths), len(WINDOWS), len(HARMONICS)), np.complex128)
+    counts, squares = np.zeros(sums.shape[:2]), np.zeros(sums.shape[:2])
+    missing, running = np.zeros(len(force) + 1), np.zeros(len(force) + 1)
+    for t in range(len(force)):
+        missing[t + 1] = missing[t] + (not observed[t])
+    for r in range(len(lengths)):
+        for t in range(lengths[r]):
+            running[t + 1] = running[t] + force[t, r]
+        for i in range(len(WINDOWS)):
+            w = WINDOWS[i]
+            for t in range(w, lengths[r] - w + 1, max(1, w // 2)):
+                if missing[t + w] == missing[t - w]:
+                    d = (running[t + w] - 2 * running[t] + running[t - w]) / w
+                    turn = complex(math.cos(frequencies[i] * d), math.sin(frequencies[i] * d))
+                    phase, power = turn, 1
+                    for h in range(len(HARMONICS)):
+                        while power < HARMONICS[h]:
+                            phase, power = phase * turn, power + 1
+                        sums[r, i, h] += phase
+                    counts[r, i] += 1
+                    squares[r, i] += d * d
+    return sums, counts, squares
+
+
+def _tallied(panel: Panel, frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    first = panel.index(panel.summary.burn_in_s)
+    plateau = panel.force_pn[first:], panel.observed[first:], panel.lengths - first
+    return _tally(*plateau, frequencies)
+
+
+def _real(numbers: np.ndarray) -> np.ndarray:
+    """Rows of windows × harmonics as rows of real numbers."""
+    return np.ascontiguousarray(numbers).view(float).reshape(len(numbers), _EACH)
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The statistics of a likelihood's records. Each condition has columns of its own.
+
+    `scales` has for each condition the frequencies u in 1/pN, and when its plateau starts and ends.
+    """
+
+    likelihood: Likelihood
+    scales: Mapping[Condition, tuple[np.ndarray, tuple[float, float]]]
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, values: Values) -> "Steps":
+        scales = {}
+        for condition in likelihood.conditions:
+            panels = [panel for panel in likelihood.panels if panel.condition == condition]
+            tallies = [_tallied(panel, np.zeros(len(WINDOWS)))[1:] for panel in panels]
+            counts, squares = np.concatenate(tallies, axis=1).sum(axis=1)
+            spreads = np.sqrt((squares + 1e-12) / counts.clip(min=1))
+            highest = HIGHEST_FREQUENCY / likelihood.model(values, panels[0]).f0
+            ends_s = np.concatenate([(p.lengths - p.onset) / p.rate_hz for p in panels])
+            times_s = panels[0].summary.burn_in_s, float(np.average(ends_s, weights=ends_s))
+            scales[condition] = np.minimum(_FREQUENCY / spreads, highest), times_s
+        return cls(likelihood, scales)
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """That of each column."""
+        return [condition for condition in self.scales for _ in range(_EACH)]
+
+    @cached_property
+    def _tallies(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        panels = self.likelihood.panels
+        return [_tallied(panel, self.scales[panel.condition][0])[:2] for panel in panels]
+
+    def _expected(
+        self, parameters: Parameters, values: Values, panel: Panel, known: dict[Any, np.ndarray]
+    ) -> np.ndarray:
+        """Windows × harmonics. `known` keeps the parts that other panels and points share."""
+        numbers = parameters.numbers(values, panel.condition)
+        motors, spread = numbers.pop("motors"), values.get("motors_sd", 0.0)
+        motors, spread = (panel.motors, 0.0) if panel.motors else (motors, spread)
+        sampling = Sampling(panel.sampling.rate_hz, block=panel.sampling.block)
+        transducer = self.likelihood.transducer(values)
+        recording = transducer, tuple(lag_poles(values)), sampling
+        rig = (sampling, *(x for name, x in values.items() if is_instrumental(name)))
+        if rig not in known:
+            space = noise_space(sampling, values["noise_sd"], transducer, values)
+            known[rig] = noise_variances(space, WINDOWS)
+        frequencies, times_s = self.scales[panel.condition]
+        gains = {1 + side * values.get("calibration_sd", 0.0) for side in (-1, 1)}
+        total = np.zeros((len(WINDOWS), len(HARMONICS)), complex)
+        for gain in gains:
+            own, key = gain * frequencies, (panel.condition, gain, recording, *numbers.values())
+            if key not in known:
+                model = parameters.model(values, panel.condition)
+                known[key] = np.log(motor_transforms(model, times_s, recording, WINDOWS, own))
+            noise = np.outer(own**2 * known[rig], np.square(HARMONICS)) / 2
+            total += np.exp(motors * known[key] + (spread * known[key]) ** 2 / 2 - noise)
+        return total / len(gains)
+
+    def residuals(self, parameters: Parameters, points: list[np.ndarray]) -> np.ndarray:
+        """Points × preparations × columns."""
+        known: dict[Any, np.ndarray] = {}
+        found = np.zeros((len(points), self.likelihood.preparations, len(self.scales), _EACH))
+        every = [parameters.values(point) for point in points]
+        for panel, (sums, counts) in zip(self.likelihood.panels, self._tallies, strict=True):
+            column = list(self.scales).index(panel.condition)
+            for i, values in enumerate(every):
+                expected = counts[:, :, None] * self._expected(parameters, values, panel, known)
+                found[i, :, column] += self.likelihood.by_preparation(panel, _real(sums - expected))
+        return found.reshape(*found.shape[:2], -1)
+
+    def linearised(self, parameters: Parameters, point: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Each preparation's residuals, and the slopes of their sums."""
+        points, moves = moved_points(parameters, point)
+        each = self.residuals(parameters, points)
+        return each[0], (each[1:] - each[0]).sum(axis=1).T / moves
+
+
+@dataclass(frozen=True, eq=False)
+class WithSteps:
+    """The likelihood plus half the squares of the whitened steps: a loss that can be searched.
+
+    It counts some evidence twice, so it only finds the place from which both are weighed properly.
+    """
+
+    likelihood: Likelihood
+    steps: Steps
+    whitening: np.ndarray
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.likelihood.parameters
+
+    def derivatives(self, point: np.ndarray) -> Derivatives:
+        here = self.likelihood.derivatives(point)
+        each, slopes = self.steps.linearised(self.parameters, point)
+        residuals, slopes = self.whitening @ each.sum(axis=0), self.whitening @ slopes
+        return replace(
+            here,
+            loss=here.loss + residuals @ residuals / 2,
+            other_gradient=here.other_gradient + slopes.T @ residuals,
+            information=here.information + slopes.T @ slopes,
+        )
