@@ -127,7 +127,8 @@ class RigSearch:
         `errors` gives the standard error of a coordinate, and its variance over the naive one.
         """
         parameters, unseen = likelihood.parameters, []
-        for effect in reversed(self.open_effects):
+        # A second noise can pass for drift, so what follows another effect must go first.
+        for effect in sorted(reversed(self.open_effects), key=lambda each: not each.follows):
             if effect.size not in parameters.names:
                 continue
             fewer = self.without(parameters, [effect])
