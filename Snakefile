@@ -12,6 +12,7 @@ include: "workflow/rules/fit.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/plan.smk"
 include: "workflow/rules/calibration.smk"
 include: "workflow/rules/speed.smk"
 
@@ -37,6 +38,11 @@ rule figures:
 rule report:
     input:
         rules.export_report.output,
+
+
+rule plan:
+    input:
+        rules.plan_designs.output,
 
 
 rule calibration:

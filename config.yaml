@@ -1,4 +1,4 @@
-# The paper's studies, and one that goes beyond it. docs/config.md lists every key and its default.
+# The paper's studies, and two that go beyond it. docs/config.md lists every key and its default.
 
 seed: 1 # Any whole number. Every random stream derives from it and from the job's identity.
 
@@ -22,6 +22,17 @@ studies:
       weights: {rise: 1, histogram: 1} # γ₁ and γ₂, once each term is divided by its data's norm.
       starts: 10 # Independent fits of each data set. Add more if few reach the best loss.
       bootstrap: 0 # Resamples for intervals. The data sets' scatter serves instead.
+
+  - name: one_temperature_steps # What the force's steps add, from an eighth of the data.
+    simulation:
+      <<: *reference
+      records: 200
+      duration_s: 5
+      noise_sd: 0.3 # pN
+      datasets: 3
+    motors: 20
+    method: likelihood
+    starts: 2
 
   - name: two_temperatures # Table 2, Figures 6 to 8.
     simulation:

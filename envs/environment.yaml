@@ -24,6 +24,7 @@ dependencies:
   - pyyaml >=6.0.3
   - scipy >=1.15
   - snakemake-minimal >=9.27,<10
+  - tqdm >=4.66
   - pip:
       - latex2mathml >=3.77
       - mat-io >=1.0.2

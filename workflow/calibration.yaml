@@ -1,60 +1,148 @@
-# The cases of `snakemake calibration`. Each is a simulated study, which both methods fit.
+# The cases of `snakemake calibration`. Each is a simulated study. docs/calibration.md has the results.
 calibration:
+  schemes:
+    kept:
+      states: {D: detached, A1: {uniform: [-1, 1]}, A2: {uniform: [0.1, 1], force: kept}}
+      rates: &steps {k1: D -> A1, km1: A1 -> D, k2: A1 -> A2, km2: A2 -> A1, k3: A2 -> D}
+    four_state:
+      states: {D: detached, A1: {uniform: [-1, 1]}, A2: {uniform: [0.1, 1]}, A3: {constant: 0.6}}
+      rates: {<<: *steps, k3: A2 -> A3, k4: A3 -> D}
+    bell_shaped: # The paper's means and variances.
+      states: {D: detached, A1: {gaussian: [0, 0.57735]}, A2: {gaussian: [0.55, 0.25981]}}
+      rates: *steps
+
   cases:
+    # Ideal records, which both methods fit.
     - &reference
       name: reference
       simulation: &records
         f0: 3.0
-        rates: {k1: 5, km1: 15, k2: 150, km2: 10, k3: 3}
+        rates: &rates {k1: 5, km1: 15, k2: 150, km2: 10, k3: 3}
         temperatures_c: [25, 15]
         records: 200
         duration_s: 5
         sample_rate_hz: 1000
         noise_sd: 0.3
-        datasets: 100
+        datasets: 30
       motors: 20
       reference_temperature_c: 25
       q10: &q10 {k1: 2, km1: 2, k2: 5.5, km2: 1.5, k3: 4}
-      starts: 2
+      starts: 1
       bootstrap: 100
 
-    - <<: *reference
+    - &likelihood
+      <<: *reference
       name: few_records
-      simulation: {<<: *records, datasets: 30, records: 20}
+      simulation: {<<: *records, records: 20}
+      rig: auto
+      methods: [likelihood]
 
-    - <<: *reference
+    - &ideal
+      <<: *likelihood
       name: one_temperature
-      simulation: {<<: *records, datasets: 20, temperatures_c: [25], records: 800, duration_s: 10}
+      simulation: {<<: *records, temperatures_c: [25]}
+      rig: ideal
 
-    - <<: *reference
-      name: filtered
-      simulation: {<<: *records, datasets: 30}
-      instrument: &bessel {filter: bessel, order: 4, cutoff_hz: 400}
-
-    - <<: *reference
-      name: fast_isoform
-      simulation: {<<: *records, datasets: 30, f0: 6.5, rates: {k1: 30, km1: 60, k2: 400, km2: 40, k3: 35}}
-
-    - <<: *reference
-      name: free_motors
-      simulation: {<<: *records, datasets: 30, temperatures_c: [25, 20, 15], motors: 20}
-      motors: fit
-
-    - <<: *reference
+    - <<: *ideal
       name: free_q10
-      simulation: {<<: *records, datasets: 10, temperatures_c: [25, 20, 15], q10: *q10}
+      simulation: {<<: *records, q10: *q10}
       q10: fit
-      starts: 4 # Five free Q10 leave more than one optimum.
+      starts: 2
 
-    - <<: *reference
-      name: detected_onset
-      simulation: {<<: *records, datasets: 30, baseline_s: 0.3}
+    - <<: *ideal
+      name: wrong_force_law
+      simulation: {<<: *records, temperatures_c: [25], scheme: bell_shaped}
 
-    # In the last two the model is wrong. They measure how often the warning says so.
-    - <<: *reference
-      name: undeclared_filter
-      simulation: {<<: *records, instrument: *bessel, datasets: 10}
+    # A real rig, of which the fit is told nothing.
+    - &real
+      <<: *likelihood
+      name: full_rig
+      simulation: &rig
+        <<: *records
+        records: 30
+        baseline_s: 0.5
+        onsets: given
+        rig: {motors_sd: 3, lag_hz: 80, bead_sd: 0.5, bead_hz: 100, drift: 0.3, hum: 0.15, hum_hz: 50}
 
-    - <<: *reference
-      name: redrawn_forces
-      simulation: {<<: *records, redraw_rate: 20, datasets: 10}
+    - <<: *real
+      name: six_records
+      simulation: {<<: *rig, records: 6}
+
+    - <<: *real
+      name: six_preparations
+      simulation: {<<: *rig, records: 18, preparations: 6}
+      q10:
+        k1: {value: 2, sd: 0.3}
+        km1: {value: 2, sd: 0.3}
+        k2: {value: 5.5, sd: 0.825}
+        km2: {value: 1.5, sd: 0.225}
+        k3: {value: 4, sd: 0.6}
+
+    - <<: *real
+      name: faint_rig # Each effect is found about half the time.
+      simulation:
+        <<: *rig
+        rig: {motors_sd: 0.9, lag_hz: 4000, bead_sd: 0.04, bead_hz: 100, drift: 0.01, hum: 0.012, hum_hz: 50, attached: 0.005}
+
+    - &warm_rig
+      <<: *real
+      name: rig_one_temperature
+      simulation: {<<: *rig, temperatures_c: [25], records: 60}
+
+    - <<: *warm_rig
+      name: rig_without_steps
+      steps: ignore
+
+    - <<: *real
+      name: other_lab # A fast isoform, a declared filter, 60 Hz, and onsets to be detected.
+      simulation:
+        <<: *rig
+        f0: 6.5
+        rates: {k1: 30, km1: 60, k2: 400, km2: 40, k3: 35}
+        motors: 16
+        records: 20
+        duration_s: 1
+        sample_rate_hz: 4000
+        baseline_s: 0.2
+        onsets: detected
+        rig: {motors_sd: 2, lag_hz: 300, bead_sd: 0.3, bead_hz: 500, hum: 0.1, hum_hz: 60}
+      motors: {value: 16, sd: 1}
+      instrument: {filter: bessel, order: 2, cutoff_hz: 1500}
+
+    # Two effects that the model lacks.
+    - <<: *real
+      name: stiffening
+      simulation: {<<: *rig, stiffening: 1}
+
+    - <<: *real
+      name: run_down
+      simulation: {<<: *rig, run_down: 0.03}
+
+    # Conditions.
+    - <<: *ideal
+      name: drug
+      simulation: {<<: *records, records: 30, conditions: {control: {}, drug: {k3: 0.5}}}
+
+    - <<: *ideal
+      name: placebo
+      simulation: {<<: *records, records: 30, conditions: {control: {}, placebo: {}}}
+
+    # Schemes.
+    - &schemes
+      <<: *ideal
+      name: true_paper
+      scheme: [two_state, paper, kept, four_state]
+      q10: {<<: *q10, k4: 3}
+      simulation: &some {<<: *records, records: 30, datasets: 10, scheme: paper}
+
+    - <<: *schemes
+      name: true_two_state
+      simulation: {<<: *some, scheme: two_state, rates: {k1: 8, km1: 7}}
+
+    - <<: *schemes
+      name: true_kept
+      simulation: {<<: *some, scheme: kept}
+
+    - <<: *schemes
+      name: true_four_state
+      simulation: {<<: *some, scheme: four_state, rates: {<<: *rates, k3: 20, k4: 5}}

@@ -7,8 +7,8 @@ from scipy.integrate import solve_ivp
 from myofit import Model, Scheme, State, Transition
 from myofit.model import populations
 from myofit.model.scheme import detailed_balance_km3
-from myofit.model.twins import twin_rates, twins_at
 from myofit.paper.adiabatic import implied_duty_ratio
+from myofit.paper.twins import twin_rates, twins_at
 from reference import COLD, Q10, RATES, WARM, covariance
 
 rates = st.fixed_dictionaries(dict.fromkeys(RATES, st.floats(-1, 3).map(lambda x: 10**x)))

@@ -3,8 +3,13 @@
 Names are imported on first use, so that the command line and light jobs start at once.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from myofit.support.moved import Redirection
+
+sys.meta_path.insert(0, Redirection)
 
 if TYPE_CHECKING:
     from myofit.model.ensemble import Model
@@ -12,9 +17,11 @@ if TYPE_CHECKING:
     from myofit.model.scheme import Scheme, State, Transition
     from myofit.records.records import Records
     from myofit.results.finished import load_result
+    from myofit.results.fitting import fit_records, read_records
     from myofit.results.result import Result
     from myofit.simulation.recording import simulate
     from myofit.support.errors import InputError
+    from myofit.validation.planner import plan_experiment
 
 __all__ = [
     "InputError",
@@ -25,7 +32,10 @@ __all__ = [
     "Scheme",
     "State",
     "Transition",
+    "fit_records",
     "load_result",
+    "plan_experiment",
+    "read_records",
     "simulate",
 ]
 
@@ -38,7 +48,10 @@ _HOMES = {
     "Scheme": "model.scheme",
     "State": "model.scheme",
     "Transition": "model.scheme",
+    "fit_records": "results.fitting",
     "load_result": "results.finished",
+    "plan_experiment": "validation.planner",
+    "read_records": "results.fitting",
     "simulate": "simulation.recording",
 }
 

@@ -1,8 +1,7 @@
 rule aggregate_study:
     """A study's tables, from all of its batches."""
     input:
-        lambda w: [file for span in dataset_spans(w.study) for file in fit_files(w.study, span)],
-        lambda w: expand(rules.assess_fits.output, study=w.study, datasets=dataset_spans(w.study)),
+        lambda w: list(batch_files(w.study)),
     output:
         expand("results/{{study}}/{table}.csv", table=catalogue.STUDY_TABLES),
         estimates=report(

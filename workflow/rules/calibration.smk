@@ -1,5 +1,5 @@
 rule run_trials:
-    """Simulate a span of a case's data sets, and fit each by both methods. No records are kept."""
+    """Simulate a span of a case's data sets, and fit each. No records are kept."""
     output:
         "results/calibration/batches/{case}/{datasets}.json",
     log:
@@ -16,7 +16,7 @@ rule run_trials:
         temperatures_c=lambda w: list(CONFIG.cases[w.case].temperatures_c),
         summary=of_study("summary"),
         settings=of_study("fit"),
-        effort=lambda w: {k: CONFIG.cases[w.case].settings[k] for k in ("starts", "bootstrap")},
+        effort=of_study("effort"),
         code=code("run_trials.py"),
     script:
         "../scripts/run_trials.py"
@@ -29,6 +29,7 @@ rule score_calibration:
     output:
         summary="results/calibration/summary.csv",
         trials="results/calibration/trials.csv",
+        outcomes="results/calibration/outcomes.csv",
     log:
         "results/logs/score_calibration.log",
     localrule: True

@@ -27,7 +27,7 @@ except InputError as error:
 
 CONFIG = RUN.config
 STUDIES = CONFIG.studies
-CONTENTS = catalogue.Contents.of(CONFIG.resolved)
+CONTENTS = catalogue.Contents({name: study.described for name, study in STUDIES.items()})
 TABLES = expand("results/{path}", path=CONTENTS.table_files)
 FIGURES = expand("results/{path}", path=CONTENTS.figure_files)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -44,6 +44,7 @@ wildcard_constraints:
     case="|".join(map(re.escape, CONFIG.cases)),
     datasets=SPAN,
     starts=SPAN,
+    scheme=r"(\w+/)?",
     temperature=r"[-+.\de]+",
 
 
@@ -56,6 +57,9 @@ onsuccess:
     page = Path("results/report.html")
     if page.exists() and page.stat().st_mtime >= BEGUN:
         print(f"The report is {page.resolve()}", file=sys.stderr)
+    plan = Path("results/plan/summary.txt")
+    if plan.exists() and plan.stat().st_mtime >= BEGUN:
+        print(plan.read_text(encoding="utf-8"), end="", file=sys.stderr)
 
 
 onerror:
@@ -101,9 +105,23 @@ def dataset_spans(study):
 
 
 @cache
-def fit_files(study, datasets):
-    spans = batches(study).starts(datasets)
-    return [f"results/{study}/batches/{datasets}/fits_{starts}.json" for starts in spans]
+def fit_files(study, datasets, scheme):
+    spans = batches(study).starts(datasets, scheme)
+    return [f"results/{study}/batches/{datasets}/{scheme}fits_{starts}.json" for starts in spans]
+
+
+def batch_files(study):
+    """Every fit and assessment. Where schemes are compared, each has a folder of its own."""
+    schemes = STUDIES[study].settings["scheme"]
+    for scheme in [f"{name}/" for name in schemes] if len(schemes) > 1 else [""]:
+        for datasets in dataset_spans(study):
+            yield from fit_files(study, datasets, scheme)
+            yield f"results/{study}/batches/{datasets}/{scheme}assessments.json"
+
+
+def fit_of_scheme(w):
+    fit = STUDIES[w.study].fit
+    return fit | {"schemes": {w.scheme[:-1]: fit["schemes"][w.scheme[:-1]]}} if w.scheme else fit
 
 
 def record_files(study, datasets=None):

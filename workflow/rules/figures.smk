@@ -53,7 +53,7 @@ for rank, (figures, studies) in enumerate(CONTENTS.study_figure_groups.items(), 
             **needs(lambda w: resources.summarising(STUDIES[w.study])),
         params:
             sources=lambda w: figure_sources(CONTENTS.figures_of(w.study), w.study),
-            settings=of_study("settings"),
+            settings=of_study("described"),
             temperatures_c=CONFIG.temperatures_c,
             code=code("draw_study_figures.py"),
         script:

@@ -5,9 +5,9 @@ rule fit_starts:
         records=lambda w: record_files(w.study, w.datasets),
         checked=ancient(rules.check_inputs.output[0]),
     output:
-        "results/{study}/batches/{datasets}/fits_{starts}.json",
+        "results/{study}/batches/{datasets}/{scheme}fits_{starts}.json",
     log:
-        "results/logs/fit_starts/{study}/{datasets}_{starts}.log",
+        "results/logs/fit_starts/{study}/{scheme}{datasets}_{starts}.log",
     priority: urgency(1)
     conda:
         ENVIRONMENT
@@ -16,7 +16,7 @@ rule fit_starts:
         **needs(lambda w: resources.fitting(STUDIES[w.study], w.datasets, w.starts)),
     params:
         seed=CONFIG.seed,
-        settings=of_study("fit"),
+        settings=fit_of_scheme,
         code=code("fit_starts.py"),
     script:
         "../scripts/fit_starts.py"
@@ -27,11 +27,11 @@ rule assess_fits:
     input:
         summaries=rules.summarise_records.output[0],
         records=lambda w: record_files(w.study, w.datasets),
-        fits=lambda w: fit_files(w.study, w.datasets),
+        fits=lambda w: fit_files(w.study, w.datasets, w.scheme),
     output:
-        "results/{study}/batches/{datasets}/assessments.json",
+        "results/{study}/batches/{datasets}/{scheme}assessments.json",
     log:
-        "results/logs/assess_fits/{study}/{datasets}.log",
+        "results/logs/assess_fits/{study}/{scheme}{datasets}.log",
     priority: urgency(1)
     conda:
         ENVIRONMENT
@@ -40,7 +40,7 @@ rule assess_fits:
         **needs(lambda w: resources.assessing(STUDIES[w.study], w.datasets)),
     params:
         seed=CONFIG.seed,
-        settings=of_study("fit"),
+        settings=fit_of_scheme,
         starts=of_study("starts"),
         bootstrap=of_study("bootstrap"),
         counts=named("starts", "bootstrap"),

@@ -1,3 +1,6 @@
+READERS_PACKAGES = ("charset-normalizer", "h5py", "mat-io", "nptdms", "pyabf", "python-calamine")
+
+
 rule read_records:
     """A measured study's files. Their checksums, not their dates, tell whether they changed."""
     output:
@@ -15,7 +18,7 @@ rule read_records:
     params:
         rows=lambda w: list(STUDIES[w.study].rows),
         checksums=lambda w: RUN.record_checksums(w.study),
-        packages=versions("charset-normalizer", "h5py", "nptdms", "pyabf", "python-calamine"),
+        packages=versions(*READERS_PACKAGES),
         burn_in_s=lambda w: STUDIES[w.study].summary["burn_in_s"],
         force_range_pn=of_study("force_range_pn"),
         code=code("read_records.py"),

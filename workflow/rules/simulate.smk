@@ -14,6 +14,7 @@ rule simulate_records:
         seed=CONFIG.seed,
         truth=of_study("truth"),
         protocol=of_study("protocol"),
+        keep_records=CONFIG.keep_records,
         code=code("simulate_records.py"),
     script:
         "../scripts/simulate_records.py"

@@ -27,11 +27,15 @@ properties:
     type: integer
     minimum: 1
     default: 25
+  keep_records:
+    description: whether simulated records are stored, or simulated again by each job that needs them
+    enum: ["true", "false"]
+    default: "true"
   report_notebook:
     description: the path of your own notebook for the report, from the config's folder
     type: string
     minLength: 1
-  schemes:
+  schemes: &schemes
     description: schemes of your own by name, each with states and rates
     type: object
     verbatim: true
@@ -44,7 +48,7 @@ properties:
       type: object
       additionalProperties: false
       required: [name]
-      properties:
+      properties: &keys
         name:
           description: the study's folder in results/, in letters, digits and _ . + -, without spaces
           type: string
@@ -227,18 +231,18 @@ properties:
               description: whether the fit is told each preparation's number of motors
               enum: [unknown, given]
               default: unknown
-            temperatures_c:
+            temperatures_c: &temperatures
               description: a list of different temperatures in °C
               type: array
               minItems: 1
               uniqueItems: true
               items: *temperature
-            records:
+            records: &records
               description: records at each temperature, in each condition
               type: integer
               minimum: 1
               maximum: 100000
-            duration_s:
+            duration_s: &duration
               description: the length of a record, in s
               type: number
               exclusiveMinimum: 0
@@ -273,6 +277,16 @@ properties:
               minimum: 0
               maximum: 100000
               default: 0
+            run_down:
+              description: how fast the motors' force fades, in 1/s, which no fit allows for
+              type: number
+              minimum: 0
+              maximum: 1000
+            stiffening:
+              description: how much stiffer the plateau is than the baseline, less one; it quietens the noise
+              type: number
+              minimum: 0
+              maximum: 1000
             motors:
               description: the true number of motors; by default the study's
               type: integer
@@ -284,6 +298,27 @@ properties:
             instrument:
               <<: *instrument
               description: the true filter; by default the study's
+  plan:
+    description: what the target `plan` compares; each list is by default the study's own value
+    type: object
+    additionalProperties: false
+    required: [study]
+    properties:
+      study:
+        description: the name of a simulated study, or of a measured one that serves as a pilot
+        type: string
+      temperatures_c:
+        description: lists of temperatures, such as [[25], [25, 15]]
+        <<: &choices {type: array, minItems: 1, uniqueItems: true}
+        items: *temperatures
+      records: {<<: *choices, description: numbers of records at each temperature, items: *records}
+      duration_s: {<<: *choices, description: lengths of a record in s, items: *duration}
+      precision:
+        description: the relative error wanted in f0 and every rate, such as 0.1 for 10 %
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+        default: 0.1
   calibration:
     description: what `snakemake calibration` runs
     type: object
@@ -294,8 +329,17 @@ properties:
         type: integer
         minimum: 1
         maximum: 100000
+      schemes: *schemes
       cases:
-        description: simulated studies, which both methods fit; by default workflow/calibration.yaml
+        description: simulated studies; by default workflow/calibration.yaml
         type: array
         minItems: 1
-        items: *study
+        items:
+          <<: *study
+          properties:
+            <<: *keys
+            methods:
+              description: those that fit the case; by default both
+              type: array
+              minItems: 1
+              items: {enum: [histogram, likelihood]}

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.fit.settings import FitSettings
 from myofit.jobs.logs import logged
 from myofit.results.estimates import study_tables
 from myofit.results.rows import load_rows
@@ -18,6 +17,6 @@ with logged(snakemake.log[0]):
     rows = load_rows(snakemake.input, params.datasets)
     rows["fits"] = [fit for fit in rows["fits"] if fit["start"] < params.starts]
     truth = Truth(**params.truth).quantities(params.temperatures_c) if params.truth else {}
-    tables = study_tables(rows, FitSettings(**params.settings), params.temperatures_c, truth)
+    tables = study_tables(rows, params.settings, params.temperatures_c, truth)
     for path in snakemake.output:
         write_table(path, tables[Path(path).stem])

@@ -2,29 +2,29 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.fit.assessment import assess
+from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import make_search
+from myofit.fit.starts import method_for
 from myofit.jobs.logs import logged
 from myofit.jobs.spans import span
-from myofit.records.store import load_records
 from myofit.records.summary import load_summaries
 from myofit.results.batch import assessment_rows, fits_of
 from myofit.results.rows import joined, load_rows, save_rows
+from myofit.simulation.stored import stored_or_simulated
 from myofit.support.seeds import Seed
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    params, job = snakemake.params, snakemake.wildcards
-    rows, parts = load_rows(snakemake.input.fits)["fits"], []
+    params, job, files = snakemake.params, snakemake.wildcards, snakemake.input
+    settings, rows, parts = FitSettings.from_config(params.settings), load_rows(files.fits), []
     for n in span(job["datasets"]):
-        dataset = load_records(snakemake.input.records, n)
-        summaries = load_summaries(snakemake.input.summaries, n)
-        search = make_search(FitSettings(**params.settings), summaries, dataset)
-        fits, seed = fits_of(rows, n, params.starts), Seed(params.seed).child(job["study"], n)
-        shown = n == 0  # Figures show the first data set.
-        assessment = assess(search, dataset, fits, seed, params.bootstrap, full=shown)
-        parts.append(assessment_rows(search, assessment, n, details=shown))
+        dataset = stored_or_simulated(files.records, n)
+        method = method_for(Problem.of(settings, load_summaries(files.summaries, n), dataset))
+        fits, seed = (
+            fits_of(rows["fits"], n, params.starts),
+            Seed(params.seed).child(job["study"], n),
+        )
+        parts.append(assessment_rows(method, fits, n, seed, params.bootstrap))
     save_rows(snakemake.output[0], joined(parts))

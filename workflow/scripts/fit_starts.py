@@ -1,30 +1,27 @@
 """Run a span of independent starts on a span of data sets."""
 
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import make_search, run_start
+from myofit.fit.starts import method_for
 from myofit.jobs.logs import logged
 from myofit.jobs.spans import span
-from myofit.records.store import load_records
 from myofit.records.summary import load_summaries
+from myofit.results.batch import start_row
 from myofit.results.rows import save_rows
+from myofit.simulation.stored import stored_or_simulated
 from myofit.support.seeds import Seed
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    job, settings, rows = snakemake.wildcards, FitSettings(**snakemake.params.settings), []
+    job, files, rows = snakemake.wildcards, snakemake.input, []
+    settings = FitSettings.from_config(snakemake.params.settings)
     for n in span(job["datasets"]):
-        dataset = (
-            load_records(snakemake.input.records, n) if settings.method == "likelihood" else {}
-        )
-        search = make_search(settings, load_summaries(snakemake.input.summaries, n), dataset)
+        dataset = stored_or_simulated(files.records, n) if settings.method == "likelihood" else {}
+        method = method_for(Problem.of(settings, load_summaries(files.summaries, n), dataset))
         seed = Seed(snakemake.params.seed).child(job["study"], n)
-        rows += [
-            {"dataset": n, "start": start, **asdict(run_start(search, start, seed))}
-            for start in span(job["starts"])
-        ]
+        rows += [start_row(method, n, start, seed) for start in span(job["starts"])]
     save_rows(snakemake.output[0], {"fits": rows})

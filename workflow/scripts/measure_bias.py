@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    truth, settings = Truth(**snakemake.params.truth), FitSettings(**snakemake.params.settings)
+    truth = Truth(**snakemake.params.truth)
+    settings = FitSettings.from_config(snakemake.params.settings)
     summaries = load_summaries(snakemake.input[0])
     write_table(snakemake.output.bias, approximation_bias(truth, settings, summaries))
     write_table(snakemake.output.variants, procedure_variants(truth, settings, summaries))

@@ -5,13 +5,18 @@ from typing import TYPE_CHECKING
 from myofit.jobs.logs import logged
 from myofit.results.rows import load_rows
 from myofit.results.tables import write_table
-from myofit.validation.scores import summary_table, trials_table
+from myofit.validation.scores import outcomes_table, summary_table, trials_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    rows, wanted = load_rows(snakemake.input)["trials"], snakemake.params.datasets
-    trials = trials_table([row for row in rows if row["dataset"] < wanted[row["case"]]])
+    stored, wanted = load_rows(snakemake.input), snakemake.params.datasets
+    rows = {
+        name: [row for row in stored[name] if row["dataset"] < wanted[row["case"]]]
+        for name in ("trials", "outcomes")
+    }
+    trials = trials_table(rows["trials"])
+    write_table(snakemake.output.outcomes, outcomes_table(rows["outcomes"], wanted))
     write_table(snakemake.output.trials, trials)
     write_table(snakemake.output.summary, summary_table(trials))

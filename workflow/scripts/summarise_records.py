@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from myofit.jobs.logs import logged
 from myofit.jobs.spans import span
-from myofit.records.store import load_records
 from myofit.records.summary import save_summaries, summarise_dataset
+from myofit.simulation.stored import stored_or_simulated
 from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ with logged(snakemake.log[0]):
         (
             n,
             summarise_dataset(
-                load_records(snakemake.input, n), **params.settings, mean_field=mean_field
+                stored_or_simulated(snakemake.input, n), **params.settings, mean_field=mean_field
             ),
         )
         for n in span(snakemake.wildcards["datasets"])

@@ -1,12 +1,12 @@
 """What `myofit run` prints at its end."""
 
 from pathlib import Path
-from typing import Any
 
+from myofit.config.loading import Config
 from myofit.results.finished import stored_result
 
 
-def describe(resolved_config: dict[str, Any], results: Path) -> str:
-    studies = [stored_result(results / s["name"], s) for s in resolved_config["studies"]]
+def describe(config: Config, results: Path) -> str:
+    studies = [stored_result(results / name, s.described) for name, s in config.studies.items()]
     parts = [*map(str, studies), f"Report: {(results / 'report.html').resolve()}"]
     return "\n" + "\n\n".join(parts)

@@ -2,17 +2,18 @@
 
 import os
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from myofit.config.lab_notebook import check_notebook
 from myofit.config.reading import read_config
-from myofit.config.resolving import resolve_study
-from myofit.config.schemes import Definition, checked_schemes
+from myofit.config.resolving import Listed, resolve_study
+from myofit.config.schemes import Definition, checked_schemes, definition_of
 from myofit.config.study import Study
-from myofit.config.validation import check, tidied
+from myofit.config.validation import Schema, check, tidied
+from myofit.model.scheme import Scheme
 from myofit.support.errors import InputError
 from myofit.support.locations import NOTEBOOK, ROOT, WORKFLOW, schema
 
@@ -40,6 +41,8 @@ class Config:
     studies: dict[str, Study]
     cases: dict[str, Study]  # Of the calibration.
     report_notebook: Path = NOTEBOOK
+    keep_records: bool = True
+    plan: dict[str, Any] | None = None
 
     @property
     def temperatures_c(self) -> list[float]:
@@ -107,7 +110,9 @@ def _studies(
             owner = "another study" if folder in folders else "myofit itself"
             raise InputError(f"{place}: the name '{name}' is taken by {owner}. Choose another.")
         folders.add(folder)
+        methods = {"methods": entry.pop("methods")} if "methods" in entry else {}
         studies[name] = resolve_study(entry, f"{place}[{name}]", schemes)
+        studies[name].settings.update(methods)
     return studies
 
 
@@ -116,6 +121,14 @@ def _notebook(settings: dict[str, Any], sources: dict[str, str]) -> Path:
     if "report_notebook" in settings:
         check_notebook(notebook, f"{sources['report_notebook']}: report_notebook")
     return notebook
+
+
+def _plan(plan: Any, studies: Mapping[str, Study], source: str) -> dict[str, Any] | None:
+    if plan and plan["study"] not in studies:
+        raise InputError(f"{source}: plan.study must be one of the studies: {', '.join(studies)}.")
+    if plan and "plan" in map(str.casefold, studies):
+        raise InputError(f"{source}: results/plan is taken by the study 'plan'. Rename that.")
+    return plan
 
 
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -139,14 +152,55 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
             raise InputError(f"{place}[{case['name']}] needs 'simulation', for a known truth.")
         case["simulation"]["datasets"] = calibration.get("datasets", case["simulation"]["datasets"])
     schemes = checked_schemes(settings.get("schemes", {}), sources.get("schemes", ""))
+    studies = _studies(settings["studies"], schemes, f"{sources['studies']}: studies")
+    of_cases = checked_schemes(calibration.get("schemes", {}), sources["calibration"])
     return Config(
         settings["seed"],
         settings["batch_size"],
         settings["max_batches"],
-        _studies(settings["studies"], schemes, f"{sources['studies']}: studies"),
-        _studies(calibration["cases"], schemes, place),
+        studies,
+        _studies(calibration["cases"], schemes | of_cases, place),
         _notebook(settings, sources),
+        settings["keep_records"] == "true",
+        _plan(settings.get("plan"), studies, sources.get("plan", "")),
     )
+
+
+def _plain(value: Any) -> Any:
+    """With lists and dictionaries in place of arrays, ranges and other collections."""
+    if isinstance(value, Scheme):
+        return definition_of(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    listed = isinstance(value, Iterable) and not isinstance(value, str)
+    return [_plain(entry) for entry in value] if listed else value
+
+
+def _from_python(given: Mapping[str, Any], rules: Schema, place: str) -> dict[str, Any]:
+    settings = tidied(_plain(given), rules, defaults=True)
+    check(settings, rules, place, whole=False)
+    return settings
+
+
+def study_from_python(
+    given: Mapping[str, Any],
+    place: str,
+    schemes: Mapping[str, Any] | None = None,
+    listed: Sequence[Listed] = (),
+    seed: Any = 1,
+) -> tuple[Study, int]:
+    """A study and its seed, checked and completed as the config's are."""
+    rules = schema("config")["properties"]
+    if listed and {"records", "simulation"} & set(given):
+        raise InputError(f"{place} is given its records already. Leave out 'simulation'.")
+    seed = _from_python({"seed": seed}, {"properties": {"seed": rules["seed"]}}, place)["seed"]
+    settings = _from_python(given, rules["studies"]["items"], place)
+    own = checked_schemes(_plain(schemes or {}), place)
+    return resolve_study(settings, place, own, listed), seed
+
+
+def plan_from_python(given: Mapping[str, Any]) -> dict[str, Any]:
+    return _from_python(given, schema("config")["properties"]["plan"] | {"required": []}, "plan")
 
 
 def reference_case() -> Study:

@@ -1,4 +1,4 @@
-"""The rules that tie a study's settings together, and the defaults that depend on other settings."""
+"""The rules that tie a study's settings together, and the defaults that depend on others."""
 
 import difflib
 import re

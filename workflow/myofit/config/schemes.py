@@ -55,9 +55,9 @@ def _state(name: str, given: Any) -> State:
     numbers = [
         _force_number(n, name) for n in (numbers if isinstance(numbers, list) else [numbers])
     ]
-    if law == "uniform" and len(numbers) == 2 and not any(isinstance(n, str) for n in numbers):
-        if not float(numbers[0]) < float(numbers[1]):
-            raise ValueError(f"state {name} needs a range from low to high, or a constant force")
+    ends = [number for number in numbers if not isinstance(number, str)]
+    if law == "uniform" and len(ends) == len(numbers) == 2 and not ends[0] < ends[1]:
+        raise ValueError(f"state {name} needs a range from low to high, or a constant force")
     rate = parse_number(str(redrawn))
     if rate is not None and not 0 <= rate <= 100_000:
         raise ValueError(f"state {name} must be redrawn from 0 to 100,000 times a second")

@@ -35,6 +35,8 @@ _PROTOCOL_KEYS = (
     "onsets",
     "preparations",
     "counts",
+    "run_down",
+    "stiffening",
 )
 
 
@@ -58,6 +60,11 @@ class Study:
     @property
     def name(self) -> str:
         return self.settings["name"]
+
+    @property
+    def described(self) -> dict[str, Any]:
+        """The settings with the records' temperatures, which is all that choosing figures needs."""
+        return self.settings | {"temperatures_c": list(self.temperatures_c)}
 
     @property
     def simulated(self) -> bool:
@@ -117,6 +124,13 @@ class Study:
     @property
     def bootstrap(self) -> int:
         return self.settings["bootstrap"] if self.method == "histogram" else 0
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        """Of a calibration case. Schemes are compared by the likelihood alone."""
+        several = len(self.settings["scheme"]) > 1
+        methods = self.settings.get("methods", ["histogram", "likelihood"][several:])
+        return {"methods": methods, "starts": self.starts, "bootstrap": self.settings["bootstrap"]}
 
     @property
     def samples(self) -> int:

@@ -33,7 +33,7 @@ class Batches:
         )
         return cover(self.study.datasets, each, _labels(self.folder, f"({SPAN})"))
 
-    def starts(self, datasets: str) -> list[str]:
+    def starts(self, datasets: str, scheme: str = "") -> list[str]:
         jobs = max(1, round(len(span(datasets)) * self.study.starts / self.fits_each))
-        existing = _labels(self.folder / datasets, rf"fits_({SPAN})\.json")
+        existing = _labels(self.folder / datasets / scheme, rf"fits_({SPAN})\.json")
         return cover(self.study.starts, math.ceil(self.study.starts / jobs), existing)

@@ -7,26 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from myofit.paper.studies import other_studies, paper_plots, paper_tables, studies_behind
-from myofit.report import calibration_figure, comparison_figure
+from myofit.report import calibration_figure, comparison_figure, plan_figure
 from myofit.report.plot import plots_in, study_plots
+from myofit.results.columns import COLUMNS
 from myofit.support.files import write_text
 
 # Each study's, besides estimates.csv.
-STUDY_TABLES = (
-    "fits",
-    "intervals",
-    "warnings",
-    "checks",
-    "summaries",
-    "curves",
-    "profiles",
-    "correlations",
-)
+STUDY_TABLES = tuple(name for name in COLUMNS if name not in ("estimates", "records", "files"))
 
 PAPER_FIGURES = plots_in("myofit.paper.figures")
 STUDY_FIGURES = plots_in("myofit.report.figures")
 _CAPTIONS = {
     "calibration": calibration_figure.CAPTION,
+    "plan": plan_figure.CAPTION,
     "studies": comparison_figure.CAPTION,
     **{name: plot.caption for name, plot in (PAPER_FIGURES | STUDY_FIGURES).items()},
 }
@@ -47,10 +40,6 @@ class Contents:
     """What a run produces. Paths start from results/."""
 
     studies: dict[str, dict[str, Any]]
-
-    @classmethod
-    def of(cls, resolved_config: dict[str, Any]) -> "Contents":
-        return cls({study["name"]: study for study in resolved_config["studies"]})
 
     @property
     def paper_tables(self) -> dict[int, str]:

@@ -50,6 +50,7 @@ def provenance(run: Snapshot) -> dict[str, Any]:
         "code": {"version": version("myofit"), "sha256": run.code},
         "seed": run.config.seed,
         "config": run.config.resolved,
+        "temperatures_c": {n: list(s.temperatures_c) for n, s in run.config.studies.items()},
         "packages": _packages(),
         "inputs": _inputs(run),
     }

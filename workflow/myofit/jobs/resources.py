@@ -1,7 +1,9 @@
 """Memory and run time to ask of a scheduler. docs/cluster.md gives the measurements behind them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from myofit.config.study import Study
 from myofit.jobs.spans import span
@@ -10,7 +12,8 @@ _BASE_MB, _BASE_SECONDS = 550, 60  # Python, its libraries, and compiling on a n
 _SLOWER_NODE = 3
 _SECONDS_PER_EVALUATION = 2e-4
 _SECONDS_PER_TRANSITION = 2e-8
-_LIKELIHOOD_PASSES = 300
+_LIKELIHOOD_PASSES, _RIG_FACTOR = 300, 8
+_SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS = 4e6, 300
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,24 @@ def summarising(study: Study, datasets: str = "0-0") -> Need:
     return _per_sample(study, 12, 5e-8) * len(span(datasets))
 
 
+def _rig(study: Study) -> int:
+    """How much longer the filter takes with the rig's states and parameters."""
+    return _RIG_FACTOR if set(study.settings["rig"].values()) != {"none"} else 1
+
+
+def _replicating(study: Study) -> Need:
+    """Some hundred preparations are simulated and filtered, however few the real ones are."""
+    labels = [row.preparation or row.place for row in study.rows]
+    size = study.protocol if study.simulated else {"records": len(set(labels))}
+    each = study.samples / size.get("preparations", size["records"])
+    return Need(350, max(_SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS * each) * 5e-7 * _rig(study) ** 0.5)
+
+
 def fitting(study: Study, datasets: str = "0-0", starts: str = "0-0") -> Need:
     evaluations = (study.settings["annealing_evaluations"] + 1000) * len(study.temperatures_c)
     need = Need(0, evaluations * _SECONDS_PER_EVALUATION)
     if study.method == "likelihood":
-        need += _per_sample(study, 30, _LIKELIHOOD_PASSES * 2e-9)
+        need += (_per_sample(study, 30, _LIKELIHOOD_PASSES * 2e-9) + Need(50, 0.5)) * _rig(study)
     return need * len(span(starts)) * len(span(datasets))
 
 
@@ -72,12 +88,22 @@ def assessing(study: Study, datasets: str = "0-0") -> Need:
     """Profiles cost as much as some thirty starts, and a resample a tenth of one."""
     starts = 30 if study.method == "likelihood" else study.bootstrap / 10
     size = 50 if study.method == "likelihood" else 12
-    return (fitting(study) * starts + _per_sample(study, size, 2e-7)) * len(span(datasets))
+    need = fitting(study) * starts + _per_sample(study, size, 2e-7)
+    if study.method == "likelihood":
+        need += _replicating(study) * 3
+    return need * len(span(datasets))
+
+
+def planning(study: Study, plan: Mapping[str, Any] | None) -> Need:
+    """The largest design is taken to be ten times the study."""
+    designs = math.prod(len(own) for own in (plan or {}).values() if isinstance(own, list))
+    return (_replicating(study) + _per_sample(study, 300, 1e-5)) * designs
 
 
 def calibrating(case: Study, datasets: str) -> Need:
     simulated = simulating(case) * len(case.temperatures_c)
-    return (simulated + fitting(case) * 2 * case.starts + assessing(case) * 2) * len(span(datasets))
+    fits = (fitting(case) * case.starts + assessing(case)) * (1 + len(case.settings["scheme"]))
+    return (simulated + fits) * len(span(datasets))
 
 
 def tabulating(study: Study) -> Need:

@@ -112,6 +112,11 @@ class Instrument:
             return np.empty(0, dtype=complex)
         return 2 * np.pi * self.cutoff_hz * _prototype(self.filter, self.order)
 
+    def delay_s(self, sample_rate_hz: float) -> float:
+        """How far the recorded force lags behind a slowly changing one."""
+        averaging_s = (self.filter == "average") / (2 * sample_rate_hz)
+        return averaging_s - float((1 / self.poles).real.sum())
+
     @cached_property
     def sections(self) -> np.ndarray:
         return sections(self.poles)

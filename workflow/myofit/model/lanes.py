@@ -6,7 +6,7 @@ numba vectorises only long loops by itself. An array of lanes has the shape (row
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -84,9 +84,9 @@ _teach(operator.sub, "fsub")
 _teach(operator.mul, "fmul")
 _teach(operator.truediv, "fdiv")
 
-load: Callable[[Any, int], Any] = _load  # A row of an array.
-store: Callable[[Any, int, Any], None] = _store
-spread: Callable[[float], Any] = _spread  # One number in every lane.
+load = cast(Callable[[Any, int], Any], _load)  # A row of an array.
+store = cast(Callable[[Any, int, Any], None], _store)
+spread = cast(Callable[[float], Any], _spread)  # One number in every lane.
 
 
 @compiled

@@ -48,7 +48,8 @@ class Effect:
     """One effect. The first of its `kinds` is its size, and any other gives its shape.
 
     `finding` is completed by the sizes, and `guess` holds values to start a search from. With
-    `rig: auto`, an effect that `follows` another is looked for only once that one is found.
+    `rig: auto`, an effect that `follows` another is looked for only once that one is found. A `slow`
+    one is not mistaken for the motors' steps, so it stays in the fit even when it is not found.
     """
 
     title: str
@@ -57,6 +58,7 @@ class Effect:
     guess: tuple[float, ...]
     noise: Callable[..., Noise] | None = field(default=None, repr=False)
     follows: str | None = None
+    slow: bool = False
 
     @property
     def size(self) -> str:
@@ -87,6 +89,7 @@ EFFECTS = (
         "The number of motors varies between preparations, with an SD of {motors_sd}. Unless the "
         "motors are counted, this includes a varying calibration.",
         guess=(2,),
+        slow=True,
     ),
     Effect(
         "a calibration that varies",
@@ -94,6 +97,7 @@ EFFECTS = (
         "The force calibration varies between preparations, with a relative SD of "
         "{calibration_sd}.",
         guess=(0.05,),
+        slow=True,
     ),
     Effect(
         "a lag of the motors' force",
@@ -130,6 +134,7 @@ EFFECTS = (
         "The zero wanders by {drift}.",
         guess=(0.1,),
         noise=random_walk,
+        slow=True,
     ),
     Effect(
         "mains hum",

@@ -101,7 +101,7 @@ class Scheme:
     @cached_property
     def steps(self) -> np.ndarray:
         """Whether a step leads from the row's state to the column's."""
-        return (self.unit_generators > 0).any(axis=0)
+        return np.asarray((self.unit_generators > 0).any(axis=0))
 
     @cached_property
     def closing_state(self) -> int | None:

@@ -70,7 +70,7 @@ class System:
     @classmethod
     def empty(cls, size: int, sources: int) -> "System":
         shape = (sources, size, size)
-        return cls(np.zeros(shape[1:]), np.zeros(shape), *np.zeros((2, size)), np.zeros(shape))
+        return cls(*map(np.zeros, (shape[1:], shape, size, size, shape)))
 
     def beside(self, other: "System") -> "System":
         """Two independent systems, whose forces add."""

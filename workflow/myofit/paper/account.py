@@ -4,7 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from myofit.paper.studies import PAPER_RATES, other_studies, paper_plots, paper_tables
+from myofit.paper.studies import (
+    PAPER_RATES,
+    WITH_STEPS,
+    other_studies,
+    paper_plots,
+    paper_studies,
+    paper_tables,
+)
 from myofit.paper.true_rise import true_rise_caveat
 from myofit.report import markup, show, views, wording
 from myofit.results.accuracy import error_percent
@@ -51,6 +58,8 @@ class Paper:
         settings = study_settings(results)
         self._plots = paper_plots(settings)
         self._studies = {n: load_result(results, s) for n, s in paper_tables(settings).items()}
+        with_steps = WITH_STEPS in paper_studies(settings)
+        self._with_steps = load_result(results, WITH_STEPS) if with_steps else None
 
     def _caveat(self) -> str:
         others = (load_result(self._results, name) for name in own_studies(self._results))
@@ -125,6 +134,16 @@ class Paper:
                 f"{number(study.fits.km1.min())} to {number(study.fits.km1.max())} /s.",
             )
             self._outcome(1)
+        if study := self._with_steps:
+            show.text(
+                "Twins differ in how the force moves from one sample to the next, which the rise "
+                "and the histogram leave out. So we go beyond the paper here.",
+                wording.design(study),
+                f"The likelihood with the force’s steps resolved {wording.resolved_rates(study)}.",
+            )
+            show.warnings(study)
+            show.table(views.estimates(study), "One temperature, by the likelihood with the steps.")
+            self._figures(WITH_STEPS)
 
     def two_temperatures(self) -> None:
         if study := self._studies.get(2):

@@ -7,10 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from myofit.fit.histogram.search import Search, polish
-from myofit.fit.parameters import Quantity
+from myofit.fit.histogram.method import HistogramMethod
+from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
+from myofit.model.quantities import Quantity
 from myofit.paper.published import TABLES
 from myofit.records.summary import Summary
 from myofit.simulation.truth import Truth
@@ -54,8 +55,8 @@ def _by_events(summary: Summary, truth: Truth) -> Summary:
 def _optimum(
     truth: Truth, settings: FitSettings, summaries: Sequence[Summary]
 ) -> dict[Quantity, float]:
-    loss = Search(settings, summaries).loss
-    return loss.parameters.quantities(polish(loss, loss.parameters.point(truth.values)).values, [])
+    method = HistogramMethod(Problem.of(settings, summaries, {}))
+    return method.parameters.quantities(method.polish(truth.values).values, [])
 
 
 def approximation_bias(
@@ -65,7 +66,7 @@ def approximation_bias(
     limit = _optimum(truth, settings, [_exact(summary, truth) for summary in summaries])
     true = truth.quantities([])
     table = pd.DataFrame(
-        [(*quantity, float(true[quantity]), value) for quantity, value in limit.items()],
+        [(*quantity[:2], float(true[quantity]), value) for quantity, value in limit.items()],
         columns=["parameter", "temperature_c", "truth", "limit"],
     )
     return table.assign(bias_percent=100 * (table.limit / table.truth - 1))
@@ -81,7 +82,7 @@ def procedure_variants(
         variants["events"] = [_by_events(summary, truth) for summary in by_time]
     rows = []
     for (counting, data), weight in product(variants.items(), _RISE_WEIGHTS):
-        limit = _optimum(truth, replace(settings, weights={"rise": weight, "histogram": 1}), data)
-        found = {name: limit[name, truth.reference_temperature_c] for name in TABLES[3]}
+        limit = _optimum(truth, replace(settings, rise_weight=weight, histogram_weight=1), data)
+        found = {name: limit[Quantity(name, truth.reference_temperature_c)] for name in TABLES[3]}
         rows.append({"counting": counting, "rise_weight": weight, **found})
     return pd.DataFrame(rows)

@@ -18,17 +18,22 @@ _WIDE = dict.fromkeys(("f0", "rates", "noise_sd", "motors", "q10"), (1e-12, 1e12
 
 def twins_table(sources: Sources, studies: Studies) -> pd.DataFrame:
     """The truth's twins, each data set's with its fits, and two temperatures' loss along them."""
-    from myofit.fit.histogram.search import Search
-    from myofit.fit.parameters import Parameters
+    from myofit.fit.histogram.method import HistogramMethod
+    from myofit.fit.problem import Problem
     from myofit.fit.settings import FitSettings
+    from myofit.model.quantities import Condition
+    from myofit.paper.twins import twins_at
     from myofit.simulation.truth import Truth
 
     one, two = (Truth(**studies[name]["truth"]) for name in ("one_temperature", "two_temperatures"))
 
     def twins(truth: Truth, temperature_c: float, fit: Mapping[str, float]) -> pd.DataFrame:
-        parameters = Parameters({}, {}, truth.reference_temperature_c)
+        """With their rates at the reference temperature."""
+        values = {**truth.values, **fit}
+        model = truth.parameters.model(values, Condition(temperature_c))
         return pd.DataFrame(
-            parameters.twins({**truth.values, **fit}, temperature_c, np.linspace(0, 1, 301))
+            values | {n: values[n] * rate / model.rates[n] for n, rate in twin.rates.items()}
+            for twin in twins_at(model, np.linspace(0, 1, 301))
         )
 
     fits = sources.table("one_temperature/fits").query(
@@ -44,10 +49,10 @@ def twins_table(sources: Sources, studies: Studies) -> pd.DataFrame:
         parts += [curve.assign(series="fitted_twin", dataset=dataset), rows.assign(series="fit")]
 
     summaries = sources.histograms("two_temperatures/histograms")
-    settings = FitSettings(**{**studies["two_temperatures"]["fit"], "bounds": _WIDE})
+    settings = FitSettings.from_config({**studies["two_temperatures"]["fit"], "bounds": _WIDE})
     curve = twins(two, summaries[-1].temperature_c, {})
     for summary in summaries:
-        loss = Search(settings, [summary]).loss
+        loss = HistogramMethod(Problem.of(settings, [summary], {})).loss
         losses = [loss(loss.parameters.point(twin)) for _, twin in curve.iterrows()]
         parts.append(curve.assign(series="loss", temperature_c=summary.temperature_c, loss=losses))
     return pd.concat(parts).reindex(columns=["series", "dataset", "temperature_c", *RATES, "loss"])

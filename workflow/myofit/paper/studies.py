@@ -6,17 +6,31 @@ from typing import Any
 from myofit.report.plot import Plot, plots_in
 
 PAPER_TABLES = {1: "one_temperature", 2: "two_temperatures", 3: "van_kampen"}
+WITH_STEPS = "one_temperature_steps"  # Stands beside the first, and goes beyond it.
 PAPER_RATES = ("k1", "km1", "k2", "km2", "k3")
 
 
 def paper_tables(studies: Mapping[str, Mapping[str, Any]]) -> dict[int, str]:
     """The paper's tables whose study is simulated here, given the settings of each by name."""
-    return {n: name for n, name in PAPER_TABLES.items() if "simulation" in studies.get(name, ())}
+    return {n: name for n, name in PAPER_TABLES.items() if _of_the_paper(studies.get(name, {}))}
+
+
+def _of_the_paper(settings: Mapping[str, Any]) -> bool:
+    """Its tables and figures know one scheme and one condition."""
+    simulation = settings.get("simulation", {"scheme": ""})
+    schemes = {*settings.get("scheme", ()), simulation.get("scheme", "paper")}
+    return schemes == {"paper"} and not any(map(settings.get, ("conditions", "fixed", "tied")))
+
+
+def paper_studies(studies: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    names = list(paper_tables(studies).values())
+    beside = PAPER_TABLES[1] in names and _of_the_paper(studies.get(WITH_STEPS, {}))
+    return names + [WITH_STEPS] * beside
 
 
 def other_studies(studies: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """Those that are not the paper's. Each has its own figures and its own part of the report."""
-    return [name for name in studies if name not in paper_tables(studies).values()]
+    return [name for name in studies if name not in paper_studies(studies)]
 
 
 def studies_behind(plot: Plot) -> tuple[str, ...]:
@@ -25,6 +39,6 @@ def studies_behind(plot: Plot) -> tuple[str, ...]:
 
 def paper_plots(studies: Mapping[str, Mapping[str, Any]]) -> dict[str, Plot]:
     """The paper's figures whose studies are all simulated here."""
-    present = set(paper_tables(studies).values())
+    present = set(paper_studies(studies))
     plots = plots_in("myofit.paper.figures")
     return {name: plot for name, plot in plots.items() if present >= set(studies_behind(plot))}

@@ -75,6 +75,7 @@ class Treatment:
     note: str = ""
     preparation: str = ""
     condition: str = ""
+    motors: float = math.nan
 
 
 def _check_times(entry: Entry) -> None:
@@ -144,6 +145,7 @@ def _cut(entry: Entry, onset: tuple[float, str] | None) -> tuple[Record | None, 
         rate_hz,
         preparation=entry.preparation,
         condition=entry.condition,
+        motors=entry.motors,
     )
     if onset is None:
         return None, replace(treatment, note="left out: no rise was found")

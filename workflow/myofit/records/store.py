@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from io import FileIO
 from pathlib import Path
 from typing import Any
@@ -74,9 +74,10 @@ def opening(path: str | Path, kind: str) -> Iterator[h5py.File]:
         ) from error
 
 
-def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]]) -> None:
-    """Store numbered data sets. Forces keep seven digits."""
+def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **notes: str) -> None:
+    """Store numbered data sets, and `notes` as attributes. Forces keep seven digits."""
     with creating(path, "records") as file:
+        file.attrs.update(notes)
         for number, dataset in datasets:
             for temperature_c, records in dataset.items():
                 group = file.create_group(f"{number}/{float(temperature_c)!r}")
@@ -88,6 +89,16 @@ def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]]) -> N
                     group[lengths] = [len(each) for each in series]
                 for column in _COLUMNS:
                     group[column] = [getattr(record, column) for record in records]
+
+
+def as_stored(records: Iterable[Record]) -> Records:
+    """With the digits that a file would keep."""
+    return Records(
+        [
+            replace(record, **{n: np.asarray(getattr(record, n), np.float32) for n in _SERIES})  # type: ignore[arg-type]
+            for record in records
+        ]
+    )
 
 
 def stored_value(stored: h5py.Dataset) -> Any:

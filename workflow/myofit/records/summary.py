@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,8 +31,8 @@ _BY_RECORD = (
 )
 
 
-def _unknown() -> Any:
-    return field(default_factory=lambda: np.empty(0))
+def _unknown() -> np.ndarray:
+    return np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +53,9 @@ class Summary:
     noise_free_rise: bool = False
     label: str = ""
     # For each record; an earlier format lacks them.
-    noise_variances_pn2: np.ndarray = _unknown()
-    preparations: np.ndarray = _unknown()
-    motors: np.ndarray = _unknown()  # NaN where they were not counted.
+    noise_variances_pn2: np.ndarray = field(default_factory=_unknown)
+    preparations: np.ndarray = field(default_factory=_unknown)
+    motors: np.ndarray = field(default_factory=_unknown)  # NaN where they were not counted.
 
     def __post_init__(self) -> None:
         defaults = {

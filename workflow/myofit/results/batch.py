@@ -1,20 +1,29 @@
-"""The work of a batch job on one data set, as rows."""
+"""The work on one data set with one scheme, as rows. The workflow and `fit_records` both do it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
-from myofit.fit.assessment import Assessment
-from myofit.fit.parameters import Fit
+from myofit.fit.assessment import Assessment, assess
+from myofit.fit.comparison import Candidate
+from myofit.fit.contrasts import changes
+from myofit.fit.findings import Fit
+from myofit.fit.problem import Effort, Method
+from myofit.fit.starts import run_start
+from myofit.model.quantities import Condition, in_condition
 from myofit.records.summary import Summary
 from myofit.results.rows import Row, Rows
+from myofit.support.seeds import Seed
+
+
+def _place(condition: Condition | None) -> Row:
+    temperature_c, label = condition or (np.nan, "")
+    return {"temperature_c": temperature_c, "condition": label}
 
 
 def _summary_row(summary: Summary) -> Row:
-    return {
-        "temperature_c": summary.temperature_c,
+    return _place(summary.condition) | {
         "records": len(summary.rises_pn),
         "rise": "mean_field" if summary.noise_free_rise else "average",
         "rise_time_s": summary.rise_time_s,
@@ -31,11 +40,11 @@ def _columns(fixed: Row, **columns: np.ndarray) -> Iterator[Row]:
         yield fixed | dict(zip(columns, values, strict=True))
 
 
-def _detail_rows(assessment: Assessment, names: Sequence[str]) -> Rows:
-    findings = assessment.findings
-    rows: Rows = {"curves": [], "profiles": [], "correlations": []}
-    for c in findings.comparisons:
-        fixed = {"check": c.check, "temperature_c": c.temperature_c}
+def _detail_rows(assessment: Assessment) -> Rows:
+    findings, parameters = assessment.findings, assessment.findings.parameters
+    rows: Rows = {"curves": [], "profiles": [], "correlations": [], "sensitivity": []}
+    for c in findings.curves:
+        fixed = {"check": c.check, **_place(c.condition)}
         rows["curves"] += _columns(
             fixed, x=c.x, observed=c.observed, error=c.error, fitted=c.predicted
         )
@@ -44,27 +53,35 @@ def _detail_rows(assessment: Assessment, names: Sequence[str]) -> Rows:
         rows["profiles"] += _columns(fixed, value=p.points, statistic=p.statistics)
     if findings.covariance is not None:
         spread = np.sqrt(np.diag(findings.covariance)).clip(min=1e-150)
-        for name, row in zip(names, findings.covariance / np.outer(spread, spread), strict=True):
+        correlations = findings.covariance / np.outer(spread, spread)
+        for name, row in zip(parameters.names, correlations, strict=True):
             rows["correlations"] += _columns(
-                {"parameter": name}, other=np.array(names), correlation=row
+                {"parameter": name}, other=np.array(parameters.names), correlation=row
             )
+    for q10, moved in assessment.sensitivity.items():
+        for (name, temperature_c, label, ratio), change in moved.items():
+            if temperature_c == parameters.reference_temperature_c and not ratio:
+                own = name if label == parameters.labels[0] else in_condition(name, label)
+                rows["sensitivity"].append({"parameter": own, "q10": q10, "change": change})
     return rows
 
 
-def assessment_rows(search: Any, assessment: Assessment, dataset: int, details: bool) -> Rows:
-    """`details` adds the curves, profiles and correlations that figures show."""
-    rows: Rows = {
-        "summaries": [_summary_row(summary) for summary in search.summaries],
-        "intervals": [asdict(estimate) for estimate in assessment.estimates],
-        "warnings": [asdict(concern) for concern in assessment.concerns],
-        "checks": [
-            {"check": c.check, "temperature_c": c.temperature_c, "p_value": c.p_value}
-            for c in assessment.findings.comparisons
-        ],
-    }
-    if details:
-        rows |= _detail_rows(assessment, search.loss.parameters.names)
-    return {name: [{"dataset": dataset} | row for row in table] for name, table in rows.items()}
+def _estimate_rows(assessment: Assessment) -> Rows:
+    rows: Rows = {"intervals": [], "contrasts": []}
+    tested = changes(assessment)
+    for estimate in assessment.estimates:
+        row = estimate.quantity._asdict() | asdict(estimate)
+        del row["quantity"]
+        if row.pop("ratio"):
+            row["p_value"], row["changed"] = tested[estimate.quantity]
+        rows["contrasts" if estimate.quantity.ratio else "intervals"].append(row)
+    return rows
+
+
+def start_row(method: Method, dataset: int, start: int, seed: Seed) -> Row:
+    """`seed` is the data set's."""
+    owner = {"dataset": dataset, "scheme": method.problem.settings.scheme_name}
+    return owner | {"start": start, **asdict(run_start(method, start, seed))}
 
 
 def fits_of(rows: Iterable[Row], dataset: int, starts: int) -> list[Fit]:
@@ -74,3 +91,26 @@ def fits_of(rows: Iterable[Row], dataset: int, starts: int) -> list[Fit]:
         key=lambda r: r["start"],
     )
     return [Fit(r["status"], r["loss"], r["values"], r["message"]) for r in own]
+
+
+def assessment_rows(
+    method: Method, fits: list[Fit], dataset: int, seed: Seed, bootstrap: int
+) -> Rows:
+    """The first data set also gets the curves, profiles and correlations that figures show."""
+    assessment = assess(method, fits, seed, Effort(bootstrap, full=dataset == 0))
+    findings, scheme = assessment.findings, method.problem.settings.scheme_name
+    rows: Rows = {
+        "summaries": [_summary_row(summary) for summary in method.problem.summaries.values()],
+        "warnings": [
+            {"code": c.code, "fatal": c.fatal, "message": c.message} for c in assessment.concerns
+        ],
+        "checks": [
+            {"check": c.name, **_place(c.condition), "p_value": c.p_value} for c in findings.checks
+        ],
+        "rig": [asdict(finding) for finding in findings.rig],
+        "candidates": [asdict(Candidate.of(scheme, assessment))],
+        **_estimate_rows(assessment),
+        **(_detail_rows(assessment) if dataset == 0 else {}),
+    }
+    owner = {"dataset": dataset, "scheme": scheme}
+    return {name: [owner | row for row in table] for name, table in rows.items()}

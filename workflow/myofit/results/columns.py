@@ -17,7 +17,7 @@ _COLUMNS = {
     "sensitivity": "parameter q10 change",
     "contrasts": "parameter condition temperature_c ratio ci_low ci_high truth p_value changed",
     "schemes": "scheme parameters verdict score score_error f0 f0_low f0_high duty_ratio "
-    "duty_ratio_low duty_ratio_high",
+    "duty_ratio_low duty_ratio_high times_chosen times_rejected",
     "steps": "rate source target",
     "states": "state force attached",
     "records": "file record temperature_c used note condition",

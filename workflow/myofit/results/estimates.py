@@ -1,59 +1,65 @@
 """Gather a study's fits and assessments into its tables."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import asdict, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from myofit.fit.assessment import WIDEST_RESOLVED, Estimate
-from myofit.fit.parameters import DERIVED, Parameters, Quantity
+from myofit.fit.assessment import WIDEST_RESOLVED
+from myofit.fit.comparison import Candidate, verdicts
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import reaches
-from myofit.model.quantities import ORDER
+from myofit.fit.starts import METHODS
+from myofit.model.parameters import Parameters
+from myofit.model.quantities import DERIVED, Quantity, is_instrumental
+from myofit.model.rig import EFFECTS
+from myofit.results.columns import COLUMNS
 from myofit.results.rows import Row, Rows
+from myofit.results.tables import scheme_tables, with_condition
 
-_KEY = ["parameter", "temperature_c"]
-_COLUMNS = {
-    "intervals": " ".join(["dataset", *(field.name for field in fields(Estimate))]),
-    "warnings": "dataset code fatal message",
-    "checks": "dataset check temperature_c p_value",
-    "curves": "check temperature_c x observed error fitted",
-    "profiles": "parameter value statistic threshold",
-    "correlations": "parameter other correlation",
-}
+_KEY = ["parameter", "temperature_c", "condition"]
+_AS_THEY_ARE = "intervals warnings checks summaries curves profiles correlations rig sensitivity"
 _FEWEST_DATASETS = 3
 
+Quantities = Mapping[Quantity, float]
 
-def _fits_table(fits: Sequence[Row], parameters: Parameters, method: str) -> pd.DataFrame:
-    reference = parameters.reference_temperature_c
 
-    def values(fit: Row) -> dict[str, float]:
-        found = parameters.quantities(fit["values"], []) if fit["values"] else {}
-        return {
-            name: found.get((name, reference), np.nan) for name in (*parameters.names, *DERIVED)
-        }
+def _table(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=columns)
+    return with_condition(table) if "condition" in columns else table
 
-    head = pd.DataFrame(fits, columns=["dataset", "start", "status", "loss"])
-    table = pd.concat([head, pd.DataFrame(map(values, fits))], axis=1)
-    table["reached_best"] = reaches(
-        table.loss, table.groupby("dataset").loss.transform("min"), method
-    )
+
+def _fits_table(
+    fits: Sequence[Row], found: Sequence[Quantities], settings: FitSettings
+) -> pd.DataFrame:
+    """With the parameters that the starts searched, less any effect of the rig that none has."""
+    every = [fit["values"] for fit in fits if fit["values"]]
+    absent = {n for e in EFFECTS if not any(map(e.present, every)) for n in e.kinds}
+    names = [
+        name
+        for name in settings.parameters.names
+        if name not in absent and (not is_instrumental(name) or any(name in v for v in every))
+    ]
+    place = settings.reference_temperature_c, settings.labels[0]
+    table = pd.DataFrame(fits, columns=["dataset", "start", "status", "loss"])
+    for name in names:
+        table[name] = [fit["values"].get(name, np.nan) for fit in fits]
+    for name in DERIVED:
+        table[name] = [own.get(Quantity(name, *place), np.nan) for own in found]
+    best = table.groupby("dataset").loss.transform("min")
+    table["reached_best"] = table.loss <= METHODS[settings.method].tie_limit(best)
     table["message"] = [fit["message"] for fit in fits]
     return table
 
 
-def _scatter_of_starts(
-    fits: Sequence[Row], parameters: Parameters, temperatures_c: Sequence[float]
-) -> dict[Quantity, float]:
+def _scatter_of_starts(fits: Sequence[Row], found: Sequence[Quantities]) -> Quantities:
     """The SD between the starts of one data set, pooled over data sets."""
-    finished = [fit for fit in fits if fit["values"]]
-    if not finished:
-        return {}
-    table = pd.DataFrame([parameters.quantities(fit["values"], temperatures_c) for fit in finished])
-    return np.sqrt(
-        table.groupby(np.array([fit["dataset"] for fit in finished])).var().mean()
-    ).to_dict()
+    quantities = list(dict.fromkeys(quantity for own in found for quantity in own))
+    table = pd.DataFrame([[own.get(q, np.nan) for q in quantities] for own in found], dtype=float)
+    by_dataset = table.replace(np.inf, np.nan).groupby(np.array([fit["dataset"] for fit in fits]))
+    return dict(zip(quantities, np.sqrt(by_dataset.var().mean()), strict=True))
 
 
 def _resolved(sets: pd.DataFrame) -> bool:
@@ -64,28 +70,72 @@ def _resolved(sets: pd.DataFrame) -> bool:
     return bool(len(sets) >= _FEWEST_DATASETS and 4 * logs.std() <= np.log(WIDEST_RESOLVED))
 
 
+def _every_quantity(parameters: Parameters, temperatures_c: Sequence[float]) -> list[Quantity]:
+    anywhere = parameters.values((parameters.lower + parameters.upper) / 2)
+    return [q for q in parameters.quantities(anywhere, temperatures_c) if not q.ratio]
+
+
 def _estimates_table(
-    intervals: pd.DataFrame,
-    quantities: Sequence[Quantity],
-    scatter: Mapping[Quantity, float],
-    truth: Mapping[Quantity, float],
+    intervals: pd.DataFrame, quantities: Sequence[Quantity], scatter: Quantities, truth: Quantities
 ) -> pd.DataFrame:
+    """An effect of the rig is listed if at least half of the data sets show it."""
     by_quantity, rows = dict(iter(intervals.groupby(_KEY))), []
     for quantity in quantities:
-        sets = by_quantity.get(quantity, intervals[:0])
+        sets = by_quantity.get(quantity[:3], intervals[:0])
+        if is_instrumental(quantity.parameter) and 2 * len(sets) < max(
+            1, intervals.dataset.nunique()
+        ):
+            continue
+        finite = sets.estimate.astype(float).replace(np.inf, np.nan)
         rows.append(
             {
-                **dict(zip(_KEY, quantity, strict=True)),
+                **quantity._asdict(),
                 "truth": float(truth.get(quantity, np.nan)),
                 "estimate": sets.estimate.mean(),
                 "sd_starts": scatter.get(quantity, np.nan),
-                "sd_datasets": sets.estimate.std(),
+                "sd_datasets": finite.std(),
                 "ci_low": sets.ci_low.mean(),
                 "ci_high": sets.ci_high.mean(),
                 "resolved": len(sets) > 0 and _resolved(sets),
             }
         )
-    return pd.DataFrame(rows)
+    return _table(rows, COLUMNS["estimates"])
+
+
+def _contrasts_table(rows: Sequence[Row], truth: Quantities) -> pd.DataFrame:
+    found = []
+    for key, sets in _table(rows, [*_KEY, "estimate", *COLUMNS["contrasts"][4:]]).groupby(
+        _KEY, sort=False
+    ):
+        quantity = Quantity(*key, ratio=True)  # type: ignore[misc]
+        means = sets[["ci_low", "ci_high"]].mean().to_dict()
+        found.append(
+            quantity._asdict()
+            | {"ratio": sets.estimate.mean(), **means, "truth": truth.get(quantity, np.nan)}
+            | {"p_value": sets.p_value.median(), "changed": bool(sets.changed.mean() > 0.5)}
+        )
+    return _table(found, COLUMNS["contrasts"])
+
+
+def _schemes_table(rows: Rows, schemes: Sequence[str]) -> pd.DataFrame:
+    """The first data set's verdicts, and how often all of them chose or rejected each scheme."""
+    by_dataset: dict[int, list[Candidate]] = {}
+    for row in sorted(rows["candidates"], key=lambda row: schemes.index(row["scheme"])):
+        candidate = Candidate(*(row[field.name] for field in fields(Candidate)))
+        by_dataset.setdefault(row["dataset"], []).append(candidate)
+    every = {dataset: verdicts(candidates) for dataset, candidates in by_dataset.items()}
+    times = Counter((v.scheme, v.verdict) for own in every.values() for v in own)
+    found = []
+    for verdict in every.get(0, ()):
+        row = asdict(verdict) | {
+            f"times_{v}": times[verdict.scheme, v] for v in ("chosen", "rejected")
+        }
+        own = (r for r in rows["intervals"] if (r["dataset"], r["scheme"]) == (0, verdict.scheme))
+        for first in reversed([r for r in own if r["parameter"] in ("f0", "duty_ratio")]):
+            ends = {"": "estimate", "_low": "ci_low", "_high": "ci_high"}
+            row |= {first["parameter"] + end: first[column] for end, column in ends.items()}
+        found.append(row)
+    return _table(found, COLUMNS["schemes"])
 
 
 def _warning_codes(warnings: pd.DataFrame, datasets: int) -> str:
@@ -97,28 +147,34 @@ def _warning_codes(warnings: pd.DataFrame, datasets: int) -> str:
 
 
 def study_tables(
-    rows: Rows,
-    settings: FitSettings,
-    temperatures_c: Sequence[float],
-    truth: Mapping[Quantity, float],
+    rows: Rows, fit: Mapping[str, Any], temperatures_c: Sequence[float], truth: Quantities
 ) -> dict[str, pd.DataFrame]:
-    """Every table of a study, by the name of its file."""
-    parameters = settings.parameters
-    fits = sorted(rows["fits"], key=lambda fit: (fit["dataset"], fit["start"]))
-    tables = {
-        name: pd.DataFrame(rows[name], columns=text.split()) for name, text in _COLUMNS.items()
-    }
-    tables["summaries"] = pd.DataFrame(rows["summaries"])
-    tables["fits"] = _fits_table(fits, parameters, settings.method)
+    """Every table of a study, by the name of its file. All but `schemes` are of the chosen one."""
+    names = list(fit["schemes"])
+    schemes = _schemes_table(rows, names)
+    chosen = next(iter(schemes.scheme[schemes.verdict == "chosen"]), names[0])
+    settings = FitSettings.from_config(fit, chosen)
 
-    anywhere = parameters.values((parameters.lower + parameters.upper) / 2)
-    quantities = sorted(
-        parameters.quantities(anywhere, temperatures_c),
-        key=lambda q: (q[1] != parameters.reference_temperature_c, -q[1], ORDER.index(q[0])),
+    def own(name: str) -> list[Row]:
+        return [row for row in rows[name] if row.get("scheme", chosen) == chosen]
+
+    parameters = settings.parameters
+    fits = sorted(own("fits"), key=lambda fit: (fit["dataset"], fit["start"]))
+    found = [
+        parameters.quantities(f["values"], temperatures_c) if f["values"] else {} for f in fits
+    ]
+    tables = {name: _table(own(name), COLUMNS[name]) for name in _AS_THEY_ARE.split()}
+    estimates = _estimates_table(
+        tables["intervals"],
+        _every_quantity(parameters, temperatures_c),
+        _scatter_of_starts(fits, found),
+        truth,
     )
-    scatter = _scatter_of_starts(fits, parameters, temperatures_c)
-    tables["estimates"] = _estimates_table(tables["intervals"], quantities, scatter, truth)
-    tables["estimates"]["warnings"] = _warning_codes(
-        tables["warnings"], tables["fits"].dataset.nunique()
-    )
-    return tables
+    estimates["warnings"] = _warning_codes(tables["warnings"], len({f["dataset"] for f in fits}))
+    return tables | {
+        "estimates": estimates,
+        "fits": _fits_table(fits, found, settings),
+        "contrasts": _contrasts_table(own("contrasts"), truth),
+        "schemes": schemes,
+        **scheme_tables(settings.scheme),
+    }

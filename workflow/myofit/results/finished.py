@@ -38,7 +38,12 @@ def load_provenance(results: str | Path) -> dict[str, Any]:
 
 def study_settings(results: str | Path) -> dict[str, dict[str, Any]]:
     """The resolved settings of each of a run's studies, by name."""
-    return {study["name"]: study for study in load_provenance(results)["config"]["studies"]}
+    run = load_provenance(results)
+    temperatures = run.get("temperatures_c", {})
+    return {
+        study["name"]: study | {"temperatures_c": temperatures.get(study["name"], [])}
+        for study in run["config"]["studies"]
+    }
 
 
 def _first_records(folder: Path, settings: Mapping[str, Any]) -> Sequence[Path]:
@@ -62,7 +67,10 @@ def _records(folder: Path, settings: Mapping[str, Any], files: Sequence[str]) ->
 
 
 def stored_result(
-    folder: Path, settings: Mapping[str, Any], record_files: Sequence[str] = ()
+    folder: Path,
+    settings: Mapping[str, Any],
+    record_files: Sequence[str] = (),
+    own_schemes: Mapping[str, Any] | None = None,
 ) -> Result:
     """The study in `folder`. Its records are looked for there, unless their files are named."""
     if not (folder / "estimates.csv").is_file():
@@ -76,7 +84,7 @@ def stored_result(
         )
     folder = folder.absolute()
     get_records = partial(_records, folder, settings, record_files)
-    return Result(settings["name"], settings, tables, get_records, folder)
+    return Result(settings["name"], settings, tables, get_records, folder, own_schemes or {})
 
 
 def load_result(results: str | Path = "results", study: str | None = None) -> Result:
@@ -87,4 +95,5 @@ def load_result(results: str | Path = "results", study: str | None = None) -> Re
     if study not in studies:
         fault = "has several studies" if study is None else f"has no study {study!r}"
         raise InputError(f"{results} {fault}. Name one of: {', '.join(studies)}.")
-    return stored_result(Path(results, study), studies[study])
+    own_schemes = load_provenance(results)["config"].get("schemes")
+    return stored_result(Path(results, study), studies[study], (), own_schemes)

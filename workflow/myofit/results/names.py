@@ -3,13 +3,9 @@
 import math
 from typing import Any
 
-from myofit.model.quantities import symbol, unit, words
+from myofit.model.quantities import is_rate, symbol, unit, words
 
-__all__ = ["symbol", "unit", "words"]
-
-
-def is_rate(parameter: str) -> bool:
-    return unit(parameter) == "1/s" and parameter != "cycle_rate"
+__all__ = ["is_rate", "symbol", "unit", "words"]
 
 
 def named(parameter: str) -> str:

@@ -1,7 +1,7 @@
 """A fitted study: the same type from a fit in Python and from a finished run."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from myofit.support.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from myofit.model.ensemble import Model
     from myofit.records.records import Dataset, Record
 
 
@@ -42,6 +43,7 @@ class Result:
     tables: Mapping[str, pd.DataFrame]
     get_records: "Callable[[], Dataset]"
     folder: Path | None = None
+    own_schemes: Mapping[str, Any] = field(default_factory=dict)  # As the config defines them.
 
     estimates = _Table()
     warnings = _Table()
@@ -110,6 +112,30 @@ class Result:
         """The names of the scheme's rates that were estimated."""
         steps = set(self.steps.rate)
         return [name for name in self.reference.index if name in steps]
+
+    @property
+    def scheme_name(self) -> str:
+        """Of the scheme that the estimates are of."""
+        return next(iter(self.schemes.scheme[self.schemes.verdict == "chosen"]), "paper")
+
+    @property
+    def model(self) -> "Model":
+        """The fitted model at the reference temperature and condition, resolved or not."""
+        from myofit.config.resolving import parse_tie
+        from myofit.config.schemes import scheme_from
+        from myofit.config.study import central
+        from myofit.model.ensemble import Model
+
+        scheme = scheme_from(self.own_schemes.get(self.scheme_name, self.scheme_name))
+        given = {"motors": self.settings["motors"], **self.settings.get("fixed", {})}
+        values = {n: central(x) for n, x in given.items()} | self.reference.estimate.to_dict()
+        for name, text in self.settings.get("tied", {}).items():
+            factor, other = parse_tie(text)
+            values[name] = factor * values.get(other, 0.0)
+        rates, forces = (
+            {n: values[n] for n in own} for own in (scheme.rate_names, scheme.force_names)
+        )
+        return Model(values["f0"], values["motors"], rates, scheme, forces)
 
     @property
     def figures(self) -> list[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from myofit.model.scheme import PAPER_SCHEME, Scheme
 from myofit.results.columns import COLUMNS
 from myofit.support.errors import InputError
 from myofit.support.files import guard_cell, unguard_cell, write_text
@@ -66,15 +67,10 @@ def at_reference(estimates: pd.DataFrame) -> pd.DataFrame:
     return estimates[estimates.temperature_c.isin(reference)]
 
 
-def scheme_tables() -> dict[str, pd.DataFrame]:
-    """The steps and states of a study that stores none, from when all had the paper's scheme."""
-    from myofit.model.scheme import PAPER_SCHEME
-
-    steps = [(step.rate, step.source, step.target) for step in PAPER_SCHEME.transitions]
-    states = [
-        (state.name, "{:g} to {:g} f₀".format(*state.force_range), state.attached)
-        for state in PAPER_SCHEME.states
-    ]
+def scheme_tables(scheme: Scheme = PAPER_SCHEME) -> dict[str, pd.DataFrame]:
+    """Its steps and states. A study that stores none is from when all had the paper's scheme."""
+    steps = [(step.rate, step.source, step.target) for step in scheme.transitions]
+    states = [(state.name, state.in_words, state.attached) for state in scheme.states]
     return {
         "steps": pd.DataFrame(steps, columns=COLUMNS["steps"]),
         "states": pd.DataFrame(states, columns=COLUMNS["states"]),

@@ -94,7 +94,7 @@ def _gillespie(
             state, time, held, seen = 0, chain.onset_time, 0.0, 0
             own[:] = np.nan
             if motor < chain.onset_motors:
-                state = np.searchsorted(chain.onset_thresholds, random.random())
+                state = int(np.searchsorted(chain.onset_thresholds, random.random()))
             while time < samples - 1:
                 end = time + dwell[state] * random.standard_exponential()
                 sample = max(math.ceil(time), 0)

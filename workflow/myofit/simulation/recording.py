@@ -94,6 +94,8 @@ def simulate(
     rig: Rig | None = None,
     baseline_s: float = 0.0,
     preparations: list[Preparation] | None = None,
+    run_down: float = 0.0,
+    stiffening: float = 0.0,
 ) -> Records:
     """Records of duration_s × sample_rate_hz samples, the first at the onset, t = 0.
 
@@ -101,13 +103,20 @@ def simulate(
     is a preparation of its own, unless they are taken from `preparations` in turn. `redraw_rate`
     (1/s) makes every attached motor draw its force again while it stays. With `counts`, the result
     also has the numbers of motors in each state (`counts`, `n1`, `n2`).
+
+    Two effects are there to test fits, which know of neither. The motors' force fades at `run_down`
+    (1/s). The noise's variance is divided by 1 + stiffening × force / plateau force.
     """
     if model.motors != round(model.motors):
         raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
     if not (records >= 1 and sample_rate_hz > 0 and 1 <= duration_s * sample_rate_hz < math.inf):
         raise ValueError("records, duration_s and sample_rate_hz must give at least one sample")
-    if not all(0 <= size < math.inf for size in (noise_sd_pn, redraw_rate, baseline_s)):
-        raise ValueError("noise_sd_pn (pN), redraw_rate (1/s) and baseline_s must be 0 or more")
+    sizes = noise_sd_pn, redraw_rate, baseline_s, run_down, stiffening
+    if not all(0 <= size < math.inf for size in sizes):
+        raise ValueError(
+            "noise_sd_pn (pN), redraw_rate (1/s), baseline_s, run_down and stiffening must be 0 or "
+            "more"
+        )
     check_rig(rig := rig or {})
 
     random = generator(seed)
@@ -120,9 +129,14 @@ def simulate(
     force = motor_forces(
         model, motors, samples, sampling, instrument, rig, random, redraw_rate, tally
     )
+    if run_down:
+        force *= np.exp(-run_down * np.arange(samples) / sample_rate_hz)
     if before:
         force = np.pad(force, ((0, 0), (before, 0)))
-    add_noise(force, noise_space(sampling, noise_sd_pn, instrument, rig), random)
+    noise = np.zeros_like(force) if stiffening else force
+    add_noise(noise, noise_space(sampling, noise_sd_pn, instrument, rig), random)
+    if stiffening:
+        force += noise / np.sqrt(1 + stiffening * np.abs(force / model.plateau_force))
     if any(preparation.gain != 1 for preparation in used):
         force *= np.array([[preparation.gain] for preparation in used])
     if not before and not preparations:

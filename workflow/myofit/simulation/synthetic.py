@@ -29,6 +29,8 @@ class Protocol:
     onsets: str = "detected"
     preparations: int | None = None
     counts: str = "unknown"
+    run_down: float = 0.0
+    stiffening: float = 0.0
 
 
 def _preparations(
@@ -36,9 +38,9 @@ def _preparations(
 ) -> list[Preparation]:
     """Labelled ones are the same in every condition. Without labels, each record has its own."""
     if protocol.preparations:
-        labels, random = map(str, range(1, protocol.preparations + 1)), seed.generator()
+        labels, random = [str(i + 1) for i in range(protocol.preparations)], seed.generator()
     else:
-        labels, random = iter([""] * protocol.records), own_seed.generator()
+        labels, random = [""] * protocol.records, own_seed.generator()
     return [Preparation.draw(label, truth.motors, truth.rig, random) for label in labels]
 
 
@@ -84,6 +86,8 @@ def run_protocol(
             rig=truth.rig,
             baseline_s=protocol.baseline_s,
             preparations=pool,
+            run_down=protocol.run_down,
+            stiffening=protocol.stiffening,
         )
         if counts:
             return records

@@ -1,6 +1,6 @@
 """Error and coverage, from the trials."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -36,3 +36,14 @@ def summary_table(trials: pd.DataFrame) -> pd.DataFrame:
         reached_optimum=("reached_optimum", "mean"),
     )
     return table.reset_index()
+
+
+def outcomes_table(rows: Sequence[Row], datasets: Mapping[str, int]) -> pd.DataFrame:
+    """In how many of each case's data sets a warning was raised, an effect found, and so on."""
+    table = pd.DataFrame(rows, columns=["case", "method", "outcome"])
+    counts = (
+        table.groupby(["case", "method", "outcome"], sort=False).size().reset_index(name="times")
+    )
+    counts = counts.sort_values(["method", "outcome"])
+    counts = counts.sort_values("case", key=lambda c: c.map(list(datasets).index), kind="stable")
+    return counts.assign(datasets=counts.case.map(datasets))

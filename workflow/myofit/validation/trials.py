@@ -1,55 +1,113 @@
-"""Fit one simulated data set by both methods."""
+"""Fit one simulated data set, and hold what is found against its truth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from myofit.fit.assessment import assess
-from myofit.fit.histogram.search import polish
-from myofit.fit.likelihood.scoring import maximise
-from myofit.fit.parameters import Fit
+import numpy as np
+
+from myofit.fit.assessment import Assessment, assess
+from myofit.fit.comparison import Candidate, verdicts
+from myofit.fit.contrasts import changes
+from myofit.fit.findings import Fit
+from myofit.fit.problem import Effort, Method, Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import best_fit, make_search, reaches, run_start
+from myofit.fit.starts import best_fit, method_for, run_start
+from myofit.model.parameters import Given
+from myofit.model.quantities import Quantity, in_condition, is_instrumental
 from myofit.records.records import Dataset
 from myofit.records.summary import Summary
-from myofit.results.rows import Row
+from myofit.results.rows import Row, Rows
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
-METHODS = ("histogram", "likelihood")
+_HARMLESS = 0.1  # An error this small misleads nobody, even outside its interval.
 
 
-def _as_good_as_from_truth(search: Any, best: Fit | None, truth: Truth) -> bool:
+def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
+    """A value that is known to within an SD is off by about that much."""
+    random, numbers = seed.child("known").generator(), dict(settings.numbers)
+    for name, given in numbers.items():
+        if isinstance(given, Given) and given.sd:
+            factor = random.lognormal(0, given.sd / given.value)
+            numbers[name] = Given(given.value * factor, given.sd * factor)
+    return replace(settings, numbers=numbers)
+
+
+def _as_good_as_from_truth(method: Method, best: Fit | None, truth: Truth) -> bool:
     """A yardstick for the search. This fit gives no estimate."""
-    method, start = search.settings.method, search.loss.parameters.point(truth.values)
-    yardstick = (maximise if method == "likelihood" else polish)(search.loss, start)
-    return best is not None and bool(reaches(best.loss, yardstick.loss, method))
+    if best is None:
+        return False
+    return best.loss <= method.tie_limit(method.polish({**best.values, **truth.values}).loss)
+
+
+def _name(quantity: Quantity, reference: str) -> str:
+    """Such as k3, k3@drug, and k3@drug/control for the ratio."""
+    name, _, label, ratio = quantity
+    return name if label == reference else in_condition(name, label + f"/{reference}" * ratio)
+
+
+def _estimate_rows(method: Method, assessment: Assessment, truth: Truth) -> Iterator[Row]:
+    """What the truth has and the fit looks for gets a row, but an effect only if it is found."""
+    parameters, found = method.parameters, {e.quantity: asdict(e) for e in assessment.estimates}
+    sought = parameters.quantities(parameters.values((parameters.lower + parameters.upper) / 2), [])
+    true = truth.quantities([])
+    for quantity in sought:
+        if quantity in true and (quantity in found or not is_instrumental(quantity.parameter)):
+            own = {key: x for key, x in found.get(quantity, {}).items() if key != "quantity"}
+            yield {"parameter": _name(quantity, truth.labels[0]), "truth": true[quantity], **own}
+
+
+def _outcomes(assessment: Assessment, rows: Sequence[Row]) -> Iterator[str]:
+    yield from (f"warned {concern.code}" for concern in assessment.concerns)
+    yield from (f"found {r.effect}" for r in assessment.findings.rig if r.status == "found")
+    for quantity, (_, changed) in changes(assessment).items():
+        yield from [f"changed {quantity.parameter}", "changed anything"] * changed
+    for row in rows:
+        if row.get("resolved") and not is_instrumental(row["parameter"]):
+            covered = row["ci_low"] <= row["truth"] <= row["ci_high"]
+            if not (covered or np.isclose(row["estimate"], row["truth"], rtol=_HARMLESS)):
+                yield "misled"
 
 
 def trial(
     dataset: Dataset,
     summaries: Sequence[Summary],
-    settings: FitSettings,
-    effort: Mapping[str, int],
+    fit: Mapping[str, Any],
+    effort: Mapping[str, Any],
     truth: Truth,
     seed: Seed,
-) -> list[Row]:
-    """A row for each method and parameter. `effort` has the numbers of starts and of resamples."""
-    true, reference, rows = truth.quantities(dataset), settings.reference_temperature_c, []
-    for method in METHODS:
-        search = make_search(replace(settings, method=method), summaries, dataset)
-        fits = [run_start(search, start, seed) for start in range(effort["starts"])]
-        assessment = assess(search, dataset, fits, seed, effort["bootstrap"], full=False)
+) -> Rows:
+    """`trials` has a row for each method and parameter, and `outcomes` for each thing that befell.
+
+    `effort` has the methods, and the numbers of starts and of resamples. Of several schemes, the
+    estimates are those of the true one if it is among them.
+    """
+    rows: Rows = {"trials": [], "outcomes": []}
+    for name in effort["methods"]:
+        done = {}
+        for scheme in fit["schemes"]:
+            settings = _as_a_lab_knows(
+                FitSettings.from_config({**fit, "method": name}, scheme), seed
+            )
+            method = method_for(Problem.of(settings, summaries, dataset))
+            fits = [run_start(method, start, seed) for start in range(effort["starts"])]
+            done[scheme] = (
+                method,
+                fits,
+                assess(method, fits, seed, Effort(effort["bootstrap"], False)),
+            )
+        judged = verdicts([Candidate.of(scheme, own[2]) for scheme, own in done.items()])
+        true = (scheme for scheme in done if fit["schemes"][scheme] == truth.scheme)
+        method, fits, assessment = done[next(true, next(iter(done)))]
         shared = {
-            "method": method,
-            "reached_optimum": _as_good_as_from_truth(search, best_fit(fits), truth),
+            "method": name,
+            "reached_optimum": _as_good_as_from_truth(method, best_fit(fits), truth),
             "warnings": " ".join(dict.fromkeys(concern.code for concern in assessment.concerns)),
         }
-        found = {
-            e.parameter: asdict(e) for e in assessment.estimates if e.temperature_c == reference
-        }
-        for name, _ in search.loss.parameters.quantities(truth.values, []):
-            rows.append(
-                shared | {"parameter": name, "truth": true[name, reference]} | found.get(name, {})
-            )
+        estimates = list(_estimate_rows(method, assessment, truth))
+        outcomes = [*_outcomes(assessment, estimates)]
+        outcomes += [f"{verdict.verdict} {verdict.scheme}" for verdict in judged] * (len(done) > 1)
+        rows["trials"] += [shared | row for row in estimates]
+        rows["outcomes"] += [{"method": name, "outcome": each} for each in dict.fromkeys(outcomes)]
     return rows

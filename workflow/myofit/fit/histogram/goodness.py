@@ -23,8 +23,8 @@ _NEGLIGIBLE_RISE, _NEGLIGIBLE_PROBABILITY, _NEGLIGIBLE_VARIANCE = 0.01, 0.005, 0
 _VARYING = Concern(
     "varying_motors",
     "The plateau force differs between preparations by more than chance, most likely because their "
-    "numbers of motors or calibrations do. The histogram method takes that for larger motor forces. "
-    "Use method: likelihood, or give each preparation's motors in the sheet.",
+    "numbers of motors or calibrations do. The histogram method takes that for larger motor "
+    "forces. Use method: likelihood, or give each preparation's motors in the sheet.",
     Doubt.MODEL,
 )
 _MISFITS = {

@@ -80,7 +80,9 @@ def steps_check(joint: Estimator, gaussian: Estimator) -> tuple[Check, bool]:
     moments, seed = joint.moments, joint.moments.replicas.seed
     rows, priors = joint.whitened(moments.centred), joint.prior_rows[joint.rough]
     fresh = 1 / (1 - joint.leverages)[:, None]
-    squares = _drawn(moments, joint.surplus(rows) * np.sqrt(fresh), joint.surplus(priors), seed) ** 2
+    squares = (
+        _drawn(moments, joint.surplus(rows) * np.sqrt(fresh), joint.surplus(priors), seed) ** 2
+    )
     drawn, observed = squares.sum(axis=1), (joint.surplus(joint.sums) ** 2).sum()
     scale = drawn.var() / (2 * drawn.mean() + 1e-300) + 1e-300
     unexplained = max(np.mean(drawn >= observed), chdtrc(drawn.mean() / scale, observed / scale))

@@ -21,11 +21,15 @@ from myofit.records.summary import mean_present
 _BANDS, _LAGS, _SHORTEST_PLATEAU = 40, 100, 16
 _MOST_RECORDS = 1000
 
+_Rows = dict[Condition, list[np.ndarray]]
+
 
 def _band_edges(panel: Panel) -> np.ndarray:
     """In Hz, and no closer together than the frequencies of the longest plateau."""
     samples = max(len(next(plateaus(panel))), _SHORTEST_PLATEAU)
-    return (np.unique(np.geomspace(1, samples // 2, _BANDS).round()) + 0.5) * panel.rate_hz / samples
+    return (
+        (np.unique(np.geomspace(1, samples // 2, _BANDS).round()) + 0.5) * panel.rate_hz / samples
+    )
 
 
 def _shapes(panel: Panel, edges_hz: np.ndarray) -> Iterator[np.ndarray]:
@@ -72,7 +76,9 @@ def curves(
     """The model's histogram and spectrum are the replicas', so they include the whole rig."""
     real = _by_condition(likelihood.panels)
     edges_hz = {condition: _band_edges(panels[0]) for condition, panels in real.items()}
-    simulated, correlations, means = defaultdict(list), defaultdict(list), defaultdict(list)
+    simulated: _Rows = defaultdict(list)
+    correlations: _Rows = defaultdict(list)
+    means: _Rows = defaultdict(list)
     for part in replicas.simulated(likelihood, values):
         for panel in part.panels:
             wanted = max(0, _MOST_RECORDS - len(simulated[panel.condition]))
@@ -95,6 +101,9 @@ def curves(
         yield Curve("histogram", condition, summary.bin_centres_pn, *histogram)
         yield Curve("spectrum", condition, np.sqrt(bands_hz[1:] * bands_hz[:-1]), *spectrum)
 
-        rows, lags_s = np.vstack(correlations[condition]), np.arange(1, _LAGS + 1) / panels[0].rate_hz
+        rows, lags_s = (
+            np.vstack(correlations[condition]),
+            np.arange(1, _LAGS + 1) / panels[0].rate_hz,
+        )
         error = standard_error(rows, preparations)
         yield Curve("whiteness", condition, lags_s, rows.mean(axis=0), np.zeros(_LAGS), error)

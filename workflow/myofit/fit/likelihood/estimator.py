@@ -1,7 +1,7 @@
 """The generalised method of moments, linearised about a point.
 
 The force is not Gaussian, so the inverse information understates the error. With the scores alone
-this is the sandwich that corrects it, and with the steps it weighs the two as their covariance asks.
+this is the sandwich that corrects it, and with the steps it weighs both by their covariance.
 """
 
 from collections.abc import Sequence

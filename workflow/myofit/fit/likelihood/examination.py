@@ -17,7 +17,7 @@ from myofit.fit.likelihood.replicas import Replicas
 from myofit.fit.likelihood.rig_search import RigSearch, guesses
 from myofit.fit.likelihood.scoring import Objective, maximise
 from myofit.fit.likelihood.steps import Steps, WithSteps
-from myofit.fit.problem import Effort
+from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Parameters, Values, departure
 from myofit.model.quantities import Condition, in_condition, is_instrumental, is_rate
 from myofit.records.concerns import Concern
@@ -40,12 +40,19 @@ _FEW_PREPARATIONS = Concern(
 )
 
 
-def replica_count(likelihood: Likelihood, strata: int, steps: Steps | None) -> int:
-    """As many as are cheap, and enough for the covariance of the steps."""
+def replicas_for(
+    problem: Problem,
+    likelihood: Likelihood,
+    steps: Steps | None,
+    random: np.random.Generator,
+    rough: bool = False,
+) -> Replicas:
+    """As many as are cheap, and enough for the covariance of the steps. `rough` ones are fewer."""
     each = sum(panel.lengths.sum() for panel in likelihood.panels) / likelihood.preparations
-    needed = _REPLICAS_PER_STATISTIC * len(steps.conditions) if steps else 0
     cheap = np.clip(_SAMPLES_TO_SIMULATE / each, _FEWEST_REPLICAS, _MOST_REPLICAS)
-    return max(int(cheap), needed, strata)
+    needed = max(_FEWEST_REPLICAS, _REPLICAS_PER_STATISTIC * len(steps.conditions) if steps else 0)
+    count = needed // 2 if rough else max(int(cheap), needed)
+    return Replicas.of(problem.preparations.strata, count, random)
 
 
 class Examination:
@@ -61,20 +68,17 @@ class Examination:
         self.wide = searched.over(parameters)
         self.steps = Steps.of(self.wide, fit.values) if self.problem.settings.uses_steps else None
         self._first_values = fit.values
-        self.unseen, fit = rig.unseen(self.wide, fit, self._errors)
-        self.narrow = searched.over(rig.without(parameters, self.unseen))
+        self.unseen, parameters, fit = rig.unseen(self.wide, fit, self._errors)
+        self.narrow = searched.over(parameters)
         self.gaussian = maximise(self.narrow, self.narrow.parameters.point(fit.values))
 
-    def _replicas(self, share: float = 1.0) -> Replicas:
-        strata = self.problem.preparations.strata
-        count = replica_count(self.wide, len(strata), self.steps)
-        fewest = 3 * len(self.steps.conditions) if self.steps else _FEWEST_REPLICAS // 2
-        return Replicas.of(strata, max(round(share * count), fewest), self.random)
+    def _replicas(self, rough: bool = False) -> Replicas:
+        return replicas_for(self.problem, self.wide, self.steps, self.random, rough)
 
     @cached_property
     def _rough(self) -> Moments:
         """From a few replicas at the best start, which is enough to choose and to search with."""
-        return measure(self.wide, self._first_values, self._replicas(0.2), self.steps)
+        return measure(self.wide, self._first_values, self._replicas(rough=True), self.steps)
 
     def _errors(self, parameters: Parameters, name: str) -> tuple[float, float]:
         estimator = Estimator(self._rough, parameters.names, with_steps=False)
@@ -142,7 +146,10 @@ class Examination:
         """To first order. A preparation's pull on the estimate flatters its own loss."""
         parameters = self.narrow.parameters
         point = parameters.point(self.gaussian.values)
-        here, own = self.narrow.derivatives(point), ~np.isin(parameters.names, parameters.at_bound(point))
+        here, own = (
+            self.narrow.derivatives(point),
+            ~np.isin(parameters.names, parameters.at_bound(point)),
+        )
         scores, information = here.scores[:, own], here.information[np.ix_(own, own)]
         optimism = (scores.T * np.linalg.solve(information + np.eye(own.sum()), scores.T)).sum(0)
         return self.narrow.losses([point])[:, 0] + optimism

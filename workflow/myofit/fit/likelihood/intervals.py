@@ -115,7 +115,9 @@ class Surroundings:
         multiple, inside = self._spreads[index].multiple, []
         for path in (down, up):
             for (near, near_root), (far, far_root) in pairwise(path):
-                share = (multiple - near_root) / (far_root - near_root) if far_root > multiple else 1
+                share = (
+                    (multiple - near_root) / (far_root - near_root) if far_root > multiple else 1
+                )
                 inside.append(near + (far - near) * share)
                 if share < 1:
                     break
@@ -136,7 +138,10 @@ class Surroundings:
                 low, high = ends.clip(parameters.lower[index], parameters.upper[index])
                 yield quantity, (kind(name).value(low), kind(name).value(high))
                 continue
-            spread, behind = self.estimator.spread(slopes[quantity]), parameters.free_behind(quantity)
+            spread, behind = (
+                self.estimator.spread(slopes[quantity]),
+                parameters.free_behind(quantity),
+            )
             alone = len(behind) == 1 and behind <= set(weak) and not quantity.ratio
             profiled = alone or (weak and spread.error > _HOPELESS)
             factor = 1.0 if profiled else float(np.exp(spread.multiple * min(spread.error, 10)))

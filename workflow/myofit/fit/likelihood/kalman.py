@@ -62,7 +62,7 @@ def _in_lanes(spaces: Sequence[StateSpace]) -> _Spaces:
         lanes = rows_of_lanes(math.prod(shape)).reshape(*shape, LANES)
         for lane, space in enumerate(spaces):
             own = getattr(space, name)
-            lanes[(*map(slice, np.shape(own)), lane)] = own
+            lanes[..., lane][tuple(slice(length) for length in np.shape(own))] = own
         lanes[..., len(spaces) :] = lanes[..., :1]
         return lanes.reshape(-1, LANES)
 

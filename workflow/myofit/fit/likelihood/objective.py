@@ -29,7 +29,7 @@ class Pass:
     """One panel under several points, which are the first axis of each array.
 
     `levels` are the standardised innovations of each record's mean force. The innovations of single
-    samples, and their variances, are kept for the first few records, and are zero where not counted.
+    samples, and their variances, are kept for the first few records, and are zero if not counted.
     """
 
     panel: Panel
@@ -45,7 +45,8 @@ class Pass:
 class Derivatives:
     """The loss, each preparation's gradient (its score), and the Fisher information, at a point.
 
-    What is roughly known, or any other term, adds `other_gradient`, and is part of `loss` and `information`.
+    What is roughly known, or any other term, adds `other_gradient`. It is part of `loss` and
+    `information` too.
     """
 
     loss: float

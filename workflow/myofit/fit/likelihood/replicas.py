@@ -92,5 +92,5 @@ def _filled(
     if (resting := panel.observed[: panel.onset]).any():
         force -= force[:, : panel.onset][:, resting].mean(axis=1, keepdims=True)
     force *= 1 + values.get("calibration_sd", 0.0) * draws[:, 1:]
-    force *= panel.observed & (np.arange(force.shape[1]) < panel.lengths[:, None])
+    force *= panel.observed & (np.arange(len(panel.observed)) < panel.lengths[:, None])
     return replace(panel, force_pn=np.ascontiguousarray(force.T))

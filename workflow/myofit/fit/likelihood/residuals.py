@@ -70,7 +70,9 @@ def _histograms(panel: Panel) -> np.ndarray:
     groups = bin_groups(summary)
     edges, shares = summary.bin_edges_pn[groups.argmax(axis=0)], summary.probabilities @ groups
     for row, force in zip(rows, plateaus(panel), strict=True):
-        above = [len(force), *(np.count_nonzero(force >= edge) for edge in edges[1:]), 0]
+        above = np.array(
+            [np.count_nonzero(force >= edge) for edge in (-np.inf, *edges[1:], np.inf)]
+        )
         row[: len(edges)] = -np.diff(above) - len(force) * shares
     return rows
 

@@ -20,6 +20,7 @@ from myofit.model.quantities import kind
 from myofit.model.rig import EFFECTS, MAINS_HZ, Effect
 
 _SHOWN_ERRORS = 2.33  # An effect that is not there is found one time in a hundred.
+_GAIN_OF_A_SHAPE = 3  # What a free corner frequency adds to that, in 2·log-likelihood.
 _PLAIN_ERRORS = 5  # Beyond this, no fit without the effect is needed to be sure.
 _BESIDE_MAINS_HZ = (-3, -2, -1, 1, 2, 3)
 
@@ -67,7 +68,7 @@ def guesses(effects: Sequence[Effect] = EFFECTS) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class RigSearch:
-    """`possible` has all that these records could show, and `open_effects` are those in question."""
+    """`possible` has all that these records could show. `open_effects` are those in question."""
 
     problem: Problem
     possible: Parameters
@@ -96,9 +97,8 @@ class RigSearch:
         """Fit again with a second lag or noise, where there is a first one of some size."""
 
         def strength(name: str, values: Values) -> float:
-            return (values.get(name, kind(name).nothing) / (kind(name).faint or 1)) ** kind(
-                name
-            ).power
+            own = kind(name)
+            return (values.get(name, own.nothing) / (own.faint or 1)) ** own.power
 
         followers = [effect for effect in self.open_effects if effect.follows]
         tried = [e for e in followers if strength(e.follows or "", best.values) > 1]
@@ -121,32 +121,34 @@ class RigSearch:
         likelihood: Likelihood,
         fit: Fit,
         errors: Callable[[Parameters, str], tuple[float, float]],
-    ) -> tuple[list[Effect], Fit]:
-        """The effects that the records do not show, and the fit without them.
+    ) -> tuple[list[Effect], Parameters, Fit]:
+        """The effects that the records do not show, and the parameters and the fit without them.
 
         `errors` gives the standard error of a coordinate, and its variance over the naive one.
         """
         parameters, unseen = likelihood.parameters, []
         # A second noise can pass for drift, so what follows another effect must go first.
-        for effect in sorted(reversed(self.open_effects), key=lambda each: not each.follows):
+        for effect in sorted(self.open_effects[::-1], key=lambda each: not each.follows):
             if effect.size not in parameters.names:
                 continue
-            fewer = self.without(parameters, [effect])
+            fewer, shape = self.without(parameters, [effect]), set(effect.kinds) - {effect.size}
             if effect.present(fit.values):
-                own = effect.kinds[effect.size]
+                own, size = effect.kinds[effect.size], fit.values[effect.size]
                 error, inflation = errors(parameters, effect.size)
-                beyond_faint = own.power * (
-                    own.coordinate(fit.values[effect.size]) - np.log(own.faint)
-                )
+                beyond_faint = own.power * (own.coordinate(size) - own.coordinate(own.nothing))
                 if -np.expm1(-beyond_faint) > _PLAIN_ERRORS * abs(own.power) * error:
                     continue
-                refit = maximise(likelihood.over(fewer), fewer.point(fit.values))
-                if 2 * (refit.loss - fit.loss) > _SHOWN_ERRORS**2 * inflation:
+                refit = maximise(likelihood.over(fewer), fewer.point(fit.values), tolerance=0.05)
+                by_chance = _SHOWN_ERRORS**2 + _GAIN_OF_A_SHAPE * len(shape & set(parameters.names))
+                if 2 * (refit.loss - fit.loss) > by_chance * inflation:
                     continue
-                fit = refit
+                if effect.slow:
+                    fewer = parameters.holding({effect.size: size})
+                else:
+                    fit = refit
             parameters = fewer
             unseen.append(effect)
-        return unseen, fit
+        return unseen, parameters, fit
 
     def findings(self, values: Values, unseen: Sequence[Effect]) -> Iterator[RigFinding]:
         shown = {name: f"{x:.3g} {kind(name).unit}".strip() for name, x in values.items()}

@@ -1,36 +1,45 @@
-"""How time and peak memory grow at ten times the usual records, duration and motors."""
+"""How time and peak memory grow with the records, duration, preparations and motors."""
 
 import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from statistics import median
 from typing import Any
 
 import pandas as pd
 
-from myofit.fit.starts import make_search, run_start
+from myofit.fit.assessment import assess
+from myofit.fit.findings import Fit
+from myofit.fit.problem import Effort, Problem
+from myofit.fit.starts import method_for, run_start
 from myofit.records.summary import summarise_dataset
 from myofit.support.seeds import Seed
 from myofit.validation.speed.races import Call, timed
-from myofit.validation.speed.tasks import PROTOCOL, SETTINGS, TRUTH, simulated
+from myofit.validation.speed.tasks import PROTOCOL, TRUTH, problem, simulated
 
 _SIZES: dict[str, dict[str, Any]] = {
     "usual": {},
     "records_x10": {"records": 10 * PROTOCOL.records},
     "duration_x10": {"duration_s": 10 * PROTOCOL.duration_s},
+    "preparations_x10": {"records": 10 * PROTOCOL.records, "preparations": PROTOCOL.records},
     "motors_x10": {"motors": 10 * TRUTH.motors},
     "motors_300": {"motors": 300},
 }
 
 
 def _measured(call: Call) -> dict[str, float]:
-    call()  # Compiles, if need be.
+    seconds = min(timed(call)[1] for _ in range(2))  # The first may compile.
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return {"seconds": median(timed(call)[1] for _ in range(3)), "peak_mb": peak / 1e6}
+    return {"seconds": seconds, "peak_mb": peak / 1e6}
+
+
+def _one_start(own: Problem) -> Fit:
+    if (fit := run_start(method_for(own), 0, Seed(0))).status == "failed":
+        raise ArithmeticError(fit.message)
+    return fit
 
 
 def _steps(motors: int = TRUTH.motors, **size: float) -> Iterator[tuple[str, Call]]:
@@ -38,17 +47,11 @@ def _steps(motors: int = TRUTH.motors, **size: float) -> Iterator[tuple[str, Cal
     yield "simulate", simulate
     dataset = simulate()
     yield "summarise", partial(summarise_dataset, dataset)
-    summaries = summarise_dataset(dataset)
-
-    def one_start(method: str) -> None:
-        settings = replace(SETTINGS, method=method, motors=motors)
-        if (
-            fit := run_start(make_search(settings, summaries, dataset), 0, Seed(0))
-        ).status == "failed":
-            raise ArithmeticError(fit.message)
-
-    for method in ("histogram", "likelihood"):
-        yield f"{method}_start", partial(one_start, method)
+    for name in ("histogram", "likelihood"):
+        own = problem(dataset, method=name, motors=motors)
+        yield f"{name}_start", partial(_one_start, own)
+    method, fits = method_for(own), [_one_start(own)]
+    yield "likelihood_assessment", partial(assess, method, fits, Seed(0), Effort(0, full=False))
 
 
 def growth_table() -> pd.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import gammaln, ndtr
 
 from myofit.model.ensemble import Model
 from myofit.model.state_space import StateSpace
@@ -96,42 +96,23 @@ def libroadrunner(model: Model, grid: Grid) -> Counts:
 
 
 def numpy_loss(models: Mapping[float, Model], summaries: Sequence[Summary]) -> Callable[[], float]:
-    """The paper's route: solve the master equation, and weight a Gaussian for each (n1, n2)."""
-    any_model = next(iter(models.values()))
-    counts = all_counts(any_model)
-    index, unit = (
-        {tuple(row): i for i, row in enumerate(counts)},
-        np.eye(counts.shape[1], dtype=int),
-    )
-    moves = []
-    for source, target in np.argwhere(any_model.generator > 0):
-        rows = np.flatnonzero(counts[:, source])
-        moves.append(
-            (
-                source,
-                target,
-                rows,
-                [index[tuple(c - unit[source] + unit[target])] for c in counts[rows]],
-            )
-        )
+    """The paper's Gaussian mixture, with the multinomial as its weights."""
+    counts = all_counts(next(iter(models.values())))
+    log_ways = gammaln(counts.sum(axis=1) + 1) - gammaln(counts + 1).sum(axis=1)
 
     def loss(model: Model, summary: Summary, measured: np.ndarray) -> float:
-        flow = np.zeros((len(counts), len(counts)))
-        for source, target, rows, arrivals in moves:
-            rates = model.generator[source, target] * counts[rows, source]
-            flow[arrivals, rows] += rates
-            flow[rows, rows] -= rates
-        flow[0] = 1.0
-        weights = np.linalg.solve(flow, np.eye(1, len(counts))[0])
-        sd = np.sqrt(counts @ model.state_variances_pn2 + summary.noise_sd_pn**2)
-        bins = np.diff(
-            ndtr((summary.bin_edges_pn[:, None] - counts @ model.state_means_pn) / sd) @ weights
-        )
         decays, modes = np.linalg.eig(model.generator)
-        sizes = model.motors * modes[0] * np.linalg.solve(modes, model.state_means_pn)
+        inverse = np.linalg.inv(modes)
+        occupancy = inverse[decays.real.argmax()].real
+        weights = np.exp(log_ways + counts @ np.log(occupancy / occupancy.sum()))
+        kept = weights > 1e-10
+        sd = np.sqrt(counts[kept] @ model.state_variances_pn2 + summary.noise_sd_pn**2)
+        distances = summary.bin_edges_pn[:, None] - counts[kept] @ model.state_means_pn
+        bins = np.diff(ndtr(distances / sd) @ weights[kept])
+        sizes = model.motors * modes[0] * (inverse @ model.state_means_pn)
         rise = (np.exp(summary.rise_times_s[:, None] * decays) @ sizes).real
         return sum(
-            ((data - fit) ** 2).sum() / (data**2).sum()
+            (data - fit) @ (data - fit) / (data @ data)
             for data, fit in ((summary.rise_pn, rise), (measured, bins))
         )
 
@@ -141,27 +122,33 @@ def numpy_loss(models: Mapping[float, Model], summaries: Sequence[Summary]) -> C
     )
 
 
-def statsmodels(space: StateSpace, force_pn: np.ndarray) -> Callable[[], float]:
-    """The negative log-likelihood, record by record."""
-    from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+def numpy_kalman(spaces: Sequence[StateSpace], force_pn: np.ndarray) -> Callable[[], np.ndarray]:
+    """The loss under each of `spaces`, whose differences are the gradient.
 
-    size, samples = len(space.mean), force_pn.shape[1]
-    occupancies = [
-        space.occupancy @ np.linalg.matrix_power(space.occupancy_step, t) for t in range(samples)
-    ]
-    kalman = KalmanFilter(k_endog=1, k_states=size, nobs=samples)
-    kalman["design"], kalman["obs_cov"] = space.readout[None], np.array([[space.readout_variance]])
-    kalman["transition"], kalman["state_intercept"] = space.transition, space.drive
-    kalman["selection"], kalman["state_cov"] = (
-        np.eye(size),
-        np.einsum("ts,sij->ijt", occupancies, space.noise),
-    )
-    kalman.initialize_known(space.mean, space.covariance)
+    All records share the gains, and every operation takes all spaces and records at once.
+    """
+    every = {name: np.array([vars(space)[name] for space in spaces]) for name in vars(spaces[0])}
+    transition, readout = every["transition"], every["readout"][:, None, :]
+    backward, column = transition.transpose(0, 2, 1).copy(), readout.transpose(0, 2, 1).copy()
+    noise = every["noise"].reshape(*every["occupancy"].shape, -1)
+    white, drive = every["readout_variance"][:, None, None], every["drive"][:, :, None]
+    samples = np.ascontiguousarray(force_pn.T)
 
-    def record_loss(force: np.ndarray) -> float:
-        kalman.bind(force)
-        kalman._representations.clear()  # Or it would filter the first record again.
-        kalman._statespaces.clear()
-        return -kalman.loglike()
+    def losses() -> np.ndarray:
+        covariance, occupancy = every["covariance"], every["occupancy"][:, None, :]
+        states = np.repeat(every["mean"][:, :, None], len(force_pn), axis=2)
+        errors, variances = np.empty((len(samples), len(spaces), 1, len(force_pn))), []
+        for force, error in zip(samples, errors, strict=True):
+            link = covariance @ column
+            variances.append(readout @ link + white)
+            gain = link / variances[-1]
+            np.subtract(force, readout @ states, out=error)
+            states = transition @ (states + gain * error) + drive
+            covariance = transition @ (covariance - gain * link.transpose(0, 2, 1)) @ backward
+            covariance += (occupancy @ noise).reshape(covariance.shape)
+            occupancy = occupancy @ every["occupancy_step"]
+        spread = np.array(variances)[:, :, 0, 0]
+        squares = np.einsum("tsir,tsir->ts", errors, errors) / spread
+        return (squares + len(force_pn) * np.log(2 * np.pi * spread)).sum(axis=0) / 2
 
-    return lambda: sum(map(record_loss, force_pn))
+    return losses

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from statistics import median
@@ -15,16 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myofit.fit.histogram.search import Search
-from myofit.fit.likelihood.objective import Likelihood
-from myofit.model.state_space import Sampling
-from myofit.records.summary import summarise_dataset
+from myofit.fit.histogram.method import HistogramMethod
+from myofit.fit.likelihood.method import LikelihoodMethod
+from myofit.fit.likelihood.objective import moved_points
 from myofit.simulation.recording import simulate
 from myofit.support.errors import InputError
 from myofit.validation.speed import peers
-from myofit.validation.speed.tasks import MODEL, PROTOCOL, SETTINGS, TRUTH, WARM_C, Grid, simulated
+from myofit.validation.speed.tasks import MODEL, TRUTH, WARM_C, Grid, problem, simulated
 
-_PACKAGES = ("rebop", "roadrunner", "gillespy2", "statsmodels")
+_PACKAGES = ("rebop", "roadrunner", "gillespy2")
 _ROUNDS, _SHORTEST_ROUND_S = 5, 0.2
 
 Call = Callable[[], Any]
@@ -66,24 +65,32 @@ def _simulation(grid: Grid) -> Race:
 
 
 def _loss() -> Race:
-    summaries = summarise_dataset(simulated())
-    loss = Search(replace(SETTINGS, density="mixture"), summaries).loss
+    loss = HistogramMethod(problem(simulated(), density="mixture")).loss
     ours = partial(loss, loss.parameters.point(TRUTH.values))
-    models = {s.temperature_c: TRUTH.model(s.temperature_c) for s in summaries}
+    models = {s.temperature_c: TRUTH.model(s.temperature_c) for s in loss.summaries}
     return Race(
         ours,
-        {"numpy": partial(peers.numpy_loss, models, summaries)},
+        {"numpy": partial(peers.numpy_loss, models, loss.summaries)},
         lambda value: abs(value / ours() - 1) < 1e-5,
     )
 
 
 def _likelihood() -> Race:
+    """The peer is spared building its state spaces, and the Fisher information."""
     dataset = {WARM_C: simulated()[WARM_C]}
-    likelihood = Likelihood(dataset, summarise_dataset(dataset), SETTINGS.parameters)
-    ours = partial(likelihood, likelihood.parameters.point(TRUTH.values))
-    space = likelihood.space(TRUTH.values, WARM_C, Sampling(PROTOCOL.sample_rate_hz))
-    peer = partial(peers.statsmodels, space, dataset[WARM_C].force_pn)
-    return Race(ours, {"statsmodels": peer}, lambda value: abs(value / ours() - 1) < 1e-9)
+    likelihood = LikelihoodMethod(problem(dataset)).likelihood
+    parameters = likelihood.parameters
+    points, moves = moved_points(parameters, parameters.point(TRUTH.values))
+    ours = partial(likelihood.derivatives, points[0])
+    spaces = [likelihood.space(parameters.values(p), likelihood.panels[0]) for p in points]
+
+    def agrees(losses: np.ndarray) -> bool:
+        here, gradient = ours(), (losses[1:] - losses[0]) / moves
+        errors = np.abs(gradient - here.gradient) / np.sqrt(np.diag(here.information))
+        return abs(losses[0] / here.loss - 1) < 1e-9 and errors.max() < 0.01
+
+    peer = partial(peers.numpy_kalman, spaces, dataset[WARM_C].force_pn)
+    return Race(ours, {"numpy": peer}, agrees)
 
 
 RACES: dict[str, Callable[[], Race]] = {

@@ -1,17 +1,20 @@
 """The reference case on which everything is timed."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from myofit.config.loading import reference_case
+from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.records.records import Dataset
+from myofit.records.summary import summarise_dataset
 from myofit.simulation.synthetic import Protocol, run_protocol
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
 _CASE = reference_case()
+FIT = _CASE.fit
 TRUTH, PROTOCOL = Truth(**(_CASE.truth or {})), Protocol(**_CASE.protocol)
-SETTINGS = FitSettings(**_CASE.fit)
 WARM_C = _CASE.temperatures_c[-1]
 MODEL = TRUTH.model(WARM_C)
 
@@ -25,6 +28,10 @@ class Grid:
     samples: int
 
 
-def simulated(truth: Truth = TRUTH, **changes: float) -> Dataset:
-    protocol = replace(PROTOCOL, **changes)  # type: ignore[arg-type]
+def simulated(truth: Truth = TRUTH, **changes: Any) -> Dataset:
+    protocol = replace(PROTOCOL, **changes)
     return {t: run_protocol(truth, protocol, t, Seed(0)) for t in _CASE.temperatures_c}
+
+
+def problem(dataset: Dataset, **changes: Any) -> Problem:
+    return Problem.of(FitSettings.from_config(FIT | changes), summarise_dataset(dataset), dataset)

@@ -1,0 +1,36 @@
+"""Which ratios between conditions differ from one, allowing for how many were looked at."""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+
+from myofit.fit.assessment import Assessment, Estimate
+from myofit.model.quantities import Quantity
+
+_FALSE_CLAIMS = 0.05
+_NORMAL = NormalDist()
+
+
+def _p_value(ratio: Estimate) -> float:
+    """From the side of the interval that faces one."""
+    end = ratio.ci_low if ratio.estimate > 1 else ratio.ci_high
+    if not (ratio.estimate > 0 and end > 0 and end != ratio.estimate):
+        return math.nan
+    errors = math.log(ratio.estimate) / math.log(ratio.estimate / end) * _NORMAL.inv_cdf(0.975)
+    return 2 * _NORMAL.cdf(-abs(errors))
+
+
+def _comparisons(ratios: Sequence[Estimate]) -> int:
+    """A rate has the same ratio at every temperature, and counts once."""
+    return len({(e.quantity.parameter, e.quantity.condition, f"{e.estimate:.6g}") for e in ratios})
+
+
+def changes(assessment: Assessment) -> dict[Quantity, tuple[float, bool]]:
+    """Each ratio's p-value, and whether it is a change by Bonferroni's rule and beyond doubt."""
+    ratios = [estimate for estimate in assessment.estimates if estimate.quantity.ratio]
+    level = _FALSE_CLAIMS / max(1, _comparisons(ratios))
+    p_values = {ratio.quantity: _p_value(ratio) for ratio in ratios}
+    return {
+        quantity: (p, p < level and not assessment.doubt.covers(quantity.parameter))
+        for quantity, p in p_values.items()
+    }

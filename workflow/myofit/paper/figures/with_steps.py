@@ -1,0 +1,82 @@
+"""The rates from one temperature: by the paper's method, and by the likelihood with the steps."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from myofit.paper.studies import PAPER_RATES, WITH_STEPS
+from myofit.report.plot import Plot
+from myofit.report.style import (
+    METHOD_COLOURS,
+    METHOD_MARKERS,
+    PAGE,
+    Colours,
+    key,
+    new_figure,
+    plain_log_ticks,
+)
+from myofit.results.names import symbol
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.results.sources import Sources
+
+_STUDIES = {"histogram": "one_temperature", "likelihood": WITH_STEPS}
+_LABELS = {"histogram": "rise and histogram: range of the twins", "likelihood": "with the steps"}
+_SHOWN_DATASETS, _WIDEST_RATIO = 10, 10
+
+
+def _data(sources: Sources) -> DataFrame:
+    import pandas as pd
+
+    parts = []
+    for method, study in _STUDIES.items():
+        truth = sources.table(f"{study}/estimates")[["parameter", "temperature_c", "truth"]]
+        truth = truth.drop_duplicates("parameter")
+        rows = sources.table(f"{study}/intervals").merge(truth).assign(method=method)
+        parts.append(rows[rows.parameter.isin(PAPER_RATES) & (rows.dataset < _SHOWN_DATASETS)])
+    columns = ["method", "dataset", "parameter", "truth", "estimate", "ci_low", "ci_high"]
+    return pd.concat(parts)[columns]
+
+
+def _draw(data: DataFrame, colours: Colours) -> Figure:
+    figure = new_figure(PAGE, 2.6)
+    for ax, name in zip(figure.subplots(1, len(PAPER_RATES)), PAPER_RATES, strict=True):
+        own = data[data.parameter == name]
+        for side, method in enumerate(_STUDIES):
+            rows, colour = own[own.method == method], METHOD_COLOURS[method]
+            places = side + 0.8 * ((np.arange(len(rows)) + 0.5) / max(1, len(rows)) - 0.5)
+            ax.vlines(places, rows.ci_low, rows.ci_high, colour, lw=0.9)
+            if method == "likelihood":
+                ax.plot(places, rows.estimate, METHOD_MARKERS[method], ms=2.5, color=colour)
+        truth = own.truth.iloc[0]
+        ax.axhline(truth, color="black", lw=0.6, ls=":")
+        ax.set(yscale="log", xticks=[], xlim=(-0.6, 1.6), title=symbol(name, with_unit=True))
+        ax.set_ylim(*np.clip(ax.get_ylim(), truth / _WIDEST_RATIO, truth * _WIDEST_RATIO))
+        plain_log_ticks(ax.yaxis)
+    handles = [
+        key(_LABELS["histogram"], color=METHOD_COLOURS["histogram"]),
+        key(_LABELS["likelihood"], color=METHOD_COLOURS["likelihood"], marker="o", ms=3),
+        key("true value", color="black", lw=0.6, ls=":"),
+    ]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    return figure
+
+
+STEPS = Plot(
+    name="figure_steps",
+    title="One temperature is enough",
+    caption="Each line is a data set at one temperature. The rise and the histogram leave a range "
+    "of twins (left of each panel). The order of the samples and the sizes and signs of the "
+    "force’s steps pick one of them (right, with 95 % intervals).",
+    section=WITH_STEPS,
+    sources=tuple(
+        f"{s}/{table}" for s in _STUDIES.values() for table in ("estimates", "intervals")
+    ),
+    data=_data,
+    draw=_draw,
+)

@@ -1,0 +1,34 @@
+def planned_study(w):
+    if not CONFIG.plan:
+        sys.exit(f"{PREFIX}the target plan needs 'plan:' in the config, with the 'study' to plan.")
+    return STUDIES[CONFIG.plan["study"]]
+
+
+def pilot_files(w):
+    study = planned_study(w)
+    return [] if study.simulated else source_files("tables", study.name) + record_files(study.name)
+
+
+rule plan_designs:
+    """Each candidate design's errors, from a simulated study's truth or a measured one's fit."""
+    input:
+        pilot_files,
+    output:
+        figure_outputs("results/plan/designs", "plan", "Plan"),
+        designs="results/plan/designs.csv",
+        sentence="results/plan/summary.txt",
+    log:
+        "results/logs/plan_designs.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.planning(planned_study(w), CONFIG.plan)),
+    params:
+        seed=CONFIG.seed,
+        plan=lambda w: CONFIG.plan,
+        settings=lambda w: planned_study(w).settings,
+        schemes=lambda w: planned_study(w).schemes,
+        code=code("plan_designs.py"),
+    script:
+        "../scripts/plan_designs.py"

@@ -1,0 +1,25 @@
+"""Give each candidate design its expected errors, and name the cheapest that is good enough."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from myofit.config.study import Study
+from myofit.jobs.logs import logged
+from myofit.report.canvas import save_figure
+from myofit.results.finished import stored_result
+from myofit.results.tables import write_table
+from myofit.support.files import write_text
+from myofit.validation.planner import plan_designs
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    params, output = snakemake.params, snakemake.output
+    study = Study(params.settings, (), schemes=params.schemes)
+    pilot = Path("results", study.name)
+    guess = study if study.simulated else stored_result(pilot, study.settings, (), study.schemes)
+    plan = plan_designs(guess, params.plan, params.seed)
+    write_table(output.designs, plan.designs)
+    write_text(output.sentence, plan.sentence + "\n")
+    save_figure(plan.figure(), output[0])
