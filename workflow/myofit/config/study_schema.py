@@ -52,7 +52,8 @@ def study_schema(fitted: list[Scheme], true: Scheme) -> Schema:
     rates, forces = _names(fitted, "rate_names"), _names(fitted, "force_names")
 
     def each(entry: Schema, names: list[str], required: Iterable[str] = ()) -> None:
-        _group(entry, dict.fromkeys(names, dict(entry["each"])), required)
+        rule: Schema = entry["each"]
+        _group(entry, dict.fromkeys(names, rule), required)
 
     every_rate = _names([*fitted, true], "rate_names")
     each(study["q10"], every_rate, rates)

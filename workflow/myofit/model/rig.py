@@ -48,8 +48,8 @@ class Effect:
     """One effect. The first of its `kinds` is its size, and any other gives its shape.
 
     `finding` is completed by the sizes, and `guess` holds values to start a search from. With
-    `rig: auto`, an effect that `follows` another is looked for only once that one is found. A `slow`
-    one is not mistaken for the motors' steps, so it stays in the fit even when it is not found.
+    `rig: auto`, an effect that `follows` another is looked for only once that one is found. A
+    `slow` one cannot pass for the motors' steps, so it stays in the fit even when it is not found.
     """
 
     title: str

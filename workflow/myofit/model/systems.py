@@ -70,7 +70,9 @@ class System:
     @classmethod
     def empty(cls, size: int, sources: int) -> "System":
         shape = (sources, size, size)
-        return cls(*map(np.zeros, (shape[1:], shape, size, size, shape)))
+        return cls(
+            np.zeros(shape[1:]), np.zeros(shape), np.zeros(size), np.zeros(size), np.zeros(shape)
+        )
 
     def beside(self, other: "System") -> "System":
         """Two independent systems, whose forces add."""

@@ -128,7 +128,7 @@ class RigSearch:
         """
         parameters, unseen = likelihood.parameters, []
         # A second noise can pass for drift, so what follows another effect must go first.
-        for effect in sorted(self.open_effects[::-1], key=lambda each: not each.follows):
+        for effect in sorted(self.open_effects, key=lambda each: bool(each.follows))[::-1]:
             if effect.size not in parameters.names:
                 continue
             fewer, shape = self.without(parameters, [effect]), set(effect.kinds) - {effect.size}

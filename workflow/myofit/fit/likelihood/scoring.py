@@ -16,6 +16,7 @@ from myofit.fit.likelihood.objective import Derivatives
 from myofit.model.parameters import Parameters
 
 _LONGEST_STEP, _LOCAL_STEP, _MOST_STEPS = 1.0, 0.05, 100
+_ROUNDING = 0.01  # A gain that the error of the differenced gradient may promise.
 
 
 class Objective(Protocol):
@@ -77,6 +78,9 @@ def maximise(
             secants.append((step, here.gradient[free] - gradient))
             if np.abs(step).max() > _LOCAL_STEP:
                 secants.clear()
+        elif promised < _ROUNDING and np.abs(step).max() < _LOCAL_STEP / 10:
+            status = "converged"
+            break
         if not gained > promised / 4:
             radius = np.abs(step).max() / 3
         elif gained > promised / 2:
