@@ -25,7 +25,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _kernel_version() -> str:
     """A hash of every kernel: numba alone misses a change to a kernel that another one calls."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return hashlib.sha256(b"".join(s for s in sources if b"@compiled" in s)).hexdigest()[:16]
+    return hashlib.sha256(
+        b"".join(s for s in sources if b"myofit.model.compiled" in s)
+    ).hexdigest()[:16]
 
 
 @cache
@@ -62,3 +64,8 @@ def compiled(function: Function) -> Function:
 
     kernel.compile = compile_alone  # type: ignore[method-assign, assignment]
     return cast(Function, kernel)
+
+
+def inlined(function: Function) -> Function:
+    """For a small helper, which is compiled as a part of each kernel that calls it."""
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True))

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from myofit.model.compiled import compiled
+from myofit.model.compiled import compiled, inlined
 
 DENSITIES = ("exact", "mixture", "van_kampen")
 EXACT, MIXTURE, VAN_KAMPEN = range(3)
@@ -93,6 +93,20 @@ def _one_motor_cdf(force: float, low: float, high: float, noise_pn: float, form:
     return _normal_cdf(force - (low + high) / 2, math.sqrt((high - low) ** 2 / 12 + noise_pn**2))
 
 
+@inlined
+def _power(base: complex, exponent: float) -> complex:
+    """By squaring if the exponent is whole, which is several times faster."""
+    whole, result, square = math.floor(exponent), 1 + 0j, base
+    if whole != exponent:
+        return cmath.rect(abs(base) ** exponent, cmath.phase(base) * exponent)
+    while whole > 0:
+        if whole & 1:
+            result *= square
+        square *= square
+        whole >>= 1
+    return result
+
+
 @compiled
 def _independent_cdf(
     occupancy: np.ndarray,
@@ -133,8 +147,11 @@ def _independent_cdf(
             attached += cmath.rect(share * size, frequency * ranges_pn[s, 0] + angle)
             envelope += share * bound
         blur = math.exp(-((frequency * noise_pn) ** 2) / 2)
-        transform[k] = blur * ((detached + attached) ** motors - none - one * attached)
-        if blur * ((detached + envelope) ** motors - none - one * envelope) < tolerance:
+        transform[k] = blur * (_power(detached + attached, motors) - none - one * attached)
+        if (
+            blur * (_power(detached + envelope + 0j, motors).real - none - one * envelope)
+            < tolerance
+        ):
             break
 
     cdf = _series_cdf(transform[: k + 1], low, high, edges)

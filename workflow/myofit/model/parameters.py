@@ -1,6 +1,5 @@
 """The map from a fit's free parameters to each condition's model, and what is reported of them."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -131,11 +130,18 @@ class Parameters:
         return 1.0, powers
 
     def numbers(self, values: Values, condition: Condition) -> dict[str, float]:
-        terms = {name: self.terms(name, condition) for name in self.model_names}
-        return {
-            name: factor * math.prod(values[key] ** power for key, power in powers.items())
-            for name, (factor, powers) in terms.items()
-        }
+        if condition not in self._terms:
+            self._terms[condition] = {n: self.terms(n, condition) for n in self.model_names}
+        numbers = {}
+        for name, (number, powers) in self._terms[condition].items():
+            for key, power in powers.items():
+                number *= values[key] ** power
+            numbers[name] = number
+        return numbers
+
+    @cached_property
+    def _terms(self) -> dict[Condition, dict[str, tuple[float, dict[str, float]]]]:
+        return {}
 
     def log_map(self, condition: Condition) -> tuple[np.ndarray, np.ndarray]:
         """The logarithms of `numbers` are offset + matrix·point."""

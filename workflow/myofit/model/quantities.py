@@ -10,6 +10,7 @@ from myofit.model.rig import RIG_KINDS
 
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
 FORCE_PREFIX, Q10_PREFIX = "force_", "q10_"
+INSTRUMENTAL = ("noise_sd", "cutoff_hz", *RIG_KINDS)
 
 _RATE = Kind("k", "k", "1/s", (0.05, 5000))
 _Q10 = Kind("Q_{10}", "Q₁₀", "", (0.5, 20))
@@ -95,7 +96,7 @@ def is_rate(name: str) -> bool:
 
 def is_instrumental(name: str) -> bool:
     """Whether it belongs to the rig or the transducer, and not to the motors."""
-    return name in RIG_KINDS or name in ("noise_sd", "cutoff_hz")
+    return name in INSTRUMENTAL
 
 
 def bounds_key(name: str) -> str:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import compiled
+from myofit.model.compiled import compiled, inlined
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument, Response
 from myofit.model.rig import Rig, lag_poles
 from myofit.model.state_space import Sampling, onset_occupancy
+from myofit.simulation.draws import State, exponential, seeded, uniform
 
 # Forces are whole multiples of this share of f0, so that steps add up without rounding and
 # the force returns to exactly zero.
@@ -62,21 +63,47 @@ def motor_forces(
         parts=parts[:, 1:] / (1, _GRAIN, _GRAIN, _GRAIN),
         kept=np.array([state.kept for state in model.scheme.states]),
         onset_time=-float(sampling.first_time_s * sampling.rate_hz),
-        onset_thresholds=np.cumsum(at_onset)[:-1],
+        onset_thresholds=np.cumsum(at_onset)[None, :-1],
         onset_motors=1 if sampling.first_attachment else int(at_onset[0] < 1) * int(motors.max()),
         settled=sampling.starts_settled(instrument),
         grain_pn=model.f0 * _GRAIN,
     )
     response = Response.of(instrument, lag_poles(rig), sampling.rate_hz)
     modes = None if response.immediate else (response.poles, response.weights, response.averaged)
-    force = np.zeros((len(motors), samples))
-    _gillespie(random, motors.astype(np.int64), chain, modes, force, tally)
+    force = np.empty((len(motors), samples))
+    _gillespie(seeded(random), motors.astype(np.int64), chain, modes, force, tally)
     return force
+
+
+@inlined
+def _next_state(thresholds: np.ndarray, state: np.uint64, stream: State) -> tuple[np.uint64, State]:
+    choice, stream = uniform(stream)
+    target = np.uint64(0)
+    for other in range(np.uint64(thresholds.shape[1])):
+        target += np.uint64(choice >= thresholds[state, other])
+    return target, stream
+
+
+@inlined
+def _drawn_force(parts: np.ndarray, first: int, end: int, stream: State) -> tuple[float, State]:
+    """From the law whose parts are the rows from `first` to before `end`."""
+    part = np.uint64(first)
+    if end > first + 1:
+        choice, stream = uniform(stream)
+        while (choice := choice - parts[part, 0]) > 0 and part + 1 < end:
+            part += np.uint64(1)
+    share, stream = uniform(stream)
+    force = parts[part, 1] + (parts[part, 2] - parts[part, 1]) * share
+    if parts[part, 3] > 0:  # Box and Muller's way.
+        square, stream = exponential(stream)
+        share, stream = uniform(stream)
+        force += parts[part, 3] * math.sqrt(2 * square) * math.cos(math.pi * share)
+    return np.floor(force), stream
 
 
 @compiled
 def _gillespie(
-    random: np.random.Generator,
+    seed: np.ndarray,
     motors: np.ndarray,
     chain: _Chain,
     response: tuple[np.ndarray, np.ndarray, bool] | None,
@@ -85,58 +112,50 @@ def _gillespie(
 ) -> None:
     """Fill `force` and `tally`."""
     dwell, thresholds, first_parts, parts, kept = chain[:5]
-    samples, own = force.shape[1], np.empty(len(dwell))
+    stream, samples = (seed[0], seed[1], seed[2], seed[3]), force.shape[1]
+    own, steps = np.empty(len(dwell)), np.zeros(samples, np.int64)
     if response is not None:
         transients = np.zeros((samples + 1, len(response[0]) + 1), np.complex128)
     for record in range(len(force)):
-        steps = force[record]
         for motor in range(motors[record]):
-            state, time, held, seen = 0, chain.onset_time, 0.0, 0
+            state = seen = np.uint64(0)
+            time, held = chain.onset_time, 0.0
             own[:] = np.nan
             if motor < chain.onset_motors:
-                state = int(np.searchsorted(chain.onset_thresholds, random.random()))
+                state, stream = _next_state(chain.onset_thresholds, state, stream)
             while time < samples - 1:
-                end = time + dwell[state] * random.standard_exponential()
-                sample = max(math.ceil(time), 0)
-                # Without a filter, a visit that falls between two samples leaves no trace.
-                if response is not None or end > sample:
-                    part = first_parts[state]
-                    if first_parts[state + 1] > part + 1:
-                        choice = random.random() - parts[part, 0]
-                        while choice > 0 and part + 1 < first_parts[state + 1]:
-                            part += 1
-                            choice -= parts[part, 0]
-                    drawn = parts[part, 1] + (parts[part, 2] - parts[part, 1]) * random.random()
-                    if parts[part, 3] > 0:
-                        drawn += parts[part, 3] * random.standard_normal()
-                    drawn = np.floor(drawn)
-                    if kept[state]:
-                        drawn = own[state] = drawn if np.isnan(own[state]) else own[state]
-                    steps[sample] += drawn - held
-                    if response is not None:  # noqa: SIM102 (numba prunes this branch)
-                        if time > chain.onset_time or not chain.settled:
-                            _add_transient(
-                                transients, response, sample, sample - time, drawn - held
-                            )
-                    if tally is not None:
-                        tally[record, sample, seen] -= 1
-                        tally[record, sample, state] += 1
-                    held, seen = drawn, state
-                choice, target = random.random(), 0
-                for other in range(thresholds.shape[1]):
-                    target += choice >= thresholds[state, other]
-                state, time = target, end
-        total = 0.0
-        for sample in range(samples):
-            total += steps[sample]
-            steps[sample] = total * chain.grain_pn
+                sample = np.uint64(max(math.ceil(time), 0))
+                wait, stream = exponential(stream)
+                end, due = time + dwell[state] * wait, float(sample)
+                # Without a filter, a visit that ends before the next sample leaves no trace.
+                while response is None and end <= due:
+                    state, stream = _next_state(thresholds, state, stream)
+                    wait, stream = exponential(stream)
+                    end += dwell[state] * wait
+                first, last = first_parts[state], first_parts[state + np.uint64(1)]
+                drawn, stream = _drawn_force(parts, first, last, stream)
+                if kept[state]:
+                    drawn = own[state] = drawn if np.isnan(own[state]) else own[state]
+                steps[sample] += np.int64(drawn - held)
+                if response is not None:  # noqa: SIM102 (numba prunes this branch)
+                    if time > chain.onset_time or not chain.settled:
+                        _add_transient(transients, response, int(due), due - time, drawn - held)
+                if tally is not None:
+                    tally[record, sample, seen] -= 1
+                    tally[record, sample, state] += 1
+                held, seen, time = drawn, state, end
+                state, stream = _next_state(thresholds, state, stream)
+        total, row = 0, force[record]
+        for index in range(samples):
+            total += steps[index]
+            row[index], steps[index] = total * chain.grain_pn, 0
         if response is not None:
-            _release_transients(transients, response[0], chain.grain_pn, steps)
+            _release_transients(transients, response[0], chain.grain_pn, row)
         if tally is not None:
             tally[record, 0, 0] += motors[record]
-            for sample in range(1, samples):
-                for state in range(tally.shape[2]):
-                    tally[record, sample, state] += tally[record, sample - 1, state]
+            for index in range(1, samples):
+                for column in range(tally.shape[2]):
+                    tally[record, index, column] += tally[record, index - 1, column]
 
 
 @compiled

@@ -68,17 +68,21 @@ class _Terms(NamedTuple):
 
 
 @compiled
-def _residuals(point: np.ndarray, parts: np.ndarray, terms: _Terms, out: np.ndarray) -> None:
-    """One condition's weighted residuals, model minus data."""
+def _residuals(point: np.ndarray, parts: np.ndarray, given: tuple, out: np.ndarray) -> None:
+    """One condition's weighted residuals, model minus data. A plain tuple is passed fastest."""
+    terms = _Terms(*given)
     numbers = terms.log_offsets.copy()
     for i in range(len(numbers)):
         for j in range(len(point)):
             numbers[i] += terms.log_slopes[i, j] * point[j]
         numbers[i] = np.exp(numbers[i])
     f0, usual_motors, rates = numbers[0], numbers[1], numbers[2:]
-    generator = np.zeros_like(terms.unit_generators[0])
-    for i in range(len(terms.unit_generators)):
-        generator += rates[i] * terms.unit_generators[i]
+    units, states = terms.unit_generators, terms.unit_generators.shape[1]
+    generator = np.zeros((states, states))
+    for k in range(len(units)):
+        for i in range(states):
+            for j in range(states):
+                generator[i, j] += rates[k] * units[k, i, j]
     parts_pn, means_pn = parts.copy(), np.zeros(len(generator))
     for part in parts_pn:
         for column in range(2, 5):
@@ -109,8 +113,9 @@ def _residuals(point: np.ndarray, parts: np.ndarray, terms: _Terms, out: np.ndar
         _from_first_attachment(
             rises, generator, mean_motors, data[:points], weights[:points], terms.slack_s
         )
+    rise = rises[0]
     for i in range(points):
-        out[i] = rises[0, i]
+        out[i] = rise[i]
     for i in range(len(data)):
         out[i] = (out[i] - data[i]) * weights[i]
 
@@ -139,6 +144,7 @@ class HistogramLoss:
     ) -> None:
         self.summaries, self.parameters, self.settings = list(summaries), parameters, settings
         self._terms = [self._terms_of(summary) for summary in self.summaries]
+        self._given = [tuple(terms) for terms in self._terms]
         self._ends = np.cumsum([0, *(len(terms.data) for terms in self._terms)]).tolist()
         scheme = parameters.scheme
         self._constant_parts = None if scheme.force_names else scheme.force_parts({})
@@ -173,7 +179,7 @@ class HistogramLoss:
         out, ends = np.empty(self._ends[-1]), self._ends
         for i, summary in enumerate(self.summaries):
             _residuals(
-                point, self._parts(point, summary), self._terms[i], out[ends[i] : ends[i + 1]]
+                point, self._parts(point, summary), self._given[i], out[ends[i] : ends[i + 1]]
             )
         return out
 

@@ -17,11 +17,12 @@ from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Condition, is_instrumental
+from myofit.model.quantities import INSTRUMENTAL, Condition
 from myofit.model.state_space import StateSpace, state_space
 
 _STEP = 1e-6
 _BETWEEN_PREPARATIONS = ("motors_sd", "calibration_sd")
+_WITHIN_RECORDS = [name for name in INSTRUMENTAL if name not in _BETWEEN_PREPARATIONS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +159,7 @@ class Likelihood:
 
     def _filtered_alike(self, values: Values, panel: Panel) -> tuple[object, ...]:
         """Equal for points and panels that have the same state space."""
-        rig = (
-            x for n, x in values.items() if is_instrumental(n) and n not in _BETWEEN_PREPARATIONS
-        )
+        rig = map(values.get, _WITHIN_RECORDS)
         numbers = self.parameters.numbers(values, panel.condition)
         return (panel.sampling, panel.motors, *numbers.values(), *rig)
 

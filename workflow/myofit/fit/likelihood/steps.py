@@ -24,7 +24,7 @@ from myofit.model.differences import (
     noise_variances,
 )
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Condition, is_instrumental
+from myofit.model.quantities import INSTRUMENTAL, Condition
 from myofit.model.rig import lag_poles
 from myofit.model.state_space import Sampling, noise_space
 
@@ -117,7 +117,7 @@ class Steps:
         sampling = Sampling(panel.sampling.rate_hz, block=panel.sampling.block)
         transducer = self.likelihood.transducer(values)
         recording = transducer, tuple(lag_poles(values)), sampling
-        rig = (sampling, *(x for name, x in values.items() if is_instrumental(name)))
+        rig = (sampling, *map(values.get, INSTRUMENTAL))
         if rig not in known:
             space = noise_space(sampling, values["noise_sd"], transducer, values)
             known[rig] = noise_variances(space, WINDOWS)
