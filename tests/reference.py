@@ -51,3 +51,69 @@ def z_scores(rows, expected):
     """How many standard errors each column's mean lies from what is expected."""
     rows = np.asarray(rows, dtype=float)
     return (rows.mean(axis=0) - expected) / (rows.std(axis=0, ddof=1) / np.sqrt(len(rows)))
+
+
+RIG = {"motors_sd": 3, "lag_hz": 80, "bead_sd": 0.5, "bead_hz": 100, "drift": 0.3}
+RIG |= {"hum": 0.15, "hum_hz": 50}
+
+
+def rig_records(rates, motors, seconds, random, baseline=500):
+    """At 1 kHz through RIG, with `motors` in each record. The lag acts on a tenfold finer grid."""
+    from scipy.signal import lfilter
+
+    times = (np.arange(seconds * 10_000) + 0.5) / 10_000
+    fine = np.array([plain_records(3.0, n, rates, 1, times, random)[0] for n in motors])
+    keep = np.exp(-2 * np.pi * RIG["lag_hz"] / 10_000)
+    force = np.pad(lfilter([0, 1 - keep], [1, -keep], fine)[:, ::10], ((0, 0), (baseline, 0)))
+    keep = np.exp(-2 * np.pi * RIG["bead_hz"] / 1000)
+    kicks = random.normal(0, RIG["bead_sd"] * np.sqrt(1 - keep**2), np.add(force.shape, (0, 50)))
+    force += lfilter([1], [1, -keep], kicks)[:, 50:]
+    force += random.normal(0, RIG["drift"] / np.sqrt(1000), force.shape).cumsum(axis=1)
+    turns = RIG["hum_hz"] * np.arange(force.shape[1]) / 1000 + random.random((len(force), 1))
+    force += RIG["hum"] * np.sin(2 * np.pi * turns) + random.normal(0, 0.3, force.shape)
+    return force - force[:, :baseline].mean(axis=1, keepdims=True)
+
+
+def stepped_records(generator, draw, motors, records, samples, random, kept=(), step_s=1e-4):
+    """Any scheme at 1 kHz, by small steps in time. `draw(states)` gives forces.
+
+    The diagonal of `generator` is the rate of drawing again. Forces in the states `kept` stay.
+    """
+    from scipy.linalg import expm
+
+    redraws = np.diag(generator)
+    jumps = generator - np.diag(redraws)
+    odds = expm((jumps - np.diag(jumps.sum(axis=1))) * step_s).cumsum(axis=1)[:, :-1]
+    state, force, found = np.zeros(records * motors, int), np.zeros(records * motors), []
+    own = {s: draw(np.full(len(state), s)) for s in kept}
+    for step in range(round(samples / 1000 / step_s)):
+        if step % round(1e-3 / step_s) == 0:
+            found.append(force.reshape(records, motors).sum(axis=1))
+        new = (random.random((len(state), 1)) > odds[state]).sum(axis=1)
+        fresh = (new != state) | (random.random(len(state)) < redraws[state] * step_s)
+        state, force[fresh] = new, draw(new[fresh])
+        for s, forces in own.items():
+            force[state == s] = forces[state == s]
+    return np.transpose(found)
+
+
+def lagged_products(force, mean, lags):
+    centred, length = force - mean, force.shape[1] - max(lags)
+    products = [(centred[:, :length] * centred[:, lag : lag + length]).mean(1) for lag in lags]
+    return np.transpose(products)
+
+
+def plateau_autocovariance(space, occupancy, lags):
+    """Of a state space, from the Lyapunov equation."""
+    from scipy.linalg import solve_discrete_lyapunov
+
+    noise = space.rig_noise + np.einsum("s,sij->ij", occupancy, space.noise)
+    link = solve_discrete_lyapunov(space.transition, noise) @ space.readout
+    moved = [np.linalg.matrix_power(space.transition, lag) @ link for lag in range(lags)]
+    return np.array(moved) @ space.readout + space.readout_variance * (np.arange(lags) == 0)
+
+
+def same_mean(one, other):
+    """How many standard errors apart two samples' column means lie, at most."""
+    errors = [np.std(rows, axis=0, ddof=1) / np.sqrt(len(rows)) for rows in (one, other)]
+    return np.abs((np.mean(one, axis=0) - np.mean(other, axis=0)) / np.hypot(*errors)).max()

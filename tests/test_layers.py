@@ -8,7 +8,7 @@ import pytest
 from myofit.support.locations import PACKAGE
 
 # Each may import from those before it. docs/architecture.md describes them.
-LAYERS = """support model readers records config fit simulation results report paper
+LAYERS = """support model readers records config simulation fit results report paper
 validation jobs commands""".split()  # noqa: SIM905
 SOURCES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 # The one import that runs upwards: a Result calls on report/ when it is asked to show itself.
@@ -42,6 +42,13 @@ def test_imports_run_one_way(part):
 def test_the_model_stands_alone_and_the_report_fits_nothing():
     assert imported("model") & set(LAYERS) == {"model"}
     assert not imported("report") & {"model", "simulation", "fit"}
+
+
+def test_a_fit_cannot_reach_the_truth():
+    text = "".join(
+        (PACKAGE / path).read_text("utf-8") for path in SOURCES if path.parts[0] == "fit"
+    )
+    assert set(re.findall(r"myofit\.simulation\.(\w+)", text)) == {"gillespie", "recording"}
 
 
 def test_the_list_of_figures_loads_nothing_heavy():

@@ -82,7 +82,7 @@ calibration:
       name: faint_rig # Each effect is found about half the time.
       simulation:
         <<: *rig
-        rig: {motors_sd: 0.9, lag_hz: 4000, bead_sd: 0.04, bead_hz: 100, drift: 0.01, hum: 0.012, hum_hz: 50, attached: 0.005}
+        rig: {motors_sd: 1.5, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.017, hum_hz: 50, attached: 0.02}
 
     - &warm_rig
       <<: *real

@@ -18,7 +18,7 @@ RATES = {"k1": 8, "km1": 20, "k2": 120, "km2": 12, "k3": 4}
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
-    config["studies"] = config["studies"][:3]
+    config["studies"] = config["studies"][:4]
     for study in config["studies"]:
         study |= {"starts": 2, "annealing_evaluations": 200}
         study["simulation"] |= {"records": 100, "duration_s": 4, "datasets": 2, "rates": RATES}
@@ -29,7 +29,7 @@ def results(tmp_path_factory):
 
 def test_every_table_and_figure_is_made(results):
     expected = [f"table_{n}.{kind}" for n in (1, 2, 3) for kind in ("csv", "tex")]
-    numbers = ["01", *(f"{n:02}" for n in range(3, 13)), "twins"]
+    numbers = ["01", *(f"{n:02}" for n in range(3, 13)), "twins", "steps"]
     expected += [f"figure_{n}.{kind}" for n in numbers for kind in ("pdf", "png", "csv")]
     assert all((results / "paper" / name).stat().st_size for name in expected)
 
@@ -59,13 +59,13 @@ def test_the_report_was_executed_and_needs_no_network(results):
     cells = json.loads((results / "report.ipynb").read_bytes())["cells"]
     assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")
     page = (results / "report.html").read_text(encoding="utf-8")
-    assert page.count("<img") == 12
+    assert page.count("<img") == 13
     assert not re.search(r"<script|<link|src=\"(?!data:)|@import", page)
 
 
 def test_a_changed_rate_reruns_its_own_study_alone(results):
     config = yaml.safe_load((results.parent / "config.yaml").read_bytes())
-    config["studies"][2]["simulation"]["rates"] = RATES | {"k3": 5}
+    config["studies"][3]["simulation"]["rates"] = RATES | {"k3": 5}
     (results.parent / "other.json").write_text(json.dumps(config))
     files = planned(results.parent, "--configfile", "other.json")
     assert {"van_kampen/batches/0-1/records_10.0C.h5", "paper/table_3.csv", "report.html"} <= files

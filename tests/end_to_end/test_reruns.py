@@ -29,7 +29,7 @@ def test_a_hundred_times_the_fits_stay_a_few_hundred_jobs(tmp_path):
     text = (ROOT / "config.yaml").read_text(encoding="utf-8")
     (tmp_path / "config.yaml").write_text(text.replace("datasets: 10 ", "datasets: 1000 "), "utf-8")
     fits = [file for file in planned(tmp_path, "tables") if "/fits_" in file]
-    assert len(fits) == 100
+    assert len(fits) == 101
     assert "two_temperatures/batches/960-999/fits_0-9.json" in fits
 
 

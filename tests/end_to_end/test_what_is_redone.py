@@ -96,8 +96,7 @@ def record_content(project):
 def sheet_row(project):
     project.add_measured()
     sheet = project.folder / "records.csv"
-    header, first, second = sheet.read_text().splitlines()
-    sheet.write_text(f"{header},preparation\n{first},one\n{second},two\n")
+    sheet.write_text(sheet.read_text().replace(",prep1,", ",first,"))
     assert stages(project.plan()) == {"example": STAGES}
 
 

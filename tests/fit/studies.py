@@ -1,17 +1,26 @@
 """Fit a data set as the workflow does, in one process."""
 
-from myofit.config.loading import reference_case
+import numpy as np
+
+from myofit.config.loading import study_from_python
+from myofit.config.resolving import Listed
 from myofit.fit.assessment import assess
+from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import make_search, run_start
+from myofit.fit.starts import method_for, run_start
 from myofit.records.summary import summarise_dataset
 from myofit.simulation.recording import simulate
 from myofit.support.seeds import Seed
 from reference import Q10, WARM
 
+_TWO = Listed(15), Listed(25)
+_SEED = Seed(1)
+_STUDY = {"name": "a", "motors": 20, "q10": Q10, "reference_temperature_c": 25, "rig": "ideal"}
 
-def settings(**changes):
-    return FitSettings(**reference_case().fit | {"annealing_evaluations": 400} | changes)
+
+def settings(listed=_TWO, schemes=None, **changes):
+    given = _STUDY | {"annealing_evaluations": 400} | changes
+    return FitSettings.from_config(study_from_python(given, "test", schemes, listed)[0].fit)
 
 
 def simulated(temperatures_c=(15, 25), records=60, duration_s=4, seed=1, rate_hz=1000, **options):
@@ -23,23 +32,35 @@ def simulated(temperatures_c=(15, 25), records=60, duration_s=4, seed=1, rate_hz
     }
 
 
-def searching(dataset, **changes):
-    return make_search(settings(**changes), summarise_dataset(dataset), dataset)
+def searching(dataset, summaries=None, **changes):
+    listed = [
+        Listed(t, r.condition, None if np.isnan(r.motors) else r.motors)
+        for t, records in dataset.items()
+        for r in records
+    ]
+    summaries = summaries or summarise_dataset(dataset)
+    return method_for(Problem.of(settings(listed, **changes), summaries, dataset))
 
 
 class Fitted:
-    def __init__(self, dataset, starts=2, bootstrap=0, full=False, **changes):
+    def __init__(self, dataset, starts=1, bootstrap=0, full=False, seed=_SEED, **changes):
         self.search = searching(dataset, **changes)
-        self.fits = [run_start(self.search, start, Seed(1)) for start in range(starts)]
-        self.assessment = assess(self.search, dataset, self.fits, Seed(1), bootstrap, full)
-        self.warnings = {concern.code for concern in self.assessment.concerns}
-        reference = self.search.settings.reference_temperature_c
+        self.fits = [run_start(self.search, start, seed) for start in range(starts)]
+        self.assessment = assess(self.search, self.fits, seed, Effort(bootstrap, full))
+        self.warnings = {concern.code: concern.message for concern in self.assessment.concerns}
+        own = self.search.problem.settings
+        place = own.reference_temperature_c, own.labels[0], False
         self.estimates = {
-            e.parameter: e for e in self.assessment.estimates if e.temperature_c == reference
+            e.quantity.parameter: e for e in self.assessment.estimates if e.quantity[1:] == place
         }
+        self.found = {r.effect for r in self.assessment.findings.rig if r.status == "found"}
 
     def values(self, names):
         return {name: self.estimates[name].estimate for name in names}
+
+    def width(self, name):
+        """About the standard error of the logarithm."""
+        return np.log(self.estimates[name].ci_high / self.estimates[name].ci_low) / 3.92
 
     def covered(self, truth):
         return [

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from fit.studies import searching, settings, simulated
-from myofit.fit.likelihood.objective import Likelihood
+from fit.studies import searching, simulated
+from myofit.model.rig import EFFECTS
 from myofit.records.records import Record, Records
-from myofit.records.summary import summarise
 from reference import RATES, WARM, covariance
 
 VALUES = {"f0": 3.0, "noise_sd": 0.4, **RATES}
@@ -24,11 +23,10 @@ def dense_loss(record, block=1):
     return -normal.logpdf(means @ np.nan_to_num(record.force_pn[: len(times)]))
 
 
-def kalman_loss(records, rate_hz=None):
-    records, parameters = Records(records), settings().parameters
-    summaries = [summarise(records, 25.0)]
-    likelihood = Likelihood({25.0: records}, summaries, parameters, analysis_rate_hz=rate_hz)
-    return likelihood(parameters.point(VALUES))
+def kalman_loss(records, rate_hz=1000, rig=None):
+    given = {effect.size: "none" for effect in EFFECTS} | (rig or {})
+    likelihood = searching({25.0: Records(records)}, analysis_rate_hz=rate_hz, rig=given).likelihood
+    return likelihood(likelihood.parameters.point(VALUES))
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +68,44 @@ def test_gains_that_have_settled_start_afresh_after_a_gap():
 
 
 def test_scores_are_the_gradient():
-    likelihood = searching(simulated(records=5, duration_s=1)).loss
+    likelihood = searching(simulated(records=5, duration_s=1)).likelihood
     point = likelihood.parameters.point(VALUES)
     steps = 1e-4 * np.eye(len(point))
     central = [(likelihood(point + step) - likelihood(point - step)) / 2e-4 for step in steps]
     assert likelihood.derivatives(point).scores.sum(axis=0) == pytest.approx(central, rel=1e-3)
+
+
+def rig_covariance(times_s, rig):
+    """Of the noises, after a baseline whose zero is unknown to 10 pN."""
+    lags = np.abs(np.subtract.outer(times_s, times_s))
+    bead = rig["bead_sd"] ** 2 * np.exp(-2 * np.pi * rig["bead_hz"] * lags)
+    hum = rig["hum"] ** 2 / 2 * np.cos(2 * np.pi * rig["hum_hz"] * lags) * np.exp(-lags / 20)
+    walk = rig["drift"] ** 2 * (np.minimum.outer(times_s, times_s) - times_s[0])
+    return bead + hum + walk + 10**2 + 0.4**2 * np.eye(len(times_s))
+
+
+def test_noises_a_baseline_and_a_preparation_of_two_records(forces):
+    rig = {"bead_sd": 0.5, "bead_hz": 100, "hum": 0.3, "hum_hz": 60, "drift": 2}
+    rig |= {"motors_sd": 3, "calibration_sd": 0.1}
+    times, baseline = np.arange(-20, 120) / 1000, np.random.default_rng(0).normal(0, 0.6, 20)
+    records = [Record("", f, 1000.0, baseline_pn=baseline, preparation="a") for f in forces[:2]]
+    within = np.pad(covariance(WARM, times[20:]), (20, 0)) + rig_covariance(times, rig)
+    mean = np.tile(WARM.mean_force(times), 2)
+    # The calibration g scales everything, and the number of motors N scales the mean.
+    scale, between = 1 + 0.1**2, (1 + 0.1**2) * (1 + (3 / 20) ** 2) - 1
+    normal = multivariate_normal(
+        mean, scale * np.kron(np.eye(2), within) + between * np.outer(mean, mean)
+    )
+    expected = -normal.logpdf(np.concatenate([baseline, forces[0], baseline, forces[1]]))
+    assert kalman_loss(records, rig=rig) == pytest.approx(expected, rel=1e-8)
+
+
+def test_two_lags(forces):
+    """The motors' mean and covariance, convolved with the response on a fine grid."""
+    fine, times = (np.arange(600) + 0.5) / 20_000, np.arange(30) / 1000
+    ages, (a, b) = np.subtract.outer(times, fine).clip(min=0), 2 * np.pi * np.array([80, 200])
+    response = a * b / (b - a) * (np.exp(-a * ages) - np.exp(-b * ages)) / 20_000
+    spread = response @ covariance(WARM, fine) @ response.T + 0.4**2 * np.eye(30)
+    expected = -multivariate_normal(response @ WARM.mean_force(fine), spread).logpdf(forces[0][:30])
+    found = kalman_loss([Record("", forces[0][:30], 1000.0)], rig={"lag_hz": 80, "lag2_hz": 200})
+    assert found == pytest.approx(expected, rel=2e-4)

@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 
 from fit.studies import Fitted, simulated
-from myofit import Instrument
-from myofit.fit.likelihood.scoring import maximise
+from myofit import Instrument, Model, simulate
+from myofit.config.schemes import scheme_from
+from myofit.fit.findings import Fit
+from myofit.fit.likelihood.examination import Examination
+from myofit.fit.problem import Effort
+from myofit.model.quantities import Quantity
 from reference import Q10, RATES, WARM
 
 TRUTH = {"f0": 3.0, "noise_sd": 0.3, **RATES}
@@ -13,63 +17,156 @@ BESSEL = {"filter": "bessel", "order": 4, "cutoff_hz": 400}
 
 @pytest.fixture(scope="module")
 def reference():
-    return Fitted(simulated(records=200, duration_s=5), full=True)
+    return Fitted(simulated(records=100), starts=2, full=True)
 
 
 def test_reference_case(reference):
     assert reference.values(TRUTH) == pytest.approx(TRUTH, rel=0.15)
     assert max(reference.errors(TRUTH | DERIVED).values()) < 3.5
     assert all(estimate.resolved for estimate in reference.estimates.values())
+    assert not reference.warnings
 
 
 def test_the_search_does_as_well_as_a_start_from_the_truth(reference):
-    likelihood = reference.search.loss
-    yardstick = maximise(likelihood, likelihood.parameters.point(TRUTH))
+    yardstick = reference.search.polish(TRUTH)
     assert [fit.loss for fit in reference.fits] == pytest.approx([yardstick.loss] * 2, abs=0.05)
 
 
 def test_profiles_cross_their_threshold_on_both_sides(reference):
     profiles = reference.assessment.findings.profiles
-    assert {profile.parameter for profile in profiles} == set(TRUTH)
+    assert {profile.parameter for profile in profiles} == {"f0", *RATES}
     for profile in profiles:
         assert min(profile.statistics[[0, -1]]) >= profile.threshold
         assert profile.statistics.min() == 0
 
 
+def test_the_curves_lie_on_the_data(reference):
+    for curve in reference.assessment.findings.curves:
+        errors = ((curve.observed - curve.predicted) / curve.error)[curve.error > 0]
+        assert np.median(np.abs(errors)) < 1.5, curve.check
+
+
+def test_a_wrong_q10_is_shown_to_move_the_rates(reference):
+    """Only the rate at 15 °C is known from those records, so that at 25 °C follows its Q10."""
+    moved = reference.assessment.sensitivity["q10_k2"]
+    assert 0.05 < moved[Quantity("k2", 25)] < 0.2
+
+
+def test_the_steps_sharpen_the_motor_force():
+    datasets = [simulated(records=12, duration_s=3, seed=seed) for seed in range(5)]
+    errors = {}
+    for steps in ("use", "ignore"):
+        fits = [Fitted(dataset, steps=steps) for dataset in datasets]
+        errors[steps] = np.mean([np.log(fit.estimates["f0"].estimate / 3) ** 2 for fit in fits])
+        assert np.mean([fit.covered(TRUTH) for fit in fits]) > 0.8
+    assert errors["use"] < errors["ignore"] / 2
+
+
+@pytest.fixture(scope="module")
+def warm():
+    return simulated([25], records=150)
+
+
+def test_one_temperature_gives_km1_with_the_steps_alone(warm):
+    gaussian, fitted = Fitted(warm, starts=2, steps="ignore"), Fitted(warm)
+    assert gaussian.estimates["k2"].resolved and not gaussian.estimates["km1"].resolved
+    assert all(fitted.estimates[name].resolved for name in RATES)
+    assert max(*gaussian.errors(TRUTH).values(), *fitted.errors(TRUTH).values()) < 3.5
+
+
+def test_the_steps_lead_away_from_km1_at_its_bound(warm):
+    usual = Fitted(warm)
+    method, twin = usual.search, {"k1": 4.57, "km1": 0.05, "k2": 164, "km2": 10.2, "k3": 3.97}
+    examination = Examination(method.rig, method.likelihood, usual.fits, np.random.default_rng(0))
+    examination.gaussian = Fit("converged", 0.0, {**usual.fits[0].values, **twin})
+    found = examination.findings(Effort(0, full=False)).values["km1"]
+    assert found == pytest.approx(usual.estimates["km1"].estimate, rel=0.15)
+
+
+def test_a_wrong_force_law_falls_back_on_the_gaussian_estimate():
+    states = {"D": "detached", "A1": {"either": [-0.577, 0.577]}, "A2": {"either": [0.29, 0.81]}}
+    steps = {
+        "k1": "D -> A1",
+        "km1": "A1 -> D",
+        "k2": "A1 -> A2",
+        "km2": "A2 -> A1",
+        "k3": "A2 -> D",
+    }
+    model = Model(3.0, 20, RATES, scheme_from({"states": states, "rates": steps}))
+    dataset = {
+        float(t): simulate(
+            model.with_temperature_change(t - 25, Q10), 40, 4, 1000, t, noise_sd_pn=0.3
+        )
+        for t in (15, 25)
+    }
+    fitted = Fitted(dataset)
+    assert set(fitted.warnings) == {"force_law"}
+    assert fitted.values(TRUTH) == pytest.approx({n: fitted.fits[0].values[n] for n in TRUTH}, 0.01)
+    assert max(fitted.errors(TRUTH).values()) < 3.5
+
+
 def test_a_declared_filter_leaves_no_bias_and_an_undeclared_one_a_warning():
-    dataset = simulated(instrument=Instrument(**BESSEL))
-    declared = Fitted(dataset, starts=1, instrument=BESSEL)
-    assert max(declared.errors(TRUTH).values()) < 3.5
+    dataset = simulated(records=30, instrument=Instrument(**BESSEL))
+    declared = Fitted(dataset, instrument=BESSEL | {"cutoff_hz": "fit"})
+    assert max(declared.errors(TRUTH | {"cutoff_hz": 400}).values()) < 3.5
     assert "poor_fit" not in declared.warnings
-    assert "poor_fit" in Fitted(dataset, starts=1).warnings
+    undeclared = Fitted(dataset)
+    assert "poor_fit" in undeclared.warnings
+    assert [n for n, e in undeclared.estimates.items() if e.resolved] == ["plateau_force"]
 
 
 def test_redrawn_forces_get_a_warning():
-    assert "poor_fit" in Fitted(simulated(records=200, redraw_rate=20), starts=1).warnings
+    assert "poor_fit" in Fitted(simulated(records=100, redraw_rate=20)).warnings
 
 
 def test_fast_records_are_reduced_without_bias():
-    fitted = Fitted(simulated(records=40, rate_hz=10_000))
-    assert fitted.search.loss.panels[25][0].sampling.block == 10
+    fitted = Fitted(simulated(records=20, duration_s=3, rate_hz=4000))
+    assert fitted.search.likelihood.panels[0].sampling.block == 4
     assert max(fitted.errors(TRUTH).values()) < 3.5
 
 
-def test_free_motors_and_a_free_q10():
-    fitted = Fitted(simulated((15, 20, 25)), motors="fit", q10=Q10 | {"k2": "fit"})
+def test_free_motors_a_free_q10_and_each_temperatures_own_rates():
+    dataset = simulated((15, 20, 25), records=30, duration_s=3)
+    fitted = Fitted(dataset, motors="fit", q10=Q10 | {"k2": "fit"}, full=True)
     assert max(fitted.errors(TRUTH | {"motors": 20, "q10_k2": 5.5}).values()) < 3.5
     assert fitted.estimates["q10_k2"].resolved
+    points = [c for c in fitted.assessment.findings.curves if c.check == "rate k2"]
+    assert [c.x[0] for c in points] == [15, 20, 25]
+    for c in points:
+        assert 0 < abs(c.observed - 150 * 5.5 ** ((c.x - 25) / 10)) < 3.5 * c.error < c.observed
 
 
-def test_one_temperature_resolves_k2_but_not_km1():
-    fitted = Fitted(simulated([25], records=100), starts=3)
-    assert max(fitted.errors(TRUTH).values()) < 3.5
-    assert fitted.estimates["k2"].resolved
-    assert not fitted.estimates["km1"].resolved
+def test_a_wrong_q10_is_named_and_a_rough_one_is_forgiven():
+    dataset, wrong = simulated(records=60), Q10 | {"k2": 4}
+    assert "k₂ at 15 °C" in (message := Fitted(dataset, q10=wrong).warnings["poor_fit"])
+    assert "a wrong Q10" in message
+    rough = Fitted(dataset, q10=Q10 | {"k2": {"value": 4, "sd": 1}})
+    assert not rough.warnings
+    assert max(rough.errors(TRUTH | {"q10_k2": 5.5}).values()) < 3.5
+
+
+def test_doubt_about_the_motors_widens_the_intervals():
+    dataset = simulated(records=10, duration_s=3)
+    exact, rough = (Fitted(dataset, motors=m, steps="ignore") for m in (20, {"value": 20, "sd": 3}))
+    assert rough.width("duty_ratio") > 1.3 * exact.width("duty_ratio")
+
+
+def test_another_optimum_that_fits_as_well_is_taken_into_the_intervals(reference):
+    method, best = reference.search, reference.fits[0]
+    examination = Examination(method.rig, method.likelihood, [best], np.random.default_rng(0))
+    intervals = reference.assessment.findings.intervals
+
+    def rivals(excess):
+        other = Fit("converged", best.loss + excess, {**best.values, "km1": 25.0})
+        return [ends[Quantity("km1", 25)] for ends in examination._rivals([best, other], intervals)]
+
+    low, high = rivals(1.0)
+    assert low < 25 < high
+    assert not rivals(1000.0)
 
 
 @pytest.mark.parametrize("method", ["likelihood", "histogram"])
-def test_one_record_a_temperature_gives_no_interval(method):
+def test_one_record_a_temperature_resolves_nothing(method):
     fitted = Fitted(simulated(records=1), bootstrap=40, method=method)
     assert "few_records" in fitted.warnings
     assert not any(estimate.resolved for estimate in fitted.estimates.values())
-    assert np.isnan(fitted.estimates["f0"].ci_low)

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal
 
 from myofit import Instrument, Model, simulate
-from myofit.model.state_space import Sampling, plateau_autocovariance, state_space
-from reference import RATES, WARM, covariance, z_scores
+from myofit.model.state_space import Sampling, state_space
+from reference import RATES, WARM, covariance, lagged_products, plateau_autocovariance, z_scores
 
 BESSEL = Instrument("bessel", 4, 100)
 
@@ -12,12 +12,6 @@ BESSEL = Instrument("bessel", 4, 100)
 @pytest.fixture(scope="module")
 def records():
     return simulate(WARM, records=1500, duration_s=3, sample_rate_hz=1000, seed=1, counts=True)
-
-
-def lagged_products(force, mean, lags):
-    centred, length = force - mean, force.shape[1] - max(lags)
-    products = [(centred[:, :length] * centred[:, lag : lag + length]).mean(1) for lag in lags]
-    return np.transpose(products)
 
 
 def test_records_start_detached_at_time_zero(records):

@@ -51,8 +51,8 @@ def test_files_of_format_version_1_open():
 def test_a_later_format_asks_for_an_upgrade(tmp_path):
     save_records(tmp_path / "a.h5", [(0, {25: Records(RECORDS)})])
     with h5py.File(tmp_path / "a.h5", "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(InputError, match=r"a\.h5 has format version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(InputError, match=r"a\.h5 has format version 3.*Upgrade"):
         load_records(tmp_path / "a.h5")
     (tmp_path / "b.json").write_text(json.dumps({"format_version": 2}))
     with pytest.raises(InputError, match="Upgrade"):

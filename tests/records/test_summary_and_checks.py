@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from myofit.records.checks import record_concerns
+from myofit.records.screening import record_concerns
 
 from myofit import InputError, Records, simulate
 from myofit.records.records import Record

@@ -90,7 +90,7 @@ def test_it_shows_the_same_in_a_terminal_as_after_a_run_and_in_jupyter(tmp_path)
     tables["estimates"].loc[tables["estimates"].parameter == "k2", "resolved"] = False
     tables["warnings"] = handmade.table("dataset code message", (0, "drift", "<b>Drift</b>."))
     study = handmade.result(tables)
-    said = describe({"studies": [study.settings]}, handmade.store(tmp_path, study))
+    said = describe([study.settings], handmade.store(tmp_path, study))
     assert repr(study) in said
     assert "f0 (pN) 3.00 2.70 to 3.30" in " ".join(said.split())
     assert "k2 (1/s) not resolved 135 to 165" in " ".join(said.split())

@@ -1,12 +1,13 @@
 """What `myofit run` prints at its end."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
-from myofit.config.loading import Config
 from myofit.results.finished import stored_result
 
 
-def describe(config: Config, results: Path) -> str:
-    studies = [stored_result(results / name, s.described) for name, s in config.studies.items()]
-    parts = [*map(str, studies), f"Report: {(results / 'report.html').resolve()}"]
+def describe(studies: Iterable[Mapping[str, Any]], results: Path) -> str:
+    found = [stored_result(results / settings["name"], settings) for settings in studies]
+    parts = [*map(str, found), f"Report: {(results / 'report.html').resolve()}"]
     return "\n" + "\n\n".join(parts)

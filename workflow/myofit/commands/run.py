@@ -107,7 +107,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif not worked:  # Such as --unlock or --report.
         sys.stderr.writelines(said)
     elif not asked.dryrun and (not asked.targets or {"all", "report"} & set(asked.targets)):
-        print(describe(config, folder / "results"))
+        print(describe((study.described for study in config.studies.values()), folder / "results"))
     if not status and not asked.dryrun and "plan" in asked.targets:
         print((folder / "results" / "plan" / "summary.txt").read_text(encoding="utf-8"), end="")
     return status

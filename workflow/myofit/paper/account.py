@@ -134,6 +134,8 @@ class Paper:
                 f"{number(study.fits.km1.min())} to {number(study.fits.km1.max())} /s.",
             )
             self._outcome(1)
+
+    def with_steps(self) -> None:
         if study := self._with_steps:
             show.text(
                 "Twins differ in how the force moves from one sample to the next, which the rise "
@@ -143,7 +145,7 @@ class Paper:
             )
             show.warnings(study)
             show.table(views.estimates(study), "One temperature, by the likelihood with the steps.")
-            self._figures(WITH_STEPS)
+            self._figures("with_steps")
 
     def two_temperatures(self) -> None:
         if study := self._studies.get(2):

@@ -73,7 +73,7 @@ STEPS = Plot(
     caption="Each line is a data set at one temperature. The rise and the histogram leave a range "
     "of twins (left of each panel). The order of the samples and the sizes and signs of the "
     "force’s steps pick one of them (right, with 95 % intervals).",
-    section=WITH_STEPS,
+    section="with_steps",
     sources=tuple(
         f"{s}/{table}" for s in _STUDIES.values() for table in ("estimates", "intervals")
     ),

@@ -1,0 +1,58 @@
+"""The estimator's algebra on a linear model, whose answers are known in closed form."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from myofit.fit.likelihood.estimator import Estimator
+from myofit.fit.likelihood.moments import Column, Moments
+from myofit.fit.likelihood.replicas import Replicas
+from myofit.model.parameters import Given, Parameters
+
+ONE = np.ones(1)
+
+
+def linear(random, real=20, replicas=4000, steps=3, scatter=1.0, between=0.0, priors=None):
+    """Every statistic measures log f0 with a variance of one. The point is the truth."""
+    copies = Replicas.of([np.arange(real)], replicas, random)
+    observed = scatter * random.standard_normal((real, 1 + steps))
+    simulated = random.standard_normal((len(copies.weights), 1 + steps))
+    simulated += between * copies.draws[:, :1]
+    columns = [Column("score", parameter="f0"), *[Column("steps")] * steps]
+    parameters = Parameters({"f0": (1e-3, 1e3)}, {}, 25, priors=priors or {})
+    slopes, forgiven = np.full((1 + steps, 1), float(real)), np.zeros(1 + steps)
+    return Moments(parameters, np.zeros(1), columns, observed, simulated, slopes, forgiven, copies)
+
+
+@pytest.mark.parametrize(("with_steps", "used"), [(False, 1), (True, 4)])
+def test_it_is_the_mean_of_what_it_uses(with_steps, used):
+    moments = linear(np.random.default_rng(0))
+    estimator = Estimator(moments, ["f0"], with_steps)
+    assert estimator.point[0] == pytest.approx(-moments.observed[:, :used].mean(), abs=0.015)
+    assert estimator.covariance[0, 0] == pytest.approx(1 / (20 * used), rel=0.1)
+
+
+def test_a_prior_is_one_more_measurement():
+    moments = linear(np.random.default_rng(0), priors={"f0": Given(1.2, 1.2 / np.sqrt(20))})
+    estimator = Estimator(moments, ["f0"], with_steps=False)
+    mean = -moments.observed[:, 0].mean()
+    assert estimator.point[0] == pytest.approx((mean + np.log(1.2)) / 2, abs=0.01)
+    assert estimator.covariance[0, 0] == pytest.approx(1 / 40, rel=0.1)
+
+
+def test_weights_from_few_replicas_do_not_flatter_the_error():
+    random = np.random.default_rng(0)
+    every = [Estimator(linear(random, replicas=80, steps=25), ["f0"], True) for _ in range(400)]
+    claimed = np.mean([estimator.covariance[0, 0] for estimator in every])
+    assert claimed == pytest.approx(np.mean([e.point[0] ** 2 for e in every]), rel=0.25)
+
+
+def test_records_that_scatter_more_than_the_model_widen_the_error():
+    moments = linear(np.random.default_rng(0), real=400, scatter=2)
+    assert Estimator(moments, ["f0"], False).spread(ONE).error == pytest.approx(2 / 20, rel=0.1)
+
+
+def test_differences_between_six_preparations_have_five_degrees_of_freedom():
+    spread = Estimator(linear(np.random.default_rng(0), 6, between=10), ["f0"], False).spread(ONE)
+    assert spread.multiple == pytest.approx(stats.t.ppf(0.975, 5), rel=0.02)
+    assert spread.error == pytest.approx(10 / np.sqrt(5), rel=0.15)

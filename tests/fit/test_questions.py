@@ -1,0 +1,129 @@
+"""What did the drug change, and is the scheme right?"""
+
+import numpy as np
+import pytest
+
+import myofit
+from fit.studies import Fitted, searching, simulated
+from myofit.fit.assessment import Assessment, Estimate
+from myofit.fit.comparison import Candidate, verdicts
+from myofit.fit.contrasts import changes
+from myofit.model.quantities import Quantity
+from myofit.model.scheme import TWO_STATE_SCHEME
+from reference import Q10, RATES, WARM
+
+QUICK = {"motors": 20, "q10": Q10, "starts": 1, "rig": "ideal", "annealing_evaluations": 400}
+STEPS = {"k1": "D -> A1", "km1": "A1 -> D", "k2": "A1 -> A2", "km2": "A2 -> A1", "k3": "A2 -> D"}
+
+
+def records_of(model, seed, records=30):
+    return {
+        t: myofit.simulate(
+            model.with_temperature_change(t - 25, Q10), records, 4, 1000, seed + t, noise_sd_pn=0.3
+        )
+        for t in (15, 25)
+    }
+
+
+@pytest.fixture(scope="module")
+def drugged():
+    slowed = myofit.Model(3.0, 20, RATES | {"k3": 1.5})
+    return {"control": records_of(WARM, 100), "drug": records_of(slowed, 200)}
+
+
+def test_a_drug_that_halves_k3_is_found(drugged):
+    result = myofit.fit_records(drugged, differ=["k2", "k3"], steps="ignore", **QUICK)
+    ratios = result.contrasts.query("temperature_c == 25").set_index("parameter")
+    assert ratios.ci_low["k3"] < 0.5 < ratios.ci_high["k3"] < 0.7
+    assert ratios.changed["k3"] and ratios.changed["cycle_rate"] and not ratios.changed["k2"]
+    assert "k1" not in ratios.index and result.conditions == ["control", "drug"]
+    assert "In drug against control, k₃ fell" in repr(result)
+    assert result.figure("contrasts").axes
+
+
+def test_sharing_what_differs_is_rejected_by_name(drugged):
+    result = myofit.fit_records(drugged, differ=["k2"], **QUICK)
+    [message] = result.warnings.message[result.warnings.code == "poor_fit"]
+    assert "Add k3 to 'differ'" in message
+    assert not result.contrasts.changed.any()
+
+
+def test_a_change_allows_for_the_number_of_comparisons():
+    def changed(others):
+        ratios = [Estimate(Quantity("k3", 25, "drug", True), 0.8, 0.67, 0.96, True)]
+        ratios += [Estimate(Quantity(n, 25, "drug", True), 1.01, 0.9, 1.1, True) for n in others]
+        return changes(Assessment(ratios, [], None))[ratios[0].quantity]
+
+    assert changed([]) == (pytest.approx(0.0165, abs=0.001), True)
+    assert not changed(["f0", "k1", "k2", "km1"])[1]
+
+
+def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
+    noise = np.tile([1.0, -1.0], 10)
+    judged = verdicts(
+        [
+            Candidate("worse", 3, 2 + noise, False),
+            Candidate("simple", 6, 0.2 + noise, False),
+            Candidate("rich", 7, np.zeros(20), False),
+            Candidate("misfit", 2, np.zeros(20) - 1, True),
+            Candidate("broken", 2, [], True),
+        ]
+    )
+    assert [v.verdict for v in judged] == ["rejected", "chosen", "as_good", *["rejected"] * 2]
+    assert (judged[1].score, judged[1].score_error) == pytest.approx((4, 20 / np.sqrt(19)))
+
+
+def test_the_held_out_loss_is_that_of_fits_to_the_other_records():
+    dataset = simulated(records=4, duration_s=3)
+    fitted = Fitted(dataset, steps="ignore")
+    likelihood, best = fitted.search.likelihood, fitted.fits[0]
+    left_out = 0.0
+    for number, (temperature_c, index) in enumerate((t, i) for t in dataset for i in range(4)):
+        rest = myofit.Records([r for i, r in enumerate(dataset[temperature_c]) if i != index])
+        values = searching(dataset | {temperature_c: rest}).polish(best.values).values
+        left_out += likelihood.losses([likelihood.parameters.point(values)])[number, 0]
+    optimism = fitted.assessment.findings.held_out.sum() - best.loss
+    assert 0.5 < optimism / (left_out - best.loss) < 1.2
+
+
+@pytest.mark.parametrize("true", ["two_state", "paper"])
+def test_the_true_scheme_is_chosen(true):
+    two = myofit.Model(3.0, 20, {"k1": 8, "km1": 7}, TWO_STATE_SCHEME)
+    records = records_of(WARM if true == "paper" else two, 300, records=12)
+    result = myofit.fit_records(records, scheme=["paper", "two_state"], steps="ignore", **QUICK)
+    table = result.schemes.set_index("scheme")
+    assert table.verdict[true] == "chosen" and table.parameters.to_dict() == {
+        "paper": 6,
+        "two_state": 3,
+    }
+    assert (table.verdict["two_state"] == "rejected") == (true == "paper")
+    assert set(result.steps.rate) == set(result.model.rates) == set(result.rates)
+    assert result.estimates.estimate[0] == table.f0[true] == pytest.approx(3, rel=0.1)
+
+
+def test_fixed_and_tied_rates():
+    fitted = Fitted(
+        simulated(records=12), fixed={"k1": 5}, tied={"km2": "0.667 * km1"}, method="histogram"
+    )
+    assert "k1" not in fitted.estimates
+    assert fitted.estimates["km2"].estimate == pytest.approx(
+        0.667 * fitted.estimates["km1"].estimate
+    )
+
+
+def test_twins_are_found_for_any_scheme():
+    states = {"D": "detached", "A1": {"uniform": [-1, 1]}, "A2": {"uniform": [0.2, 1]}}
+    schemes = {"mine": {"states": states, "rates": STEPS}}
+    fitted = Fitted(
+        simulated([25]), bootstrap=40, method="histogram", scheme="mine", schemes=schemes
+    )
+    assert not any(fitted.estimates[name].resolved for name in RATES)
+    assert fitted.estimates["f0"].resolved and fitted.estimates["k1"].ci_high > 12
+
+
+def test_two_states_have_no_twins_and_no_cycle():
+    model = myofit.Model(3.0, 20, {"k1": 8, "km1": 7}, TWO_STATE_SCHEME)
+    dataset = {25.0: myofit.simulate(model, 60, 3, 1000, 1, noise_sd_pn=0.3)}
+    fitted = Fitted(dataset, bootstrap=40, method="histogram", scheme="two_state", q10=1)
+    assert "cycle_rate" not in fitted.estimates and not fitted.warnings
+    assert fitted.estimates["k1"].resolved and max(fitted.errors(model.rates).values()) < 3.5

@@ -1,0 +1,77 @@
+"""A scheme with every kind of force, against a simulator that takes small steps in time."""
+
+import numpy as np
+import pytest
+
+from myofit import Instrument, Model, simulate
+from myofit.config.schemes import scheme_from
+from myofit.model.differences import HARMONICS, motor_transforms
+from myofit.model.state_space import Sampling, state_space
+from reference import lagged_products, plateau_autocovariance, stepped_records, z_scores
+
+SCHEME = {
+    "states": {
+        "D": "detached",
+        "A1": {"gaussian": [0.1, 0.4], "redrawn": 150},
+        "A2": {"uniform": [0.1, 1], "force": "kept"},
+        "A3": {"constant": 0.6},
+    },
+    "rates": {
+        "k1": "D -> A1",
+        "km1": "A1 -> D",
+        "k2": "A1 -> A2",
+        "k3": "A2 -> A3",
+        "k4": "A3 -> D",
+    },
+}
+MODEL = Model(2.0, 5, {"k1": 90, "km1": 30, "k2": 120, "k3": 60, "k4": 110}, scheme_from(SCHEME))
+GENERATOR = np.array([[0, 90, 0, 0], [30, 150, 120, 0], [0, 0, 0, 60], [110, 0, 0, 0]])
+LAGS = [0, 1, 3, 10, 40]
+
+
+@pytest.fixture(scope="module", params=["theirs", "ours"])
+def force(request):
+    if request.param == "ours":
+        return simulate(MODEL, 1500, 0.4, 1000, seed=1).force_pn
+    random = np.random.default_rng(0)
+
+    def draw(states):
+        size = len(states)
+        laws = 0, random.normal(0.1, 0.4, size), random.uniform(0.1, 1, size), 0.6
+        return 2.0 * np.choose(states, laws)
+
+    return stepped_records(GENERATOR, draw, 5, 600, 400, random, kept=[2])
+
+
+def test_the_rise(force):
+    at = np.array([3, 10, 30, 399])
+    assert np.abs(z_scores(force[:, at], MODEL.mean_force(at / 1000))).max() < 4
+
+
+def test_the_histogram(force):
+    edges = np.arange(-0.5, 8, 1.0)
+    shares = [np.histogram(row, edges)[0] / len(row) for row in force[:, 100:]]
+    assert np.abs(z_scores(shares, MODEL.force_probabilities(edges))).max() < 4
+
+
+def test_the_covariance(force):
+    products = lagged_products(force[:, 100:], MODEL.plateau_force, LAGS)
+    expected = MODEL.force_autocovariance(np.divide(LAGS, 1000))
+    assert np.abs(z_scores(products, expected)).max() < 4
+    assert np.abs(z_scores(np.diff(products), np.diff(expected))).max() < 4
+
+
+def test_the_steps(force):
+    recording = Instrument(), (), Sampling(1000)
+    [motor] = motor_transforms(MODEL, (0.1, 0.4), recording, (1,), np.array([0.5]))
+    waves = np.exp(0.5j * np.diff(force[:, 100:])[..., None] * HARMONICS).mean(axis=1)
+    assert np.abs(z_scores(waves.view(float), (motor**5).view(float))).max() < 4
+
+
+def test_the_state_space_has_that_covariance_but_for_what_never_decays():
+    space = state_space(MODEL, Sampling(1000), 0.0)
+    # A motor's kept force is a constant, which the Lyapunov equation cannot hold.
+    fading = type(space)(**vars(space) | {"transition": space.transition * (1 - 1e-9)})
+    found = plateau_autocovariance(fading, MODEL.occupancy, 12)
+    expected = MODEL.force_autocovariance(np.arange(12) / 1000)
+    assert np.diff(found) == pytest.approx(np.diff(expected), rel=1e-4)

@@ -1,0 +1,83 @@
+"""What version 0.1.0 gave, and what it offered."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from fit.studies import Fitted
+from myofit.config.loading import reference_case
+from myofit.results.estimates import study_tables
+from myofit.results.rows import load_rows
+from myofit.support.moved import MOVED
+from myofit.support.seeds import Seed
+from release.pinned_studies import STUDIES, dataset
+
+PINNED = json.loads(Path(__file__).with_name("pinned.json").read_bytes())
+FORMAT_1 = Path(__file__).parents[1] / "records" / "format_1"
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_optimum_and_the_intervals(name):
+    """The likelihood's intervals now come from replicas, and no longer from the records' scatter.
+
+    So they agree only as well as that scatter knew them. Its estimates from 100 records were
+    corrected by the histogram's shape, which the steps have replaced.
+    """
+    temperatures_c, records, study = STUDIES[name]
+    pinned, seed = PINNED[name], Seed(1).child(name, 0)
+    fitted = Fitted(dataset(temperatures_c, records), seed=seed, steps="ignore", **study)
+    best = min(fitted.fits, key=lambda fit: fit.loss)
+    assert best.loss == pytest.approx(pinned["loss"], rel=1e-7)
+    if name != "histogram_one_temperature":  # Whose optimum is any of the twins.
+        found = {parameter: best.values[parameter] for parameter in pinned["optimum"]}
+        assert found == pytest.approx(pinned["optimum"], rel=2e-3)
+    for parameter, (estimate, low, high, resolved) in pinned["estimates"].items():
+        own = fitted.estimates[parameter]
+        assert own.resolved == resolved, parameter
+        if resolved and records < 100:
+            assert own.estimate == pytest.approx(estimate, rel=2e-3), parameter
+        if resolved:
+            assert own.ci_high - own.ci_low == pytest.approx(high - low, rel=0.4), parameter
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "myofit:Instrument.delay_s",
+        "myofit:Scheme",
+        "myofit.errors:InputError",
+        "myofit.jobs:logged",
+        "myofit.simulation:simulate",
+        "myofit.truth:Truth",
+        "myofit.planning.resources:Need",
+        "myofit.calibration.scores:summary_table",
+        "myofit.model.scheme:detailed_balance_km3",
+        "myofit.records.store:load_records",
+        "myofit.report.sections:Report",
+    ],
+)
+def test_a_documented_name_keeps_its_path(path):
+    module, _, names = path.partition(":")
+    found = import_module(module)
+    for name in names.split("."):
+        found = getattr(found, name)
+    assert callable(found)
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_a_moved_module_is_the_same_module(old, new):
+    assert import_module(f"myofit.{old}") is import_module(f"myofit.{new}")
+
+
+def test_stored_fits_and_assessments_become_todays_tables():
+    rows = load_rows([FORMAT_1 / "study_fits.json", FORMAT_1 / "study_assessments.json"])
+    tables = study_tables(rows, reference_case().fit, [15, 25], {})
+    stored = {
+        (row["parameter"], row["temperature_c"]): row["estimate"] for row in rows["intervals"]
+    }
+    assert (
+        tables["estimates"].set_index(["parameter", "temperature_c"]).estimate.to_dict() == stored
+    )
+    assert tables["fits"].reached_best.all() and len(tables["checks"]) == len(rows["checks"])

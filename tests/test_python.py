@@ -1,0 +1,73 @@
+"""Fitting and planning from Python."""
+
+import numpy as np
+import pytest
+
+import myofit
+from fit.studies import Fitted, simulated
+from myofit.simulation.stored import save_simulated, stored_or_simulated
+from reference import Q10, RATES, WARM
+
+SIMULATION = {"f0": 3, "rates": RATES, "temperatures_c": [25, 15], "records": 30, "duration_s": 4}
+GUESS = {"motors": 20, "q10": Q10, "simulation": SIMULATION | {"noise_sd": 0.3}}
+RECORDS = {25: myofit.simulate(WARM, 3, 1, 1000, seed=1)}
+
+
+@pytest.mark.parametrize(
+    ("records", "settings", "said"),
+    [
+        ("records.csv", {}, "what myofit.read_records returns"),
+        ({"warm": RECORDS[25]}, {}, "'warm' is not a temperature"),
+        ({25: np.zeros((3, 100))}, {}, "not records"),
+        (RECORDS, {}, "it needs 'motors'"),
+        (RECORDS, {"motor": 20}, "motors"),
+        (RECORDS, {"motors": 20, "seed": -1}, "seed"),
+        (RECORDS, {"motors": 20, "scheme": "papr"}, "Did you mean 'paper'"),
+        (RECORDS, {"motors": 20, "rig": {"lag": 80}}, "lag_hz"),
+        (RECORDS, {"motors": 20, "differ": ["k3"]}, "two or more conditions"),
+        (RECORDS, {"motors": 20, "tied": {"k1": "k9"}}, "cannot follow k9"),
+        (RECORDS, {"motors": 20, "schemes": {"a": {"states": {}}}}, "schemes.a: it needs"),
+    ],
+)
+def test_a_mistake_is_named(records, settings, said):
+    with pytest.raises(myofit.InputError, match=said):
+        myofit.fit_records(records, **settings)
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return myofit.plan_experiment(GUESS, records=[6, 30], precision=0.2)
+
+
+def test_a_plans_errors_are_those_that_a_fit_finds(plan):
+    errors = plan.designs.pivot(index="parameter", columns="records", values="expected_error")
+    fitted = Fitted(simulated(records=30))
+    for name in ("f0", *RATES):
+        assert errors[30][name] == pytest.approx(fitted.width(name), rel=0.3)
+        assert errors[6][name] == pytest.approx(np.sqrt(5) * errors[30][name], rel=0.25)
+
+
+def test_a_plan_names_the_cheapest_design_that_is_good_enough(plan):
+    assert "to 20 % is 30 records of 4 s at 25 and 15 °C, which is 240 s" in plan.sentence
+    assert "is 6 records" in type(plan)(plan.designs, 0.5).sentence
+    assert type(plan)(plan.designs, 0.01).sentence.startswith("No design gives")
+    assert len(plan.figure().axes) == 6
+
+
+def test_a_pilot_is_a_guess(plan):
+    settings = {"motors": 20, "q10": Q10, "starts": 1, "rig": "ideal"}
+    pilot = myofit.fit_records(simulated(records=30), **settings)
+    found, known = (p.designs.query("records == 30") for p in (myofit.plan_experiment(pilot), plan))
+    assert found.expected_error.tolist() == pytest.approx(known.expected_error.tolist(), rel=0.35)
+
+
+def test_records_that_were_not_kept_come_back_the_same(tmp_path):
+    truth = {"f0": 3, "motors": 20, "rates": RATES, "q10": Q10, "noise_sd": 0.3}
+    protocol = {"records": 3, "duration_s": 1, "sample_rate_hz": 1000, "instrument": {}}
+    recipe = {"seed": 1, "study": "a", "temperature_c": 15.0, "protocol": protocol}
+    recipe["truth"] = truth | {"reference_temperature_c": 25}
+    save_simulated(tmp_path / "all.h5", recipe, [0, 1])
+    save_simulated(tmp_path / "none.h5", recipe, [])
+    kept, made = (stored_or_simulated([tmp_path / name], 1)[15] for name in ("all.h5", "none.h5"))
+    assert np.array_equal(kept.force_pn, made.force_pn)
+    assert (tmp_path / "none.h5").stat().st_size < 10_000
