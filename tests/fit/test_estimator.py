@@ -1,5 +1,7 @@
 """The estimator's algebra on a linear model, whose answers are known in closed form."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -53,6 +55,7 @@ def test_records_that_scatter_more_than_the_model_widen_the_error():
 
 
 def test_differences_between_six_preparations_have_five_degrees_of_freedom():
-    spread = Estimator(linear(np.random.default_rng(0), 6, between=10), ["f0"], False).spread(ONE)
+    moments = linear(np.random.default_rng(0), 6, between=10)
+    spread = Estimator(replace(moments, slopes=100 * moments.slopes), ["f0"], False).spread(ONE)
     assert spread.multiple == pytest.approx(stats.t.ppf(0.975, 5), rel=0.02)
-    assert spread.error == pytest.approx(10 / np.sqrt(5), rel=0.15)
+    assert spread.error == pytest.approx(0.1 / np.sqrt(5), rel=0.15)

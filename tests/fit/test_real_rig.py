@@ -7,10 +7,13 @@ import pytest
 
 from fit.studies import Fitted, simulated
 from myofit import Records
+from myofit.model.rig import EFFECTS
 from myofit.records.records import Record
+from myofit.simulation.recording import Preparation
 from reference import Q10, RATES, RIG, rig_records
 
 TRUTH = {"f0": 3.0, **RATES}
+NO_RIG = {effect.size: "none" for effect in EFFECTS}
 MOTORS = [16, 23, 20, 18, 25, 18]
 
 
@@ -50,12 +53,14 @@ def test_taken_as_ideal_it_is_a_poor_fit_that_names_the_rig(dataset):
     assert "Write rig: auto" in Fitted(dataset, steps="ignore").warnings["poor_fit"]
 
 
-def test_records_of_one_preparation_are_not_independent(dataset, fitted):
-    """The mean number of motors is known from six preparations, and not from 24 records."""
-    between = np.std(MOTORS, ddof=1) / 20 / np.sqrt(6)
-    assert 0.7 * between < fitted.width("plateau_force") < 1.6 * between
-    apart = Fitted(changed(dataset, lambda r: {"preparation": ""}), rig="auto", steps="ignore")
-    assert apart.width("plateau_force") < 0.85 * fitted.width("plateau_force")
+def test_records_of_one_preparation_are_not_independent():
+    """The mean number of motors is known from four preparations, and not from 80 records."""
+    four = [Preparation(str(motors), motors, 1.0) for motors in (16, 19, 21, 24)]
+    shared = simulated(records=40, duration_s=3, preparations=four)
+    apart = changed(shared, lambda r: {"preparation": ""})
+    fits = [Fitted(d, rig=NO_RIG | {"motors_sd": "fit"}, steps="ignore") for d in (shared, apart)]
+    assert fits[0].width("plateau_force") > 2 * fits[1].width("plateau_force")
+    assert not fits[0].warnings
 
 
 def test_counted_motors_are_used(dataset, fitted):
@@ -98,8 +103,7 @@ def test_effects_that_are_not_there_are_left_out_but_widen_the_intervals():
 )
 def test_an_effect_that_the_model_lacks_is_named(effect, cause):
     dataset = simulated(records=30, baseline_s=0.5, **effect)
-    rig = dict.fromkeys(["lag_hz", "lag2_hz", "bead_sd", "bead2_sd", "hum", "drift"], "none")
-    assert cause in Fitted(dataset, rig=rig).warnings["poor_fit"]
+    assert cause in Fitted(dataset, rig=NO_RIG | {"drift": "fit"}).warnings["poor_fit"]
 
 
 def test_records_that_start_late_do_not_have_their_force_taken_for_noise():

@@ -23,7 +23,8 @@ def test_the_optimum_and_the_intervals(name):
     """The likelihood's intervals now come from replicas, and no longer from the records' scatter.
 
     So they agree only as well as that scatter knew them. Its estimates from 100 records were
-    corrected by the histogram's shape, which the steps have replaced.
+    corrected by the histogram's shape, which the steps have replaced. The bootstrap's random twins
+    are found numerically, which moves its ends a little.
     """
     temperatures_c, records, study = STUDIES[name]
     pinned, seed = PINNED[name], Seed(1).child(name, 0)
@@ -35,7 +36,8 @@ def test_the_optimum_and_the_intervals(name):
         assert found == pytest.approx(pinned["optimum"], rel=2e-3)
     for parameter, (estimate, low, high, resolved) in pinned["estimates"].items():
         own = fitted.estimates[parameter]
-        assert own.resolved == resolved, parameter
+        borderline = 2.8 * low < high < 3.2 * low
+        assert own.resolved == resolved or borderline, parameter
         if resolved and records < 100:
             assert own.estimate == pytest.approx(estimate, rel=2e-3), parameter
         if resolved:

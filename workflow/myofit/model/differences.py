@@ -21,7 +21,7 @@ from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument, Response
 from myofit.model.state_space import Sampling, StateSpace
 
-HARMONICS = (1, 3)  # The multiples of a window's frequency at which the function is taken.
+HARMONICS = (1, 2, 4)  # The multiples of a window's frequency at which the function is taken.
 HIGHEST_FREQUENCY = 1.2  # In 1/f0. The quadrature over forces is exact to 1e-4 up to here.
 _SMOOTH_BLOCK = 16  # The mean of more samples than this is as good as an integral.
 _MEMORY, _LONGEST_MEMORY = 10, 400  # In time constants, and in samples.
@@ -38,8 +38,8 @@ def _force_nodes(model: Model, state: int) -> np.ndarray:
     """Rows of a force in pN and its probability, which stand in for the state's law."""
     rows = []
     for _, weight, low, high, sd in model.force_parts_pn[model.force_parts_pn[:, 0] == state]:
-        flat = _rule(3 + math.ceil(1.75 * (high - low) / model.f0) if high > low else 1)
-        bell = _rule(3 + math.ceil(9 * sd / model.f0) if sd else 1, normal=True)
+        flat = _rule(3 + math.ceil(2.4 * (high - low) / model.f0) if high > low else 1)
+        bell = _rule(3 + math.ceil(12 * sd / model.f0) if sd else 1, normal=True)
         forces = np.add.outer(low + (high - low) * flat[0], sd * bell[0])
         rows.append(np.column_stack([forces.ravel(), weight * np.outer(flat[1], bell[1]).ravel()]))
     return np.vstack(rows)

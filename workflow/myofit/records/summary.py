@@ -116,7 +116,7 @@ def forces_at(records: Iterable[Record], times_s: np.ndarray) -> np.ndarray:
     rows = []
     for record in records:
         position = ((times_s - record.first_time_s) * record.sample_rate_hz).round(6)
-        force = record.force_pn[: math.ceil(position[-1]) + 2]
+        force = record.force_pn[: max(0, math.ceil(position[-1])) + 2]
         rows.append(np.interp(position, np.arange(len(force)), force, np.nan, np.nan))
     return np.array(rows, dtype=np.float32)
 

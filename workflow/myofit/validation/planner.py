@@ -76,9 +76,7 @@ class Plan:
     def kinetic(self) -> pd.DataFrame:
         """The rows that must reach the precision: those of f0 and the rates."""
         names = self.designs.parameter
-        return self.designs[
-            [plain(n) == "f0" or is_rate(n) for n in names] & ~names.str.contains("/")
-        ]
+        return self.designs[[(plain(n) == "f0" or is_rate(n)) and "/" not in n for n in names]]
 
     @property
     def sentence(self) -> str:

@@ -201,6 +201,7 @@ class HistogramLoss:
     def polish(self, start: np.ndarray, tolerance: float = 1e-10) -> Fit:
         """Bounded least squares from `start`."""
         bounds = self.parameters.lower, self.parameters.upper
+        start = start.clip(*bounds)
         result = least_squares(
             self.residuals, start, self.jacobian, bounds, ftol=tolerance, xtol=tolerance, gtol=1e-15
         )

@@ -14,12 +14,13 @@ from myofit.fit.histogram.loss import HistogramLoss
 from myofit.fit.histogram.valley import valley
 from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Values
-from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental
+from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, is_rate
 from myofit.records.concerns import Concern
 from myofit.records.screening import FEWEST_TO_CHECK
 
 _TWIN_EVERY = 4
-_MOST_STRETCH = 1.5  # Replicates also slide along a valley, which is no error of its ends.
+_FURTHER_STARTS, _VALLEYS, _NEIGHBOURING = 6, 16, 0.3
+_GENERIC_RATE, _GENERIC_SPAN = 0.2, 5  # In one over the rise time, and in logarithms.
 _CHANGED = 1e-4  # A relative change along a valley that rounding cannot explain.
 
 _ONE_TEMPERATURE = Concern(
@@ -168,43 +169,61 @@ class HistogramMethod:
         }
         return [concern for concern, flag in applies.items() if flag]
 
+    def _ranges(self, points: Sequence[np.ndarray]) -> Intervals:
+        first, *others = (self._quantities(self.parameters.values(point)) for point in points)
+        return widened({quantity: (value, value) for quantity, value in first.items()}, others)
+
+    def _undetermined(self, point: np.ndarray) -> frozenset[Quantity]:
+        """Judged away from the bounds, where a valley may have shrunk to a point."""
+        slowest = np.log(_GENERIC_RATE / self.loss.summaries[-1].rise_time_s)
+        rates = np.array([is_rate(name) for name in self.parameters.names])
+        inside = np.where(rates, point.clip(slowest, slowest + _GENERIC_SPAN), point)
+        inside = inside.clip(self.parameters.lower, self.parameters.upper)
+        ranges = self._ranges([inside, *valley(self.loss, inside, most_steps=2)])
+        return frozenset(q for q, (low, high) in ranges.items() if high - low > _CHANGED * abs(low))
+
+    def _equals(self, fits: Sequence[Fit], random: np.random.Generator) -> list[np.ndarray]:
+        """Points that fit as well as the best. Their valley may be in several pieces."""
+        found: list[np.ndarray] = []
+        best, *others = (self.parameters.point(fit.values) for fit in fits)
+        scattered = (best + random.normal(0, 2, len(best)) for _ in range(_FURTHER_STARTS))
+        for start in (best, *others, *scattered):
+            fit = self.loss.polish(start) if found else fits[0]
+            point = self.parameters.point(fit.values)
+            known = found and np.abs(np.array(found) - point).max(axis=1).min() < _NEIGHBOURING
+            if fit.loss <= self.tie_limit(fits[0].loss) and not known:
+                found += [point, *valley(self.loss, point)]
+        return found
+
     def examine(self, fits: Sequence[Fit], random: np.random.Generator, effort: Effort) -> Findings:
         """With no bootstrap, only what is undetermined gets a range."""
         best, point = fits[0], self.parameters.point(fits[0].values)
-        here = self._quantities(best.values)
-        equals = valley(self.loss, point)
-        ties = [fit.values for fit in fits if fit.loss <= self.tie_limit(best.loss)]
-        alike = [self._quantities(self.parameters.values(member)) for member in equals]
-        ranges = widened({quantity: (value, value) for quantity, value in here.items()}, alike)
-        undetermined = frozenset(
-            q for q, (low, high) in ranges.items() if high - low > _CHANGED * abs(here[q])
-        )
-        intervals, covariance = {quantity: ranges[quantity] for quantity in undetermined}, None
+        ties = [fit for fit in fits if fit.loss <= self.tie_limit(best.loss)]
+        undetermined = self._undetermined(point)
+        equals = self._equals(ties, random) if undetermined else []
+        intervals, covariance, alike = {}, None, [point, *equals]
 
         if effort.bootstrap and self.problem.preparations.fewest >= FEWEST_TO_CHECK:
-            twins = [] if equals else valley(self.warmest_loss, point)
+            twins = equals or valley(self.warmest_loss, point)
             replicates = list(self._replicates(point, twins, effort.bootstrap, random))
             intervals = self._percentiles(replicates)
-            intervals |= {q: _stretched(ranges[q], intervals[q], here[q]) for q in undetermined}
-            if not equals:
-                points = [self.parameters.point(replicate.values) for replicate in replicates]
+            points = [self.parameters.point(replicate.values) for replicate in replicates]
+            if undetermined:  # A valley's ends move with the data.
+                alike += [twin for own in points[:_VALLEYS] for twin in valley(self.loss, own)]
+            else:
                 covariance = np.atleast_2d(np.cov(points, rowvar=False))
+        for quantity, along in self._ranges(alike).items():
+            if quantity in undetermined:
+                ends = [*along, *intervals.get(quantity, ())]
+                intervals[quantity] = min(ends), max(ends)
         checks, curves = self._checked(point, equals)
         return Findings(
             self.parameters,
             best.values,
-            intervals=widened(intervals, map(self._quantities, ties)),
+            intervals=widened(intervals, (self._quantities(tie.values) for tie in ties)),
             covariance=covariance,
             undetermined=undetermined,
             checks=checks,
             concerns=[*self._concerns(bool(undetermined)), *goodness.misfits(checks)],
             curves=curves,
         )
-
-
-def _stretched(
-    ends: tuple[float, float], interval: tuple[float, float], value: float
-) -> tuple[float, float]:
-    """A valley's range, whose ends have the relative error that `interval` gives `value`."""
-    low, high = np.clip(np.divide(interval, value), 1 / _MOST_STRETCH, _MOST_STRETCH)
-    return min(ends[0] * min(low, 1), interval[0]), max(ends[1] * max(high, 1), interval[1])

@@ -8,7 +8,7 @@ from myofit.fit.histogram.loss import HistogramLoss
 # twins give about 1e-9, from rounding, and two temperatures' weakest direction about 1e-3.
 _FLAT = 1e-6
 _DIFFERENCE = 1e-4
-_LONGEST_STEP, _SHORTEST_STEP, _MOST_STEPS = 0.25, 1e-3, 120
+_LONGEST_STEP, _SHORTEST_STEP = 0.25, 1e-3
 _SAME = 1e-7  # Residuals are divided by the norm of their data.
 
 
@@ -25,13 +25,15 @@ def _axes(loss: HistogramLoss, point: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return np.linalg.qr((right[~steep] / scales).T)[0].T, inverse
 
 
-def _walk(loss: HistogramLoss, start: np.ndarray, heading: np.ndarray) -> list[np.ndarray]:
+def _walk(
+    loss: HistogramLoss, start: np.ndarray, heading: np.ndarray, most_steps: int
+) -> list[np.ndarray]:
     """Follow the valley from `start`, first towards `heading`, until it meets a bound or closes."""
     lower, upper = loss.parameters.lower, loss.parameters.upper
     target = loss.residuals(start)
     path, length = [start], _LONGEST_STEP
     flat, inverse = _axes(loss, start)
-    while length > _SHORTEST_STEP and len(path) < _MOST_STEPS:
+    while length > _SHORTEST_STEP and len(path) <= most_steps:
         along = flat.T @ flat @ heading
         if np.linalg.norm(along) < 1e-3:
             break
@@ -50,12 +52,12 @@ def _walk(loss: HistogramLoss, start: np.ndarray, heading: np.ndarray) -> list[n
     return path[1:]
 
 
-def valley(loss: HistogramLoss, point: np.ndarray) -> list[np.ndarray]:
+def valley(loss: HistogramLoss, point: np.ndarray, most_steps: int = 120) -> list[np.ndarray]:
     """Points that fit exactly as `point` does, out to the bounds. Empty if there are none."""
     flat, _ = _axes(loss, point)
     if len(flat) > 1:  # Each parameter's own direction shows most of its range.
         flat = np.eye(len(point))[np.linalg.norm(flat, axis=0) > 1e-3]
-    walks = [_walk(loss, point, sign * heading) for heading in flat for sign in (-1, 1)]
+    walks = [_walk(loss, point, sign * heading, most_steps) for heading in flat for sign in (-1, 1)]
     members = [member for walk in walks for member in walk]
     # Bounds may close in on a valley from both sides, which makes it no less flat.
     return members or [point + _SHORTEST_STEP * heading for heading in flat]

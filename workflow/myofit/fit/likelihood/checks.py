@@ -9,8 +9,9 @@ from scipy.special import chdtrc, ndtr
 from myofit.fit.findings import Check
 from myofit.fit.likelihood.estimator import Estimator
 from myofit.fit.likelihood.moments import Column, Moments
+from myofit.fit.likelihood.residuals import CHECKS
 from myofit.fit.settings import FitSettings
-from myofit.model.quantities import is_instrumental, is_rate, plain, words
+from myofit.model.quantities import Condition, is_instrumental, is_rate, plain, words
 from myofit.model.rig import RIG_KINDS
 from myofit.records.concerns import Concern, Doubt
 
@@ -46,20 +47,23 @@ _EVIDENCE = {
         "a wrong force law or number of motors. Compare schemes, or write motors: fit",
     ),
 }
-_NEEDS_RIG = ("whiteness", "spectrum", "levels", "noise")
+_NEEDS_RIG = ("whiteness", "spectrum", "levels")
+_OF_FLUCTUATIONS = ("whiteness", "spectrum", "noise")  # They leave the plateau force standing.
+# These make others fail with them. Each is blamed from this share of the worst failure on.
+_TELLING = {"score": 0.8, "steadiness": 0.6, "noise": 0.6}
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checks, and the statistic that fails worst if the fit is poor."""
+    """The checks, and the warning if the fit is poor."""
 
     checks: list[Check]
-    worst: Column | None
+    poor_fit: Concern | None
 
 
-def _drawn(moments: Moments, rows: np.ndarray, priors: np.ndarray, seed: int) -> np.ndarray:
+def _drawn(moments: Moments, rows: np.ndarray, priors: np.ndarray) -> np.ndarray:
     """The sums that studies of this size give: of replicas drawn by stratum, and of the priors."""
-    random, replicas = np.random.default_rng(seed), moments.replicas
+    random, replicas = np.random.default_rng(moments.replicas.seed), moments.replicas
     sums = random.standard_normal((_DRAWS, len(priors))) @ priors
     for stratum in range(replicas.strata.max() + 1):
         own = replicas.strata == stratum
@@ -77,12 +81,10 @@ def _p_value(observed: np.ndarray, drawn: np.ndarray) -> float:
 
 def steps_check(joint: Estimator, gaussian: Estimator) -> tuple[Check, bool]:
     """That the steps leave nothing unexplained, and move no estimate more than chance allows."""
-    moments, seed = joint.moments, joint.moments.replicas.seed
+    moments = joint.moments
     rows, priors = joint.whitened(moments.centred), joint.prior_rows[joint.rough]
     fresh = 1 / (1 - joint.leverages)[:, None]
-    squares = (
-        _drawn(moments, joint.surplus(rows) * np.sqrt(fresh), joint.surplus(priors), seed) ** 2
-    )
+    squares = _drawn(moments, joint.surplus(rows) * np.sqrt(fresh), joint.surplus(priors)) ** 2
     drawn, observed = squares.sum(axis=1), (joint.surplus(joint.sums) ** 2).sum()
     scale = drawn.var() / (2 * drawn.mean() + 1e-300) + 1e-300
     unexplained = max(np.mean(drawn >= observed), chdtrc(drawn.mean() / scale, observed / scale))
@@ -90,7 +92,7 @@ def steps_check(joint: Estimator, gaussian: Estimator) -> tuple[Check, bool]:
     own = [i for i in joint.free if not is_instrumental(moments.parameters.names[i])]
     shifts = joint.pulls(rows) * fresh - gaussian.pulls(gaussian.whitened(moments.centred))
     of_priors = joint.pulls(priors) - gaussian.pulls(gaussian.prior_rows[joint.rough])
-    drawn = _drawn(moments, shifts[:, own], of_priors[:, own], seed)
+    drawn = _drawn(moments, shifts[:, own], of_priors[:, own])
     shift, errors = joint.pulls(joint.sums) - gaussian.pulls(gaussian.sums), drawn.std(axis=0)
     moved = _p_value(shift[own] / (errors + 1e-9), drawn / (errors + 1e-9)) if own else 1.0
     p_value = min(1.0, 2 * unexplained, 2 * moved)
@@ -106,45 +108,83 @@ def _name(column: Column) -> str:
     return "temperature" if "°C" in column.parameter else "shared"
 
 
-def check_fit(estimator: Estimator, suspects: Sequence[str]) -> Verdict:
+def _pooling(columns: Sequence[Column]) -> tuple[list[Column], np.ndarray]:
+    """Each statistic, and then the sum over the conditions of each check's: a rig is in them all."""
+    own, unit = [i for i, c in enumerate(columns) if c.family != "score"], np.eye(len(columns))
+    if len(own) == len(CHECKS):
+        return list(columns), unit
+    sums = unit[own].reshape(-1, len(CHECKS), len(columns)).sum(axis=0)
+    return [*columns, *map(Column, CHECKS)], np.vstack([unit, sums])
+
+
+@dataclass(frozen=True, eq=False)
+class _Residuals:
+    """The statistics that are tested, as `weights` on the columns of the estimator's moments."""
+
+    estimator: Estimator
+    weights: np.ndarray
+
+    def shift(self, whitened: np.ndarray) -> np.ndarray:
+        return self.estimator.pulls(whitened) @ (self.weights @ self.estimator.moments.slopes).T
+
+    def at_estimate(self, rows: np.ndarray) -> np.ndarray:
+        return rows @ self.weights.T + self.shift(self.estimator.whitened(rows))
+
+    @property
+    def observed(self) -> np.ndarray:
+        """Less what the replicas give on average."""
+        moments = self.estimator.moments
+        own = self.weights @ moments.observed.sum(axis=0) + self.shift(self.estimator.sums)
+        return own - moments.replicas.weights @ self.at_estimate(moments.simulated)
+
+    @property
+    def drawn(self) -> np.ndarray:
+        estimator, moments = self.estimator, self.estimator.moments
+        # The replicas' own mean is uncertain too.
+        scales = np.sqrt(1 + moments.replicas.weights) / (1 - estimator.leverages)
+        rows = self.at_estimate(moments.centred) * scales[:, None]
+        return _drawn(moments, rows, self.shift(estimator.prior_rows[estimator.rough]))
+
+
+def _likeliest(columns: Sequence[Column], sizes: np.ndarray, has_rig: bool) -> Column:
+    """Of the statistics that fail nearly as badly as the worst, the one with the fewest causes."""
+    ranked = [(columns[i], sizes[i] / sizes.max()) for i in np.argsort(-sizes)]
+    for family, least in (_TELLING | dict.fromkeys(_NEEDS_RIG * (not has_rig), 0.3)).items():
+        for column, share in ranked:
+            if column.family == family and share >= least:
+                return column
+    return ranked[0][0]
+
+
+def check_fit(estimator: Estimator, suspects: Sequence[str], settings: FitSettings) -> Verdict:
     """`suspects` are held parameters, whose scores show whether they are wrong.
 
     Each statistic is taken at the estimate, for the replicas as for the records.
     """
-    moments, replicas = estimator.moments, estimator.moments.replicas
+    moments = estimator.moments
     tested = [
         i
         for i, column in enumerate(moments.columns)
         if column.parameter in suspects or column.family not in ("score", "steps")
     ]
-    slopes = moments.slopes[tested].T
-
-    def at_estimate(rows: np.ndarray) -> np.ndarray:
-        return rows[:, tested] + estimator.pulls(estimator.whitened(rows)) @ slopes
-
-    observed = moments.observed[:, tested].sum(axis=0) + estimator.pulls(estimator.sums) @ slopes
-    observed -= replicas.weights @ at_estimate(moments.simulated)
-    # The replicas' own mean is uncertain too.
-    scales = np.sqrt(1 + replicas.weights) / (1 - estimator.leverages)
-    priors = estimator.pulls(estimator.prior_rows[estimator.rough]) @ slopes
-    drawn = _drawn(moments, at_estimate(moments.centred) * scales[:, None], priors, replicas.seed)
-    errors = np.hypot(drawn.std(axis=0), moments.forgiven[tested])
+    columns, pooling = _pooling([moments.columns[i] for i in tested])
+    residuals = _Residuals(estimator, pooling @ np.eye(len(moments.columns))[tested])
+    drawn = residuals.drawn
     # What a free parameter takes up entirely tests nothing.
-    unfitted = np.sqrt(replicas.weights @ moments.centred[:, tested] ** 2)
+    unfitted = np.sqrt(moments.replicas.weights @ (moments.centred @ residuals.weights.T) ** 2)
     testable = drawn.std(axis=0) > 0.02 * unfitted + 1e-3
+    errors = np.hypot(drawn.std(axis=0), residuals.weights @ moments.forgiven)
     errors[~testable] = np.inf
-    observed, drawn = observed / errors, drawn / (drawn.std(axis=0) + 1e-300) * testable
+    observed, drawn = residuals.observed / errors, drawn / (drawn.std(axis=0) + 1e-300) * testable
 
-    groups: dict[Check, list[int]] = {}
+    groups: dict[tuple[str, Condition | None], list[int]] = {}
     for i in np.flatnonzero(testable).tolist():
-        column = moments.columns[tested[i]]
-        groups.setdefault(Check(_name(column), column.condition, 0), []).append(i)
-    checks = [
-        Check(key.name, key.condition, _p_value(observed[own], drawn[:, own]))
-        for key, own in groups.items()
-    ]
-    poor = _p_value(observed, drawn) < _FALSE_ALARMS
-    return Verdict(checks, moments.columns[tested[np.abs(observed).argmax()]] if poor else None)
+        groups.setdefault((_name(columns[i]), columns[i].condition), []).append(i)
+    checks = [Check(*key, _p_value(observed[own], drawn[:, own])) for key, own in groups.items()]
+    if _p_value(observed, drawn) >= _FALSE_ALARMS:
+        return Verdict(checks, None)
+    has_rig = bool(set(settings.numbers) & set(RIG_KINDS))
+    return Verdict(checks, _poor_fit(_likeliest(columns, np.abs(observed), has_rig), has_rig))
 
 
 def _suspicion(parameter: str) -> tuple[str, str]:
@@ -162,13 +202,14 @@ def _suspicion(parameter: str) -> tuple[str, str]:
     return seen, "that it changes with temperature. Fit each temperature as a study of its own"
 
 
-def poor_fit(worst: Column, settings: FitSettings) -> Concern:
+def _poor_fit(worst: Column, has_rig: bool) -> Concern:
     """The warning, with the one cause that the evidence points to."""
     if worst.family == "score":
         seen, cause = _suspicion(worst.parameter)
     else:
         seen, cause = _EVIDENCE[worst.family]
-        seen = f"at {worst.condition} {seen}"
-    if worst.family in _NEEDS_RIG and not set(settings.numbers) & set(RIG_KINDS):
+        seen = f"at {worst.condition} {seen}" if worst.condition else seen
+    if worst.family in _NEEDS_RIG and not has_rig:
         cause = "that the rig is not ideal. Write rig: auto"
-    return Concern("poor_fit", f"Poor fit: {seen}. The likeliest cause is {cause}.", Doubt.MODEL)
+    doubt = Doubt.MODEL if worst.family in _OF_FLUCTUATIONS else Doubt.EVERYTHING
+    return Concern("poor_fit", f"Poor fit: {seen}. The likeliest cause is {cause}.", doubt)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from myofit.fit.findings import Check, Curve, Findings, Fit, Intervals, widened
-from myofit.fit.likelihood.checks import FORCE_LAW, check_fit, poor_fit, steps_check
+from myofit.fit.likelihood.checks import FORCE_LAW, check_fit, steps_check
 from myofit.fit.likelihood.curves import curves
 from myofit.fit.likelihood.estimator import Estimator
 from myofit.fit.likelihood.intervals import Surroundings, scatter
@@ -190,11 +190,9 @@ class Examination:
         if stepped or parameters.priors:
             point = Estimator(moments, parameters.names, stepped).point
             values = parameters.values(point[: len(parameters.names)])
-        verdict = check_fit(estimator, list(self._suspects))
-        if verdict.worst:
-            concerns.append(poor_fit(verdict.worst, self.problem.settings))
-        elif contradicted:
-            concerns.append(FORCE_LAW)
+        verdict = check_fit(estimator, list(self._suspects), self.problem.settings)
+        if verdict.poor_fit or contradicted:
+            concerns.append(verdict.poor_fit or FORCE_LAW)
         if len(self.problem.preparations) < min(_FEWEST_PREPARATIONS, self._records):
             concerns.append(_FEW_PREPARATIONS)
 

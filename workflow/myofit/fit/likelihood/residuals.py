@@ -20,16 +20,16 @@ _BINS = 8
 # The check that each column belongs to.
 CHECKS = (
     *["rise"] * (len(_RISE_EDGES) - 1),
-    *["steadiness"] * 2,
-    *["noise"] * 3,
+    *["steadiness"] * 3,
+    *["noise"] * 2,
     *["whiteness"] * (len(_LAG_EDGES) - 1),
     *["spectrum"] * (len(_BAND_EDGES) - 1),
     "levels",
     *["histogram"] * _BINS,
 )
-# No rig is quite its model. A variance or a spectrum may be off by this share, and a group of the
-# histogram's bins by this probability, as standard deviations.
-_FORGIVEN, _FORGIVEN_PROBABILITY = 0.01, 0.002
+# No rig is quite its model. As standard deviations, a spectrum and a stretch's variance may be off
+# by these shares, and a group of the histogram's bins by this probability.
+_FORGIVEN, _FORGIVEN_VARIANCE, _FORGIVEN_PROBABILITY = 0.01, 0.003, 0.002
 
 
 def standardised(result: Pass) -> np.ndarray:
@@ -55,7 +55,7 @@ def _time_weights(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
     late = spans[:, -1]
     trend = late * np.linspace(-1, 1, len(late))
     early = spans[:, 1] | spans[:, 2]
-    return np.column_stack([spans[:, 1:], trend]), np.column_stack([spans[:, 0], early, trend])
+    return np.column_stack([spans[:, 1:], trend]), np.column_stack([trend, spans[:, 0], early])
 
 
 def plateaus(panel: Panel) -> Iterator[np.ndarray]:
@@ -105,7 +105,7 @@ def forgiven(panel: Panel) -> np.ndarray:
     return np.concatenate(
         [
             np.zeros(of_means.shape[1]),
-            _FORGIVEN * counts @ np.abs(of_squares),
+            _FORGIVEN_VARIANCE * counts @ np.abs(of_squares),
             _FORGIVEN * counts.sum() * spectral,
             [_FORGIVEN * len(panel.lengths)],
             np.full(_BINS, _FORGIVEN_PROBABILITY * on_plateau),

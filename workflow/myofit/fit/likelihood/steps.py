@@ -28,7 +28,7 @@ from myofit.model.quantities import INSTRUMENTAL, Condition
 from myofit.model.rig import lag_poles
 from myofit.model.state_space import Sampling, noise_space
 
-WINDOWS = (1, 2, 4, 8, 16, 48)  # In samples.
+WINDOWS = (1, 2, 4, 10, 30)  # In samples.
 _FREQUENCY = 0.5  # In units of one over the SD of d.
 _EACH = 2 * len(WINDOWS) * len(HARMONICS)
 
