@@ -91,6 +91,7 @@ calibration:
 
     - <<: *warm_rig
       name: rig_without_steps
+      simulation: {<<: *rig, temperatures_c: [25], records: 60, datasets: 20}
       steps: ignore
 
     - <<: *real

@@ -112,7 +112,7 @@ def test_a_declared_filter_leaves_no_bias_and_an_undeclared_one_a_warning():
     assert "poor_fit" not in declared.warnings
     undeclared = Fitted(dataset)
     assert "poor_fit" in undeclared.warnings
-    assert [n for n, e in undeclared.estimates.items() if e.resolved] == ["plateau_force"]
+    assert not any(undeclared.estimates[name].resolved for name in TRUTH)
 
 
 def test_redrawn_forces_get_a_warning():

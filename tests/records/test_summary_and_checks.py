@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from myofit.records.screening import record_concerns
 
 from myofit import InputError, Records, simulate
 from myofit.records.records import Record
+from myofit.records.screening import record_concerns
 from myofit.records.summary import summarise
 from reference import WARM, z_scores
 

@@ -41,7 +41,8 @@ def test_the_optimum_and_the_intervals(name):
         if resolved and records < 100:
             assert own.estimate == pytest.approx(estimate, rel=2e-3), parameter
         if resolved:
-            assert own.ci_high - own.ci_low == pytest.approx(high - low, rel=0.4), parameter
+            slack = (high - low) * (0.1 if "histogram" in name else 0.4)
+            assert own.ci_high - own.ci_low == pytest.approx(high - low, abs=slack), parameter
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,18 @@ def _doubt(concerns: Sequence[Concern]) -> Doubt:
     return max((concern.doubt for concern in concerns), default=Doubt.NOTHING)
 
 
+def _agree(method: Method, best: Fit, other: Fit, findings: Findings) -> bool:
+    """Starts may differ in a noise that is hardly there, and still find the same motors."""
+    if other.loss <= method.tie_limit(best.loss):
+        return True
+    here, there = (method.problem.quantities(method.parameters, f.values) for f in (best, other))
+    return bool(findings.rig) and all(
+        abs(there[q] - here[q]) < (high - low) / 4
+        for q, (low, high) in findings.intervals.items()
+        if not is_instrumental(q.parameter)
+    )
+
+
 def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) -> Iterator[Concern]:
     parameters, best = findings.parameters, fits[0]
     at_bound = parameters.at_bound(parameters.point(findings.values))
@@ -66,7 +78,7 @@ def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) ->
         )
     if best.status != "converged":
         yield Concern("not_converged", "The best start stopped before it had converged.")
-    if len(fits) > 1 and fits[1].loss > method.tie_limit(best.loss):
+    if len(fits) > 1 and not _agree(method, best, fits[1], findings):
         yield Concern(
             "lone_optimum",
             "Only one start reached the best loss, so a better fit may exist. Add more starts.",

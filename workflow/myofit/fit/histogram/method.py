@@ -200,11 +200,11 @@ class HistogramMethod:
         best, point = fits[0], self.parameters.point(fits[0].values)
         ties = [fit for fit in fits if fit.loss <= self.tie_limit(best.loss)]
         undetermined = self._undetermined(point)
-        equals = self._equals(ties, random) if undetermined else []
+        equals = self._equals(ties, random.spawn(1)[0]) if undetermined else []
         intervals, covariance, alike = {}, None, [point, *equals]
 
         if effort.bootstrap and self.problem.preparations.fewest >= FEWEST_TO_CHECK:
-            twins = equals or valley(self.warmest_loss, point)
+            twins = [] if equals else valley(self.warmest_loss, point)
             replicates = list(self._replicates(point, twins, effort.bootstrap, random))
             intervals = self._percentiles(replicates)
             points = [self.parameters.point(replicate.values) for replicate in replicates]

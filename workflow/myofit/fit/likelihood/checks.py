@@ -99,6 +99,15 @@ def steps_check(joint: Estimator, gaussian: Estimator) -> tuple[Check, bool]:
     return Check("steps", None, float(p_value)), p_value < _FALSE_CONTRADICTIONS
 
 
+def explains(joint: Estimator, suspects: Sequence[str]) -> bool:
+    """Whether setting these free would leave little of what the steps contradict."""
+    estimators = joint, joint.freeing(suspects)
+    before, after = ((each.surplus(each.sums) ** 2).sum() for each in estimators)
+    expected = [(each.leverages / (1 - each.leverages)).sum() for each in estimators]
+    by_chance = 2 * np.sqrt(2 * expected[1])
+    return bool(after - expected[1] < max(by_chance, (before - expected[0]) / 5))
+
+
 def _name(column: Column) -> str:
     """A held parameter's score is a check of what it is held at."""
     if column.family != "score":
@@ -109,7 +118,7 @@ def _name(column: Column) -> str:
 
 
 def _pooling(columns: Sequence[Column]) -> tuple[list[Column], np.ndarray]:
-    """Each statistic, and then the sum over the conditions of each check's: a rig is in them all."""
+    """Each statistic, and then each check's sum over the conditions, which share the rig."""
     own, unit = [i for i, c in enumerate(columns) if c.family != "score"], np.eye(len(columns))
     if len(own) == len(CHECKS):
         return list(columns), unit
@@ -157,7 +166,7 @@ def _likeliest(columns: Sequence[Column], sizes: np.ndarray, has_rig: bool) -> C
 
 
 def check_fit(estimator: Estimator, suspects: Sequence[str], settings: FitSettings) -> Verdict:
-    """`suspects` are held parameters, whose scores show whether they are wrong.
+    """`suspects` are held parameters that may be wrong.
 
     Each statistic is taken at the estimate, for the replicas as for the records.
     """
@@ -168,7 +177,12 @@ def check_fit(estimator: Estimator, suspects: Sequence[str], settings: FitSettin
         if column.parameter in suspects or column.family not in ("score", "steps")
     ]
     columns, pooling = _pooling([moments.columns[i] for i in tested])
-    residuals = _Residuals(estimator, pooling @ np.eye(len(moments.columns))[tested])
+    weights = np.eye(len(moments.columns))
+    for name in suspects:  # The best test of one is its estimate, were it set free.
+        freed, index = estimator.freeing([name]), moments.parameters.names.index(name)
+        own = freed.pulls(freed.whitened(np.eye(len(weights))))[:, index]
+        weights[index] = own / np.sqrt(freed.covariance[index, index])
+    residuals = _Residuals(estimator, pooling @ weights[tested])
     drawn = residuals.drawn
     # What a free parameter takes up entirely tests nothing.
     unfitted = np.sqrt(moments.replicas.weights @ (moments.centred @ residuals.weights.T) ** 2)

@@ -34,7 +34,7 @@ class Estimator:
     """
 
     def __init__(self, moments: Moments, free: Sequence[str], with_steps: bool) -> None:
-        self.moments = moments
+        self.moments, self._names, self.with_steps = moments, free, with_steps
         self.free = [moments.parameters.names.index(name) for name in free]
         self._used = self.free + (moments.of_family("steps") if with_steps else [])
         self._whitening = moments.whitening(self._used)
@@ -50,6 +50,9 @@ class Estimator:
         self.sums = self.whitened(moments.observed.sum(axis=0, keepdims=True))[0]
         self.sums[-len(self.free) :] = offsets
         self.prior_rows = np.eye(len(self._design))[-len(self.free) :]
+
+    def freeing(self, names: Sequence[str]) -> "Estimator":
+        return Estimator(self.moments, [*self._names, *names], self.with_steps)
 
     def whitened(self, rows: np.ndarray) -> np.ndarray:
         return np.pad(rows[:, self._used] @ self._whitening.T, ((0, 0), (0, len(self.free))))

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from myofit.fit.findings import Check, Curve, Findings, Fit, Intervals, widened
-from myofit.fit.likelihood.checks import FORCE_LAW, check_fit, steps_check
+from myofit.fit.likelihood.checks import FORCE_LAW, check_fit, explains, steps_check
 from myofit.fit.likelihood.curves import curves
 from myofit.fit.likelihood.estimator import Estimator
 from myofit.fit.likelihood.intervals import Surroundings, scatter
@@ -53,6 +54,14 @@ def replicas_for(
     needed = max(_FEWEST_REPLICAS, _REPLICAS_PER_STATISTIC * len(steps.conditions) if steps else 0)
     count = needed // 2 if rough else max(int(cheap), needed)
     return Replicas.of(problem.preparations.strata, count, random)
+
+
+class _Solution(NamedTuple):
+    objective: Objective
+    optima: list[Fit]
+    estimator: Estimator
+    checks: list[Check]
+    concerns: list[Concern]
 
 
 class Examination:
@@ -154,45 +163,52 @@ class Examination:
         optimism = (scores.T * np.linalg.solve(information + np.eye(own.sum()), scores.T)).sum(0)
         return self.narrow.losses([point])[:, 0] + optimism
 
-    def _by_temperature(self, moments: Moments, values: Values, steps: bool) -> Iterator[Curve]:
+    def _by_temperature(self, fitted: Estimator, values: Values) -> Iterator[Curve]:
         """Each rate as each temperature alone would have it, beside the one that its Q10 gives."""
-        every, temperatures_c = moments.parameters, self.problem.temperatures_c
-        loose = [name for name in self._suspects if "°C" in name and is_rate(name)]
-        estimator = Estimator(moments, [*self._free, *loose], steps)
-        point = moments.point + estimator.pulls(estimator.sums)
+        every, temperatures_c = fitted.moments.parameters, self.problem.temperatures_c
+        estimator = fitted.freeing([n for n in self._suspects if "°C" in n and is_rate(n)])
+        point = fitted.moments.point + estimator.pulls(estimator.sums)
         for name in every.scheme.rate_names:
             for condition in (Condition(t, every.labels[0]) for t in temperatures_c):
                 powers = every.terms(name, condition)[1]
                 spread = estimator.spread(np.array([powers.get(n, 0.0) for n in every.names]))
                 observed = every.numbers(every.values(point.clip(-30, 30)), condition)[name]
-                fitted = self.narrow.parameters.numbers(values, condition)[name]
-                row = [condition.temperature_c], [observed], [fitted], [observed * spread.error]
+                line = self.narrow.parameters.numbers(values, condition)[name]
+                row = [condition.temperature_c], [observed], [line], [observed * spread.error]
                 yield Curve(f"rate {name}", condition, *np.array(row))
 
-    def _with_steps(self, steps: Steps) -> tuple[Objective, list[Fit], Estimator, Check, bool]:
-        whitening = self._rough.whitening(self._rough.of_family("steps"))
-        objective = WithSteps(self.narrow, steps, whitening)
+    def _solved(self, steps: Steps | None) -> _Solution:
+        objective: Objective = self.narrow
+        if steps:
+            whitening = self._rough.whitening(self._rough.of_family("steps"))
+            objective = WithSteps(self.narrow, steps, whitening)
         optima = self._optima(objective)
-        moments = self._measured(optima[0].values, steps)
-        joint, gaussian = (Estimator(moments, self._free, used) for used in (True, False))
-        return objective, optima, joint, *steps_check(joint, gaussian)
+        estimator = Estimator(self._measured(optima[0].values, steps), self._free, bool(steps))
+        verdict = check_fit(estimator, list(self._suspects), self.problem.settings)
+        concerns = [verdict.poor_fit] if verdict.poor_fit else []
+        return _Solution(objective, optima, estimator, verdict.checks, concerns)
+
+    def _solution(self) -> _Solution:
+        """With the steps, unless they contradict the force law.
+
+        A wrong Q10 contradicts them too, and the Gaussian fit alone would hide that.
+        """
+        solution = self._solved(self.steps)
+        if not self.steps:
+            return solution
+        joint = solution.estimator
+        check, contradicted = steps_check(joint, Estimator(joint.moments, self._free, False))
+        if contradicted and not (solution.concerns and explains(joint, list(self._suspects))):
+            solution = self._solved(None)
+            solution = solution._replace(concerns=solution.concerns or [FORCE_LAW])
+        return solution._replace(checks=[*solution.checks, check])
 
     def findings(self, effort: Effort) -> Findings:
-        parameters, checks, concerns, contradicted = self.narrow.parameters, [], [], False
-        if self.steps:
-            objective, optima, estimator, check, contradicted = self._with_steps(self.steps)
-            checks.append(check)
-        if not (stepped := bool(self.steps) and not contradicted):
-            objective, optima = self.narrow, self._optima(self.narrow)
-            estimator = Estimator(self._measured(optima[0].values, None), self._free, False)
-
-        moments, values = estimator.moments, optima[0].values
-        if stepped or parameters.priors:
-            point = Estimator(moments, parameters.names, stepped).point
+        objective, optima, estimator, checks, concerns = self._solution()
+        parameters, moments, values = self.narrow.parameters, estimator.moments, optima[0].values
+        if estimator.with_steps or parameters.priors:
+            point = Estimator(moments, parameters.names, estimator.with_steps).point
             values = parameters.values(point[: len(parameters.names)])
-        verdict = check_fit(estimator, list(self._suspects), self.problem.settings)
-        if verdict.poor_fit or contradicted:
-            concerns.append(verdict.poor_fit or FORCE_LAW)
         if len(self.problem.preparations) < min(_FEWEST_PREPARATIONS, self._records):
             concerns.append(_FEW_PREPARATIONS)
 
@@ -204,7 +220,7 @@ class Examination:
             values,
             intervals=widened(intervals, [self.problem.quantities(parameters, values), *rivals]),
             covariance=estimator.covariance[: len(parameters.names), : len(parameters.names)],
-            checks=[*verdict.checks, *checks],
+            checks=checks,
             concerns=concerns + [_RIVAL] * bool(rivals),
             profiles=profiles,
             rig=list(self.rig.findings(values, self.unseen)),
@@ -214,7 +230,7 @@ class Examination:
             return findings
         shown = list(curves(self.problem, self.narrow, values, moments.replicas))
         if len(self.problem.temperatures_c) > 2:
-            shown += self._by_temperature(moments, values, stepped)
+            shown += self._by_temperature(estimator, values)
         return replace(findings, curves=shown)
 
     @property

@@ -75,6 +75,11 @@ class Surroundings:
         information = self.objective.derivatives(self._point).information
         return np.diag(np.linalg.inv(information + 0.01 * np.eye(len(information))))
 
+    @cached_property
+    def _slopes(self) -> dict[Quantity, np.ndarray]:
+        every = self.estimator.moments.parameters
+        return gradients(self.problem, self._parameters, every, self.estimator.point)
+
     def _quantities(self, point: np.ndarray) -> dict[Quantity, float]:
         point = point.clip(self._parameters.lower, self._parameters.upper)
         return self.problem.quantities(self._parameters, self._parameters.values(point))
@@ -109,8 +114,8 @@ class Surroundings:
             path.insert(outside, settle((path[outside - 1][0] + path[outside][0]) / 2))
         return [(point + self._centre - self._point, root) for point, root in path]
 
-    def _profile(self, index: int) -> tuple[Profile, list[np.ndarray]]:
-        """A parameter's profile, and its points within the threshold, the crossings included."""
+    def _profile(self, index: int) -> tuple[Profile, list[tuple[np.ndarray, float]]]:
+        """A parameter's profile, and its points up to the threshold with the room that each has."""
         down, up = (self._walk(index, direction) for direction in (-1, 1))
         multiple, inside = self._spreads[index].multiple, []
         for path in (down, up):
@@ -118,7 +123,8 @@ class Surroundings:
                 share = (
                     (multiple - near_root) / (far_root - near_root) if far_root > multiple else 1
                 )
-                inside.append(near + (far - near) * share)
+                room = max(0.0, multiple**2 - far_root**2) ** 0.5
+                inside.append((near + (far - near) * share, room))
                 if share < 1:
                     break
         points, roots = zip(*down[:0:-1], *up, strict=True)
@@ -127,8 +133,7 @@ class Surroundings:
 
     def _from_errors(self, weak: list[str]) -> Iterator[tuple[Quantity, tuple[float, float]]]:
         """A weak parameter's interval is left to its profile, as is anything hopelessly wide."""
-        parameters, every = self._parameters, self.estimator.moments.parameters
-        slopes = gradients(self.problem, parameters, every, self.estimator.point)
+        parameters, slopes = self._parameters, self._slopes
         for quantity, value in self._quantities(self._centre).items():
             name = quantity.parameter
             if is_instrumental(name):  # Its coordinate is not its logarithm.
@@ -148,6 +153,20 @@ class Surroundings:
             low, high = sorted((value / factor, value * factor))
             yield quantity, (low, high)
 
+    def _beside(
+        self, index: int, point: np.ndarray, room: float
+    ) -> Iterator[dict[Quantity, float]]:
+        """A profile's point, give or take the errors that remain when its parameter is held."""
+        covariance = self.estimator.covariance
+        link = covariance[index] / np.sqrt(covariance[index, index])
+        held = covariance - np.outer(link, link)
+        errors = {q: abs(slope @ held @ slope) ** 0.5 for q, slope in self._slopes.items()}
+        for side in (-room, room):
+            yield {
+                q: x * np.exp(side * errors[q] * (errors[q] < _QUADRATIC_BELOW))
+                for q, x in self._quantities(point).items()
+            }
+
     def intervals(self, all_profiles: bool) -> tuple[Intervals, list[Profile]]:
         names = self._parameters.names
         own = [i for i, name in enumerate(names) if not is_instrumental(name)]
@@ -156,5 +175,6 @@ class Surroundings:
         for index in own if all_profiles else weak:
             profile, inside = self._profile(index)
             profiles.append(profile)
-            found = widened(found, map(self._quantities, inside if index in weak else ()))
+            for point, room in inside if index in weak else ():
+                found = widened(found, self._beside(index, point, room))
         return found, profiles
