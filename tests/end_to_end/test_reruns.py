@@ -14,15 +14,19 @@ def test_deleted_figures_are_redrawn_alone(copy):
     assert files and all(file.startswith("a/figures/") for file in files)
 
 
-def test_growing_on_one_core_in_other_batches_gives_the_same_bytes(finished, tmp_path):
-    configure(tmp_path, small_config(datasets=1, starts=1, batch_size=1))
+def test_growing_on_one_core_in_other_batches_without_records_gives_the_same_bytes(
+    finished, tmp_path
+):
+    options = {"batch_size": 1, "keep_records": False}
+    configure(tmp_path, small_config(datasets=1, starts=1, **options))
     snakemake(tmp_path, "results/a/estimates.csv", cores=1)
     kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/*/batches/*/[rsf]*")}
-    configure(tmp_path, small_config(batch_size=1))
+    configure(tmp_path, small_config(**options))
     snakemake(tmp_path, "tables", cores=1)
     assert len(kept) == 4
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
     assert tables(tmp_path) == tables(finished)
+    assert (tmp_path / "results/a/batches/1-1/records_25.0C.h5").stat().st_size < 10_000
 
 
 def test_a_hundred_times_the_fits_stay_a_few_hundred_jobs(tmp_path):

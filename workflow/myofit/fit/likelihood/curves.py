@@ -18,7 +18,8 @@ from myofit.model.parameters import Values
 from myofit.model.quantities import Condition
 from myofit.records.summary import mean_present
 
-_BANDS, _LAGS, _SHORTEST_PLATEAU = 40, 100, 16
+_BANDS, _SHORTEST_PLATEAU = 40, 16
+_LAG_EDGES = np.array([1, 2, 3, 4, 6, 9, 14, 22, 35, 55, 90, 150, 250])  # In samples.
 _MOST_RECORDS = 1000
 
 _Rows = dict[Condition, list[np.ndarray]]
@@ -49,11 +50,12 @@ def _shapes(panel: Panel, edges_hz: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _correlations(result: Pass) -> np.ndarray:
-    """Records × lags, of the innovations."""
+    """Records × bands of lags, of the innovations."""
     innovations = standardised(result)[0]
-    length = innovations.shape[1] + 2 * _LAGS
+    length = innovations.shape[1] + _LAG_EDGES[-1]
     products = irfft(np.abs(rfft(innovations, length)) ** 2, length)
-    return products[:, 1 : _LAGS + 1] / products[:, :1].clip(min=1e-300)
+    sums = np.add.reduceat(products, _LAG_EDGES, axis=1)[:, :-1]
+    return sums / np.diff(_LAG_EDGES) / products[:, :1].clip(min=1e-300)
 
 
 def _mean_force(result: Pass) -> np.ndarray:
@@ -101,9 +103,7 @@ def curves(
         yield Curve("histogram", condition, summary.bin_centres_pn, *histogram)
         yield Curve("spectrum", condition, np.sqrt(bands_hz[1:] * bands_hz[:-1]), *spectrum)
 
-        rows, lags_s = (
-            np.vstack(correlations[condition]),
-            np.arange(1, _LAGS + 1) / panels[0].rate_hz,
-        )
+        rows = np.vstack(correlations[condition])
+        lags_s = (_LAG_EDGES[:-1] + _LAG_EDGES[1:] - 1) / 2 / panels[0].rate_hz
         error = standard_error(rows, preparations)
-        yield Curve("whiteness", condition, lags_s, rows.mean(axis=0), np.zeros(_LAGS), error)
+        yield Curve("whiteness", condition, lags_s, rows.mean(axis=0), np.zeros_like(lags_s), error)

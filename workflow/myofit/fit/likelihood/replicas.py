@@ -16,7 +16,7 @@ from myofit.model.state_space import noise_space
 from myofit.simulation.gillespie import motor_forces
 from myofit.simulation.recording import add_noise, generator
 
-_AT_ONCE = 2**20  # Samples, before they are averaged in blocks.
+_AT_ONCE = 2**20  # Samples.
 _FEWEST_IN_STRATUM = 30
 
 
@@ -57,10 +57,7 @@ class Replicas:
     def simulated(self, likelihood: Likelihood, values: Values) -> Iterator[Likelihood]:
         """The likelihoods of the replicas, a few at a time and in their order."""
         random = generator(self.seed)
-        samples = sum(
-            likelihood.by_preparation(panel, panel.lengths * panel.sampling.block)
-            for panel in likelihood.panels
-        )
+        samples = sum(likelihood.by_preparation(p, p.lengths) for p in likelihood.panels)
         parts = np.cumsum(np.asarray(samples)[self.originals]) // _AT_ONCE
         for part in np.unique(parts):
             originals, draws = self.originals[parts == part], self.draws[parts == part]
@@ -85,9 +82,10 @@ def _filled(
     spread = 0.0 if panel.motors else values.get("motors_sd", 0.0)
     motors = np.rint(model.motors + spread * draws[:, 0]).clip(min=1)
     sampling, after = panel.sampling, len(panel.observed) - panel.onset
-    raw = motor_forces(model, motors, after * sampling.block, sampling, transducer, values, random)
-    force = np.zeros(panel.force_pn.shape[::-1])
-    force[:, panel.onset :] = raw.reshape(len(raw), after, sampling.block).mean(axis=2)
+    force, samples = np.zeros(panel.force_pn.shape[::-1]), after * sampling.block
+    for rows in np.array_split(np.arange(len(force)), min(sampling.block, len(force))):
+        raw = motor_forces(model, motors[rows], samples, sampling, transducer, values, random)
+        force[rows, panel.onset :] = raw.reshape(len(raw), after, sampling.block).mean(axis=2)
     add_noise(force, noise_space(sampling, values["noise_sd"], transducer, values), random)
     if (resting := panel.observed[: panel.onset]).any():
         force -= force[:, : panel.onset][:, resting].mean(axis=1, keepdims=True)

@@ -81,7 +81,7 @@ def _draw_profiles(data: DataFrame, colours: Colours) -> Figure:
         if profile.value.min() > 0:  # The size of a rig's effect may be nothing.
             ax.set_xscale("log")
             plain_log_ticks(ax.xaxis, most=3)
-    figure.supylabel("Scaled 2 Δ log-likelihood", size=9)
+    figure.supylabel("Scaled rise of the loss", size=9)
     return figure
 
 
@@ -98,8 +98,8 @@ STARTS = Plot(
 PROFILES = Plot(
     name="profiles",
     title="Profiles",
-    caption="How much worse the likelihood is with one parameter held and the others fitted "
-    "again. By the likelihood alone, the 95 % interval lies under the dashed line.",
+    caption="How much worse the fit is with one parameter held and the others fitted again. "
+    "The 95 % interval lies under the dashed line.",
     section="optimum",
     applies=by_likelihood,
     data=lambda result: result.profiles,
