@@ -54,7 +54,7 @@ def test_the_schemes(tmp_path):
     ran("schemes", tmp_path, "tables")
     result = myofit.load_result(tmp_path / "results")
     assert result.schemes.verdict.tolist()[:2] == ["rejected", "chosen"]
-    assert "The records reject two_state" in repr(result)
+    assert "The records reject two_state" in " ".join(repr(result).split())
     assert (tmp_path / "results" / "which" / "batches" / "0-0" / "kept" / "fits_0-1.json").exists()
 
 

@@ -153,6 +153,8 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     estimates = []
     for quantity, value in values.items():
         low, high = findings.intervals.get(quantity, (math.nan, math.nan))
+        if quantity.parameter == "duty_ratio" and not quantity.ratio:
+            high = min(high, 1.0)
         doubted = _doubt(concerns).covers(quantity.parameter)
         resolved = False if doubted else _resolved(quantity, findings)
         beside = findings.histogram_estimates.get(quantity, math.nan)

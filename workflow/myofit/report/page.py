@@ -1,6 +1,7 @@
 """Export the executed notebook with nbconvert, as one page that asks nothing of the web."""
 
 from html import escape
+from importlib.metadata import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -58,6 +59,12 @@ class _Renderer(IPythonRenderer):
         return _mathml(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
 
 
+def _template_folders() -> list[str]:
+    """nbconvert looks in this environment alone, but may be borrowed from another."""
+    marks = (file for file in files("nbconvert") or () if file.match("templates/basic/conf.json"))
+    return [str(Path(mark.locate()).resolve().parents[1]) for mark in marks]
+
+
 def _on_the_page(cells: list[Any]) -> list[Any]:
     kept = []
     for index, cell in enumerate(cells):
@@ -91,6 +98,7 @@ def body(executed: str | Path, folder: Path = Path()) -> BeautifulSoup:
     notebook.metadata.pop("widgets", None)
     exporter = HTMLExporter(
         template_name="basic",
+        extra_template_basedirs=_template_folders(),
         exclude_input=True,
         exclude_input_prompt=True,
         exclude_output_prompt=True,

@@ -16,7 +16,7 @@ from myofit.model.rig import RIG_KINDS
 from myofit.records.concerns import Concern, Doubt
 
 _DRAWS = 4000
-_FALSE_ALARMS, _FALSE_CONTRADICTIONS = 0.005, 0.01  # Each for all its tests together.
+_FALSE_ALARMS, _FALSE_CONTRADICTIONS = 0.005, 0.002  # Each for all its tests together.
 
 FORCE_LAW = Concern(
     "force_law",

@@ -17,6 +17,9 @@ from myofit.model.quantities import Quantity, is_instrumental, kind
 
 _QUADRATIC_BELOW = 0.2  # The standard error of a logarithm.
 _HOPELESS = 1.0
+# Near zero the loss is flat in a logarithm, and cannot show how far the true variance exceeds the
+# naive one. A factor at the top of what other parameters have stands in.
+_FLAT, _FLAT_INFLATION = 3.0, 2.5
 _FEWEST_TO_SCATTER = 10
 
 
@@ -89,6 +92,8 @@ class Surroundings:
         parameters, spread = self._parameters, self._spreads[index]
         limit = (parameters.upper if direction > 0 else parameters.lower)[index]
         near_optimum = spread.error**2 / self._naive_variances[index]
+        if spread.error > _FLAT:
+            near_optimum = max(near_optimum, _FLAT_INFLATION)
 
         def settle(guess: np.ndarray) -> tuple[np.ndarray, float]:
             fit = maximise(self.objective, guess, hold=index, tolerance=0.05)
