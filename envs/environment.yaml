@@ -1,6 +1,6 @@
 # For those who prefer conda. Afterwards: pip install --no-deps --editable .
 name: myofit
-channels: [conda-forge, bioconda, nodefaults]
+channels: [conda-forge, nodefaults]
 dependencies:
   - python >=3.11
   - beautifulsoup4 >=4.12
@@ -23,10 +23,10 @@ dependencies:
   - python-calamine >=0.4
   - pyyaml >=6.0.3
   - scipy >=1.15
-  - snakemake-minimal >=9.27,<10
   - tqdm >=4.66
   - pip:
       - latex2mathml >=3.77
       - mat-io >=1.0.2
       - pyabf >=2.3.1
+      - snakemake >=9.27,<10
       - snakemake-executor-plugin-slurm >=2.8,<3; sys_platform != 'win32'

@@ -28,7 +28,7 @@ def shared(tmp_path_factory, name, make):
     said = folder.with_suffix(".txt")
     with FileLock(f"{folder}.lock"):
         if not said.exists():
-            shutil.rmtree(folder, ignore_errors=True)
+            assert not folder.exists(), f"making {name} has failed in an earlier test"
             folder.mkdir()
             said.write_text(make(folder), encoding="utf-8")
     return folder, said.read_text(encoding="utf-8")

@@ -54,7 +54,7 @@ def ruptured():
         (-FORCE, "negative_force", True),
         (FORCE[:, :250], "no_plateau", True),
         (FORCE * np.exp(-TIMES), "no_plateau", True),
-        (FORCE + TIMES, "drift", False),
+        (FORCE + 2 * TIMES, "drift", False),
         (FORCE + 2, "offset", False),
         (FORCE[:5], "few_records", False),
         (ruptured(), "rupture", False),

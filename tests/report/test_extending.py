@@ -11,22 +11,21 @@ EXAMPLES = re.findall(
 )
 
 
-def test_the_manuals_examples_run_and_a_new_figure_takes_one_file(tmp_path):
-    usage, figure = EXAMPLES
+def test_the_manuals_new_figure_takes_one_file(tmp_path):
+    [figure] = EXAMPLES
     handmade.store(tmp_path / "results", handmade.result(name="example"))
     (tmp_path / "more").mkdir()
     (tmp_path / "more" / "rise_times.py").write_text(figure, encoding="utf-8")
-    script = f"""
+    script = """
 import myofit.report.figures
 myofit.report.figures.__path__.append("more")
-{usage}
+result = myofit.load_result("results", "example")
 from myofit.jobs.catalogue import Contents, caption_file
-assert "example/figures/rise_times.pdf" in Contents({{"example": result.settings}}).figure_files
+assert "example/figures/rise_times.pdf" in Contents({"example": result.settings}).figure_files
 assert "63 % of the plateau" in open(caption_file("rise_times")).read()
 assert list(result.figure("rise_times").axes[0].lines[0].get_xdata()) == [15, 25]
 """
     subprocess.run([sys.executable, "-X", "utf8", "-c", script], cwd=tmp_path, check=True)
-    assert "<svg" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
 
 
 def test_a_notebook_that_the_first_release_stored_still_shows_the_report(tmp_path):

@@ -99,6 +99,7 @@ def body(executed: str | Path, folder: Path = Path()) -> BeautifulSoup:
     exporter = HTMLExporter(
         template_name="basic",
         extra_template_basedirs=_template_folders(),
+        extra_template_paths=_template_folders(),
         exclude_input=True,
         exclude_input_prompt=True,
         exclude_output_prompt=True,

@@ -155,10 +155,8 @@ class Examination:
         """To first order. A preparation's pull on the estimate flatters its own loss."""
         parameters = self.narrow.parameters
         point = parameters.point(self.gaussian.values)
-        here, own = (
-            self.narrow.derivatives(point),
-            ~np.isin(parameters.names, parameters.at_bound(point)),
-        )
+        here = self.narrow.derivatives(point)
+        own = ~np.isin(parameters.names, parameters.at_bound(point))
         scores, information = here.scores[:, own], here.information[np.ix_(own, own)]
         optimism = (scores.T * np.linalg.solve(information + np.eye(own.sum()), scores.T)).sum(0)
         return self.narrow.losses([point])[:, 0] + optimism
@@ -209,7 +207,8 @@ class Examination:
         if estimator.with_steps or parameters.priors:
             point = Estimator(moments, parameters.names, estimator.with_steps).point
             values = parameters.values(point[: len(parameters.names)])
-        if len(self.problem.preparations) < min(_FEWEST_PREPARATIONS, self._records):
+        records = sum(map(len, self.problem.records.values()))
+        if len(self.problem.preparations) < min(_FEWEST_PREPARATIONS, records):
             concerns.append(_FEW_PREPARATIONS)
 
         around = Surroundings(self.problem, self.narrow, objective, optima[0], estimator)
@@ -232,7 +231,3 @@ class Examination:
         if len(self.problem.temperatures_c) > 2:
             shown += self._by_temperature(estimator, values)
         return replace(findings, curves=shown)
-
-    @property
-    def _records(self) -> int:
-        return sum(map(len, self.problem.records.values()))

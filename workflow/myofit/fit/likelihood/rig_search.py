@@ -19,7 +19,7 @@ from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import kind
 from myofit.model.rig import EFFECTS, MAINS_HZ, Effect
 
-_SHOWN_ERRORS = 2.33  # An effect that is not there is found one time in a hundred.
+_SHOWN_ERRORS = 2.33  # A one-sided test at 1 %.
 _GAIN_OF_A_SHAPE = 3  # What a free corner frequency adds to that, in 2·log-likelihood.
 _PLAIN_ERRORS = 5  # Beyond this, no fit without the effect is needed to be sure.
 _BESIDE_MAINS_HZ = (-3, -2, -1, 1, 2, 3)
