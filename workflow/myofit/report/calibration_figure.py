@@ -33,6 +33,7 @@ _PANELS_IN_A_ROW = 5
 
 def _case(error: Axes, coverage: Axes, table: DataFrame) -> None:
     names = [name for name in table.parameter.unique() if name == "f0" or is_rate(name)]
+    names = [name for name in names if "@" not in name]  # Those of the reference condition.
     methods = list(table.groupby("method"))
     for rank, (method, rows) in enumerate(methods):
         scores = rows.drop_duplicates("parameter").set_index("parameter").reindex(names)
@@ -59,13 +60,13 @@ def draw_calibration(summary: DataFrame) -> Figure:
     cases = [table for _, table in summary.groupby("case", sort=False)]
     columns = min(_PANELS_IN_A_ROW, len(cases))
     rows = math.ceil(len(cases) / columns)
-    figure = new_figure(max(COLUMN, PAGE * columns / _PANELS_IN_A_ROW), 0.3 + 3.1 * rows)
+    figure = new_figure(max(COLUMN, PAGE * columns / _PANELS_IN_A_ROW), 0.3 + 2.5 * rows)
     axes = figure.subplots(2 * rows, columns, squeeze=False, sharey="row")
     for index, table in enumerate(cases):
         row, column = divmod(index, columns)
         _case(axes[2 * row, column], axes[2 * row + 1, column], table)
     for error, coverage in axes[:, 0].reshape(-1, 2):
-        error.set_ylabel("RMS log error (%)")
+        error.set_ylabel("RMS error (%)")
         coverage.set_ylabel("Coverage (%)")
         plain_log_ticks(error.yaxis)
     for ax in axes[-2:, len(cases) - columns * (rows - 1) :].ravel():

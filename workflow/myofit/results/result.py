@@ -73,6 +73,8 @@ class Result:
         table = table.reindex(columns=[*table.columns, *missing])
         if table.empty:  # So that it still joins the other tables.
             table = table.astype({c: float if c == "temperature_c" else object for c in table})
+        for column in table.columns.intersection(["warnings", "message"]):
+            table[column] = table[column].astype(object).fillna("").astype(str)
         return with_condition(table) if "condition" in table else table
 
     @cached_property
