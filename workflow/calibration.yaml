@@ -82,7 +82,7 @@ calibration:
       name: faint_rig # Each effect is found about half the time.
       simulation:
         <<: *rig
-        rig: {motors_sd: 1.5, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.017, hum_hz: 50, attached: 0.02}
+        rig: {motors_sd: 1.15, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.017, hum_hz: 50, attached: 0.003}
 
     - &warm_rig
       <<: *real

@@ -112,7 +112,7 @@ def test_a_declared_filter_leaves_no_bias_and_an_undeclared_one_a_warning():
     assert "poor_fit" not in declared.warnings
     undeclared = Fitted(dataset)
     assert "poor_fit" in undeclared.warnings
-    assert not any(undeclared.estimates[name].resolved for name in TRUTH)
+    assert not any(estimate.resolved for estimate in undeclared.estimates.values())
 
 
 def test_redrawn_forces_get_a_warning():

@@ -48,7 +48,6 @@ _EVIDENCE = {
     ),
 }
 _NEEDS_RIG = ("whiteness", "spectrum", "levels")
-_OF_FLUCTUATIONS = ("whiteness", "spectrum", "noise")  # They leave the plateau force standing.
 # These make others fail with them. Each is blamed from this share of the worst failure on.
 _TELLING = {"score": 0.8, "steadiness": 0.6, "noise": 0.6}
 
@@ -225,5 +224,6 @@ def _poor_fit(worst: Column, has_rig: bool) -> Concern:
         seen = f"at {worst.condition} {seen}" if worst.condition else seen
     if worst.family in _NEEDS_RIG and not has_rig:
         cause = "that the rig is not ideal. Write rig: auto"
-    doubt = Doubt.MODEL if worst.family in _OF_FLUCTUATIONS else Doubt.EVERYTHING
-    return Concern("poor_fit", f"Poor fit: {seen}. The likeliest cause is {cause}.", doubt)
+    # Even the plateau force is the model's here, and a misfit can move it.
+    message = f"Poor fit: {seen}. The likeliest cause is {cause}."
+    return Concern("poor_fit", message, Doubt.EVERYTHING)

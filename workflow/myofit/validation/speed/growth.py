@@ -28,12 +28,11 @@ _SIZES: dict[str, dict[str, Any]] = {
 
 
 def _measured(call: Call) -> dict[str, float]:
-    seconds = min(timed(call)[1] for _ in range(2))  # The first may compile.
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return {"seconds": seconds, "peak_mb": peak / 1e6}
+    return {"seconds": timed(call)[1], "peak_mb": peak / 1e6}
 
 
 def _one_start(own: Problem) -> Fit:
@@ -56,6 +55,8 @@ def _steps(motors: int = TRUTH.motors, **size: float) -> Iterator[tuple[str, Cal
 
 def growth_table() -> pd.DataFrame:
     """Memory is what a step allocates, beyond its input and the libraries."""
+    for _, call in _steps(records=20):
+        call()  # Compiles.
     table = pd.DataFrame(
         {"step": step, "size": name} | _measured(call)
         for name, size in _SIZES.items()
