@@ -82,7 +82,7 @@ calibration:
       name: faint_rig # Each effect is found about half the time.
       simulation:
         <<: *rig
-        rig: {motors_sd: 1.15, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.017, hum_hz: 50, attached: 0.003}
+        rig: {motors_sd: 0.9, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.018, hum_hz: 50, attached: 0.006}
 
     - &warm_rig
       <<: *real
@@ -91,7 +91,6 @@ calibration:
 
     - <<: *warm_rig
       name: rig_without_steps
-      simulation: {<<: *rig, temperatures_c: [25], records: 60, datasets: 20}
       steps: ignore
 
     - <<: *real

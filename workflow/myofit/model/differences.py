@@ -61,30 +61,40 @@ def _chains(model: Model, occupancy: np.ndarray) -> Iterator[tuple[np.ndarray, .
         yield start, forces, rates - np.diag(rates.sum(axis=1))
 
 
+def _pieces(speed: float, block: int) -> tuple[np.ndarray, np.ndarray]:
+    """Ages and lengths that split a sample interval, for a response that settles at this speed.
+
+    They are a quadrature's nodes and weights, crowded where the response moves, so that the effect
+    of a lag is right however fast it is. What has settled needs one piece.
+    """
+    moving = _MEMORY / max(speed, _MEMORY)
+    nodes, weights = _rule(math.ceil(max(2, 6 / block, min(speed, 6))))
+    ages = np.append(moving * nodes**2, (1 + moving) / 2)
+    lengths = np.append(moving * 2 * nodes * weights, 1 - moving)
+    return ages[lengths > 0], lengths[lengths > 0]
+
+
 @lru_cache(maxsize=16)
 def _kernels(
     instrument: Instrument, lags: tuple[float, ...], sampling: Sampling, windows: tuple[int, ...]
 ) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The durations in s of the pieces of a sample interval, and G on each piece for each window.
-
-    The pieces are a quadrature's weights, and crowd towards the sample, where a fast lag acts.
-    """
+    """The durations in s of the pieces of a sample interval, and G on each for each window."""
     rate_hz, block = sampling.rate_hz, sampling.block
     if block > _SMOOTH_BLOCK:
         rate_hz, block = rate_hz / block, 1
     response = Response.of(instrument, np.array(lags), rate_hz)
     response = replace(response, averaged=response.averaged or block < sampling.block)
-    nodes, weights = _rule(1 if response.immediate else max(2, math.ceil(6 / block)))
     slowest = np.abs(response.poles.real).min(initial=np.inf)
-    memory = 1 + math.ceil(min(_MEMORY / slowest, _LONGEST_MEMORY * block))
+    ages, lengths = _pieces(0.0 if response.averaged else slowest, block)
+    memory = 2 + int(min(_MEMORY / slowest, _LONGEST_MEMORY * block))
     kernels = []
     for window in windows:
         samples = window * block
-        steps = response(np.add.outer(np.arange(2 * samples + memory), nodes**2))
+        steps = response(np.add.outer(np.arange(2 * samples + memory), ages))
         sums = np.pad(steps, ((2 * samples, 0), (0, 0))).cumsum(axis=0)
         by_age = (sums[2 * samples :] - 2 * sums[samples:-samples] + sums[: -2 * samples]) / samples
         kernels.append(by_age.ravel()[::-1])
-    return (2 * nodes * weights)[::-1] / rate_hz, kernels
+    return lengths[::-1] / rate_hz, kernels
 
 
 @compiled
