@@ -154,11 +154,11 @@ def _innovate(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean's innovations, and each record's sums. The first records' innovations are `kept`.
 
-    Row 0 of each state is the mean's, and the records follow in pairs, which hides the latency.
+    Row 0 of each state is the mean's, and the records follow in fours, which hides the latency.
     """
     starts, columns, transition = spaces[:3]
     force, running, counted = panel
-    size, width = len(spaces.drive), force.shape[1] + 2
+    size, width = len(spaces.drive), force.shape[1] + 4
     states, errors = rows_of_lanes(2 * size * width), rows_of_lanes(width)
     units, sums = rows_of_lanes(len(force)), rows_of_lanes(2 * width)
     for t in range(len(force)):
@@ -172,14 +172,19 @@ def _innovate(
                 store(errors, r, load(errors, r) - entry * load(states, source + r))
         for i in range(size):
             gain, target = load(gains, t * size + i), later + i * width
-            for r in range(0, rows, 2):
-                one, other = gain * load(errors, r), gain * load(errors, r + 1)
+            for r in range(0, rows, 4):
+                a, b = gain * load(errors, r), gain * load(errors, r + 1)
+                c, d = gain * load(errors, r + 2), gain * load(errors, r + 3)
                 for e in range(starts[i], starts[i + 1]):
                     entry, source = load(transition, e), now + columns[e] * width + r
-                    one = one + entry * load(states, source)
-                    other = other + entry * load(states, source + 1)
-                store(states, target + r, one)
-                store(states, target + r + 1, other)
+                    a = a + entry * load(states, source)
+                    b = b + entry * load(states, source + 1)
+                    c = c + entry * load(states, source + 2)
+                    d = d + entry * load(states, source + 3)
+                store(states, target + r, a)
+                store(states, target + r + 1, b)
+                store(states, target + r + 2, c)
+                store(states, target + r + 3, d)
         unit, weight = load(errors, 0), spread(1.0 * counted[t]) / load(series, 2 * t + 1)
         store(units, t, unit)
         for r in range(1, rows):
@@ -190,7 +195,7 @@ def _innovate(
         for r in range(min(running[t], kept.shape[1])):
             for lane in range(len(kept)):
                 kept[lane, r, t] = errors[r + 1, lane] - errors[0, lane]
-    return units, sums[2:-2]
+    return units, sums[2:-6]
 
 
 def run_filter(spaces: Sequence[StateSpace], panel: Panel, keep: int = 0) -> Filtered:
