@@ -165,3 +165,14 @@ def calibration_batches():
         spans = cover(case.datasets, size, (path.stem for path in folder.glob("[0-9]*.json")))
         files += [f"{folder.as_posix()}/{datasets}.json" for datasets in spans]
     return files
+
+
+def planned_study(w):
+    if not CONFIG.plan:
+        sys.exit(f"{PREFIX}the target plan needs 'plan:' in the config, with the 'study' to plan.")
+    return STUDIES[CONFIG.plan["study"]]
+
+
+def pilot_files(w):
+    study = planned_study(w)
+    return [] if study.simulated else source_files("tables", study.name) + record_files(study.name)

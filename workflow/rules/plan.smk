@@ -1,14 +1,3 @@
-def planned_study(w):
-    if not CONFIG.plan:
-        sys.exit(f"{PREFIX}the target plan needs 'plan:' in the config, with the 'study' to plan.")
-    return STUDIES[CONFIG.plan["study"]]
-
-
-def pilot_files(w):
-    study = planned_study(w)
-    return [] if study.simulated else source_files("tables", study.name) + record_files(study.name)
-
-
 rule plan_designs:
     """Each candidate design's errors, from a simulated study's truth or a measured one's fit."""
     input:
