@@ -10,6 +10,7 @@ from myofit.fit.comparison import Candidate, verdicts
 from myofit.fit.contrasts import changes
 from myofit.model.quantities import Quantity
 from myofit.model.scheme import TWO_STATE_SCHEME
+from myofit.paper.twins import twins_at
 from reference import Q10, RATES, WARM
 
 QUICK = {"motors": 20, "q10": Q10, "starts": 1, "rig": "ideal", "annealing_evaluations": 400}
@@ -114,11 +115,13 @@ def test_fixed_and_tied_rates():
 def test_twins_are_found_for_any_scheme():
     states = {"D": "detached", "A1": {"uniform": [-1, 1]}, "A2": {"uniform": [0.2, 1]}}
     schemes = {"mine": {"states": states, "rates": STEPS}}
-    fitted = Fitted(
-        simulated([25]), bootstrap=40, method="histogram", scheme="mine", schemes=schemes
-    )
+    fitted = Fitted(simulated([25]), method="histogram", scheme="mine", schemes=schemes)
     assert not any(fitted.estimates[name].resolved for name in RATES)
-    assert fitted.estimates["f0"].resolved and fitted.estimates["k1"].ci_high > 12
+    assert fitted.estimates["f0"].resolved
+    # A1 has no mean force here either, so the paper's closed form gives the same twins.
+    best = myofit.Model(3.0, 20, {name: fitted.fits[0].values[name] for name in RATES})
+    k1, ends = fitted.estimates["k1"], twins_at(best, np.array([0, 1]))
+    assert [k1.ci_low, k1.ci_high] == pytest.approx([end.rates["k1"] for end in ends], rel=0.02)
 
 
 def test_two_states_have_no_twins_and_no_cycle():
