@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myofit.config.loading import reference_case
+from myofit.config.loading import load_config, reference_case
 from myofit.jobs import resources
 from myofit.jobs.code import files_behind
 from myofit.jobs.spans import cover, span
@@ -41,6 +41,15 @@ def test_requests_grow_with_the_job_and_on_retry():
     small, large = resources.fitting(case), resources.fitting(case, "0-9", "0-99")
     assert large.runtime(1) > 10 * small.runtime(1)
     assert (small.mem_mb(2), small.runtime(2)) == (2 * small.mem_mb(1), 2 * small.runtime(1))
+
+
+def test_a_file_of_many_records_is_not_taken_for_one_huge_preparation(tmp_path):
+    with (tmp_path / "a.csv").open("wb") as file:
+        file.truncate(80_000_000)
+    (tmp_path / "records.csv").write_text("file,temperature_c\na.csv,25\n")
+    (tmp_path / "config.yaml").write_text("studies: [{name: a, records: records.csv, motors: 20}]")
+    study = load_config([tmp_path / "config.yaml"]).studies["a"]
+    assert resources.assessing(study).runtime(1) < 120
 
 
 def library_imports(path):

@@ -12,8 +12,9 @@ _BASE_MB, _BASE_SECONDS = 550, 60  # Python, its libraries, and compiling on a n
 _SLOWER_NODE = 3
 _SECONDS_PER_EVALUATION = 2e-4
 _SECONDS_PER_TRANSITION = 2e-8
-_LIKELIHOOD_PASSES, _RIG_FACTOR = 300, 8
+_LIKELIHOOD_PASSES, _RIG_FACTOR = 300, 4
 _SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS = 4e6, 300
+_SAMPLES_OF_A_RECORD = 1e5  # How many records a file holds is not known before it is read.
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,12 @@ def _rig(study: Study) -> int:
 
 def _replicating(study: Study) -> Need:
     """Some hundred preparations are simulated and filtered, however few the real ones are."""
-    labels = [row.preparation or row.place for row in study.rows]
-    size = study.protocol if study.simulated else {"records": len(set(labels))}
-    each = study.samples / size.get("preparations", size["records"])
+    if study.simulated:
+        each = study.samples / study.protocol.get("preparations", study.protocol["records"])
+    elif labels := {row.preparation for row in study.rows if row.preparation}:
+        each = study.samples / len(labels)
+    else:
+        each = min(study.samples / len(study.rows), _SAMPLES_OF_A_RECORD)
     return Need(350, max(_SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS * each) * 5e-7 * _rig(study) ** 0.5)
 
 
@@ -85,8 +89,8 @@ def fitting(study: Study, datasets: str = "0-0", starts: str = "0-0") -> Need:
 
 
 def assessing(study: Study, datasets: str = "0-0") -> Need:
-    """Profiles cost as much as some thirty starts, and a resample a tenth of one."""
-    starts = 30 if study.method == "likelihood" else study.bootstrap / 10
+    """Profiles cost as much as some ten starts, and a resample a tenth of one."""
+    starts = 10 if study.method == "likelihood" else study.bootstrap / 10
     size = 50 if study.method == "likelihood" else 12
     need = fitting(study) * starts + _per_sample(study, size, 2e-7)
     if study.method == "likelihood":
