@@ -19,9 +19,9 @@ from myofit.validation.speed.tasks import PROTOCOL, TRUTH, problem, simulated
 
 _SIZES: dict[str, dict[str, Any]] = {
     "usual": {},
-    "records_x10": {"records": 10 * PROTOCOL.records},
+    "records_x10": {"records": 10 * PROTOCOL.records},  # Each is a preparation of its own.
     "duration_x10": {"duration_s": 10 * PROTOCOL.duration_s},
-    "preparations_x10": {"records": 10 * PROTOCOL.records, "preparations": PROTOCOL.records},
+    "ten_in_a_preparation": {"records": 10 * PROTOCOL.records, "preparations": PROTOCOL.records},
     "motors_x10": {"motors": 10 * TRUTH.motors},
     "motors_300": {"motors": 300},
 }
