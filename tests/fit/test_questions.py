@@ -115,9 +115,10 @@ def test_fixed_and_tied_rates():
 def test_twins_are_found_for_any_scheme():
     states = {"D": "detached", "A1": {"uniform": [-1, 1]}, "A2": {"uniform": [0.2, 1]}}
     schemes = {"mine": {"states": states, "rates": STEPS}}
-    fitted = Fitted(simulated([25]), method="histogram", scheme="mine", schemes=schemes)
-    assert not any(fitted.estimates[name].resolved for name in RATES)
-    assert fitted.estimates["f0"].resolved is not False
+    dataset, options = simulated([25]), {"method": "histogram", "scheme": "mine"}
+    resampled, fitted = (Fitted(dataset, bootstrap=n, schemes=schemes, **options) for n in (40, 0))
+    assert not any(own.estimates[name].resolved for own in (resampled, fitted) for name in RATES)
+    assert resampled.estimates["f0"].resolved
     # A1 has no mean force here either, so the paper's closed form gives the same twins.
     best = myofit.Model(3.0, 20, {name: fitted.fits[0].values[name] for name in RATES})
     k1, ends = fitted.estimates["k1"], twins_at(best, np.array([0, 1]))
