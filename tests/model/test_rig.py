@@ -95,6 +95,24 @@ def test_the_law_of_the_steps_is_the_simulators(instrument, rig, block):
     assert np.abs(z_scores(waves(force), expected.ravel().view(float))).max() < 4
 
 
+@pytest.mark.parametrize("lag_hz", [1000, 10_000])
+def test_a_fast_lag_does_to_blocks_what_it_does_to_windows_of_their_length(lag_hz):
+    def effect(block):
+        lagging, plain = (
+            motor_transforms(
+                WARM,
+                (2, 5),
+                (Instrument(), lag_poles(rig), Sampling(1000, block=block)),
+                (4 // block,),
+                np.array([0.3]),
+            )
+            for rig in ({"lag_hz": lag_hz}, {})
+        )
+        return lagging - plain
+
+    assert effect(block=4) == pytest.approx(effect(block=1), rel=0.01)
+
+
 @compiled
 def drawn(seed, count):
     stream = seed[0], seed[1], seed[2], seed[3]
