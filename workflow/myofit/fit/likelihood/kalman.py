@@ -160,7 +160,7 @@ def _innovate(
     force, running, counted = panel
     size, width = len(spaces.drive), force.shape[1] + 4
     states, errors = rows_of_lanes(2 * size * width), rows_of_lanes(width)
-    units, sums = rows_of_lanes(len(force)), rows_of_lanes(2 * width)
+    units, sums = rows_of_lanes(len(force)), rows_of_lanes(2 * force.shape[1] + 2)
     for t in range(len(force)):
         now, later, rows = t % 2 * size * width, (1 - t % 2) * size * width, running[t] + 1
         store(errors, 0, load(series, 2 * t))
@@ -195,7 +195,7 @@ def _innovate(
         for r in range(min(running[t], kept.shape[1])):
             for lane in range(len(kept)):
                 kept[lane, r, t] = errors[r + 1, lane] - errors[0, lane]
-    return units, sums[2:-6]
+    return units, sums[2:]
 
 
 def run_filter(spaces: Sequence[StateSpace], panel: Panel, keep: int = 0) -> Filtered:
