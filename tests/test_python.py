@@ -1,6 +1,7 @@
 """Fitting and planning from Python."""
 
 import inspect
+import multiprocessing
 import os
 import sys
 
@@ -98,11 +99,26 @@ def test_two_cores_give_the_numbers_of_one():
         assert one.table(table).equals(two.table(table)), table
 
 
-def test_tasks_are_shared_among_processes():
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_free_core_takes_the_next_task():
+    last_is_done = multiprocessing.get_context("fork").Event()
+
+    def task(number):  # The first ends only when another process has done all the rest.
+        if number == 3:
+            last_is_done.set()
+        assert number or last_is_done.wait(60)
+        return number, os.getpid()
+
     with workers.using_cores(2):
-        found = workers.each(lambda number: (number, os.getpid()), range(4))
-    assert [number for number, _ in found] == [0, 1, 2, 3]
-    assert len({process for _, process in found}) == (2 if sys.platform == "linux" else 1)
+        numbers, processes = zip(*workers.each(task, range(4)), strict=True)
+    assert numbers == (0, 1, 2, 3)
+    assert processes[0] != processes[1] == processes[2] == processes[3]
+
+
+@pytest.mark.parametrize("failing", range(3))
+def test_a_task_that_fails_on_any_core_raises_its_error(failing):
+    with workers.using_cores(2), pytest.raises(ZeroDivisionError):
+        workers.each(lambda number: 1 / (number - failing), range(3))
 
 
 def test_a_fit_keeps_blas_to_one_thread():

@@ -76,6 +76,7 @@ calibration:
     - <<: *real
       name: six_records
       simulation: {<<: *rig, records: 6}
+      starts: 2
 
     - <<: *real
       name: six_preparations
@@ -92,6 +93,7 @@ calibration:
       simulation:
         <<: *rig
         rig: {motors_sd: 0.9, lag_hz: 11000, bead_sd: 0.046, bead_hz: 100, drift: 0.045, hum: 0.018, hum_hz: 50, attached: 0.006}
+      starts: 2
 
     - &warm_rig
       <<: *real

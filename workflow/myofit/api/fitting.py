@@ -1,6 +1,7 @@
 """Read and fit records from Python, by the steps that the workflow runs as jobs."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
@@ -161,7 +162,7 @@ def fit_records(
     for summary in summaries:
         refuse_scale(summary, study.force_range_pn)
 
-    parts, names = [], study.settings["scheme"]
+    parts, names, owner = [], study.settings["scheme"], os.getpid()
     bar = tqdm(
         total=len(names) * (study.starts + 1),
         desc=f"Fitting {name}",
@@ -175,16 +176,16 @@ def fit_records(
                 Problem.of(FitSettings.from_config(study.fit, scheme), summaries, dataset)
             )
 
-            def start(number: int, method: Method = method) -> Row:
+            def start(number: int, method: Method = method, first: int = bar.n) -> Row:
                 row = start_row(method, 0, number, own_seed)
-                if number % cores == 0:  # This process's share of the starts stands for all.
-                    bar.update(min(cores, study.starts - number))
+                if os.getpid() == owner:  # Starts are taken in order, so this stands for all.
+                    bar.update(first + number + 1 - bar.n)
                 return row
 
             rows = workers.each(start, range(study.starts))
             fits = fits_of(rows, 0, study.starts)
             parts += [{"fits": rows}, assessment_rows(method, fits, 0, own_seed, study.bootstrap)]
-            bar.update()
+            bar.update((names.index(scheme) + 1) * (study.starts + 1) - bar.n)
     tables = study_tables(joined(parts), study.fit, study.temperatures_c, {})
     settings = study.described | {"seed": seed}
     return Result(name, settings, tables, lambda: dataset, own_schemes=study.schemes)

@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _cores: ContextVar[int] = ContextVar("cores", default=1)
-_task: list[Callable[[Any], Any]] = []  # In a worker, the function that it applies.
+_work: list[Callable[[], Any]] = []  # In a worker, what it is to do.
 
 
 @contextmanager
@@ -40,20 +40,21 @@ def using_cores(cores: int) -> Iterator[None]:
         _cores.reset(token)
 
 
-def _run(item: Any) -> Any:
-    with using_cores(1):
-        return _task[0](item)
+def _run() -> Any:
+    return _work[-1]()
 
 
 def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """Apply a function to every item, on the cores that `using_cores` allows.
+
+    Whichever core is free takes the next item.
 
     Parameters
     ----------
     function
         Takes one item. Its outcome must be picklable, and any error of it is raised here.
     items
-        They must be picklable.
+        Those that take longest should come first.
 
     Returns
     -------
@@ -64,11 +65,34 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
     if cores < 2:
         return [function(item) for item in items]
     context = multiprocessing.get_context("fork")
-    with ProcessPoolExecutor(cores - 1, context, _task.append, (function,)) as pool:
+    taken = context.Value("q", 0)
+
+    def take(count: int = 1) -> int:
+        with taken.get_lock():
+            taken.value += count
+            return taken.value - count
+
+    def work() -> dict[int, Outcome]:
+        token, outcomes = _cores.set(1), {}
+        try:
+            while (i := take()) < len(items):
+                outcomes[i] = function(items[i])
+        finally:
+            _cores.reset(token)
+            take(len(items))  # After an error, the other cores take no more.
+        return outcomes
+
+    with ProcessPoolExecutor(cores - 1, context, _work.append, (work,)) as pool:
         # Python warns of forking beside any thread, such as a progress bar's, which holds no lock
         # that a worker takes.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            futures = {i: pool.submit(_run, item) for i, item in enumerate(items) if i % cores}
-        with using_cores(1):
-            own = {i: function(items[i]) for i in range(0, len(items), cores)}
-        return [own[i] if i in own else futures[i].result() for i in range(len(items))]
+            futures = [pool.submit(_run) for _ in range(cores - 1)]
+        outcomes = work()
+        for future in futures:
+            outcomes |= future.result()
+    return [outcomes[i] for i in range(len(items))]
+
+
+def together(*calls: Callable[[], Any]) -> list[Any]:
+    """Make calls that do not depend on each other, as `each` does, and return their outcomes."""
+    return each(lambda call: call(), calls)

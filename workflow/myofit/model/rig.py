@@ -66,6 +66,8 @@ class Effect:
         The size of another effect. Under `auto`, this one is sought only where that one is found.
     slow
         It cannot pass for the motors' steps, so it keeps its fitted size even if it is not found.
+    between_preparations
+        It is an SD between preparations, which only they can show, and no single record.
     exact
         The Kalman filter and the step formulas hold it exactly. If they do not, the fit takes the
         statistics' means from simulation (docs/theory.md, equation 12).
@@ -82,6 +84,7 @@ class Effect:
     noise: Callable[..., Noise] | None = field(default=None, repr=False)
     nested_in: str | None = None
     slow: bool = False
+    between_preparations: bool = False
     exact: bool = True
     in_likelihood: bool = True
     usual_shape: Mapping[str, float] = field(default_factory=dict)
@@ -116,6 +119,7 @@ EFFECTS = (
         "motors were counted, this cannot be told from a force calibration that varies.",
         guess=(2,),
         slow=True,
+        between_preparations=True,
     ),
     Effect(
         "a calibration that varies",
@@ -124,6 +128,7 @@ EFFECTS = (
         "{calibration_sd}.",
         guess=(0.05,),
         slow=True,
+        between_preparations=True,
     ),
     Effect(
         "a lag of the motors' force",
@@ -212,11 +217,13 @@ EFFECTS = (
         "reported are those of the median preparation.",
         guess=(0,),
         slow=True,
+        between_preparations=True,
         exact=False,
         in_likelihood=False,
     ),
 )
 RIG_KINDS = {name: kind for effect in EFFECTS for name, kind in effect.kinds.items()}
+BETWEEN_PREPARATIONS = [effect.size for effect in EFFECTS if effect.between_preparations]
 
 
 def needs_simulation(rig: Rig, ignoring: Collection[Effect] = ()) -> bool:

@@ -118,9 +118,10 @@ class Bootstrap:
         return [self.strata == stratum for stratum in range(self.strata.max() + 1)]
 
     def parts(self, likelihood: Likelihood) -> list[np.ndarray]:
-        """Return the replicates' numbers in groups, each small enough to hold in memory."""
+        """Return the replicates' numbers in equal groups, each small enough to hold in memory."""
         samples = sum(likelihood.by_preparation(p, p.lengths) for p in likelihood.panels)
-        parts = np.cumsum(np.asarray(samples)[self.originals]) // _SAMPLES_AT_ONCE
+        ends = np.cumsum(np.asarray(samples)[self.originals])
+        parts = (ends - 1) * math.ceil(ends[-1] / _SAMPLES_AT_ONCE) // ends[-1]
         return [np.flatnonzero(parts == part) for part in np.unique(parts)]
 
     def simulated(self, likelihood: Likelihood, values: Values, part: np.ndarray) -> Likelihood:

@@ -7,10 +7,11 @@ from itertools import islice
 import numpy as np
 from scipy.fft import irfft, rfft
 
+from myofit.fit import workers
 from myofit.fit.findings import Curve
 from myofit.fit.histogram.goodness import standard_error
 from myofit.fit.inference.bootstrap import Bootstrap
-from myofit.fit.likelihood.objective import Likelihood, Pass
+from myofit.fit.likelihood.objective import EVERY_SAMPLE, Likelihood, Pass
 from myofit.fit.likelihood.panels import Panel
 from myofit.fit.likelihood.residuals import plateaus, standardised
 from myofit.fit.problem import Problem
@@ -84,11 +85,19 @@ def fitted_curves(
     simulated: _Rows = defaultdict(list)
     correlations: _Rows = defaultdict(list)
     means: _Rows = defaultdict(list)
-    for part in bootstrap.parts(likelihood):
+
+    def shapes(part: np.ndarray) -> _Rows:
+        rows: _Rows = defaultdict(list)
+        wanted = -(-_MOST_RECORDS * len(part) // len(bootstrap.originals))
         for panel in bootstrap.simulated(likelihood, values, part).panels:
-            wanted = max(0, _MOST_RECORDS - len(simulated[panel.condition]))
-            simulated[panel.condition] += islice(_shapes(panel, edges_hz[panel.condition]), wanted)
-    for result in likelihood.passes([likelihood.parameters.point(values)], keep=2**62):
+            room = max(0, wanted - len(rows[panel.condition]))
+            rows[panel.condition] += islice(_shapes(panel, edges_hz[panel.condition]), room)
+        return rows
+
+    for of_part in workers.each(shapes, bootstrap.parts(likelihood)):
+        for condition, each in of_part.items():
+            simulated[condition] += each
+    for result in likelihood.passes([likelihood.parameters.point(values)], EVERY_SAMPLE):
         correlations[result.panel.condition].append(_correlations(result))
         if not result.panel.sampling.plateau:
             means[result.panel.condition] += [_mean_force(result)] * len(result.panel.lengths)

@@ -4,7 +4,7 @@ See docs/theory.md, equations 15 and 19.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from myofit.fit.likelihood.objective import Likelihood, moved_points
 from myofit.fit.problem import Problem
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Quantity, is_instrumental, kind
+from myofit.model.rig import BETWEEN_PREPARATIONS
 
 # Standard errors of a logarithm. Below the first the loss is as good as quadratic. Above the second
 # a standard error means nothing, and only profiles give the interval.
@@ -66,6 +67,9 @@ def _effect_interval(estimator: Estimator, name: str) -> tuple[float, float]:
     """Symmetric in the coordinate, which for an effect's size is not the logarithm."""
     parameters, uncertainty = estimator.moments.parameters, estimator.uncertainty_of(name)
     index = parameters.index(name)
+    if name in BETWEEN_PREPARATIONS:  # Its standard error rests on the SD that so few have shown.
+        freedom = max(len(estimator.moments.observed) - 1, 1)
+        uncertainty = replace(uncertainty, degrees=min(uncertainty.degrees, freedom))
     ends = (
         estimator.point[index] + np.array([-1, 1]) * uncertainty.critical_value * uncertainty.error
     )
@@ -142,7 +146,9 @@ def find_intervals(
     walks = []
     if walked:
         profiler = Profiler(solution.objective, likelihood, best, centre - optimum)
-        information = solution.objective.derivatives(optimum).information
+        information = solution.objective.derivatives(
+            optimum, likelihood.jacobian_samples
+        ).information
         naive = np.diag(np.linalg.inv(information + VAGUE_PRECISION * np.eye(len(optimum))))
         tasks = [(parameters.index(n), of_motors[n], naive[parameters.index(n)]) for n in walked]
         walks = workers.each(lambda task: profiler.profile(*task), tasks)

@@ -5,7 +5,7 @@ docs/theory.md, equation 12.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,11 @@ from myofit.fit import workers
 from myofit.fit.inference.bootstrap import Bootstrap
 from myofit.fit.inference.dispersion import RATES_SD, dispersion
 from myofit.fit.likelihood import residuals
-from myofit.fit.likelihood.objective import Likelihood, moved_points
+from myofit.fit.likelihood.objective import EVERY_SAMPLE, Derivatives, Likelihood, moved_points
 from myofit.fit.likelihood.steps import Steps
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import Condition, Parameter, plain
 
-_JACOBIAN_SAMPLES = 60_000  # Of each panel. The Jacobian is scaled up from these.
 # A statistic whose SD is below the first is only rounding. A combination of standardised
 # statistics whose SD is below the second repeats the others.
 _CONSTANT, _REDUNDANT = 1e-3, 1e-5
@@ -115,7 +114,7 @@ def _residual_sums(
 ) -> np.ndarray:
     """Preparations × the checks' statistics of each condition in turn."""
     rows = np.zeros((likelihood.preparations, len(conditions), len(residuals.CHECKS)))
-    for result in likelihood.passes([point], keep=2**62):
+    for result in likelihood.passes([point], EVERY_SAMPLE):
         sums = likelihood.by_preparation(result.panel, residuals.statistics(result)[0])
         rows[:, conditions.index(result.panel.condition)] += sums
     return rows.reshape(len(rows), -1)
@@ -127,7 +126,7 @@ def _residual_jacobian(likelihood: Likelihood, point: np.ndarray) -> tuple[np.nd
     points, moves = moved_points(likelihood.parameters, point)
     jacobian = np.zeros((len(conditions), len(residuals.CHECKS), len(point)))
     margins = np.zeros(jacobian.shape[:2])
-    for result in likelihood.passes(points, _JACOBIAN_SAMPLES):
+    for result in likelihood.passes(points, likelihood.jacobian_samples):
         each = residuals.statistics(result)
         row = conditions.index(result.panel.condition)
         share = result.panel.lengths[: each.shape[1]].sum() / result.panel.lengths.sum()
@@ -137,24 +136,58 @@ def _residual_jacobian(likelihood: Likelihood, point: np.ndarray) -> tuple[np.nd
 
 
 def _simulated_statistics(
-    likelihood: Likelihood, values: Values, bootstrap: Bootstrap, steps: Steps | None, checked: bool
+    likelihood: Likelihood,
+    values: Values,
+    bootstrap: Bootstrap,
+    steps: Steps | None,
+    checked: bool,
+    part: np.ndarray,
 ) -> np.ndarray:
-    """Replicates × statistics. They are simulated and scored with a whole number of motors."""
+    """A part's replicates × statistics, simulated and scored with a whole number of motors."""
     parameters = likelihood.parameters
     whole = {n: float(round(x)) if plain(n) == "motors" else x for n, x in values.items()}
     rounded = parameters.holding({name: whole[name] for name in parameters.fixed})
     point = parameters.point(whole)
+    replicates = bootstrap.simulated(likelihood.over(rounded), whole, part)
+    rows = [replicates.derivatives(point, keep=1).scores]
+    if steps:
+        rows.append(replace(steps, likelihood=replicates).residuals(rounded, [point])[0])
+    if checked:
+        rows.append(_residual_sums(replicates, likelihood.conditions, point))
+    return np.hstack(rows)
 
-    def statistics(replicates: np.ndarray) -> np.ndarray:
-        part = bootstrap.simulated(likelihood.over(rounded), whole, replicates)
-        rows = [part.derivatives(point, keep=1).scores]
-        if steps:
-            rows.append(replace(steps, likelihood=part).residuals(rounded, [point])[0])
-        if checked:
-            rows.append(_residual_sums(part, likelihood.conditions, point))
-        return np.hstack(rows)
 
-    return np.vstack(workers.each(statistics, bootstrap.parts(likelihood)))
+class _Observed(NamedTuple):
+    """The fields of `Moments` that the real records give, and the likelihood's derivatives."""
+
+    columns: list[Column]
+    rows: np.ndarray
+    jacobian: np.ndarray
+    margins: np.ndarray
+    here: Derivatives
+
+
+def _observed_statistics(
+    likelihood: Likelihood, point: np.ndarray, steps: Steps | None, checked: bool
+) -> _Observed:
+    parameters = likelihood.parameters
+    here = likelihood.derivatives(point, likelihood.jacobian_samples)
+    columns = [Column("score", parameter=name) for name in parameters.names]
+    rows = [here.scores]
+    jacobian = [here.information - np.diag(parameters.prior_terms[1])]
+    if steps:
+        sums, derivatives = steps.linearised(parameters, point)
+        columns += [Column("steps", condition) for condition in steps.conditions]
+        rows.append(sums)
+        jacobian.append(derivatives)
+    margins = np.zeros(len(columns))
+    if checked:
+        derivatives, their_margins = _residual_jacobian(likelihood, point)
+        columns += [Column(name, c) for c in likelihood.conditions for name in residuals.CHECKS]
+        rows.append(_residual_sums(likelihood, likelihood.conditions, point))
+        jacobian.append(derivatives)
+        margins = np.append(margins, their_margins)
+    return _Observed(columns, np.hstack(rows), np.vstack(jacobian), margins, here)
 
 
 def simulate_moments(
@@ -189,36 +222,25 @@ def simulate_moments(
     """
     parameters = likelihood.parameters
     point = parameters.point(values)
-    here = likelihood.derivatives(point, _JACOBIAN_SAMPLES)
-    columns = [Column("score", parameter=name) for name in parameters.names]
-    observed = [here.scores]
-    jacobian = [here.information - np.diag(parameters.prior_terms[1])]
-    if steps:
-        sums, derivatives = steps.linearised(parameters, point)
-        columns += [Column("steps", condition) for condition in steps.conditions]
-        observed.append(sums)
-        jacobian.append(derivatives)
-    margins = np.zeros(len(columns))
-    if checked:
-        derivatives, their_margins = _residual_jacobian(likelihood, point)
-        columns += [Column(name, c) for c in likelihood.conditions for name in residuals.CHECKS]
-        observed.append(_residual_sums(likelihood, likelihood.conditions, point))
-        jacobian.append(derivatives)
-        margins = np.append(margins, their_margins)
+    simulate = partial(_simulated_statistics, likelihood, values, bootstrap, steps, checked)
+    observed, *simulated = workers.together(
+        partial(_observed_statistics, likelihood, point, steps, checked),
+        *(partial(simulate, part) for part in bootstrap.parts(likelihood)),
+    )
     moments = Moments(
         parameters=parameters,
         point=point,
-        columns=columns,
-        observed=np.hstack(observed),
-        simulated=_simulated_statistics(likelihood, values, bootstrap, steps, checked),
-        jacobian=np.vstack(jacobian),
-        margins=margins,
+        columns=observed.columns,
+        observed=observed.rows,
+        simulated=np.vstack(simulated),
+        jacobian=observed.jacobian,
+        margins=observed.margins,
         bootstrap=bootstrap,
         simulated_mean=simulated_mean,
     )
     if RATES_SD in parameters.names:
         i, scores = parameters.index(RATES_SD), moments.simulated[:, : len(point)]
         moments.observed[:, i], moments.simulated[:, i], moments.jacobian[i, i] = dispersion(
-            likelihood, here, scores, bootstrap, values[RATES_SD]
+            likelihood, observed.here, scores, bootstrap, values[RATES_SD]
         )
     return moments

@@ -12,6 +12,7 @@ from myofit.fit.inference.checks import check_fit, check_steps, constraints_expl
 from myofit.fit.inference.curves import fitted_curves
 from myofit.fit.inference.effects import Selection, choose_effects, describe_effects
 from myofit.fit.inference.estimate import Solution, estimate
+from myofit.fit.inference.filters import undeclared_filter
 from myofit.fit.inference.intervals import find_intervals
 from myofit.fit.inference.law_curves import law_points, temperature_curves
 from myofit.fit.inference.rivals import rival_ends
@@ -115,7 +116,9 @@ def _at_coupling(
 def _with_or_without_steps(
     problem: Problem, selection: Selection, fits: Sequence[Fit], seed: Seed
 ) -> _Tested:
-    """With the steps, unless the config leaves them out or they contradict the force law."""
+    """With the steps, unless the config leaves them out, or the model cannot give their sizes."""
+    if failure := undeclared_filter(selection.likelihood, selection.optimum):
+        return replace(_at_coupling(problem, selection, fits, False, seed), failure=failure)
     tested = _at_coupling(problem, selection, fits, bool(selection.steps), seed)
     if not tested.contradicted:
         return tested
@@ -155,7 +158,7 @@ def _held_out_losses(selection: Selection) -> np.ndarray:
     """Each preparation's loss under a fit to the others, to first order (equation 24)."""
     likelihood, parameters = selection.likelihood, selection.likelihood.parameters
     point = parameters.point(selection.optimum.values)
-    here = likelihood.derivatives(point)
+    here = likelihood.derivatives(point, likelihood.jacobian_samples)
     inside = ~np.isin(parameters.names, parameters.at_bound(point))
     scores = here.scores[:, inside]
     information = here.information[np.ix_(inside, inside)] + np.eye(inside.sum())

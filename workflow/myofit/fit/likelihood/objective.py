@@ -1,12 +1,10 @@
 """The Gaussian quasi-likelihood of whole records, and its derivatives.
 
-A preparation's mean force is the model's times 1 + b. The random effect b stands for its number of
-motors and its calibration. Each record updates the estimate of its preparation's b for the next, so
-the innovations of all records are uncorrelated, and their losses add. See docs/theory.md, equations
-7 to 9.
+See docs/theory.md, equations 7 to 9.
 """
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,17 +12,20 @@ import numpy as np
 
 from myofit.fit.likelihood.kalman import run_filter
 from myofit.fit.likelihood.panels import Panel
+from myofit.fit.likelihood.random_effect import integrate_factor
 from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import INSTRUMENTAL, Condition
+from myofit.model.rig import BETWEEN_PREPARATIONS
 from myofit.model.state_space import StateSpace, state_space
 
 _STEP = 1e-6  # Of a forward difference. Rounding and curvature then each cost about 1e-6 of it.
-_MOST_KEPT = 2**20  # The innovations that one pass keeps of several records, which bounds memory.
-_BETWEEN_PREPARATIONS = ("motors_sd", "calibration_sd", "rates_sd")
-_WITHIN_RECORDS = [name for name in INSTRUMENTAL if name not in _BETWEEN_PREPARATIONS]
+EVERY_SAMPLE = sys.maxsize
+SEARCH_SAMPLES, _JACOBIAN_SAMPLES = 15_000, 60_000  # Of each panel, for the information.
+_MOST_KEPT = 2**21  # The innovations, at all points together, that are held at once.
+_WITHIN_RECORDS = [name for name in INSTRUMENTAL if name not in BETWEEN_PREPARATIONS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,9 @@ class Pass:
     Attributes
     ----------
     panel
-        The records.
+        The records, which may be a part of one of the likelihood's panels.
+    number
+        That panel's position.
     losses
         Points × records: the negative log-likelihoods.
     levels
@@ -47,6 +50,7 @@ class Pass:
     """
 
     panel: Panel
+    number: int
     losses: np.ndarray
     levels: np.ndarray
     innovations_pn: np.ndarray
@@ -77,59 +81,12 @@ class Derivatives:
     scores: np.ndarray
     other_gradient: np.ndarray
     information: np.ndarray
-    by_panel: list[np.ndarray]
+    by_panel: np.ndarray
 
     @property
     def gradient(self) -> np.ndarray:
         """The gradient of the whole loss."""
         return self.scores.sum(axis=0) + self.other_gradient
-
-
-@compiled
-def _integrate_factor(
-    filtered: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    panel: tuple[np.ndarray, np.ndarray, np.ndarray],
-    variations: tuple[float, float],
-    known: np.ndarray,
-    out: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-) -> None:
-    """Integrate out the random effect b at one point (docs/theory.md, equation 8).
-
-    `known` has each preparation's Σu²/S and Σe·u/S over its records so far, and is updated.
-    """
-    units, variances, sums, errors = filtered
-    counted, lengths, preparations = panel
-    prior_variance, scale = variations
-    losses, levels, innovations, their_variances = out
-    weights, logs = np.zeros(len(units) + 1), np.zeros(len(units) + 1)
-    for t in range(len(units)):
-        weights[t + 1] = weights[t] + counted[t] * units[t] ** 2 / (scale * variances[t])
-        logs[t + 1] = logs[t] + counted[t] * math.log(2 * math.pi * scale * variances[t])
-    for r in range(len(lengths)):
-        earlier = known[preparations[r]]
-        b_variance = prior_variance / (1 + prior_variance * earlier[0])
-        b_mean = b_variance * earlier[1]
-        weight, product = weights[lengths[r]], sums[r, 1] / scale
-        unexplained, inflation = product - b_mean * weight, 1 + b_variance * weight
-        squares = (
-            sums[r, 0] / scale
-            - b_mean * (product + unexplained)
-            - b_variance * unexplained**2 / inflation
-        )
-        losses[r] = (squares + logs[lengths[r]] + math.log(inflation)) / 2
-        levels[r] = unexplained / math.sqrt(weight * inflation) if weight > 0 else 0.0
-        earlier[0] += weight
-        earlier[1] += product
-        if r < len(errors):
-            for t in range(lengths[r]):
-                if counted[t]:
-                    covariance = b_variance * units[t]
-                    innovation = errors[r, t] - b_mean * units[t]
-                    variance = scale * variances[t] + covariance * units[t]
-                    innovations[r, t], their_variances[r, t] = innovation, variance
-                    gain = covariance / variance
-                    b_mean += gain * innovation
-                    b_variance -= gain * covariance
 
 
 @compiled
@@ -154,6 +111,11 @@ def _information(result: Pass, moves: np.ndarray) -> np.ndarray:
     flat = result.innovations_pn.reshape(points, -1), result.variances_pn2.reshape(points, -1)
     rows, lengths = _sensitivities(*flat), result.panel.lengths
     return rows @ rows.T * (lengths.sum() / lengths[:kept].sum() / np.outer(moves, moves))
+
+
+def cache_key(numbers: Values) -> tuple[float, ...]:
+    """Round numbers, so that moving a rate and moving a factor on it give the same key."""
+    return tuple(round(math.log(x or 1e-300), 12) for x in numbers.values())
 
 
 def moved_points(parameters: Parameters, point: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
@@ -201,6 +163,16 @@ class Likelihood:
         """The panels' conditions, each once."""
         return list(dict.fromkeys(panel.condition for panel in self.panels))
 
+    @property
+    def jacobian_samples(self) -> int:
+        """How many of each panel's samples a Jacobian needs.
+
+        A preparation's first record tells most of what there is to know of its mean force, and the
+        later ones add little. So some records stand for all only if each is a preparation.
+        """
+        records = sum(len(panel.lengths) for panel in self.panels)
+        return _JACOBIAN_SAMPLES if records == self.preparations else EVERY_SAMPLE
+
     def over(self, parameters: Parameters) -> "Likelihood":
         """Return the likelihood of the same records, as a function of other free parameters."""
         return replace(self, parameters=parameters)
@@ -237,9 +209,7 @@ class Likelihood:
 
     def _alike(self, values: Values, panel: Panel) -> tuple[tuple[object, ...], ...]:
         """Keys that are equal for the same motors, and for the same recording of them."""
-        numbers = self.parameters.numbers(values, panel.condition).values()
-        # Rounded, so that moving a rate and moving a factor on it count as the same move.
-        motors = (panel.motors, *(round(math.log(x or 1e-300), 12) for x in numbers))
+        motors = (panel.motors, *cache_key(self.parameters.numbers(values, panel.condition)))
         return motors, (panel.sampling, *map(values.get, _WITHIN_RECORDS))
 
     def _variations(self, values: Values, panel: Panel) -> tuple[float, float]:
@@ -249,6 +219,12 @@ class Likelihood:
         scale = 1 + values.get("calibration_sd", 0.0) ** 2
         return scale * (1 + in_number) - 1, scale
 
+    def _parts(self, keep: int, points: int) -> Iterator[tuple[int, Panel]]:
+        """The numbered panels, which are split if all their innovations are to be kept."""
+        for number, panel in enumerate(self.panels):
+            parts = panel.parts(_MOST_KEPT // max(points, 2)) if keep == EVERY_SAMPLE else [panel]
+            yield from ((number, part) for part in parts)
+
     def passes(self, points: Sequence[np.ndarray], keep: int = 0) -> Iterator[Pass]:
         """Run the Kalman filter over each panel in turn.
 
@@ -257,21 +233,19 @@ class Likelihood:
         points
             The coordinates at which to filter.
         keep
-            About how many of each panel's innovations to keep, in whole records.
+            About how many of each panel's innovations to keep, in whole records, or
+            EVERY_SAMPLE.
 
         Yields
         ------
         Pass
-            One for each panel, or for each part of one if many innovations are kept.
+            One for each panel, or for each part of one if all innovations are kept.
         """
         every = [self.parameters.values(point) for point in points]
         known = np.zeros((len(points), self.preparations, 2))
         models: dict[object, Model] = {}
         spaces: dict[object, StateSpace] = {}
-        panels = self.panels
-        if keep > _MOST_KEPT:
-            panels = [part for panel in panels for part in panel.parts(_MOST_KEPT)]
-        for panel in panels:
+        for number, panel in self._parts(keep, len(points)):
             keys = [self._alike(values, panel) for values in every]
             for key, values in zip(keys, every, strict=True):
                 if key[0] not in models:
@@ -286,7 +260,7 @@ class Likelihood:
             innovations, variances = np.zeros(shape), np.ones(shape)
             for i, row in enumerate(rows):
                 units = run.mean_innovations_pn[row]
-                _integrate_factor(
+                integrate_factor(
                     (units, run.variances_pn2[row], run.sums[row], run.innovations_pn[row]),
                     (panel.counted, panel.lengths, panel.preparations),
                     self._variations(every[i], panel),
@@ -294,7 +268,7 @@ class Likelihood:
                     (losses[i], levels[i], innovations[i], variances[i]),
                 )
             means, units = run.means_pn[rows[0]], run.mean_innovations_pn[rows[0]]
-            yield Pass(panel, losses, levels, innovations, variances, means, units)
+            yield Pass(panel, number, losses, levels, innovations, variances, means, units)
 
     def by_preparation(self, panel: Panel, rows: np.ndarray) -> np.ndarray:
         """Add up the records of each preparation.
@@ -328,7 +302,7 @@ class Likelihood:
         """Return the whole loss at a point, with the priors."""
         return float(self.losses([point]).sum()) + self._penalty(point)[0]
 
-    def derivatives(self, point: np.ndarray, keep: int = 15_000) -> Derivatives:
+    def derivatives(self, point: np.ndarray, keep: int = SEARCH_SAMPLES) -> Derivatives:
         """Differentiate the loss by forward differences (docs/theory.md, equation 9).
 
         The information gives the differences' leading error, which is taken out of the scores.
@@ -339,7 +313,7 @@ class Likelihood:
             The coordinates.
         keep
             About how many of each panel's samples the information is estimated from. The scores use
-            all.
+            all. The default guides a search, and any other use needs `jacobian_samples`.
 
         Returns
         -------
@@ -349,10 +323,10 @@ class Likelihood:
         scores = np.zeros((self.preparations, len(point)))
         information = np.diag(self.parameters.prior_terms[1])
         points, moves = moved_points(self.parameters, point)
-        by_panel = []
+        by_panel = np.zeros((len(self.panels), *information.shape))
         for result in self.passes(points, keep):
             curvature = _information(result, moves)
-            by_panel.append(curvature)
+            by_panel[result.number] += curvature
             gradients = (result.losses[1:] - result.losses[0]).T / moves
             gradients -= moves / 2 * np.diag(curvature) / len(gradients)
             scores += self.by_preparation(result.panel, gradients)

@@ -17,6 +17,9 @@ from myofit.records.summary import Summary
 _SAMPLES_PER_RISE_TIME, _LOWEST_RATE_HZ = 100, 1000
 _ONSET_STEPS = 8  # Onsets are placed to an eighth of a sample, so that few panels are needed.
 _FEWEST_BASELINE_SAMPLES = 5
+# The share of `unsure_s` that lies before a detected onset too. Attachments that were missed there
+# would pass for a second coloured noise.
+_UNSURE_BEFORE = 0.5
 _MOST_RECORDS = 256  # In a panel. The filter's states for so many fit in the processor's cache.
 
 
@@ -47,11 +50,11 @@ class Panel:
 
     summary: Summary
     sampling: Sampling
-    motors: float  # As counted, or 0.
-    onset: int  # The samples before it are the baseline.
-    observed: np.ndarray  # False in gaps.
-    counted: np.ndarray  # False in gaps, and for samples that only update the state.
-    force_pn: np.ndarray  # Samples × records, and zero where there is no sample.
+    motors: float
+    onset: int
+    observed: np.ndarray
+    counted: np.ndarray
+    force_pn: np.ndarray
     lengths: np.ndarray
     preparations: np.ndarray
 
@@ -184,7 +187,8 @@ def _panel(summary: Summary, key: _Key, members: list[tuple[np.ndarray, int]]) -
     observed = np.isfinite(force[:, 0])
     force[~observed] = 0.0
     times_s = (np.arange(len(force)) - key.onset) * key.sampling.block / key.sampling.rate_hz
-    unsure = (times_s >= 0) & (times_s < key.sampling.first_attachment * summary.unsure_s)
+    unsure_s = key.sampling.first_attachment * summary.unsure_s
+    unsure = (times_s >= -_UNSURE_BEFORE * unsure_s) & (times_s < unsure_s)
     preparations = np.array([preparation for _, preparation in members])
     return Panel(
         summary=summary,
@@ -222,8 +226,8 @@ def make_panels(problem: Problem, with_baselines: bool) -> list[Panel]:
     """Average a problem's records in blocks, and group them into panels.
 
     The blocks leave a rate of at least `analysis_rate_hz`. By default that is 1 kHz, or 100 samples
-    per rise time if that is more. Detection can miss a weak first attachment, so the samples just
-    after a detected onset only set the filter's state.
+    per rise time if that is more. Detection can miss a weak first attachment, so the samples
+    around a detected onset only set the filter's state.
 
     Parameters
     ----------

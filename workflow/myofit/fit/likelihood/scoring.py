@@ -28,7 +28,7 @@ class Objective(Protocol):
     def parameters(self) -> Parameters:
         """The free parameters, with their bounds."""
 
-    def derivatives(self, point: np.ndarray) -> Derivatives:
+    def derivatives(self, point: np.ndarray, keep: int = ...) -> Derivatives:
         """Return the loss, its gradient and its information at a point."""
 
 

@@ -14,7 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from myofit.fit.likelihood.objective import Derivatives, Likelihood, moved_points
+from myofit.fit.likelihood.objective import (
+    SEARCH_SAMPLES,
+    Derivatives,
+    Likelihood,
+    cache_key,
+    moved_points,
+)
 from myofit.fit.likelihood.panels import Panel
 from myofit.model.compiled import compiled, inlined
 from myofit.model.course import plateau_factors
@@ -163,8 +169,7 @@ class Steps:
         motors, motors_sd = numbers.pop("motors"), values.get("motors_sd", 0.0)
         if panel.motors:
             motors, motors_sd = panel.motors, 0.0
-        # Rounded, so that moving a rate and moving a factor on it count as the same move.
-        alike = (panel.condition, *(round(math.log(x or 1e-300), 12) for x in numbers.values()))
+        alike = (panel.condition, *cache_key(numbers))
         if alike not in cache:
             cache[alike] = parameters.model(values, panel.condition)
         model, sampling = cache[alike], Sampling(panel.sampling.rate_hz, block=panel.sampling.block)
@@ -256,16 +261,16 @@ class WithSteps:
     likelihood: Likelihood
     steps: Steps
     whitening: np.ndarray
-    expected: np.ndarray  # The statistics' simulated means, or zeros where the formulas are exact.
+    expected: np.ndarray
 
     @property
     def parameters(self) -> Parameters:
         """The likelihood's parameters."""
         return self.likelihood.parameters
 
-    def derivatives(self, point: np.ndarray) -> Derivatives:
+    def derivatives(self, point: np.ndarray, keep: int = SEARCH_SAMPLES) -> Derivatives:
         """Return the likelihood's derivatives at a point, plus the steps' Gauss–Newton terms."""
-        here = self.likelihood.derivatives(point)
+        here = self.likelihood.derivatives(point, keep)
         each, jacobian = self.steps.linearised(self.parameters, point)
         residuals = self.whitening @ (each.sum(axis=0) - self.expected)
         jacobian = self.whitening @ jacobian
