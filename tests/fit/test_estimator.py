@@ -94,3 +94,18 @@ def test_a_loosely_determined_parameter_that_is_far_off_is_not_matched():
     moments = linear(np.random.default_rng(0), real=10, steps=0)  # A standard error of 0.32.
     assert is_matched(Estimator(moments, ["f0"], False))
     assert not is_matched(Estimator(replace(moments, observed=moments.observed + 2), ["f0"], False))
+
+
+def test_strata_that_differ_as_the_simulation_does_do_not_widen_the_error():
+    random, strata = np.random.default_rng(0), [np.arange(100), np.arange(100, 200)]
+    copies = Bootstrap.of(strata, 4000, Seed(0))
+    plain = replace(
+        linear(random, real=200, steps=0, scatter=0.5), bootstrap=copies, simulated_mean=True
+    )
+    apart = replace(
+        plain,
+        observed=plain.observed + np.repeat([-3, 3], 100)[:, None],
+        simulated=plain.simulated + np.array([-3, 3])[copies.strata, None],
+    )
+    errors = [Estimator(m, ["f0"], False).uncertainty(ONE).error for m in (plain, apart)]
+    assert errors[1] == pytest.approx(errors[0], rel=1e-6)

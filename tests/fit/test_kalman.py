@@ -146,3 +146,26 @@ def test_stiffening_scales_the_noise_by_the_mean_force(forces):
     expected = -multivariate_normal(mean, covariance(WARM, times) + noise).logpdf(record.force_pn)
     found = kalman_loss([record], rig={"stiffening": 2, "bead_sd": 0.5, "bead_hz": 100})
     assert found == pytest.approx(expected, rel=2e-3)
+
+
+def test_rounding_does_not_blur_the_gradient_of_long_records():
+    likelihood = searching(simulated([25], records=8, duration_s=200)).likelihood
+    point = likelihood.parameters.point(VALUES | {"noise_sd": 0.3})
+    gradients = [likelihood.derivatives(point + i * 1e-12).gradient for i in range(4)]
+    assert np.ptp(gradients, axis=0).max() < 0.3
+
+
+def test_an_attachment_that_was_missed_before_a_detected_onset_is_not_taken_for_noise():
+    force = simulated([25], records=1, duration_s=2)[25].force_pn[0]
+    rest = np.random.default_rng(0).normal(0, 0.4, 500)
+
+    def loss(detected, attached=slice(0)):
+        baseline = rest.copy()
+        baseline[attached] += 2
+        record = Record("", force, 1000.0, onset_detected=detected, baseline_pn=baseline)
+        return kalman_loss([record], rig={"drift": 0.01})
+
+    just_before, long_before = slice(-30, -20), slice(100, 110)
+    assert loss(True, just_before) == pytest.approx(loss(True), abs=3)
+    assert loss(True, long_before) > loss(True) + 50
+    assert loss(False, just_before) > loss(False) + 50

@@ -15,7 +15,7 @@ import numpy as np
 from myofit.fit.findings import Intervals, widened
 from myofit.fit.inference.bootstrap import bootstrap_of
 from myofit.fit.inference.effects import Selection, eliminated_sizes
-from myofit.fit.inference.estimate import MOST_ROUNDS, is_matched
+from myofit.fit.inference.estimate import match_moments
 from myofit.fit.inference.gmm import Estimator, Uncertainty
 from myofit.fit.inference.intervals import HOPELESS_ERROR
 from myofit.fit.inference.moments import simulate_moments
@@ -156,19 +156,19 @@ def _section(
     count = max(_FEWEST_REPLICATES, _SIMULATED_STUDIES * len(problem.preparations))
     bootstrap = bootstrap_of(problem, count, seed)
     inexact = needs_simulation(values, ignoring=selection.eliminated)
-    for _ in range(MOST_ROUNDS):
+
+    def estimator_at(values: Values) -> Estimator:
         moments = simulate_moments(scored, values, bootstrap, steps, simulated_mean=inexact)
         if steps and selection.pilot:
             moments = moments.reduced(selection.pilot.whitening(selection.pilot.of_family("steps")))
-        matched = Estimator(moments, others, with_steps=False)
-        values = matched.values
-        if converged := is_matched(matched):
-            break
+        return Estimator(moments, others, with_steps=False)
+
+    matched, values, converged = match_moments(estimator_at, parameters, values)
     held = matched.freeing(list(sizes))
     freed, index = held.freeing([COUPLING]), parameters.index(COUPLING)
     uncertainty = freed.uncertainty_of(COUPLING)
     return Section(
-        coordinate=moments.point[index],
+        coordinate=matched.moments.point[index],
         values=values,
         score=freed.step[index] / uncertainty.error * _CRITICAL / uncertainty.critical_value,
         error=uncertainty.error,

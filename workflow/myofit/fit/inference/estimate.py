@@ -5,7 +5,7 @@ estimate. Otherwise the statistics' means are simulated, and the step is repeate
 That is indirect inference. See docs/theory.md, equations 12 and 13.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +29,7 @@ _FACTOR_BOUNDS, _MOTORS_BOUNDS = (1e-3, 1e3), (1.0, 1e5)  # Wide enough never to
 # The Jacobian is the auxiliary model's, and is good to about a fifth. A step of this many standard
 # errors therefore ends within half a standard error of the match.
 _MATCHED_ERRORS = 2.5
-MOST_ROUNDS = 4
+_MOST_ROUNDS = 4
 _LONGEST_CORRECTION = 0.5  # In a coordinate.
 
 
@@ -115,6 +115,36 @@ def is_matched(estimator: Estimator) -> bool:
     )
 
 
+def match_moments(
+    estimator_at: Callable[[Values], Estimator],
+    parameters: Parameters,
+    values: Values,
+    exact: bool = False,
+) -> tuple[Estimator, Values, bool]:
+    """Step to the estimate, and simulate again there, until the step is short (equation 13).
+
+    Parameters
+    ----------
+    estimator_at
+        Simulates the moments at some values. Their first scores are those of `parameters`.
+    parameters, values
+        Those to estimate, and where to start.
+    exact
+        Whether the statistics' means are known without simulation, so that one step is enough.
+
+    Returns
+    -------
+    tuple
+        The last estimator, its estimate, and whether its step was short enough.
+    """
+    for _ in range(_MOST_ROUNDS):
+        estimator = estimator_at(values)
+        values = parameters.values(estimator.point[: len(parameters.names)])
+        if converged := exact or is_matched(estimator):
+            break
+    return estimator, values, converged
+
+
 def estimate(
     problem: Problem, selection: Selection, fits: Sequence[Fit], with_steps: bool, seed: Seed
 ) -> Solution:
@@ -153,16 +183,17 @@ def estimate(
     scored = likelihood.over(parameters.freeing(sizes | profiled | constraints))
     count = replicate_count(likelihood, selection.steps, inexact)
     bootstrap = bootstrap_of(problem, count, seed)
-    for _ in range(MOST_ROUNDS):
+
+    def estimator_at(values: Values) -> Estimator:
         at = dict.fromkeys(constraints, 1.0) | dict(values)
         moments = simulate_moments(
             scored, at, bootstrap, steps, checked=True, simulated_mean=inexact
         )
-        reduced = Estimator(moments, parameters.names, bool(steps))
-        # Otherwise the optimum has solved the same equations already.
-        if steps or parameters.priors or inexact:
-            values = parameters.values(reduced.point[: len(parameters.names)])
-        if converged := not inexact or is_matched(reduced):
-            break
+        return Estimator(moments, parameters.names, bool(steps))
+
+    reduced, stepped, converged = match_moments(estimator_at, parameters, values, not inexact)
+    # Otherwise the optimum has solved the same equations already.
+    if steps or parameters.priors or inexact:
+        values = stepped
     tested = [name for name in scored.parameters.names if name in constraints]
     return Solution(objective, optima, reduced.freeing(list(sizes)), tested, values, converged)

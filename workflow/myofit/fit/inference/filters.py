@@ -1,7 +1,7 @@
 """Tell an undeclared filter from a lag, by Vuong's test (docs/theory.md, equation 20).
 
-One or two lags and some bead noise mimic a transducer's filter well enough to pass the residual checks,
-and the fast rates then come out wrong. A fit with the filter itself is far better.
+One or two lags and some bead noise mimic a transducer's filter well enough to pass the residual
+checks, and the fast rates then come out wrong. A fit with the filter itself is far better.
 """
 
 import math
