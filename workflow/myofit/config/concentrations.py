@@ -7,7 +7,7 @@ from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.reading import key_of
-from myofit.model.laws import CONCENTRATION_LAWS, Dependence, dependences_from
+from myofit.model.laws import CONCENTRATION_LAWS, LAWS, Dependence, dependences_from
 from myofit.model.quantities import Concentrations, is_law_constant
 
 _COLUMN = re.compile(r"conc_\w+")
@@ -62,9 +62,9 @@ def _tested(law: Dependence, listed: Sequence[Listed], key: str) -> list[float]:
             f"{key}.{law.parameter} names the column '{law.covariate}', which the records do not "
             f"have. {known}. A concentration's column starts with conc_."
         )
-    if law.law == "michaelis" and 0 in found:
+    if LAWS[law.law].saturating and 0 in found:
         raise Conflict(
-            f"{key}.{law.parameter}: the law 'michaelis' makes {law.parameter} zero at "
+            f"{key}.{law.parameter}: the law '{law.law}' makes {law.parameter} zero at "
             f"{law.covariate} = 0. Leave out those records, or use the law 'dose'."
         )
     return sorted({value for value in found if value is not None})

@@ -1,7 +1,7 @@
 """How a parameter follows a covariate: a rate its Q10, or a rate or f0 a concentration.
 
 A law gives the factor on the parameter's own value (docs/theory.md, equation 2). A new law needs
-only its entry in LAWS, and the kind of any new constant in `quantities.py`.
+its entry in LAWS, its key in the config's schema, and any new constant's kind in `quantities.py`.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,10 +21,19 @@ class Law:
         The prefixes of the constants' names. With "half", the rate k3 has a constant half_k3.
     factor
         Takes the covariate's value, and then the constants in that order.
+    phrase
+        For the methods paragraph. It stands between the parameter and the substance.
+    saturating
+        Whether the parameter's own value is that at saturation, and not that at zero.
+    at_half
+        Completes "The concentration at which ...", for the constant "half".
     """
 
     constants: tuple[str, ...]
     factor: Callable[..., float]
+    phrase: str = ""
+    saturating: bool = False
+    at_half: str = "half of the effect is reached"
 
 
 def q10_power(change_c: float) -> float:
@@ -39,9 +48,19 @@ def _dose(concentration: float, half: float, ratio: float, hill: float) -> float
 
 LAWS = {
     "q10": Law(("q10",), lambda change_c, q10: q10 ** q10_power(change_c)),
-    "michaelis": Law(("half",), lambda concentration, half: concentration / (half + concentration)),
-    "linear": Law(("half",), lambda concentration, half: 1 + concentration / half),
-    "dose": Law(("half", "ratio", "hill"), _dose),
+    "michaelis": Law(
+        ("half",),
+        lambda concentration, half: concentration / (half + concentration),
+        "followed a Michaelis–Menten law in",
+        saturating=True,
+    ),
+    "linear": Law(
+        ("half",),
+        lambda concentration, half: 1 + concentration / half,
+        "rose linearly with",
+        at_half="it has doubled",
+    ),
+    "dose": Law(("half", "ratio", "hill"), _dose, "followed a dose–response curve in"),
 }
 CONCENTRATION_LAWS = tuple(name for name in LAWS if name != "q10")
 

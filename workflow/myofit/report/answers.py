@@ -12,7 +12,7 @@ from myofit.report.wording import listed
 from myofit.results import rig
 from myofit.results.contrasts import distinct_contrasts
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import doses, followed_column, in_words, substance, unit_in
+from myofit.results.labels import doses, followed_laws, in_words, substance, unit_in
 from myofit.results.names import (
     extent,
     in_condition,
@@ -80,11 +80,10 @@ def _told(result: FittedStudy, name: str) -> str:
 def what_follows(result: FittedStudy) -> list[str]:
     """For each parameter that follows a concentration, the constants of its law."""
     sentences = []
-    for name, law in (result.settings.get("follows") or {}).items():
-        half = "it has doubled" if "linear" in law else "half of the effect is reached"
+    for name, (law, column) in followed_laws(result).items():
         constants = {
-            name: "Its value at saturation" if "michaelis" in law else "Its value at zero",
-            f"half_{name}": f"The concentration at which {half}",
+            name: f"Its value at {'saturation' if law.saturating else 'zero'}",
+            f"half_{name}": f"The concentration at which {law.at_half}",
             f"ratio_{name}": "Its ratio at full dose to that at zero",
             f"hill_{name}": "The Hill coefficient",
         }
@@ -93,7 +92,7 @@ def what_follows(result: FittedStudy) -> list[str]:
             for own, text in constants.items()
             if own in result.reference.index
         ]
-        follows = substance(followed_column(result, name))[0]
+        follows = substance(column)[0]
         sentences.append(
             " ".join(
                 [f"The {in_words(result, name)} was fitted as a function of {follows}.", *told]

@@ -8,7 +8,7 @@ from myofit.report.goodness import has_no_fit, in_doubt, misfits, unmatched
 from myofit.report.wording import counted, listed
 from myofit.results import design, rig
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import followed_column, in_words, meanings, place, substance, unit_in
+from myofit.results.labels import followed_laws, in_words, meanings, place, substance, unit_in
 from myofit.results.latex import latex_symbol, latex_table, latex_text
 from myofit.results.names import is_instrumental, with_interval, words
 from myofit.results.tables import at_reference
@@ -23,11 +23,6 @@ _ONSETS = {
     "sheet": "a given onset",
     "detected": "the onset found in the force",
     "trigger": "the onset found in the trigger channel",
-}
-_LAWS = {
-    "michaelis": "followed a Michaelis–Menten law in",
-    "linear": "rose linearly with",
-    "dose": "followed a dose–response curve in",
 }
 
 
@@ -66,10 +61,8 @@ def _scheme(study: FittedStudy) -> str:
     compared = study.schemes.scheme.tolist()
     choice = f" This scheme, {study.scheme_name}, was chosen from {listed(compared or [''])}."
     laws = [
-        f" The {in_words(study, name)} {verb} {substance(followed_column(study, name))[0]}."
-        for name, law in (study.settings.get("follows") or {}).items()
-        for kind, verb in _LAWS.items()
-        if kind in law
+        f" The {in_words(study, name)} {law.phrase} {substance(column)[0]}."
+        for name, (law, column) in followed_laws(study).items()
     ]
     return (
         "Following Buonfiglio et al. (2024), the force was modelled as the sum over motors that "

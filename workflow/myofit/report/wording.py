@@ -7,7 +7,7 @@ from typing import Any
 from myofit.report.goodness import has_no_fit, in_doubt, misfits
 from myofit.results import design as sizes
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import doses_in, followed_column, substance, unit_in
+from myofit.results.labels import doses_in, followed_laws, substance, unit_in
 from myofit.results.names import number, statement, words
 
 # A check fails by chance in a few data sets of a hundred. Up to this share is no alarm.
@@ -167,9 +167,8 @@ def design(result: FittedStudy) -> str:
 def own_values(result: FittedStudy) -> str:
     """At which concentrations the estimates at the reference hold."""
     places = [
-        ("saturating " if "michaelis" in law else "zero ")
-        + substance(followed_column(result, name))[0]
-        for name, law in (result.settings.get("follows") or {}).items()
+        f"{'saturating' if law.saturating else 'zero'} {substance(column)[0]}"
+        for law, column in followed_laws(result).values()
     ]
     return f"These values are for {listed(dict.fromkeys(places))}." if places else ""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from myofit.model.laws import LAWS, Law, dependences_from
 from myofit.model.quantities import is_instrumental, plain
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import unit, words
@@ -76,17 +77,17 @@ def doses(concentrations: str) -> str:
     return ", ".join(f"{name} {x:g} {own}".strip() for name, own, x in pairs)
 
 
-def followed_column(study: FittedStudy, parameter: str) -> str:
-    """The concentration that the parameter follows, or nothing."""
-    law = (study.settings.get("follows") or {}).get(parameter, {})
-    return next((value for value in law.values() if str(value).startswith("conc_")), "")
+def followed_laws(study: FittedStudy) -> dict[str, tuple[Law, str]]:
+    """For each parameter that follows a concentration, its law and that concentration's column."""
+    found = dependences_from(study.settings.get("follows") or {})
+    return {each.parameter: (LAWS[each.law], each.covariate) for each in found}
 
 
 def unit_in(study: FittedStudy, parameter: str) -> str:
     """The parameter's unit. That of a half-way concentration is the one in the sheet's column."""
     prefix, _, followed = plain(parameter).partition("_")
-    if prefix == "half" and (column := followed_column(study, followed)):
-        return substance(column)[1]
+    if prefix == "half" and followed in (laws := followed_laws(study)):
+        return substance(laws[followed][1])[1]
     return unit(parameter)
 
 
