@@ -33,7 +33,7 @@ calibration:
     - &likelihood
       <<: *reference
       name: few_records
-      simulation: {<<: *records, records: 20}
+      simulation: {<<: *records, records: 20, datasets: 10}
       rig: auto
       methods: [likelihood]
 
@@ -69,6 +69,7 @@ calibration:
       simulation: &rig
         <<: *records
         records: 30
+        datasets: 10
         baseline_s: 0.5
         onsets: given
         rig: &effects {motors_sd: 3, lag_hz: 80, bead_sd: 0.5, bead_hz: 100, drift: 0.3, hum: 0.15, hum_hz: 50}
@@ -80,7 +81,7 @@ calibration:
 
     - <<: *real
       name: six_preparations
-      simulation: {<<: *rig, records: 18, preparations: 6}
+      simulation: {<<: *rig, records: 18, preparations: 6, datasets: 30}
       q10:
         k1: {value: 2, sd: 0.3}
         km1: {value: 2, sd: 0.3}
@@ -129,7 +130,7 @@ calibration:
     - &six
       <<: *real
       name: no_coupling
-      simulation: &lab {<<: *rig, records: 18, preparations: 6}
+      simulation: &lab {<<: *rig, records: 18, preparations: 6, datasets: 30}
 
     - <<: *six
       name: detected_onsets
@@ -162,7 +163,7 @@ calibration:
 
     - <<: *uncoupled
       name: stopping_motors
-      simulation: {<<: *lab, rig: {<<: *effects, run_down: 0.06, stopping: 1}}
+      simulation: {<<: *lab, rig: {<<: *effects, run_down: 0.06, stopping: 1}, datasets: 10}
 
     - <<: *uncoupled
       name: stiffening
@@ -207,6 +208,16 @@ calibration:
     - <<: *ideal
       name: placebo
       simulation: {<<: *records, records: 30, conditions: {control: {}, placebo: {}}}
+
+    - <<: *six
+      name: drug_on_rig
+      simulation:
+        <<: *rig
+        records: 12
+        preparations: 6
+        conditions: {control: {}, drug: {k3: 0.5}}
+        rig: {<<: *effects, coupling: 0.05}
+      rig: {coupling: {value: 0.05, sd: 0.005}}
 
     # Schemes.
     - &schemes
