@@ -133,3 +133,11 @@ def test_one_record_that_starts_two_samples_late_stops_nothing():
 
     fitted = Fitted(changed(simulated(records=8, duration_s=3), late), full=True, steps="ignore")
     fitted.assert_recovers(TRUTH, widest=0.25)
+
+
+def test_a_hum_that_the_starts_sought_at_the_wrong_frequency_is_still_found(monkeypatch):
+    monkeypatch.setattr("myofit.fit.likelihood.search_space._mains_hz", lambda panels: 50.0)
+    dataset = simulated([25], 10, 1, baseline_s=0.3, rig={"hum": 0.2, "hum_hz": 60})
+    fitted = Fitted(dataset, rig=NO_RIG | {"hum": "auto"}, steps="ignore")
+    assert fitted.found == {"hum"} and fitted.assessment.findings.values["hum_hz"] == 60
+    assert fitted.estimates["hum"].estimate == pytest.approx(0.2, rel=0.3)

@@ -66,6 +66,23 @@ def _strength(name: str, values: Values) -> float:
     return (values.get(name, size.nothing) / (size.faint or 1)) ** size.power
 
 
+def _at_best_mains(
+    space: SearchSpace, likelihood: Likelihood, best: Fit
+) -> tuple[SearchSpace, Fit]:
+    """Try the other mains frequency, since a hum that is missed passes for a second noise.
+
+    The starts took theirs from a spectrum, in which the motors' own noise can hide the hum.
+    """
+    for frequency_hz in space.other_mains_hz:
+        parameters = likelihood.parameters.holding({"hum_hz": frequency_hz})
+        start = parameters.point({**best.values, "hum": guesses()["hum"]})
+        fit = maximise(likelihood.over(parameters), start, tolerance=0.5)
+        if fit.loss < best.loss:
+            possible = space.possible.holding({"hum_hz": frequency_hz})
+            return replace(space, possible=possible), fit
+    return space, best
+
+
 def _full_model(space: SearchSpace, likelihood: Likelihood, best: Fit) -> tuple[Parameters, Fit]:
     """Fit again with a second lag or noise, where there is a first one that is more than faint."""
     nested = [effect for effect in space.automatic if effect.nested_in]
@@ -191,6 +208,7 @@ def choose_effects(
     -------
     Selection
     """
+    space, best = _at_best_mains(space, searched, best)
     parameters, fit = _full_model(space, searched, best)
     full = searched.over(parameters)
     steps = Steps.of(full, fit.values) if problem.settings.uses_steps else None

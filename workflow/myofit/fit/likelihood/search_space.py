@@ -81,10 +81,13 @@ class SearchSpace:
         With every effect that the config allows and these records could show.
     automatic
         Those of the effects that the config leaves to the fit to find (`auto`).
+    other_mains_hz
+        The frequencies that a hum may have, beside the one in `possible`.
     """
 
     possible: Parameters
     automatic: list[Effect]
+    other_mains_hz: Sequence[float] = ()
 
     @classmethod
     def of(cls, problem: Problem, panels: Sequence[Panel]) -> "SearchSpace":
@@ -105,9 +108,12 @@ class SearchSpace:
         automatic = [effect for effect in EFFECTS if settings.numbers.get(effect.size) == "auto"]
         hidden = [effect for effect in automatic if effect.size in _cannot_show(problem, panels)]
         parameters = without(settings.parameters, hidden)
-        if "hum_hz" in parameters.names:
-            parameters = parameters.holding({"hum_hz": _mains_hz(panels)})
-        return cls(parameters, [effect for effect in automatic if effect not in hidden])
+        automatic = [effect for effect in automatic if effect not in hidden]
+        if "hum_hz" not in parameters.names:
+            return cls(parameters, automatic)
+        mains_hz = _mains_hz(panels)
+        others_hz = [frequency_hz for frequency_hz in MAINS_HZ if frequency_hz != mains_hz]
+        return cls(parameters.holding({"hum_hz": mains_hz}), automatic, others_hz)
 
     @property
     def searched(self) -> Parameters:
