@@ -93,12 +93,16 @@ def test_the_bootstrap_draws_whole_preparations():
     assert widths[1] == pytest.approx(widths[0], rel=0.2)
 
 
-def test_effects_that_are_not_there_are_left_out_but_widen_the_intervals():
+def test_effects_that_are_not_there_are_left_out_but_widen_the_intervals(monkeypatch):
     dataset = simulated(records=20, duration_s=3)
     ideal, auto = (Fitted(dataset, rig=rig, steps="ignore") for rig in ("ideal", UNCOUPLED))
     assert not auto.found and "lag_hz" not in auto.estimates
     assert auto.values(["k2", "km2"]) == pytest.approx(ideal.values(["k2", "km2"]), rel=0.02)
-    assert auto.width("k2") > 1.1 * ideal.width("k2")
+    # With the same simulated records, so that the bootstrap's own noise cancels.
+    monkeypatch.setattr("myofit.fit.inference.estimate.eliminated_sizes", lambda *_: {})
+    ignoring = Fitted(dataset, rig=UNCOUPLED, steps="ignore")
+    assert auto.width("f0") > 1.1 * ignoring.width("f0")
+    assert auto.width("noise_sd") > 1.1 * ignoring.width("noise_sd")
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_simulation_corrects_what_the_linear_form_leaves(monkeypatch):
 @pytest.mark.slow
 def test_a_fit_that_never_matches_its_moments_says_so(monkeypatch):
     monkeypatch.setattr(estimate, "is_matched", lambda _: False)
-    monkeypatch.setattr(estimate, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(estimate, "_MOST_ROUNDS", 1)
     dataset = simulated([25], records=6, duration_s=1.5, rig={"coupling": 0.1})
     fitted = Fitted(dataset, rig=NO_RIG | {"coupling": 0.1}, steps="ignore")
     assert "no_match" in fitted.warnings and not fitted.estimates["f0"].resolved

@@ -163,7 +163,7 @@ def _section(
             moments = moments.reduced(selection.pilot.whitening(selection.pilot.of_family("steps")))
         return Estimator(moments, others, with_steps=False)
 
-    matched, values, converged = match_moments(estimator_at, parameters, values)
+    matched, values, converged = match_moments(estimator_at, scored.parameters, values)
     held = matched.freeing(list(sizes))
     freed, index = held.freeing([COUPLING]), parameters.index(COUPLING)
     uncertainty = freed.uncertainty_of(COUPLING)
