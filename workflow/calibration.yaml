@@ -216,6 +216,7 @@ calibration:
         records: 12
         preparations: 6
         conditions: {control: {}, drug: {k3: 0.5}}
+        datasets: 20
         rig: {<<: *effects, coupling: 0.05}
       rig: {coupling: {value: 0.05, sd: 0.005}}
 
