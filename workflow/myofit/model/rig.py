@@ -67,7 +67,7 @@ class Effect:
     slow
         It cannot pass for the motors' steps, so it keeps its fitted size even if it is not found.
     between_preparations
-        It is an SD between preparations, which only they can show, and no single record.
+        Its size is an SD between preparations, so it changes nothing within a record.
     exact
         The Kalman filter and the step formulas hold it exactly. If they do not, the fit takes the
         statistics' means from simulation (docs/theory.md, equation 12).

@@ -67,7 +67,7 @@ def _effect_interval(estimator: Estimator, name: str) -> tuple[float, float]:
     """Symmetric in the coordinate, which for an effect's size is not the logarithm."""
     parameters, uncertainty = estimator.moments.parameters, estimator.uncertainty_of(name)
     index = parameters.index(name)
-    if name in BETWEEN_PREPARATIONS:  # Its standard error rests on the SD that so few have shown.
+    if name in BETWEEN_PREPARATIONS:  # An SD of P preparations has P − 1 degrees of freedom.
         freedom = max(len(estimator.moments.observed) - 1, 1)
         uncertainty = replace(uncertainty, degrees=min(uncertainty.degrees, freedom))
     ends = (

@@ -167,8 +167,8 @@ class Likelihood:
     def jacobian_samples(self) -> int:
         """How many of each panel's samples a Jacobian needs.
 
-        A preparation's first record tells most of what there is to know of its mean force, and the
-        later ones add little. So some records stand for all only if each is a preparation.
+        A preparation's first record says far more about its mean force than its later ones do. So a
+        sample of the records is enough only if every record is a preparation of its own.
         """
         records = sum(len(panel.lengths) for panel in self.panels)
         return _JACOBIAN_SAMPLES if records == self.preparations else EVERY_SAMPLE
