@@ -68,6 +68,15 @@ def test_a_kernel_imported_before_a_fork_compiles_after_it(call):
     assert call(code) == [3, 5]
 
 
+def test_a_kernel_runs_without_the_gil(call, tmp_path):
+    (tmp_path / "asking.py").write_text(
+        HEAD + "from numba import types\n"
+        "holds_gil = types.ExternalFunction('PyGILState_Check', types.intc())\n"
+        "@compiled\ndef f(): return holds_gil()\n"
+    )
+    assert call("import asking; print(asking.f())") == 0
+
+
 def test_the_kernels_give_the_same_numbers_as_plain_python():
     code = """
 import json, numpy as np

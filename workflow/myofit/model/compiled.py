@@ -5,6 +5,7 @@ of its own, which makes a lock reliable on a network disk too, and a kernel comp
 The cache goes by the kernels' source text, so all installations on a host share it.
 
 Kernels spell their loops out, since array expressions take several times longer to compile.
+They release the GIL, so threads can run them side by side.
 """
 
 import hashlib
@@ -28,7 +29,7 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
 _IMPORT = re.compile(r"(?m)^(?:from|import) ([\w.]+)(?: import \(?([\w, ]+))?")
 
 
