@@ -13,8 +13,9 @@ from myofit.readers.sheet.entries import CONCENTRATION_PREFIX
 from myofit.readers.trace import Trace
 from myofit.records.checks import checked_forces, checked_matrix, checked_rate, is_number
 from myofit.records.entry import Entry
-from myofit.records.prepare import cut_traces, gather
-from myofit.records.records import Records
+from myofit.records.preview import Preview
+from myofit.records.record import Record
+from myofit.records.study import cut_traces, finished_cuts
 from myofit.support.errors import InputError
 
 _PLACE = "Records.from_arrays"
@@ -137,12 +138,11 @@ def _entries(force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, An
     return _share_motors(entries)
 
 
-def prepare_arrays(
+def cut_arrays(
     force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, Any], glitches: str
-) -> Records:
+) -> tuple[list[Record], list[Preview]]:
     """The work of `Records.from_arrays`. `doses` are its concentrations."""
     traces = cut_traces(_entries(force_pn, arguments, doses), glitches)
-    [records] = gather(traces)[0].values()
-    names = [cut.record.name for cuts in traces.values() for cut in cuts if cut.record]
-    by_name = {record.name: record for record in records}
-    return Records([by_name[name] for name in names], previews=list(traces))
+    finished = {cut.span: cut.record for cut in finished_cuts(traces)}
+    records = [finished[cut.span] for cuts in traces.values() for cut in cuts]
+    return list(filter(None, records)), list(traces)

@@ -1,22 +1,17 @@
 """Find each record's baseline: a stretch at rest, and never an earlier plateau."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from myofit.readers.options import PLATEAU
 from myofit.records.onset import find_departure
+from myofit.records.releases import Course
 from myofit.records.series import blocks, samples_in
 from myofit.records.spans import Span
 from myofit.support.errors import InputError
-
-if TYPE_CHECKING:
-    from myofit.records.releases import Course
 
 _FEWEST_SAMPLES = 10
 _BLOCK_S = 0.02  # Medians over this long ignore spikes, and most of the noise.

@@ -5,22 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from myofit.model.quantities import concentrations_text
-from myofit.readers.options import PLATEAU
+from myofit.readers.options import PLATEAU, Stretch
 from myofit.records.baselines import Baseline, find_baselines
 from myofit.records.entry import Entry
 from myofit.records.gaps import find_glitches, find_saturation
-from myofit.records.records import Record
+from myofit.records.preview import Preview, outline
+from myofit.records.record import Record
+from myofit.records.releases import Course
 from myofit.records.series import runs
 from myofit.records.spans import Span, plateau_span, several_spans
 from myofit.support.errors import InputError
-
-if TYPE_CHECKING:
-    from myofit.records.releases import Course
 
 _FEWEST_SAMPLES = 20
 _SEVERAL_RISES = "Set rises to all, or give trigger_column"
@@ -97,9 +95,7 @@ class MaskedTrace:
         self.entries = [replace(entry, trace=self.trace) for entry in entries]
 
     @cached_property
-    def course(self) -> "Course":
-        from myofit.records.releases import Course  # SciPy is slow to import.
-
+    def course(self) -> Course:
         return Course(self.trace.force_pn, self.trace.sample_rate_hz)
 
     def _spans(self, singles: Mapping[Entry, Span]) -> Iterator[Span]:
@@ -131,6 +127,25 @@ class MaskedTrace:
                 cut = self._with_releases(cut) if look_for_releases else cut
             cuts.append(cut)
         return cuts
+
+    def preview(self, cuts: Sequence[Cut]) -> Preview:
+        """What a picture of the trace and its cuts needs."""
+        entry = self.entries[0]
+
+        def stretch(start: int, stop: int) -> Stretch:
+            return entry.time_s(start), entry.time_s(stop)
+
+        used = [cut for cut in cuts if cut.record]
+        rests = [cut.baseline.samples for cut in used if cut.baseline.source != "none"]
+        return Preview(
+            entry.name,
+            *outline(self.raw.force_pn, self.raw.start_s, self.raw.sample_rate_hz, len(used)),
+            records=[(c.span.onset_s, c.treatment.end_s, c.treatment.zero_pn) for c in used],
+            baselines=sorted({stretch(rest.start, rest.stop) for rest in rests}),
+            gaps=[stretch(*run) for runs in self.gaps.values() for run in runs],
+            left_out=[stretch(cut.span.start, cut.span.stop) for cut in cuts if not cut.record],
+            notes=list(dict.fromkeys(cut.treatment.note for cut in cuts if cut.treatment.note)),
+        )
 
     def _treatment(self, span: Span, suffix: str, shares_motors: bool) -> Treatment:
         entry = span.entry

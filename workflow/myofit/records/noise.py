@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy
 
 from myofit.records.records import Record, Records
 
@@ -43,12 +44,12 @@ def noise_variances(records: Records, burn_in_s: float) -> np.ndarray:
     steps = np.array([_from_steps(record, burn_in_s) for record in records])
     if len(present) < 3:
         return steps
-    from scipy.special import chdtri  # Slow to import, and most jobs only load summaries.
-
     scatter = present.std(ddof=1)
     freedom = len(present) - 1
     around_zero = abs(present.mean()) < 3 * scatter / np.sqrt(len(present))
-    coloured = freedom * scatter**2 > chdtri(freedom, _FALSE_ALARM) * noise_sd(steps) ** 2
+    coloured = (
+        freedom * scatter**2 > scipy.special.chdtri(freedom, _FALSE_ALARM) * noise_sd(steps) ** 2
+    )
     return first**2 if around_zero and coloured else steps
 
 

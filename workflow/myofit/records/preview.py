@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from myofit.readers.options import Stretch
+from myofit.records.record import Record
 from myofit.records.series import runs
-
-if TYPE_CHECKING:
-    from myofit.readers.options import Stretch
-    from myofit.records.cutting import Cut, MaskedTrace
-    from myofit.records.records import Record
 
 _POINTS = 1200  # About the dots across a printed page.
 _RECORDS_PER_ROW, ROWS_PER_PAGE = 20, 8
@@ -54,40 +49,16 @@ def _rows(records: int) -> int:
     return min(max(1, math.ceil(records / _RECORDS_PER_ROW)), ROWS_PER_PAGE)
 
 
-def _outline(
-    force_pn: np.ndarray, start_s: float, rate_hz: float, points: int = _POINTS
+def outline(
+    force_pn: np.ndarray, start_s: float, rate_hz: float, records: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times and forces of a line that looks as that of all samples would."""
+    points = _POINTS * _rows(records)
     if len(force_pn) <= 2 * points:
         return start_s + np.arange(len(force_pn)) / rate_hz, force_pn
     starts = np.linspace(0, len(force_pn), points, endpoint=False).astype(int)
     extremes = [extreme.reduceat(force_pn, starts) for extreme in (np.fmin, np.fmax)]
     return np.repeat(start_s + starts / rate_hz, 2), np.column_stack(extremes).ravel()
-
-
-def preview_of(trace: MaskedTrace, cuts: Sequence[Cut]) -> Preview:
-    """The preview of a trace that has been cut."""
-    entry = trace.entries[0]
-
-    def stretch(start: int, stop: int) -> Stretch:
-        return entry.time_s(start), entry.time_s(stop)
-
-    used = [cut for cut in cuts if cut.record]
-    rests = [cut.baseline.samples for cut in used if cut.baseline.source != "none"]
-    return Preview(
-        entry.name,
-        *_outline(
-            trace.raw.force_pn,
-            trace.raw.start_s,
-            trace.raw.sample_rate_hz,
-            _POINTS * _rows(len(used)),
-        ),
-        records=[(c.span.onset_s, c.treatment.end_s, c.treatment.zero_pn) for c in used],
-        baselines=sorted({stretch(rest.start, rest.stop) for rest in rests}),
-        gaps=[stretch(*run) for runs in trace.gaps.values() for run in runs],
-        left_out=[stretch(cut.span.start, cut.span.stop) for cut in cuts if not cut.record],
-        notes=list(dict.fromkeys(cut.treatment.note for cut in cuts if cut.treatment.note)),
-    )
 
 
 def preview_of_record(record: Record) -> Preview:
@@ -97,7 +68,7 @@ def preview_of_record(record: Record) -> Preview:
     gaps = record.first_time_s + runs(np.isnan(record.force_pn)) / rate_hz
     return Preview(
         record.name,
-        *_outline(np.append(record.baseline_pn, record.force_pn), start_s, rate_hz),
+        *outline(np.append(record.baseline_pn, record.force_pn), start_s, rate_hz),
         records=[(0.0, record.duration_s, 0.0)],
         baselines=[(start_s, 0.0)] if len(record.baseline_pn) else [],
         gaps=[(first_s, last_s) for first_s, last_s in gaps],

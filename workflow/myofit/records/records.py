@@ -1,134 +1,30 @@
-"""The one type for force records, simulated or measured."""
+"""The records of one temperature, and a data set of them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from math import nan
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myofit.model.quantities import Concentrations, Condition, concentrations_text
-from myofit.records.checks import checked_forces, checked_matrix, checked_rate
+from myofit.model.quantities import Condition
+from myofit.readers.source import counted
+from myofit.records.arrays import cut_arrays
+from myofit.records.checks import checked_matrix, checked_rate
 from myofit.records.preview import Preview, preview_of_record
+from myofit.records.record import Record
 from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+__all__ = ["Dataset", "Record", "Records", "by_condition"]
 
 
 def _span(values: Iterable[float]) -> str:
     ordered = sorted(values)
     return "–".join(dict.fromkeys(f"{float(f'{v:.3g}'):g}" for v in (ordered[0], ordered[-1])))
-
-
-@dataclass(frozen=True, eq=False)
-class Record:
-    """One record: force from the onset on, evenly sampled, with NaN in gaps.
-
-    `Records.from_arrays` and `read_records` make records from raw traces. Make one yourself only
-    if it is already cut and zeroed.
-
-    Parameters
-    ----------
-    name : str
-        Names the record in warnings and figures.
-    force_pn : array_like, shape (samples,)
-        Force in pN above the zero. NaN and masked samples are gaps.
-    sample_rate_hz : float
-        Samples a second.
-    first_time_s : float
-        The first sample's time after the onset.
-    baseline_sd_pn : float
-        The SD of the baseline, or NaN without one.
-    onset_detected : bool
-        Whether the onset is the force's first departure from the baseline. That comes a random
-        time after the motors were free to attach, and the fits allow for it.
-    baseline_pn : array_like, shape (samples,)
-        The samples at rest just before the first, from the same zero.
-    preparation : str
-        Records with the same label have the same motors. Without one, a record is its own.
-    motors : float
-        The preparation's number of motors, or NaN if they were not counted.
-    condition : str
-        A label such as "control" or "drug".
-    concentrations : tuple of (str, float)
-        Sorted pairs such as ("conc_atp_um", 50.0).
-    plateau : bool
-        Whether the record has no rise, and starts in the steady state.
-    zero_age_s : float
-        If the zero comes from a rest elsewhere in the trace, the seconds between the middle of
-        that rest and the onset. Otherwise NaN.
-    may_hold_releases : bool
-        Whether releases may lie inside the record. The fit warns of it.
-    saturated_share : float
-        The share of the samples that are gaps because the converter was saturated.
-
-    Raises
-    ------
-    InputError
-        If a series is not one row of finite numbers and gaps, or the rate is not above 0.
-    """
-
-    name: str
-    force_pn: np.ndarray
-    sample_rate_hz: float
-    first_time_s: float = 0.0
-    baseline_sd_pn: float = nan
-    onset_detected: bool = False
-    baseline_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
-    preparation: str = ""
-    motors: float = nan
-    condition: str = ""
-    concentrations: Concentrations = ()
-    plateau: bool = False
-    zero_age_s: float = nan
-    may_hold_releases: bool = False
-    saturated_share: float = 0.0
-
-    def __post_init__(self) -> None:
-        place = f"Record {self.name}"
-        checked_rate(self.sample_rate_hz, place)
-        for name in ("force_pn", "baseline_pn"):
-            series = checked_forces(getattr(self, name), place, name)
-            if series.ndim != 1 or not (len(series) or name == "baseline_pn"):
-                raise InputError(f"{place}: {name} has the shape {series.shape}. Give one row.")
-            object.__setattr__(self, name, series)
-
-    def __repr__(self) -> str:
-        labels = {"preparation": self.preparation, "condition": self.condition}
-        parts = [
-            f"{'plateau' if self.plateau else 'rise'} of {self.duration_s:.4g} s at "
-            f"{self.sample_rate_hz:g} Hz",
-            *(f"{name} {label}" for name, label in labels.items() if label),
-            concentrations_text(self.concentrations),
-        ]
-        if missing := np.count_nonzero(np.isnan(self.force_pn)):
-            parts.append(_counted(int(missing), "missing sample"))
-        return f"<Record {self.name!r}: {'; '.join(filter(None, parts))}>"
-
-    @property
-    def times_s(self) -> np.ndarray:
-        """Each sample's time after the onset."""
-        return self.first_time_s + np.arange(len(self.force_pn)) / self.sample_rate_hz
-
-    @property
-    def duration_s(self) -> float:
-        """The last sample's time after the onset."""
-        return self.first_time_s + (len(self.force_pn) - 1) / self.sample_rate_hz
-
-    def after(self, time_s: float) -> np.ndarray:
-        """The samples from `time_s` on."""
-        return self.force_pn[max(0, round((time_s - self.first_time_s) * self.sample_rate_hz)) :]
-
-    def steady(self, burn_in_s: float) -> np.ndarray:
-        """The samples in the steady state: those after the burn-in, or all of a plateau record."""
-        return self.force_pn if self.plateau else self.after(burn_in_s)
 
 
 class Records:
@@ -256,8 +152,6 @@ class Records:
             For a wrong shape, length or value, a trace that is there twice or holds several rises
             where one was asked for, or a condition with no record that can be used.
         """
-        from myofit.records.arrays import prepare_arrays  # It builds on this module.
-
         arguments = {
             "sample_rate_hz": sample_rate_hz,
             "onset_s": onset_s,
@@ -269,7 +163,8 @@ class Records:
             "motors": motors,
             "condition": condition,
         }
-        return prepare_arrays(force_pn, arguments, concentrations, glitches)
+        records, previews = cut_arrays(force_pn, arguments, concentrations, glitches)
+        return cls(records, previews=previews)
 
     def plot(self, traces: slice = slice(24)) -> "Figure":
         """Draw each whole trace, with its baseline, onsets, ends and gaps.
@@ -302,9 +197,9 @@ class Records:
         if not self._records:
             return "<Records: none>"
         parts = [
-            f"{_counted(len(self), 'record')} of {_span(r.duration_s for r in self)} s at "
+            f"{counted(len(self), 'record')} of {_span(r.duration_s for r in self)} s at "
             f"{_span(r.sample_rate_hz for r in self)} Hz",
-            _counted(len({r.preparation or id(r) for r in self}), "preparation"),
+            counted(len({r.preparation or id(r) for r in self}), "preparation"),
         ]
         if plateaus := sum(record.plateau for record in self):
             parts.append(f"{plateaus} with no rise")

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
-from scipy.special import log_ndtr
+import scipy  # It loads its parts, which are slow to import, on first use.
 
 from myofit.records.series import blocks, filled, samples_in
 
@@ -53,7 +52,9 @@ class Course:
         self._rate_hz = rate_hz / self._block
         self._spans = sorted({samples_in(fall_s, self._rate_hz) for fall_s in _FALLS_S})
         means = filled(blocks(force_pn, self._block).mean(axis=1, dtype=float))
-        smooth = median_filter(means, samples_in(_SMOOTHING_S, self._rate_hz) | 1, mode="mirror")
+        smooth = scipy.ndimage.median_filter(
+            means, samples_in(_SMOOTHING_S, self._rate_hz) | 1, mode="mirror"
+        )
 
         # Segments in which motors work fluctuate more than those at rest.
         size = min(samples_in(_SEGMENT_S, self._rate_hz), len(smooth))
@@ -62,7 +63,7 @@ class Course:
         active = np.flatnonzero(activity >= np.quantile(activity, 0.95) / 3)
         levels = np.median(segments[active], axis=1)
         if len(levels) > _LEVEL_SEGMENTS:
-            levels = median_filter(levels, _LEVEL_SEGMENTS, mode="mirror")
+            levels = scipy.ndimage.median_filter(levels, _LEVEL_SEGMENTS, mode="mirror")
         else:
             levels[:] = np.median(segments[active])
         self._deviation = smooth - np.interp(np.arange(len(smooth)), (active + 0.5) * size, levels)
@@ -102,12 +103,12 @@ class Course:
         # A release takes the force down in a ramp, and motors do so in steps with pauses between.
         for stage_s, stages in _RAMPS:
             ramps = self._descents(self._means, samples_in(stage_s, self._rate_hz), stages)
-            so_fast.append(maximum_filter1d(ramps, 2 * self._spans[0] + 1))
+            so_fast.append(scipy.ndimage.maximum_filter1d(ramps, 2 * self._spans[0] + 1))
         surprise = np.zeros(len(deviation))
-        surprise[low] = np.max(so_fast, axis=0)[low].clip(min=0) - log_ndtr(
+        surprise[low] = np.max(so_fast, axis=0)[low].clip(min=0) - scipy.special.log_ndtr(
             deviation[low] / self._sd_pn
         )
-        peaks = low[surprise[low] == maximum_filter1d(surprise, 2 * longest + 1)[low]]
+        peaks = low[surprise[low] == scipy.ndimage.maximum_filter1d(surprise, 2 * longest + 1)[low]]
         peaks = peaks[deviation[peaks - longest] - deviation[peaks] > self._sd_pn / 3]
         return peaks, surprise[peaks]
 
@@ -178,7 +179,7 @@ class Course:
             return []
         shares = 1 + self._deviation / self._plateau_pn
         dips, suddenness = self._dips
-        landings = minimum_filter1d(shares, 2 * self._spans[0] + 1)[dips]
+        landings = scipy.ndimage.minimum_filter1d(shares, 2 * self._spans[0] + 1)[dips]
         if not (low := landings < _LOW).any():
             return []
         off_zero = (landings[low].clip(min=0) / _LANDING_SD) ** 2 / 2

@@ -1,20 +1,15 @@
 """Where the records of a trace begin and end."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from myofit.readers.options import PLATEAU
 from myofit.records.entry import Entry
 from myofit.records.onset import Departure, find_departure, rise_at_once, waits_are_natural
-
-if TYPE_CHECKING:
-    from myofit.records.releases import Course
+from myofit.records.releases import Course
 
 _NOISY = 0.025  # Noise, as a share of the peak force, that hides first attachments.
 _FEWEST_AVERAGED = 10

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from myofit.records.records import Record
+from myofit.records.record import Record
 
 # A single exponential reaches each share of its plateau after 1, 3 and 4.6 time constants. The
 # factors turn each into about six, and the later shares catch a slow second phase.

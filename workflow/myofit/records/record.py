@@ -1,0 +1,115 @@
+"""One force record, simulated or measured."""
+
+from dataclasses import dataclass, field
+from math import nan
+
+import numpy as np
+
+from myofit.model.quantities import Concentrations, concentrations_text
+from myofit.readers.source import counted
+from myofit.records.checks import checked_forces, checked_rate
+from myofit.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One record: force from the onset on, evenly sampled, with NaN in gaps.
+
+    `Records.from_arrays` and `read_records` make records from raw traces. Make one yourself only
+    if it is already cut and zeroed.
+
+    Parameters
+    ----------
+    name : str
+        Names the record in warnings and figures.
+    force_pn : array_like, shape (samples,)
+        Force in pN above the zero. NaN and masked samples are gaps.
+    sample_rate_hz : float
+        Samples a second.
+    first_time_s : float
+        The first sample's time after the onset.
+    baseline_sd_pn : float
+        The SD of the baseline, or NaN without one.
+    onset_detected : bool
+        Whether the onset is the force's first departure from the baseline. That comes a random
+        time after the motors were free to attach, and the fits allow for it.
+    baseline_pn : array_like, shape (samples,)
+        The samples at rest just before the first, from the same zero.
+    preparation : str
+        Records with the same label have the same motors. Without one, a record is its own.
+    motors : float
+        The preparation's number of motors, or NaN if they were not counted.
+    condition : str
+        A label such as "control" or "drug".
+    concentrations : tuple of (str, float)
+        Sorted pairs such as ("conc_atp_um", 50.0).
+    plateau : bool
+        Whether the record has no rise, and starts in the steady state.
+    zero_age_s : float
+        If the zero comes from a rest elsewhere in the trace, the seconds between the middle of
+        that rest and the onset. Otherwise NaN.
+    may_hold_releases : bool
+        Whether releases may lie inside the record. The fit warns of it.
+    saturated_share : float
+        The share of the samples that are gaps because the converter was saturated.
+
+    Raises
+    ------
+    InputError
+        If a series is not one row of finite numbers and gaps, or the rate is not above 0.
+    """
+
+    name: str
+    force_pn: np.ndarray
+    sample_rate_hz: float
+    first_time_s: float = 0.0
+    baseline_sd_pn: float = nan
+    onset_detected: bool = False
+    baseline_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
+    preparation: str = ""
+    motors: float = nan
+    condition: str = ""
+    concentrations: Concentrations = ()
+    plateau: bool = False
+    zero_age_s: float = nan
+    may_hold_releases: bool = False
+    saturated_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        place = f"Record {self.name}"
+        checked_rate(self.sample_rate_hz, place)
+        for name in ("force_pn", "baseline_pn"):
+            series = checked_forces(getattr(self, name), place, name)
+            if series.ndim != 1 or not (len(series) or name == "baseline_pn"):
+                raise InputError(f"{place}: {name} has the shape {series.shape}. Give one row.")
+            object.__setattr__(self, name, series)
+
+    def __repr__(self) -> str:
+        labels = {"preparation": self.preparation, "condition": self.condition}
+        parts = [
+            f"{'plateau' if self.plateau else 'rise'} of {self.duration_s:.4g} s at "
+            f"{self.sample_rate_hz:g} Hz",
+            *(f"{name} {label}" for name, label in labels.items() if label),
+            concentrations_text(self.concentrations),
+        ]
+        if missing := np.count_nonzero(np.isnan(self.force_pn)):
+            parts.append(counted(int(missing), "missing sample"))
+        return f"<Record {self.name!r}: {'; '.join(filter(None, parts))}>"
+
+    @property
+    def times_s(self) -> np.ndarray:
+        """Each sample's time after the onset."""
+        return self.first_time_s + np.arange(len(self.force_pn)) / self.sample_rate_hz
+
+    @property
+    def duration_s(self) -> float:
+        """The last sample's time after the onset."""
+        return self.first_time_s + (len(self.force_pn) - 1) / self.sample_rate_hz
+
+    def after(self, time_s: float) -> np.ndarray:
+        """The samples from `time_s` on."""
+        return self.force_pn[max(0, round((time_s - self.first_time_s) * self.sample_rate_hz)) :]
+
+    def steady(self, burn_in_s: float) -> np.ndarray:
+        """The samples in the steady state: those after the burn-in, or all of a plateau record."""
+        return self.force_pn if self.plateau else self.after(burn_in_s)

@@ -1,0 +1,139 @@
+"""The steps of cutting that need all the traces of a study."""
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from myofit.model.quantities import Condition
+from myofit.records.cutting import Cut, MaskedTrace
+from myofit.records.entry import Entry
+from myofit.records.preview import Preview
+from myofit.records.record import Record
+from myofit.records.spans import single_spans
+from myofit.records.timescales import forces_at, mean_present
+from myofit.support.errors import InputError
+
+GLITCHES = ("mask", "keep")
+_TAIL_S = 0.04  # How long after a release the earlier force is looked for.
+# As shares of the plateau force: a tail that shows, and what may be left of it.
+_LEAST_TAIL, _FADED = 0.05, 0.005
+_MOST_BY_CHANCE = 0.2  # The share of records.
+
+CutTraces = dict[Preview, list[Cut]]
+
+
+def _by_trace(entries: Sequence[Entry], refuse_copies: bool) -> list[list[Entry]]:
+    """The entries of each trace. Rows may reach the same trace by different names of its column."""
+    groups = defaultdict(list)
+    digests: dict[int, bytes] = {}
+    seen: dict[tuple[Any, ...], Entry] = {}
+    for entry in entries:
+        entry.check_times()
+        force = entry.trace.force_pn
+        if id(force) not in digests:
+            digests[id(force)] = hashlib.blake2b(np.ascontiguousarray(force).data).digest()
+        earlier = seen.setdefault((digests[id(force)], entry.onset_s, entry.end_s), entry)
+        if refuse_copies and earlier is not entry and np.nanmin(force) < np.nanmax(force):
+            raise InputError(
+                f"{entry.place}: {entry.described} is a copy of {earlier.described}, so it would "
+                "count twice. Remove one."
+            )
+        groups[entry.file, entry.trace.name, digests[id(force)]].append(entry)
+    return list(groups.values())
+
+
+def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> CutTraces:
+    """Each trace's preview, and what was cut from it.
+
+    With `screen`, a copy of a trace is refused, since it would narrow the intervals for nothing,
+    and records are searched for releases.
+    """
+    if glitches not in GLITCHES:
+        raise InputError(f"glitches is {glitches!r}. Use mask or keep.")
+    traces = [MaskedTrace(own, glitches == "mask") for own in _by_trace(entries, screen)]
+    groups = defaultdict(list)
+    for entry in (entry for trace in traces for entry in trace.entries if not entry.has_several):
+        groups[entry.group].append(entry)
+    singles = {e: span for group in groups.values() for e, span in single_spans(group).items()}
+    found = {}
+    while traces:  # Each is dropped once it is cut, to free its memory.
+        trace = traces.pop(0)
+        cuts = trace.cut(singles, look_for_releases=screen)
+        found[trace.preview(cuts)] = cuts
+    return found
+
+
+def _tail_s(records: Sequence[Record]) -> float:
+    """For how long after these onsets the rig's lag still shows the force before the release."""
+    step_s = 1 / min(record.sample_rate_hz for record in records)
+    times_s = np.arange(0, _TAIL_S, step_s)
+    mean_pn = mean_present(forces_at(records, times_s))
+    level_pn = mean_present(np.array([mean_present(record.force_pn) for record in records]))
+    present = np.isfinite(mean_pn)
+    if not (present.any() and level_pn > 0):
+        return 0.0
+    times_s, excess = times_s[present], (mean_pn[present] - mean_pn[present].min()) / level_pn
+    if excess[0] < _LEAST_TAIL:
+        return 0.0
+    decay_s = times_s[np.argmax(excess <= excess[0] / math.e)]
+    return min(_TAIL_S, decay_s * math.log(excess[0] / _FADED))
+
+
+def _without_tails(cuts: list[Cut]) -> list[Cut]:
+    """Start the records that directly follow a release once its force has died away."""
+    released = {
+        cut: cut.record
+        for cut in cuts
+        if cut.record and cut.span.onset_from in ("sheet", "trigger") and cut.follows_release
+    }
+    if not released or not (tail_s := _tail_s(list(released.values()))):
+        return cuts
+
+    def trimmed(cut: Cut, record: Record) -> Cut:
+        count = min(math.ceil(tail_s * record.sample_rate_hz), len(record.force_pn) // 2)
+        lost = int(np.isfinite(record.force_pn[:count]).sum())
+        done = cut.treatment
+        return replace(
+            cut,
+            record=replace(
+                record,
+                force_pn=record.force_pn[count:],
+                first_time_s=record.first_time_s + count / record.sample_rate_hz,
+            ),
+            treatment=replace(
+                done, samples=done.samples - lost, missing_samples=done.missing_samples + lost
+            ),
+        )
+
+    return [trimmed(cut, released[cut]) if cut in released else cut for cut in cuts]
+
+
+def _refuse_several_rises(cuts: Sequence[Cut]) -> None:
+    """A few records among many may seem to hold releases by chance, and only get a warning."""
+    problems = [cut.problem for cut in cuts if cut.problem]
+    if len(problems) > _MOST_BY_CHANCE * len(cuts):
+        raise InputError(problems[0])
+
+
+def finished_cuts(traces: CutTraces) -> list[Cut]:
+    """Every cut as it is fitted, in order of condition. Raises InputError for any problem."""
+    every = [cut for cuts in traces.values() for cut in cuts]
+    _refuse_several_rises([cut for cut in every if cut.record])
+    groups: dict[Condition, list[Cut]] = defaultdict(list)
+    for cut in every:
+        groups[cut.span.entry.group].append(cut)
+    for condition, cuts in sorted(groups.items()):
+        if not any(cut.record for cut in cuts):
+            entry = cuts[0].span.entry
+            at = f" at {condition}" if entry.file else ""
+            raise InputError(
+                f"{entry.place}: no record{at} can be used. The first, {entry.described}, was "
+                f"{cuts[0].treatment.note}. A record must rise from a baseline to a plateau; if "
+                "these do, give onset_s. If they start in the steady state, set onset_s to plateau."
+            )
+    return [cut for condition in sorted(groups) for cut in _without_tails(groups[condition])]
