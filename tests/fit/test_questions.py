@@ -129,7 +129,7 @@ def test_twins_are_found_for_any_scheme():
     # A1 has no mean force here either, so the paper's closed form gives the same twins.
     best = myofit.Model(3.0, 20, {name: fitted.fits[0].values[name] for name in RATES})
     k1, ends = fitted.estimates["k1"], twins_at(best, np.array([0, 1]))
-    assert [k1.ci_low, k1.ci_high] == pytest.approx([end.rates["k1"] for end in ends], rel=0.02)
+    assert list(k1.equal_fits) == pytest.approx([end.rates["k1"] for end in ends], rel=0.02)
 
 
 def test_two_states_have_no_twins_and_no_cycle():

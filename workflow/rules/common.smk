@@ -99,7 +99,7 @@ def needs(estimate=lambda w: resources.Need()):
 
 def urgency(usual):
     """Likelihood studies make the longest chain of jobs, so they start first."""
-    return lambda w: 3 if STUDIES[w.study].method == "likelihood" else usual
+    return lambda w: 3 if STUDIES[w.study].traits.needs_records else usual
 
 
 def share_of_cores(w):

@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,20 +16,18 @@ from myofit.api.result import Result
 from myofit.config.loading import study_from_python
 from myofit.config.resolving import Listed
 from myofit.fit import workers
-from myofit.fit.problem import Method, Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import method_for
 from myofit.readers.sheet import read_sheet
 from myofit.records.measured import read_study, refuse_scale
 from myofit.records.records import Dataset, Record, Records
 from myofit.records.store import as_stored
 from myofit.records.summary import summarise_dataset
-from myofit.results.batch import assessment_rows, fits_of, start_row
+from myofit.results.conductor import Conductor
 from myofit.results.estimates import study_tables
-from myofit.results.rows import Row, joined
+from myofit.results.fitted_study import OrderedDataset
+from myofit.results.rows import Rows, joined
 from myofit.support.errors import InputError
 from myofit.support.locations import schema
-from myofit.support.seeds import Seed
 
 _SHAPE = (
     "Give what myofit.read_records returns, or records by temperature in °C, such as "
@@ -53,7 +52,8 @@ def read_records(sheet: str | Path, glitches: str = "mask") -> Dataset:
     Returns
     -------
     dict
-        The `Records` of each temperature in °C, as `fit_records` takes them.
+        The `Records` of each temperature in °C, as `fit_records` takes them. The sheet's first
+        condition stays the reference.
 
     Raises
     ------
@@ -62,7 +62,8 @@ def read_records(sheet: str | Path, glitches: str = "mask") -> Dataset:
     """
     if glitches not in ("mask", "keep"):
         raise InputError(f"read_records: glitches is {glitches!r}. Use 'mask' or 'keep'.")
-    return read_study(read_sheet(Path(sheet).expanduser()), glitches=glitches)[0]
+    rows = read_sheet(Path(sheet).expanduser())
+    return OrderedDataset(read_study(rows, glitches=glitches)[0], [row.condition for row in rows])
 
 
 def _labelled(records: Any, label: str | None = None) -> Iterable[tuple[float, Record]]:
@@ -151,6 +152,9 @@ def fit_records(
         Listed(t, r.condition, r.motors if np.isfinite(r.motors) else None, r.concentrations)
         for t, r in labelled
     ]
+    if isinstance(records, OrderedDataset):
+        ranks = {label: rank for rank, label in enumerate(records.conditions)}
+        listed.sort(key=lambda entry: ranks.get(entry.condition, len(ranks)))
     study, seed = study_from_python(
         {"name": name, **settings}, "fit_records", schemes, listed, seed
     )
@@ -158,11 +162,12 @@ def fit_records(
         temperature_c: as_stored([r for t, r in labelled if t == temperature_c])
         for temperature_c in study.temperatures_c
     }
-    summaries, own_seed = summarise_dataset(dataset, **study.summary), Seed(seed).child(name, 0)
+    summaries = summarise_dataset(dataset, **study.summary)
     for summary in summaries:
         refuse_scale(summary, study.force_range_pn)
 
-    parts, names, owner = [], study.settings["scheme"], os.getpid()
+    parts: list[Rows] = []
+    names, owner = study.settings["scheme"], os.getpid()
     bar = tqdm(
         total=len(names) * (study.starts + 1),
         desc=f"Fitting {name}",
@@ -170,22 +175,19 @@ def fit_records(
         disable=not progress,
         leave=False,
     )
+
+    def advance(done: int, start: int) -> None:
+        if os.getpid() == owner:  # Starts are taken in order, so this stands for all.
+            bar.update(done + start + 1 - bar.n)
+
     with bar, workers.using_cores(int(cores)):
         for scheme in names:
-            method = method_for(
-                Problem.of(FitSettings.from_config(study.fit, scheme), summaries, dataset)
-            )
-
-            def start(number: int, method: Method = method, first: int = bar.n) -> Row:
-                row = start_row(method, 0, number, own_seed)
-                if os.getpid() == owner:  # Starts are taken in order, so this stands for all.
-                    bar.update(first + number + 1 - bar.n)
-                return row
-
-            rows = workers.each(start, range(study.starts))
-            fits = fits_of(rows, 0, study.starts)
-            parts += [{"fits": rows}, assessment_rows(method, fits, 0, own_seed, study.bootstrap)]
-            bar.update((names.index(scheme) + 1) * (study.starts + 1) - bar.n)
+            own = FitSettings.from_config(study.fit, scheme)
+            conductor = Conductor(own, summaries, dataset, seed, name)
+            done = names.index(scheme) * (study.starts + 1)
+            rows = conductor.search(range(study.starts), partial(advance, done))
+            parts += [{"fits": rows}, conductor.assess(rows, study.starts, study.bootstrap)]
+            advance(done, study.starts)
     tables = study_tables(joined(parts), study.fit, study.temperatures_c, {})
     settings = study.described | {"seed": seed}
     return Result(name, settings, tables, lambda: dataset, own_schemes=study.schemes)

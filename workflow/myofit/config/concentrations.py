@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
+from myofit.config.methods import traits_of
 from myofit.config.reading import key_of
 from myofit.model.laws import CONCENTRATION_LAWS, LAWS, Dependence, dependences_from
 from myofit.model.quantities import Concentrations, is_law_constant
@@ -100,7 +101,7 @@ def _check_not_pooled(followed: set[str], listed: Sequence[Listed]) -> None:
 def check_follows(settings: Settings, listed: Sequence[Listed]) -> None:
     """Raise Conflict unless the study's laws can be fitted to records with these concentrations."""
     laws = dependences_from(settings["follows"])
-    if laws and settings["method"] == "histogram":
+    if laws and not traits_of(settings).fits_laws:
         raise Conflict("follows needs method: likelihood.")
     constants = {name for law in laws for name in law.constants}
     for name in filter(is_law_constant, settings["fixed"]):

@@ -10,6 +10,7 @@ from typing import Any
 
 from myofit.config import concentrations
 from myofit.config.listed import Conflict, Listed, Settings
+from myofit.config.methods import traits_of
 from myofit.config.reading import key_of
 from myofit.config.schemes import Definition, scheme_from
 from myofit.config.study import Study, central
@@ -53,16 +54,16 @@ def _check_instrument(instrument: Settings, key: str) -> None:
 
 
 def _check_method(settings: Settings) -> None:
-    histogram = settings["method"] == "histogram"
-    if settings["rise"] == "mean_field" and not (histogram and "simulation" in settings):
+    traits = traits_of(settings)
+    if settings["rise"] == "mean_field" and not (traits.is_papers and "simulation" in settings):
         raise Conflict("rise: mean_field needs a simulation and method: histogram. Use 'average'.")
     if settings["rise"] == "mean_field" and settings["simulation"]["onsets"] == "plateau":
         raise Conflict("rise: mean_field needs records with a rise, and not onsets: plateau.")
-    if settings["density"] != "exact" and not histogram:
+    if settings["density"] != "exact" and not traits.is_papers:
         raise Conflict(f"density: {settings['density']} needs method: histogram.")
     if settings["density"] == "van_kampen" and not set(settings["scheme"]) <= set(BUILT_IN):
         raise Conflict("density: van_kampen is for the built-in schemes. Use 'exact'.")
-    if histogram and len(settings["scheme"]) > 1:
+    if len(settings["scheme"]) > 1 and not traits.compares_schemes:
         raise Conflict("comparing schemes needs method: likelihood. Use that, or name one scheme.")
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from myofit.config.methods import TRAITS, MethodTraits, traits_of
 from myofit.config.schemes import Definition
 from myofit.model.quantities import Concentrations
 from myofit.readers.sheet import SheetRow
@@ -67,6 +68,10 @@ class Study:
         return self.settings["method"]
 
     @property
+    def traits(self) -> MethodTraits:
+        return traits_of(self.settings)
+
+    @property
     def truth(self) -> dict[str, Any] | None:
         """The fields of a `Truth`. Fits are never given these."""
         if not self.simulated:
@@ -109,13 +114,14 @@ class Study:
 
     @property
     def bootstrap(self) -> int:
-        return self.settings["bootstrap"] if self.method == "histogram" else 0
+        return self.settings["bootstrap"] if self.traits.resamples else 0
 
     @property
     def effort(self) -> dict[str, Any]:
         """Of a calibration case. Schemes are compared by the likelihood alone."""
         several = len(self.settings["scheme"]) > 1
-        methods = self.settings.get("methods", ["histogram", "likelihood"][several:])
+        able = [name for name, traits in TRAITS.items() if traits.compares_schemes or not several]
+        methods = self.settings.get("methods", able)
         return {"methods": methods, "starts": self.starts, "bootstrap": self.settings["bootstrap"]}
 
     @property

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
+from myofit.config.methods import TRAITS
 from myofit.fit import workers
-from myofit.fit.findings import Findings, Fit
+from myofit.fit.findings import EqualFits, Findings, Fit
 from myofit.fit.problem import Effort, Method
 from myofit.fit.starts import method_for
 from myofit.model.parameters import Given, Values
@@ -30,13 +31,15 @@ class Estimate:
     quantity
         Which number it is, and in which condition.
     estimate, ci_low, ci_high
-        Its value and 95 % interval, in its own unit. The ends are NaN without an interval.
+        Its value and 95 % confidence interval, in its own unit. The ends are NaN without one.
     resolved
         Whether the records determine it, or None if there is no interval to judge by.
     histogram_estimate
         Beside a likelihood's estimate, that of the paper's method from the same records.
     degrees
         The degrees of freedom of the t distribution behind the interval.
+    equal_fits
+        If the quantity is undetermined, its range over the fits that are as good as the best.
     """
 
     quantity: Quantity
@@ -46,6 +49,7 @@ class Estimate:
     resolved: bool | None
     histogram_estimate: float = math.nan
     degrees: float = math.inf
+    equal_fits: EqualFits | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +91,7 @@ def _confirms(method: Method, best: Fit, other: Fit, findings: Findings) -> bool
     here, there = (method.problem.quantities(method.parameters, f.values) for f in (best, other))
     widths = {q: high - low for q, (low, high) in findings.intervals.items() if q in here}
     # Starts differ in a noise that is hardly there, or stop at different points of a flat valley.
-    return method.name == "likelihood" and all(
+    return TRAITS[method.name].loss_is_statistical and all(
         abs(there[q] - here[q]) < width
         for q, width in widths.items()
         if not is_instrumental(q.parameter)
@@ -227,7 +231,8 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
             low, high, resolved = (low, math.inf, False) if value > highest else (0.0, high, False)
         beside = findings.histogram_estimates.get(quantity, math.nan)
         degrees = findings.degrees.get(quantity, math.inf)
-        estimates.append(Estimate(quantity, value, low, high, resolved, beside, degrees))
+        equal = findings.equal_fits.get(quantity)
+        estimates.append(Estimate(quantity, value, low, high, resolved, beside, degrees, equal))
     worth_showing = effort.full and _doubt(concerns) < Doubt.EVERYTHING
     sensitivity = _sensitivity(method, finished[0]) if worth_showing else {}
     return Assessment(estimates, concerns, findings, sensitivity)

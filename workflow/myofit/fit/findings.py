@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,17 @@ from myofit.records.concerns import Concern
 
 Intervals = dict[Quantity, tuple[float, float]]
 Budget = dict[Quantity, dict[str, float]]
+
+
+class EqualFits(NamedTuple):
+    """The range of a quantity over parameters that all fit these records equally well.
+
+    It leaves out the error of sampling. So unlike a confidence interval, it often misses the truth,
+    and it can neither show a change nor be quoted.
+    """
+
+    lowest: float
+    highest: float
 
 
 @dataclass(frozen=True)
@@ -157,7 +169,7 @@ class Findings:
     parameters, values
         The model that was estimated, and the estimate.
     intervals
-        Each quantity's 95 % interval, in its own unit.
+        Each quantity's 95 % confidence interval, in its own unit.
     covariance
         Of the free parameters' coordinates. A profiled coupling comes last among the parameters,
         and has no row.
@@ -177,6 +189,8 @@ class Findings:
         The degrees of freedom of each interval's t distribution.
     budget
         For each quantity, the SD of its logarithm from each source.
+    equal_fits
+        The range of each undetermined quantity.
     """
 
     parameters: Parameters
@@ -194,6 +208,7 @@ class Findings:
     degrees: Mapping[Quantity, float] = field(default_factory=dict)
     budget: Budget = field(default_factory=dict)
     laws: Sequence[LawPoint] = ()
+    equal_fits: Mapping[Quantity, EqualFits] = field(default_factory=dict)
 
 
 def widened(intervals: Intervals, candidates: Iterable[Mapping[Quantity, float]]) -> Intervals:

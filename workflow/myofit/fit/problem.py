@@ -11,7 +11,7 @@ from myofit.fit.findings import Findings, Fit
 from myofit.fit.preparations import Preparations
 from myofit.fit.settings import FitSettings
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Condition, Quantity
+from myofit.model.quantities import Concentrations, Condition, Quantity
 from myofit.records.records import Dataset, Records, by_condition
 from myofit.records.summary import Summary
 from myofit.support.seeds import Seed
@@ -37,7 +37,7 @@ class Problem:
 
     @classmethod
     def of(cls, settings: FitSettings, summaries: Sequence[Summary], dataset: Dataset) -> "Problem":
-        """Group one data set by condition.
+        """Group one data set by temperature, then by the study's order of labels.
 
         Parameters
         ----------
@@ -53,7 +53,13 @@ class Problem:
         -------
         Problem
         """
-        return cls(settings, {s.condition: s for s in summaries}, by_condition(dataset))
+
+        def rank(c: Condition) -> tuple[float, int, Concentrations]:
+            return c.temperature_c, settings.labels.index(c.label), c.concentrations
+
+        ordered = {s.condition: s for s in sorted(summaries, key=lambda s: rank(s.condition))}
+        records = by_condition(dataset)
+        return cls(settings, ordered, {c: records[c] for c in sorted(records, key=rank)})
 
     @cached_property
     def temperatures_c(self) -> list[float]:
@@ -92,7 +98,7 @@ class Method(Protocol):
     Attributes
     ----------
     name
-        Its value of `method` in the config.
+        Its value of `method` in the config, and its key in `config.methods.TRAITS`.
     problem
         The records and the settings.
     parameters

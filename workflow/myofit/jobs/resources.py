@@ -83,17 +83,17 @@ def _replicating(study: Study) -> Need:
 def fitting(study: Study, datasets: str = "0-0", starts: str = "0-0") -> Need:
     evaluations = (study.settings["annealing_evaluations"] + 1000) * len(study.temperatures_c)
     need = Need(0, evaluations * _SECONDS_PER_EVALUATION)
-    if study.method == "likelihood":
+    if study.traits.needs_records:
         need += (_per_sample(study, 30, _LIKELIHOOD_PASSES * 2e-9) + Need(50, 0.5)) * _rig(study)
     return need * len(span(starts)) * len(span(datasets))
 
 
 def assessing(study: Study, datasets: str = "0-0") -> Need:
     """Profiles cost as much as some ten starts, and a resample a tenth of one."""
-    starts = 10 if study.method == "likelihood" else study.bootstrap / 10
-    size = 50 if study.method == "likelihood" else 12
+    starts = study.bootstrap / 10 if study.traits.resamples else 10
+    size = 50 if study.traits.needs_records else 12
     need = fitting(study) * starts + _per_sample(study, size, 2e-7)
-    if study.method == "likelihood":
+    if study.traits.needs_records:
         need += _replicating(study) * 3
     return need * len(span(datasets))
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from myofit.config.methods import traits_of
 from myofit.paper.studies import PAPER_RATES
 from myofit.results.accuracy import rms_percent
 from myofit.results.fitted_study import FittedStudy
@@ -36,7 +37,7 @@ def _averaged(
         same = all(own.get(key) == truth[key] for key in _SAME_TRUTH)
         if not same or study.settings["rise"] != "average" or set(PAPER_RATES) - set(study.rates):
             continue
-        beside = study.settings["method"] == "likelihood"
+        beside = not traits_of(study.settings).is_papers
         errors = _errors(study, "histogram_estimate" if beside else "estimate")
         if all(map(math.isfinite, errors)):
             return study, errors

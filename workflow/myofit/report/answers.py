@@ -45,6 +45,8 @@ def _change(result: FittedStudy, row: Any) -> str:
 
 def what_changed(result: FittedStudy) -> list[str]:
     """For each condition, a sentence or two on how it differs from the reference."""
+    if len(result.contrasts) and not result.has_confidence_intervals:
+        return ["No comparison was made, because the fit has no confidence intervals."]
     sentences = []
     for condition, rows in distinct_contrasts(result).groupby("condition", sort=False):
         changed = rows[rows.changed].drop_duplicates("parameter")

@@ -25,6 +25,8 @@ def _title(result: FittedStudy) -> str:
 def _findings(result: FittedStudy) -> list[str]:
     told = [
         wording.own_values(result),
+        wording.NO_INTERVALS
+        * (not result.has_confidence_intervals and not goodness.in_doubt(result)),
         f"Does the model fit? {goodness.verdict(result)}",
         precision.limit(result),
         *answers.what_changed(result),
@@ -65,6 +67,8 @@ def as_text(result: FittedStudy) -> str:
 
 
 def _how_to_read(result: FittedStudy, rows: pd.DataFrame) -> str:
+    if not result.has_confidence_intervals:
+        return f" {wording.NO_INTERVALS}"
     text = " Each interval is the average of the data sets’ own." * (result.datasets > 1)
     if goodness.in_doubt(result):
         text += " Because of the warning above, even the intervals may be wrong."

@@ -9,6 +9,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from myofit.config.methods import traits_of
 from myofit.report.style import Colours, temperature_colours
 from myofit.support.errors import InputError
 
@@ -59,7 +60,8 @@ def plots_in(package: str) -> dict[str, Plot]:
 
 
 def by_likelihood(settings: Settings) -> bool:
-    return settings["method"] == "likelihood"
+    """Whether the study's method gives the tables that the paper's lacks, such as profiles."""
+    return not traits_of(settings).is_papers
 
 
 def study_plots(settings: Settings) -> dict[str, Plot]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from myofit.config.methods import traits_of
 from myofit.report.goodness import in_doubt
 from myofit.results.fitted_study import FittedStudy
 
@@ -104,7 +105,7 @@ def interval_now(result: FittedStudy) -> str:
 
 def left_out_of_interval(result: FittedStudy) -> str:
     """What f0's interval takes as exact, though a lab seldom knows it exactly."""
-    if "f0" not in result.reference.index or result.settings["method"] != "likelihood":
+    if "f0" not in result.reference.index or not traits_of(result.settings).models_rig:
         return ""
     settings, exact = result.settings, []
     if isinstance(settings["motors"], int | float):

@@ -95,7 +95,7 @@ def contrasts(result: FittedStudy) -> pd.DataFrame:
         temperature_c=("°C", _short),
         truth=("True", number),
         value=("Ratio", str),
-        interval=("95 % interval", str),
+        interval=(interval_heading(result), str),
         p_value=("p", p_text),
         changed=("Changed", lambda changed: "yes" if changed else "not shown"),
     )
@@ -184,7 +184,7 @@ def errors(result: FittedStudy) -> pd.DataFrame:
     known = result.reference[result.reference.truth > 0].parameter
     shown = pd.DataFrame({"Quantity": [in_words(result, name) for name in known]})
     shown["RMS error (%)"] = [number(accuracy.rms_percent(result, n), decimals=1) for n in known]
-    if interval_heading(result).startswith("95"):
+    if result.has_confidence_intervals:
         held = [accuracy.covered(result, name) for name in known]
         shown["Truth in its interval"] = [f"{count} of {result.datasets}" for count in held]
     if result.intervals.histogram_estimate.notna().any():

@@ -12,6 +12,7 @@ from myofit.results.names import number, statement, words
 
 # A check fails by chance in a few data sets of a hundred. Up to this share is no alarm.
 _BY_CHANCE = 0.2
+NO_INTERVALS = "This fit has no confidence intervals, so it gives no error or range to quote."
 _NUMERALS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
@@ -56,9 +57,9 @@ def left_out(result: FittedStudy) -> int:
 
 
 def interval_name(result: FittedStudy) -> str:
-    """Without a bootstrap, the histogram method has only the range of equally good fits."""
-    sampled = result.settings["method"] == "likelihood" or result.settings.get("bootstrap")
-    return "95 % interval" if sampled else "range of equally good fits"
+    """What `ci_low` and `ci_high` hold. Only results of myofit 0.3 or earlier have ranges there."""
+    ranges = result.estimates.ci_low.notna().any() and not result.has_confidence_intervals
+    return "range of equally good fits" if ranges else "95 % interval"
 
 
 def resolved_rates(result: FittedStudy) -> str:
@@ -80,9 +81,9 @@ def _force(result: FittedStudy) -> str:
     f0 = result.reference.loc["f0"]
     value, interval = statement(f0)
     where = f"In {result.conditions[0]}, the" if len(result.conditions) > 1 else "The"
-    known = interval not in ("none", "any value")
+    known = result.has_confidence_intervals and interval not in ("none", "any value")
     if f0.resolved:
-        within = f" ({interval_name(result)} {interval} pN)" * known
+        within = f" (95 % interval {interval} pN)" * known
         return f"{where} motor force f₀ is {value} pN{within}. That is one motor’s greatest force."
     within = f": the records allow {interval} pN" * (known and not in_doubt(result))
     return f"{where} motor force f₀ is not resolved{within}."
@@ -95,7 +96,8 @@ def _rates(result: FittedStudy) -> str:
     if not resolved.any():
         return "No rate is resolved."
     rest = [words(name) for name in result.rates if not resolved[name]]
-    only = f", and give only a range for {listed(rest)}" if rest else ""
+    but = "and give only a range for" if result.has_confidence_intervals else "but not"
+    only = f", {but} {listed(rest)}" if rest else ""
     return f"The records resolve {resolved_rates(result)}{only}."
 
 

@@ -1,20 +1,17 @@
-"""The work on one data set with one scheme, as rows. The workflow and `fit_records` both do it."""
+"""Lay out an assessment as rows of a study's tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
 
-from myofit.fit.assessment import Assessment, assess
+from myofit.fit.assessment import Assessment
 from myofit.fit.comparison import Candidate
 from myofit.fit.contrasts import changes
-from myofit.fit.findings import Fit
-from myofit.fit.problem import Effort, Method
-from myofit.fit.starts import run_start
+from myofit.fit.problem import Problem
 from myofit.model.quantities import Condition, concentrations_text
 from myofit.records.summary import Summary
 from myofit.results.rows import Row, Rows
-from myofit.support.seeds import Seed
 
 
 def _place(condition: Condition | None) -> Row:
@@ -85,36 +82,19 @@ def _estimate_rows(assessment: Assessment) -> Rows:
     for estimate in assessment.estimates:
         row = estimate.quantity._asdict() | asdict(estimate)
         row["concentrations"] = concentrations_text(estimate.quantity.concentrations)
-        del row["quantity"], row["degrees"]
+        row["range_low"], row["range_high"] = estimate.equal_fits or (np.nan, np.nan)
+        del row["quantity"], row["degrees"], row["equal_fits"]
         if row.pop("ratio"):
             row["p_value"], row["changed"] = tested[estimate.quantity]
         rows["contrasts" if estimate.quantity.ratio else "intervals"].append(row)
     return rows
 
 
-def start_row(method: Method, dataset: int, start: int, seed: Seed) -> Row:
-    """`seed` is the data set's."""
-    owner = {"dataset": dataset, "scheme": method.problem.settings.scheme_name}
-    return owner | {"start": start, **asdict(run_start(method, start, seed))}
-
-
-def fits_of(rows: Iterable[Row], dataset: int, starts: int) -> list[Fit]:
-    """One data set's first `starts` fits, in order."""
-    own = sorted(
-        (r for r in rows if r["dataset"] == dataset and r["start"] < starts),
-        key=lambda r: r["start"],
-    )
-    return [Fit(r["status"], r["loss"], r["values"], r["message"]) for r in own]
-
-
-def assessment_rows(
-    method: Method, fits: list[Fit], dataset: int, seed: Seed, bootstrap: int
-) -> Rows:
-    """The first data set also gets the curves, profiles and correlations that figures show."""
-    assessment = assess(method, fits, seed, Effort(bootstrap, full=dataset == 0))
-    findings, scheme = assessment.findings, method.problem.settings.scheme_name
-    rows: Rows = {
-        "summaries": [_summary_row(summary) for summary in method.problem.summaries.values()],
+def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) -> Rows:
+    """Only `detailed` rows include the curves, profiles and correlations that figures show."""
+    findings, scheme = assessment.findings, problem.settings.scheme_name
+    return {
+        "summaries": [_summary_row(summary) for summary in problem.summaries.values()],
         "warnings": [
             {"code": c.code, "fatal": c.fatal, "message": c.message} for c in assessment.concerns
         ],
@@ -124,7 +104,5 @@ def assessment_rows(
         "rig": [asdict(finding) for finding in findings.rig],
         "candidates": [asdict(Candidate.of(scheme, assessment))],
         **_estimate_rows(assessment),
-        **(_detail_rows(assessment) if dataset == 0 else {}),
+        **(_detail_rows(assessment) if detailed else {}),
     }
-    owner = {"dataset": dataset, "scheme": scheme}
-    return {name: [owner | row for row in table] for name, table in rows.items()}

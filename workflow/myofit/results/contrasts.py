@@ -37,4 +37,5 @@ def distinct_contrasts(result: FittedStudy) -> pd.DataFrame:
         <= known
         for row in table.itertuples()
     ]
-    return table.assign(changed=table.changed.eq(True), resolved=np.array(resolved, dtype=bool))
+    changed = table.changed.eq(True) & result.has_confidence_intervals
+    return table.assign(changed=changed, resolved=np.array(resolved, dtype=bool))

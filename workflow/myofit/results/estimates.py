@@ -28,6 +28,7 @@ from myofit.results.tables import scheme_tables, with_condition
 _KEY = ["parameter", "temperature_c", "condition", "concentrations"]
 _AS_THEY_ARE = "intervals warnings checks summaries curves profiles correlations rig sensitivity"
 _AS_THEY_ARE += " budget laws"
+_ENDS = ("ci_low", "ci_high", "range_low", "range_high")
 _FEWEST_DATASETS = 3
 
 Quantities = Mapping[Quantity, float]
@@ -105,8 +106,7 @@ def _estimates_table(
                 "estimate": sets.estimate.mean(),
                 "sd_starts": scatter.get(quantity, np.nan),
                 "sd_datasets": finite.std(),
-                "ci_low": sets.ci_low.mean(),
-                "ci_high": sets.ci_high.mean(),
+                **{end: sets[end].mean() for end in _ENDS},
                 "resolved": len(sets) > 0 and _resolved(sets),
             }
         )

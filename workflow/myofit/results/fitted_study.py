@@ -1,6 +1,6 @@
 """The tables and records of a fitted study, which is all that figures and sentences draw on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from myofit.config.methods import traits_of
 from myofit.model.quantities import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
@@ -17,7 +18,15 @@ from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
     from myofit.model.ensemble import Model
-    from myofit.records.records import Dataset, Record
+    from myofit.records.records import Dataset, Record, Records
+
+
+class OrderedDataset(dict[float, "Records"]):
+    """Records by temperature that keep the order of their conditions, the reference first."""
+
+    def __init__(self, dataset: "Dataset", conditions: Sequence[str]) -> None:
+        super().__init__(dataset)
+        self.conditions = list(dict.fromkeys(conditions))
 
 
 class _Table:
@@ -116,7 +125,7 @@ class FittedStudy:
     @cached_property
     def records(self) -> "Dataset":
         """The first data set's records as they were fitted, by temperature in °C."""
-        return self.get_records()
+        return OrderedDataset(self.get_records(), self.conditions)
 
     def records_of(
         self, temperature_c: float, condition: str = "", concentrations: str | None = None
@@ -149,6 +158,13 @@ class FittedStudy:
     def version(self) -> str:
         """The version of myofit that made the fit."""
         return self.provenance.get("code", {}).get("version") or version("myofit")
+
+    @property
+    def has_confidence_intervals(self) -> bool:
+        """Whether the study has 95 % intervals. Without them, no change is claimed."""
+        # With no resamples, myofit 0.3 and earlier put ranges of equally good fits in their place.
+        made = self.settings.get("bootstrap") or not traits_of(self.settings).resamples
+        return bool(made and self.estimates.ci_low.notna().any())
 
     @property
     def reference_temperature_c(self) -> float:

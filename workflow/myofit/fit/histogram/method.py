@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from myofit.fit.findings import Check, Curve, Findings, Fit, Intervals, widened
+from myofit.fit.findings import Check, Curve, EqualFits, Findings, Fit, Intervals, widened
 from myofit.fit.histogram import goodness
 from myofit.fit.histogram.loss import HistogramLoss
 from myofit.fit.histogram.valley import valley
@@ -24,17 +24,18 @@ _TWIN_EVERY = 4
 _FURTHER_STARTS, _VALLEYS, _NEIGHBOURING = 6, 16, 0.3
 _GENERIC_RATE, _GENERIC_SPAN = 0.2, 5  # In one over the rise time, and in logarithms.
 _CHANGED = 1e-4  # A relative change along a valley that rounding cannot explain.
+_NO_WIDTH = 1.01  # A valley this short was cut off by the bounds, and has no range to give.
 
 _ONE_TEMPERATURE = Concern(
     "one_temperature",
     "With one temperature the histogram method cannot determine the rates or the cycle rate: many "
-    "different sets of rates fit exactly as well, and their range is given. Add a "
-    "second temperature, or use method: likelihood.",
+    "different sets of rates fit exactly as well. Add a second temperature, or use method: "
+    "likelihood.",
 )
 _UNDETERMINED = Concern(
     "undetermined",
     "Other parameters give exactly the same rises and histograms. What differs among them is not "
-    "resolved, and its range is given. Fix or tie some of them, or use method: likelihood.",
+    "resolved. Fix or tie some of them, or use method: likelihood.",
 )
 _NOISE_FREE = Concern(
     "noise_free_rise",
@@ -222,14 +223,15 @@ class HistogramMethod:
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
         """Bootstrap the intervals, and check the fit. See `Method.examine`.
 
-        With no bootstrap, only the undetermined quantities get a range.
+        With no bootstrap there are no intervals, but only the ranges of equally good fits.
         """
         random = seed.generator()
         best, point = fits[0], self.parameters.point(fits[0].values)
         ties = [fit for fit in fits if fit.loss <= self.tie_limit(best.loss)]
         undetermined = self._undetermined(point) if len(point) else frozenset()
         equals = self._equals(ties, random.spawn(1)[0]) if undetermined else []
-        intervals, covariance, alike = {}, None, [point, *equals]
+        ranges = widened(self._ranges([point, *equals]), (self._quantities(t.values) for t in ties))
+        intervals, covariance = {}, None
 
         if len(point) and effort.bootstrap and self.problem.preparations.fewest >= FEWEST_TO_CHECK:
             twins = [] if equals else valley(self.warmest_loss, point)
@@ -237,13 +239,12 @@ class HistogramMethod:
             intervals = self._percentiles(replicates)
             points = [self.parameters.point(replicate.values) for replicate in replicates]
             if undetermined:  # A valley's ends move with the data.
-                alike += [twin for p in points[:_VALLEYS] for twin in valley(self.loss, p)]
+                moved = (twin for p in points[:_VALLEYS] for twin in valley(self.loss, p))
+                along = self._ranges([point, *equals, *moved])
+                ends = ({q: along[q][end] for q in undetermined} for end in (0, 1))
+                intervals = widened(intervals, ends)
             else:
                 covariance = np.atleast_2d(np.cov(points, rowvar=False))
-        for quantity, along in self._ranges(alike).items():
-            if quantity in undetermined:
-                ends = [*along, *intervals.get(quantity, ())]
-                intervals[quantity] = min(ends), max(ends)
         checks, curves = self._checked(point, equals)
         return Findings(
             self.parameters,
@@ -255,4 +256,9 @@ class HistogramMethod:
             checks=checks,
             concerns=[*self._concerns(bool(undetermined)), *goodness.misfits(checks)],
             curves=curves,
+            equal_fits={
+                quantity: EqualFits(low, high)
+                for quantity, (low, high) in ranges.items()
+                if quantity in undetermined and high > _NO_WIDTH * low
+            },
         )

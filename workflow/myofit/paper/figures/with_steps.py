@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from myofit.config.methods import TRAITS
 from myofit.paper.studies import PAPER_RATES, WITH_STEPS
 from myofit.report.figures.diagram import rate_names
 from myofit.report.plot import Plot
@@ -41,7 +42,7 @@ def _data(sources: Sources) -> DataFrame:
         rows = sources.table(f"{study}/intervals").merge(truth).assign(method=method)
         parts.append(rows[rows.parameter.isin(PAPER_RATES) & (rows.dataset < _SHOWN_DATASETS)])
     columns = ["method", "dataset", "parameter", "truth", "estimate", "ci_low", "ci_high"]
-    return pd.concat(parts)[columns]
+    return pd.concat(parts).reindex(columns=[*columns, "range_low", "range_high"])
 
 
 def _draw(data: DataFrame, colours: Colours) -> Figure:
@@ -51,8 +52,10 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         for side, method in enumerate(_STUDIES):
             rows, colour = own[own.method == method], METHOD_COLOURS[method]
             places = side + 0.8 * ((np.arange(len(rows)) + 0.5) / max(1, len(rows)) - 0.5)
-            ax.vlines(places, rows.ci_low, rows.ci_high, colour, lw=0.9)
-            if method == "likelihood":
+            if TRAITS[method].is_papers:
+                ax.vlines(places, rows.range_low, rows.range_high, colour, lw=0.9)
+            else:
+                ax.vlines(places, rows.ci_low, rows.ci_high, colour, lw=0.9)
                 ax.plot(places, rows.estimate, METHOD_MARKERS[method], ms=2.5, color=colour)
         truth = own.truth.iloc[0]
         ax.axhline(truth, color="black", lw=0.6, ls=":")

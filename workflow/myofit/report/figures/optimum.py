@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from myofit.config.methods import TRAITS
 from myofit.report.plot import Plot, by_likelihood
 from myofit.report.style import (
     COLUMN,
@@ -47,7 +48,7 @@ def _draw_starts(data: DataFrame, colours: Colours) -> Figure:
     method = data.method.iloc[0]
     figure = new_figure(COLUMN, 2.5)
     ax = figure.add_subplot()
-    if method == "likelihood":
+    if TRAITS[method].loss_is_statistical:
         excess = finished.excess
         ax.set_ylabel("Log-likelihood below the best")
     else:

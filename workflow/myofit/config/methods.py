@@ -1,0 +1,52 @@
+"""How the methods differ, for all code outside them. It loads no fit, so the Snakefile may ask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodTraits:
+    """What a `fit.problem.Method` needs and offers.
+
+    Attributes
+    ----------
+    needs_records
+        Whether a search reads whole records, and not just their summaries. It then costs far more.
+    resamples
+        Whether its confidence intervals come from the setting `bootstrap`, so that 0 gives none.
+    is_papers
+        Whether it is the paper's method, which alone takes the settings `rise` and `density`.
+    models_rig
+        Whether it fits the rig's effects, and says how much each assumption adds to an error.
+    fits_laws, compares_schemes
+        Whether it takes `follows`, and more than one scheme.
+    loss_is_statistical
+        Whether a difference in loss measures evidence, as one in log-likelihood does.
+    """
+
+    needs_records: bool = False
+    resamples: bool = False
+    is_papers: bool = False
+    models_rig: bool = False
+    fits_laws: bool = False
+    compares_schemes: bool = False
+    loss_is_statistical: bool = False
+
+
+# By the value of `method` in the config.
+TRAITS = {
+    "histogram": MethodTraits(resamples=True, is_papers=True),
+    "likelihood": MethodTraits(
+        needs_records=True,
+        models_rig=True,
+        fits_laws=True,
+        compares_schemes=True,
+        loss_is_statistical=True,
+    ),
+}
+
+
+def traits_of(settings: Mapping[str, Any]) -> MethodTraits:
+    """Those of the method that a study's settings name."""
+    return TRAITS[settings["method"]]
