@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +58,34 @@ def test_a_cache_file_that_was_cut_short_is_made_again(call, tmp_path):
         path.write_bytes(path.read_bytes()[:40])
     assert call() == [[7, False], [-3, False]]
     assert call() == [[7, True], [-3, True]]
+
+
+def test_two_installed_copies_share_their_kernels(call, tmp_path):
+    by_date = (  # As numba 0.64 tells whether a source has changed.
+        "import os, numba.core.caching as c\n"
+        "c.UserProvidedCacheLocator.get_source_stamp = lambda s: os.stat(s._py_file).st_mtime\n"
+    )
+    (tmp_path / "copy").mkdir()
+    for name in MODULES:
+        os.utime(shutil.copy(tmp_path / f"{name}.py", tmp_path / "copy"), (0, 0))
+    assert call(by_date + CALL) == [[7, False], [-3, False]]
+    assert call(by_date + CALL.replace("'.'", "'copy'")) == [[7, True], [-3, True]]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del c.CompileResultCacheImpl",
+        "c.CompileResultCacheImpl = type('Unused', (), {}); c.FunctionCache.__init_subclass__ = "
+        "classmethod(lambda cls: setattr(cls, '_impl_class', c.FunctionCache._impl_class))",
+    ],
+    ids=["a class is gone", "a hook is ignored"],
+)
+def test_with_another_private_api_numbas_own_cache_serves_and_is_not_stale(call, tmp_path, change):
+    code = f"import numba.core.caching as c\n{change}\n{CALL}"
+    assert call(code) == [[7, False], [-3, False]]
+    (tmp_path / "limits.py").write_text("FACTOR = 5\n")
+    assert call(code) == [[16, False], [-3, True]]
 
 
 def test_a_kernel_imported_before_a_fork_compiles_after_it(call):

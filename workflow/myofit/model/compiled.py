@@ -16,16 +16,12 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -81,59 +77,29 @@ def _kernel_version(function: Callable[..., Any]) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 
-class _Locator(UserProvidedCacheLocator):
-    """Places a kernel's files by its version, where numba would go by its module's path."""
-
-    def __init__(self, function: Callable[..., Any], source_file: str) -> None:
-        super().__init__(function, source_file)
-        self._cache_path = f"{_cache_folder()}{os.sep}{_kernel_version(function)}"
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], source_file: str) -> "_Locator":
-        return cls(function, source_file)
-
-
-class _Storage(CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
-
-
-class _Cache(FunctionCache):
-    """A cache whose failures cost only a compilation."""
-
-    _impl_class = _Storage
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba's own method first readies the whole compiler, which takes longer than loading.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # A file that was cut short can fail in any way.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError, EOFError):
-            super().save_overload(signature, result)
+def _with_numbas_cache(function: Callable[..., Any], folder: Path) -> Any:
+    """A kernel that numba caches within `folder`, with no lock and for one installation alone."""
+    settings: Any = numba.config
+    usual, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(function, cache=True, **_OPTIONS)
+    finally:
+        settings.CACHE_DIR = usual
 
 
 def compiled(function: Function) -> Function:
     """`numba.njit` without fast-math, so that results do not depend on how code was optimised."""
     kernel: Any = numba.njit(function, **_OPTIONS)
-    folder = _cache_folder()
-    if folder is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
+    base = _cache_folder()
+    if base is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
         return cast(Function, kernel)
+    folder = base / _kernel_version(function)
+    try:
+        from myofit.model.shared_cache import share
 
-    kernel._cache = _Cache(function)
-    compile_or_load = kernel.compile
-    lock_file = Path(kernel._cache.cache_path, f"{function.__name__}.lock")
-
-    def compile_alone(signature: Any) -> Any:
-        # The lock is made only now, because one that was made before a fork is refused after it.
-        with global_compiler_lock, FileLock(lock_file):
-            return compile_or_load(signature)
-
-    kernel.compile = compile_alone
+        share(kernel, folder)
+    except Exception:  # It rests on numba's private API, which may change in any way.
+        kernel = _with_numbas_cache(function, folder)
     return cast(Function, kernel)
 
 
