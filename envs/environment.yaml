@@ -21,7 +21,7 @@ dependencies:
   - pip
   - python-calamine >=0.4
   - pyyaml >=6.0.3
-  - scipy >=1.15
+  - scipy >=1.16.1
   - seaborn >=0.13.2
   - threadpoolctl >=3.5
   - tqdm >=4.66
