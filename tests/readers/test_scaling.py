@@ -27,8 +27,8 @@ def nwb(folder, data, unit, conversion, offset=0.0, timestamps=None, **beside):
     return folder / "a.nwb"
 
 
-def spike2(folder, values):
-    fields = {"interval": 0.001, "scale": 0.01, "offset": 3.0, "start": 0.25}
+def spike2(folder, values, **more):
+    fields = {"interval": 0.001, "scale": 0.01, "offset": 3.0, "start": 0.25, **more}
     channels = {
         "day1_Ch1": {"title": "Force", "units": "pN", "values": values, **fields},
         "day1_Ch2": {"title": "Length", "units": "V", "values": COUNTS[::-1], **fields},
@@ -71,9 +71,49 @@ def test_a_force_scale_that_could_be_either_is_asked_about(refusal, tmp_path):
     assert "per V or per stored number?" in message and "to V or to counts" in message
 
 
-def test_nwb_with_a_factor_for_each_channel_is_asked_about(refusal, tmp_path):
-    path = nwb(tmp_path, np.transpose([COUNTS, COUNTS[::-1]]), "pN", 1, channel_conversion=[2, 3])
-    assert "channel_conversion' = 2 3" in refusal(path, force_column="data")
+def test_each_nwb_channel_has_its_own_factor_and_the_offset_comes_last(read, refusal, tmp_path):
+    data = np.transpose([COUNTS, COUNTS[::-1]])
+    path = nwb(tmp_path, data, "pN", 0.01, 3, channel_conversion=[2, 4])
+    assert_reads(read(path, force_column="data"), COUNTS * 0.02 + 3, COUNTS[::-1] * 0.04 + 3)
+    assert "channel_conversion" not in refusal(path, force_column="absent")
+    for one in (COUNTS, COUNTS[:, None]):
+        assert_reads(read(nwb(tmp_path, one, "pN", 0.01, channel_conversion=[2])), COUNTS * 0.02)
+    for wrong in ([2, 4, 8], [2]):
+        path = nwb(tmp_path, data, "pN", 1, channel_conversion=wrong)
+        assert "one factor for each channel" in refusal(path, force_column="data")
+
+
+def test_an_nwb_series_may_leave_out_its_conversion(read, tmp_path):
+    path = nwb(tmp_path, FORCE, "pN", 1, 3)
+    with h5py.File(path, "r+") as file:
+        file["acquisition/force"].attrs["neurodata_type"] = "TimeSeries"
+        del file["acquisition/force/data"].attrs["conversion"]
+    assert_reads(read(path), FORCE + 3)
+
+
+@pytest.mark.parametrize("is_soft", [True, False])
+def test_linked_times_serve_each_series_but_a_linked_force_counts_once(read, tmp_path, is_soft):
+    path = nwb(tmp_path, FORCE, "pN", 1, timestamps=TIME_S + 100)
+    with h5py.File(path, "r+") as file:
+        file.move("acquisition/force/timestamps", "acquisition/bead position/timestamps")
+        for name, target in {
+            "acquisition/force/timestamps": "/acquisition/bead position/timestamps",
+            "acquisition/force/times": "/acquisition/bead position/timestamps",
+            "processing/force/data": "/acquisition/force/data",
+        }.items():
+            file[name] = h5py.SoftLink(target) if is_soft else file[target]
+        file["acquisition/force/time"] = h5py.SoftLink("/nowhere")
+    assert_reads(read(path), FORCE, start_s=100)
+
+
+def test_a_rate_counts_from_the_first_sample_and_times_keep_their_clock(read, tmp_path):
+    for path in (nwb(tmp_path, FORCE, "pN", 1), spike2(tmp_path, FORCE)):
+        assert_reads(read(path), FORCE, start_s=0)
+        assert "Clock: onset_s and other times count from the first sample." in read(path).notes
+    times = TIME_S + 100
+    for path in (nwb(tmp_path, FORCE, "pN", 1, 0, times), spike2(tmp_path, FORCE, times=times)):
+        assert_reads(read(path), FORCE, start_s=100)
+        assert "the file's own clock, which starts at 100 s." in " ".join(read(path).notes)
 
 
 def test_netcdf_bytes_that_are_marked_unsigned(read, tmp_path):

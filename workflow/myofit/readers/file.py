@@ -32,6 +32,7 @@ def read_file(path: Path, options: ReadOptions) -> Reading:
         *scales.scaling_notes(source, choice),
         _force_note(source, choice, options),
         _time_note(source, choice, options, traces),
+        _clock_note(traces),
         *_other_notes(source, choice, traces, empty),
     ]
     return Reading(tuple(traces), tuple(notes))
@@ -51,6 +52,14 @@ def _time_note(source: Source, choice: Choice, options: ReadOptions, traces: lis
         return f"Time: {source.listing(choice.times.values(), 4)}, sampled at {rate} Hz."
     origin = "sample_rate_hz" if options.sample_rate_hz else "the file"
     return f"Time: sampled at {rate} Hz, as {origin} says."
+
+
+def _clock_note(traces: list[Trace]) -> str:
+    starts_s = sorted({trace.start_s for trace in traces})
+    if starts_s == [0]:
+        return "Clock: onset_s and other times count from the first sample."
+    starts = shorten([f"{start_s:.15g}" for start_s in starts_s], 4)
+    return f"Clock: onset_s and other times use the file's own clock, which starts at {starts} s."
 
 
 def _other_notes(

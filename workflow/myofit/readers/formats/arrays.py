@@ -113,7 +113,7 @@ def _rate_hz(name: str, contents: Contents) -> float | None:
 
 def _time_axis(array: Array, time_sizes: set[int], options: ReadOptions) -> int | None:
     """The axis along which time runs; None if nothing tells."""
-    if len(array.shape) == 1:
+    if len(array.shape) == 1 or len(array.packings) > 1:
         return 0
     if options.records_in:
         return int(options.records_in == "rows")
@@ -138,21 +138,20 @@ def _columns(
         start_s=array.start_s,
         alias=array.alias,
         stated_role=role_of(array.alias, unit) if array.alias else None,
-        packing=array.packing,
         unapplied=unapplied,
     )
     if axis is None:
         return [column(name, size=max(array.shape), load=partial(_ask_axis, path, array))]
-    if len(array.shape) == 1:
-        return [column(name, size=array.shape[0], load=array.load)]
-    count = array.shape[1 - axis]
+    is_vector = len(array.shape) == 1
+    count = 1 if is_vector else array.shape[1 - axis]
     limits.check_count(path, count, f"records in '{array.name}'")
     return [
         column(
-            f"{name}[{n + 1}]",
+            name if is_vector else f"{name}[{n + 1}]",
             size=array.shape[axis],
             load=partial(_slice, array, axis, n),
-            may_be_time=n == 0,
+            may_be_time=n == 0 and not is_vector,
+            packing=array.packing(n),
         )
         for n in range(count)
     ]
@@ -162,12 +161,15 @@ def _load(path: Path, array: Array) -> Floats:
     """A variable that turns out to be unreadable only matters if it is used."""
     unread: dict[str, str] = {}
     with passing_over(unread, array.name):
-        return array.packing.unpack(array.load()) if array.packing else array.load()
+        return array.load()
     raise InputError(f"{path}: {unread_notes(unread)[0]} Save it again, or export it as CSV.")
 
 
 def _slice(array: Array, axis: int, position: int) -> Floats:
-    return array.load()[:, position] if axis == 0 else array.load()[position]
+    stored, packing = array.load(), array.packing(position)
+    if stored.ndim > 1:
+        stored = stored[:, position] if axis == 0 else stored[position]
+    return packing.unpack(stored) if packing else stored
 
 
 def _ask_axis(path: Path, array: Array) -> Floats:

@@ -16,7 +16,7 @@ _NETCDF_PACKING = ("scale_factor", "add_offset")
 
 @dataclass(frozen=True)
 class Array:
-    """A vector or matrix. `load` gives it as floats, to which `packing` is yet to be applied."""
+    """A vector or matrix. `load` gives it as floats, to which `packings` are yet to be applied."""
 
     name: str
     shape: tuple[int, ...]
@@ -24,8 +24,13 @@ class Array:
     start_s: float = 0.0
     labels: Labels | None = None
     is_integer: bool = False  # Whether it is stored as integers.
-    packing: Packing | None = None
+    packings: tuple[Packing, ...] = ()  # One for all of it, or one for each column.
     alias: str = ""
+
+    def packing(self, channel: int) -> Packing | None:
+        """None if the stored numbers are already in the unit."""
+        found = self.packings[channel % len(self.packings)] if self.packings else None
+        return None if found == Packing(1.0, 0.0) else found
 
 
 @dataclass

@@ -1,32 +1,53 @@
 """How NWB, in HDF5, and Spike2, in its MATLAB export, state the scale and rate of an array."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
+
+from myofit.readers.damage import passing_over
 from myofit.readers.formats.contents import Array, Contents
 from myofit.readers.source import Packing
 
 _SPIKE2_FIELDS = {"title", "interval", "scale", "offset", "units"}
+PER_CHANNEL = "channel_conversion"
 
 
 def apply_conventions(contents: Contents) -> None:
     """Give each array that follows a convention its packing, unit and rate.
 
-    Time counts from the first sample, not from the session's start, as onset_s has always done.
+    With a rate, time counts from the first sample. An array of times keeps its own clock.
     """
-    for position, array in enumerate(contents.arrays):
-        group, _, leaf = array.name.rpartition("/")
-        if leaf == "data" and {"conversion", "unit"} <= set(contents.values.get(array.name, {})):
-            contents.arrays[position] = _nwb_series(array, group, contents)
+    arrays = {array.name: array for array in contents.arrays}
+    for name, array in list(arrays.items()):
+        group, _, leaf = name.rpartition("/")
+        if leaf == "data" and _is_nwb_series(name, group, contents):
+            factors = arrays.pop(f"{group}/{PER_CHANNEL}".lstrip("/"), None)
+            del arrays[name]
+            with passing_over(contents.unread, name):
+                arrays[name] = _nwb_series(array, group, contents, factors)
         elif leaf == "values" and set(contents.values.get(group, {})) >= _SPIKE2_FIELDS:
-            contents.arrays[position] = _spike2_channel(array, group, contents)
+            arrays[name] = _spike2_channel(array, group, contents)
+    contents.arrays = list(arrays.values())
 
 
-def _nwb_series(array: Array, group: str, contents: Contents) -> Array:
-    """In the stated unit, the values are data × conversion + offset."""
+def _is_nwb_series(name: str, group: str, contents: Contents) -> bool:
+    own, around = (contents.values.get(owner, {}) for owner in (name, group))
+    return "unit" in own and ("conversion" in own or "neurodata_type" in around)
+
+
+def _nwb_series(array: Array, group: str, contents: Contents, factors: Array | None) -> Array:
+    """A channel is a column of data × conversion × channel_conversion + offset."""
     start = f"{group}/starting_time".lstrip("/")
     if rate_hz := contents.take_number(start, "rate", 0.0):
         contents.add_value(array.name, "sample_rate_hz", rate_hz)
-    return replace(array, packing=_packing(contents, array.name, "conversion"))
+    whole = _packing(contents, array.name, "conversion")
+    channels = math.prod(array.shape[1:])
+    own = factors.load().tolist() if factors else [contents.take_number(group, PER_CHANNEL, 1.0)]
+    if own != [1] and np.shape(own) != (channels,):
+        raise ValueError(f"{PER_CHANNEL} does not have one factor for each channel")
+    packings = tuple(Packing(whole.factor * factor, whole.offset) for factor in own)
+    return replace(array, packings=packings)
 
 
 def _spike2_channel(array: Array, group: str, contents: Contents) -> Array:
@@ -37,13 +58,12 @@ def _spike2_channel(array: Array, group: str, contents: Contents) -> Array:
     contents.add_value(array.name, "sample_interval_s", fields["interval"])
     return replace(
         array,
-        packing=packing if array.is_integer else None,
+        packings=(packing,) if array.is_integer else (),
         alias=str(fields["title"]).strip(),
     )
 
 
-def _packing(contents: Contents, owner: str, factor: str) -> Packing | None:
-    packing = Packing(
+def _packing(contents: Contents, owner: str, factor: str) -> Packing:
+    return Packing(
         contents.take_number(owner, factor, 1.0), contents.take_number(owner, "offset", 0.0)
     )
-    return None if packing == Packing(1.0, 0.0) else packing

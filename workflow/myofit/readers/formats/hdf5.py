@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import TypeGuard
 
 import h5py
 import numpy as np
@@ -13,7 +14,9 @@ from myofit.readers.damage import passing_over
 from myofit.readers.formats import bluelake, labchart_mat
 from myofit.readers.formats.arrays import as_source
 from myofit.readers.formats.contents import Contents
+from myofit.readers.formats.conventions import PER_CHANNEL
 from myofit.readers.formats.matlab import add_objects, element_name
+from myofit.readers.notation.titles import Role, role_of, split_title
 from myofit.readers.options import ReadOptions
 from myofit.readers.source import Source
 
@@ -55,7 +58,7 @@ class _Walk:
         self.seen.add(node)
         if isinstance(node, h5py.Group):
             self._group(name, node)
-        elif isinstance(node, h5py.Dataset) and node.shape is not None and not node.external:
+        elif _is_stored(node):
             self._dataset(name, node)
 
     def _group(self, name: str, group: h5py.Group) -> None:
@@ -64,12 +67,30 @@ class _Walk:
             return
         for key, value in attributes.items():
             self.contents.add_value(name, key, value)
-        for key in group:
-            is_own = isinstance(group.get(key, getlink=True), h5py.HardLink)
-            if is_own and not (self.is_matlab and key.startswith("#")):
-                member = f"{name}/{key}" if name else key
-                with passing_over(self.contents.unread, member):
-                    self.visit(member, group[key])
+        links = {key: type(group.get(key, getlink=True)) for key in group}
+        shared: set[h5py.Dataset] = set()
+        for key in sorted(links, key=lambda key: links[key] is not h5py.HardLink):
+            if links[key] is h5py.ExternalLink or (self.is_matlab and key.startswith("#")):
+                continue
+            member = f"{name}/{key}" if name else key
+            with passing_over(self.contents.unread, member):
+                node = group[key] if links[key] is h5py.HardLink else group.get(key)
+                if self._may_be_shared(key, node):
+                    if node not in shared:
+                        self._dataset(member, node)
+                    shared.add(node)
+                elif links[key] is h5py.HardLink:
+                    self.visit(member, node)
+
+    def _may_be_shared(self, key: str, node: h5py.HLObject | None) -> bool:
+        """Whether it is a time or a setting, which holds in every group that links to it.
+
+        A signal is taken only once, or else its record would count twice.
+        """
+        if self.is_matlab or not _is_stored(node) or node.id.fileno != self.file.id.fileno:
+            return False
+        is_time = role_of(*split_title(key)) is Role.TIME
+        return is_time or node.size == 1 or key == PER_CHANNEL
 
     def _dataset(self, name: str, dataset: h5py.Dataset) -> None:
         attributes = _attributes(dataset)
@@ -120,6 +141,10 @@ class _Walk:
             else:
                 element = f"{element_name(struct, number, ())}/{field}"
             self.visit(element, node)
+
+
+def _is_stored(node: object) -> TypeGuard[h5py.Dataset]:
+    return isinstance(node, h5py.Dataset) and node.shape is not None and not node.external
 
 
 def _matlab_variables(path: Path, file: h5py.File) -> dict[str, np.ndarray]:
