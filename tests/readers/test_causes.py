@@ -45,3 +45,35 @@ def test_too_many_records_are_called_records(refusal, tmp_path, monkeypatch):
     np.save(tmp_path / "a.npy", [FORCE] * 6)
     assert "6 records" in refusal(tmp_path / "a.npy")
     assert "6 columns" in refusal(rows(*[FORCE] * 6))
+
+
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+@pytest.mark.parametrize("negative", [range(1), range(39, 40), range(3, 40), range(40)])
+@pytest.mark.parametrize(
+    ("titles", "start", "mark"),
+    [("t (s),F (pN)", "{},", "."), ("t (s) F (pN)", "{} ", ","), ("F (pN)", "", ",")],
+)
+def test_a_negative_in_an_accounting_format(refusal, form, negative, titles, start, mark):
+    value = f"0{mark}015"
+    lines = [start.format(n) + (form if n in negative else "{}").format(value) for n in range(40)]
+    message = refusal("\n".join([titles, *lines, ""]), sample_rate_hz=1)
+    assert f"line {negative[0] + 2}: '{form.format(value)}'" in message
+    assert f"minus sign in front, as -{value}" in message
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("t (s),F (pN)", 1),
+        ("Time\tForce\ns\tpN\n\n", 2),
+        ("Sample rate: 1000 Hz\nTime (s)  Force (pN)\n", 2),
+        ("rate,1000\ngain,1\ntime_s,rec1_pN\n,\n,\n", 3),
+    ],
+)
+def test_a_header_without_data(refusal, text, line):
+    assert f"line {line}: the file has a header but no data" in refusal(text)
+
+
+def test_a_closing_remark_on_the_force_is_no_header(forces):
+    text = "record,t (s),F (pN)\na,0,1\na,1,2\nb,0,3\nb,1,5\nForce was low\n"
+    assert forces(text) == {"a": [1, 2], "b": [3, 5]}

@@ -125,7 +125,7 @@ def test_many_leading_zeros_lose_no_digits(forces):
         (CLEAN + "0.00", "line 5: the file ends in the middle"),
         ("t_s a_pN b_pN\n0 1 2\n1 3\n2 5 6\n", "line 3: there are fewer"),
         (HEADER + "0,1\n", "only one sample"),
-        (HEADER, "no rows of numbers"),
+        ("Dear diary\n", "no rows of numbers"),
         ("", "is empty"),
         (bytes(range(256)) * 8, "not text"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
@@ -198,3 +198,27 @@ def test_axon_text_keeps_its_channels_apart(forces, refusal):
     assert "force_column" in refusal(text, force_scale=1)
     expected = {"IN 1/Trace #1": [2, 6], "IN 1/Trace #2": [4, 8]}
     assert forces(text, force_column="IN 1", force_scale=1) == expected
+
+
+@pytest.mark.parametrize("flush", "<>^")
+@pytest.mark.parametrize("names", [("Time", "L in", "F in"), ("Time", "L in", "F raw")])
+def test_fixed_width_titles_with_spaces_above_their_units(forces, refusal, flush, names):
+    table = [names, ("(ms)", "(Lo)", "(mN)"), *[(f"{t}.0", "1.00", f"{t}.25") for t in range(5)]]
+    text = "Created: Mon Jan 05 10:00:00 2026\n"
+    text += "".join("".join(f"{cell:{flush}12}" for cell in row) + "\n" for row in table)
+    assert forces(text) == {names[2]: [(t + 0.25) * 1e9 for t in range(5)]}
+    listed = f"1 'Time' (ms), 2 'L in' (Lo), 3 '{names[2]}' (mN)"
+    assert listed in refusal(text, force_column="absent")
+
+
+@pytest.mark.parametrize("flush", "<>")
+def test_titles_that_fill_their_width_are_told_apart_by_their_place(forces, flush):
+    table = [("Elapsed time", "Fibre length", "Active force"), ("(ms)", "(ML)", "(pN)")]
+    table += [(f"{t}.0", "1.00", f"{t}.25") for t in range(3)]
+    text = "".join("".join(f"{cell:{flush}13}" for cell in row) + "\n" for row in table)
+    assert forces(text) == {"Active force": [0.25, 1.25, 2.25]}
+
+
+def test_a_row_of_brackets_holds_units_even_if_most_are_unknown(forces):
+    text = "Step,Valve,Pump,Force\n(no),(open),(rpm),(pN)\n1,0,0,1.5\n1,0,0,2.5\n"
+    assert forces(text, sample_rate_hz=1000) == {"force": [1.5, 2.5]}

@@ -11,6 +11,7 @@ MISSING = frozenset(
 PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
+_LEDGER_NEGATIVE = re.compile(r"\((\d[\d.,]*(?:[eE][+-]?\d+)?)\)|(\d[\d.,]*(?:[eE][+-]?\d+)?)-")
 
 
 def tidy(text: str) -> str:
@@ -36,8 +37,16 @@ def parse_number(text: str, decimal_mark: str = ".", *, stated: bool = False) ->
     return None
 
 
+def with_minus(text: str) -> str:
+    """Turn a ledger's negative, (0.015) or 0.015-, into -0.015. Other text stays as it is."""
+    ledger = _LEDGER_NEGATIVE.fullmatch(tidy(text))
+    return f"-{ledger[1] or ledger[2]}" if ledger else text
+
+
 def is_number(text: str) -> bool:
-    return parse_number(text, stated=True) is not None
+    """Whether a cell is meant as a number. A (1) without decimals may be a column's title."""
+    has_mark = "." in text or "," in text
+    return parse_number(with_minus(text) if has_mark else text, stated=True) is not None
 
 
 def is_text(text: str) -> bool:

@@ -24,7 +24,7 @@ _HERTZ = {"hz": 1.0, "khz": 1e3, "1/s": 1.0, "s/s": 1.0, "ks/s": 1e3, "samples/s
 # What a force transducer may put out before it is calibrated. MN is mN in capitals, or not.
 _SIGNAL = re.compile(r"[um]?v|[pnum]a|m?gf?|counts?|bits?|a\.?u\.?|mn|kn|dynes?")
 _FOREIGN = re.compile(
-    r"[numc]?m|[°º]\s?[cf]|degc?|k|%|rad|ttl|[km]pa|(?:[pnum]?n|[numc]?m)/[numc]?[ms](?:\^?2)?"
+    r"[numc]?m|[°º]\s?[cf]|degc?|k|%|rad|ttl|l[o0]|[km]pa|(?:[pnum]?n|[numc]?m)/[numc]?[ms](?:\^?2)?"
 )
 
 

@@ -7,7 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from myofit.readers.notation import units
-from myofit.readers.notation.numerals import PLAIN, is_doubtful, is_number, shown_mark, tidy
+from myofit.readers.notation.numerals import (
+    PLAIN,
+    is_doubtful,
+    is_number,
+    shown_mark,
+    tidy,
+    with_minus,
+)
 from myofit.readers.options import setting
 from myofit.support.errors import InputError
 
@@ -59,13 +66,13 @@ def _commas_are_decimal(
 ) -> bool:
     """Whether a line such as 1,5 is one number rather than two."""
     rows = [line.split() for line in sample]
-    if not all(PLAIN.fullmatch(cell) for row in rows for cell in row if "," in cell):
+    if not all(PLAIN.fullmatch(with_minus(cell)) for row in rows for cell in row if "," in cell):
         return False
     if any(len(row) > 1 for row in rows):
         return True
     if decimal_mark:
         return decimal_mark == ","
-    header = [line for line in lines if not _STARTS_AS_NUMBER.match(line.strip())]
+    header = [line for line in lines if not _STARTS_AS_NUMBER.match(with_minus(line.strip()))]
     if header:
         cells = split_line(header[-1], ",")
         return len(cells) == 1 or (units.is_unit(cells[1]) and not units.is_unit(cells[0]))

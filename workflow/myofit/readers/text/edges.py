@@ -4,9 +4,9 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from myofit.readers.notation.numerals import is_text
+from myofit.readers.notation.numerals import is_number, is_text
 from myofit.readers.text.dialect import split_line
-from myofit.readers.text.header import Row
+from myofit.readers.text.header import Row, is_unit_row, names_a_role
 from myofit.readers.text.layout import is_comment
 from myofit.support.errors import InputError
 
@@ -26,6 +26,20 @@ def first_lines(data: bytes) -> list[str]:
         if filled >= _HEAD_LINES or (size > _HEAD_BYTES and filled >= 40):
             break
     return lines or [""]
+
+
+def refuse_bare_header(path: Path, word: str, lines: list[str]) -> None:
+    """Refuse a text that ends with its titles. A number among its settings is no sample."""
+    cells = (re.split(r"[\s,;|]+", line.strip(' \t,;|"')) for line in lines[:_HEAD_LINES])
+    filled = {n: row for n, row in enumerate(cells, 1) if any(row)}
+    if not filled or any(re.match(r"[+(-]?\.?\d", row[0]) for row in filled.values()):
+        return
+    number, last = filled.popitem()
+    if not any(map(is_number, last)) and (names_a_role(last) or is_unit_row(last)):
+        raise InputError(
+            f"{path}, {word} {number}: the file has a header but no data below it. Export or copy "
+            "the record again."
+        )
 
 
 def find_footer(data: bytes, start: int, separator: str) -> tuple[int, list[str]]:

@@ -1,7 +1,7 @@
 """Make the names and units of a table's columns from the rows above its numbers."""
 
 import re
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from myofit.readers.notation import units
 from myofit.readers.notation.numerals import tidy
@@ -34,6 +34,23 @@ def header_cells(row: Row, width: int, *, spaced: bool) -> Row:
     return [unguard_cell(cell) for cell in cells]
 
 
+def fixed_width_cells(line: str, below: str, width: int) -> Row:
+    """The `width` titles that wide gaps set apart, or that line up with the cells `below`."""
+    if '"' in line or width == 1:
+        return []
+    if marker := MARKER.match(line):
+        line = " " * marker.end() + line[marker.end() :]
+    splits = [re.split(r"\s{2,}|\t", line.strip())]
+    if "  " in below:
+        for edges in (r"(?<=\S)(?!\S)", r"(?<!\S)(?=\S)"):  # Flush right, and flush left.
+            cuts, own = ([m.start() for m in re.finditer(edges, text)] for text in (below, line))
+            if set(cuts) <= set(own):
+                parts = (line[start:stop].strip() for start, stop in pairwise([0, *cuts, None]))
+                splits.append(list(filter(None, parts)))
+    whole = (cells for cells in splits if not any(_is_attached(c.split()[0]) for c in cells if c))
+    return next((cells for cells in whole if len(cells) == width), [])
+
+
 def _join_words(words: Row, width: int) -> Row:
     """The `width` titles that words between spaces make up; none if they make another number."""
     if width == 1:
@@ -60,7 +77,8 @@ def is_unit_row(row: Row) -> bool:
     if cells and re.fullmatch(r"(?i)units?:?", cells[0]):
         return True
     known = sum(map(units.is_unit, cells))
-    return known > 0 and 2 * known >= len(cells) and not any(_has_name(cell) for cell in cells)
+    is_mostly = 2 * known >= len(cells) or all(re.fullmatch(r"[(\[].*[)\]]", c) for c in cells)
+    return known > 0 and is_mostly and not any(_has_name(cell) for cell in cells)
 
 
 def _has_name(cell: str) -> bool:

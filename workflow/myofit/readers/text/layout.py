@@ -11,6 +11,7 @@ from myofit.readers.text.header import (
     MARKER,
     Row,
     cells_in,
+    fixed_width_cells,
     header_cells,
     is_unit_row,
     names_a_role,
@@ -42,8 +43,8 @@ def is_comment(row: Row) -> bool:
     return marker[0] != marker[0].rstrip() or marker[0] == first or not any(map(is_number, row))
 
 
-def find_layout(rows: list[Row], *, spaced: bool) -> Layout | None:
-    """None if there are no numbers. `spaced` says that spaces part the cells."""
+def find_layout(lines: list[str], rows: list[Row], *, spaced: bool) -> Layout | None:
+    """None if there are no numbers. `rows` are the `lines` in cells, which spaces may part."""
     data = {n: row for n, row in enumerate(rows) if any(row) and not is_comment(row)}
     numeric = _numeric_columns(list(data.values()))
     if not numeric:
@@ -57,7 +58,8 @@ def find_layout(rows: list[Row], *, spaced: bool) -> Layout | None:
     above = [
         (
             n,
-            header_cells(row, width, spaced=spaced)
+            (fixed_width_cells(lines[n], lines[start], width) if spaced else [])
+            or header_cells(row, width, spaced=spaced)
             or untitled + header_cells(row, width - len(untitled), spaced=spaced),
         )
         for n, row in enumerate(rows[:start])

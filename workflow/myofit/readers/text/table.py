@@ -10,14 +10,20 @@ import numpy as np
 
 from myofit.readers import limits
 from myofit.readers.notation import preamble, scaling, units
-from myofit.readers.notation.numerals import is_doubtful, is_number, is_text, parse_number
+from myofit.readers.notation.numerals import (
+    is_doubtful,
+    is_number,
+    is_text,
+    parse_number,
+    with_minus,
+)
 from myofit.readers.notation.titles import Role, role_of
 from myofit.readers.options import ReadOptions, setting
 from myofit.readers.source import Column, Labels, Source, counted, label_column
 from myofit.readers.text import edges
 from myofit.readers.text.body import Body, Cells, Grammar, parse_body
 from myofit.readers.text.dialect import SEPARATORS, find_decimal_mark, find_separator, split_line
-from myofit.readers.text.header import Row
+from myofit.readers.text.header import Row, names_a_role
 from myofit.readers.text.layout import Layout, find_layout, is_comment
 from myofit.readers.trace import Floats
 from myofit.support.errors import InputError
@@ -54,7 +60,9 @@ def read_table(text: Text, options: ReadOptions) -> Source:
     widest = max(len(line.split(separator.strip() or None)) for line in lines)
     limits.check_count(path, widest, "columns")
     rows = [split_line(line.replace("\0", ""), separator) for line in lines]
-    layout = find_layout(rows, spaced=separator == " ")
+    layout = find_layout(lines, rows, spaced=separator == " ")
+    if layout is None or not names_a_role([name for name, _ in text.titles or layout.titles]):
+        edges.refuse_bare_header(path, text.line_word, lines)
     if layout is None:
         raise InputError(
             f"{path} has no rows of numbers. Export the record again, with a number alone in "
@@ -196,13 +204,23 @@ def _load(path: Path, name: str, cells: Cells, grammar: Grammar, locate: partial
     if fault is None:
         return cells.numbers()
     row, text = fault
-    remedy = (
-        f"Set {setting('decimal_mark')} if it has a thousands separator."
-        if is_doubtful(text)
-        else "Correct it, or leave the cell empty for a gap. If it is a unit, move it to the "
-        "header. If a second table starts here, save that in a file of its own."
+    raise InputError(
+        f"{path}, {locate(row)}: '{text[:40]}' in '{name}' is not a number. {_remedy(text)}"
     )
-    raise InputError(f"{path}, {locate(row)}: '{text[:40]}' in '{name}' is not a number. {remedy}")
+
+
+def _remedy(text: str) -> str:
+    if is_doubtful(text):
+        return f"Set {setting('decimal_mark')} if it has a thousands separator."
+    if with_minus(text) != text:
+        return (
+            "It seems to be a negative in an accounting format. Export the table with the minus "
+            f"sign in front, as {with_minus(text)[:40]}."
+        )
+    return (
+        "Correct it, or leave the cell empty for a gap. If it is a unit, move it to the header. "
+        "If a second table starts here, save that in a file of its own."
+    )
 
 
 def _skipped(word: str, above: list[str], within: int, footer: list[str]) -> tuple[str, ...]:
