@@ -155,6 +155,9 @@ def test_a_label_is_not_lost_as_a_comment(sheet):
         (",condition", "a.csv,25,\nb.csv,25,drug", "line 2: condition is empty"),
         (",condition", "a.csv,25,drug A\nb.csv,25,DrugA", "line 3: .*only in case or spacing"),
         (",preparation", "a.csv,25,p1\nb.csv,25,P1", "only in case or spacing"),
+        (",condition", "a.csv,25,control\nb.csv,25,control.", "line 3: .*punctuation"),
+        (",condition", "a.csv,25,wild-type\nb.csv,25,wild_type", "punctuation"),
+        (",preparation", "a.csv,25,day 1.2\nb.csv,25,day-1_2", "punctuation"),
         (",encoding", "a.csv,25,hex", "unknown"),
     ],
     ids=lambda text: text[:20],
@@ -162,6 +165,12 @@ def test_a_label_is_not_lost_as_a_comment(sheet):
 def test_a_fault_is_named(sheet, columns, row, expected):
     with pytest.raises(InputError, match=expected):
         sheet(f"file,temperature_c{columns}\n{row}\n")
+
+
+def test_signs_and_decimal_points_tell_labels_apart(sheet):
+    for first, second in [("pCa 4.5", "pCa 45"), ("-ATP", "ATP"), ("+/-", "-/-"), ("Ca-", "Ca")]:
+        rows = sheet(f"file,temperature_c,condition\na.csv,25,{first}\nb.csv,25,{second}\n")
+        assert [row.condition for row in rows] == [first, second]
 
 
 def test_the_sheet_and_the_command_import_nothing_heavy():

@@ -188,18 +188,25 @@ def _stretch(options: ReadOptions) -> tuple[float, float]:
     )
 
 
+def _gist(label: str) -> str:
+    """A label without case, spaces and punctuation, but with its signs and decimal points."""
+    text = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+    text = re.sub(r"(?<=[^\W\d])[-–](?=\w)|(?<=\d)[-–](?=[^\W\d])", "", text)  # Hyphens.
+    text = re.sub(r"(?<=\d)[-–.,_/:](?=\d)|^[.,](?=\d)", "·", text)  # 1.5 is not 15.
+    return "".join(c for c in text if c in "-–·" or not unicodedata.category(c).startswith("P"))
+
+
 def _refuse_near_labels(rows: list[SheetRow], column: str) -> None:
-    """Labels that differ only in case or spacing would split one group in two."""
+    """Labels that differ only in punctuation, case or spacing would split one group in two."""
     first_rows: dict[str, SheetRow] = {}
     for row in rows:
         label = getattr(row, column)
-        letters = "".join(unicodedata.normalize("NFKC", label).casefold().split())
-        first = first_rows.setdefault(letters, row)
+        first = first_rows.setdefault(_gist(label), row)
         if label != getattr(first, column):
             raise InputError(
                 f"{row.place}: the {column} '{label}' differs from '{getattr(first, column)}' "
-                f"({first.place}) only in case or spacing. Write them alike, or if they are "
-                "two, give them clearly different labels."
+                f"({first.place}) only in case or spacing, or in punctuation. Write them alike, "
+                "or if they are two, give them clearly different labels."
             )
 
 
