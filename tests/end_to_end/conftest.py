@@ -57,7 +57,7 @@ def run_the_example(base):
     for path in (base / "my site").rglob("*"):
         os.utime(path, (tomorrow, tomorrow))
     myofit = [environment_in(base / "First Last"), base / "my site" / "bin" / "myofit"]
-    folder = base / "my lab"
+    folder = base / "my lab {2}"
     run(base, *myofit, "init", folder, env=env)
     (folder / "records" / "example_25C.csv").rename(folder / ODD_NAME)
     sheet = folder / "records.csv"
@@ -74,7 +74,7 @@ def lab(tmp_path_factory):
     """The folder and the output of the example, run from a wheel on an awkward machine.
 
     Every path has a space, the home cannot be written, the installed files are dated tomorrow,
-    and the folder holds the lab's own scripts.
+    and the folder has braces in its name and holds the lab's own scripts.
     """
     base, said = shared(tmp_path_factory, "installed", run_the_example)
-    return base / "my lab", said
+    return base / "my lab {2}", said

@@ -23,10 +23,10 @@ def obstacle():
 
 @pytest.fixture
 def on_slurm(tmp_path):
-    """A folder with the small config, and a way to run it there. Both paths have spaces."""
+    """A folder with the small config, and a way to run it there. The paths are awkward."""
     if reason := obstacle():
         (pytest.fail if os.environ.get("MYOFIT_REQUIRE_SLURM") else pytest.skip)(reason)
-    folder, python = tmp_path / "on slurm", environment_in(tmp_path / "First Last")
+    folder, python = tmp_path / "on slurm {2}", environment_in(tmp_path / "First Last")
     folder.mkdir()
     configure(folder, small_config())
     cluster = [*ISOLATED, sys.executable, Path(__file__).with_name("cluster.py")]

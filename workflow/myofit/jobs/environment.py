@@ -5,7 +5,9 @@ import re
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
+from myofit.jobs.logs import PREFIX
 from myofit.support.locations import ROOT
 
 _VARIABLES = {
@@ -49,9 +51,26 @@ def _call_python_by_name() -> None:
         sys.executable = python.name
 
 
+def _find_locks_from_here() -> None:
+    """Snakemake finds its locks by a pattern, and takes braces in this folder's path for wildcards.
+
+    Where the path has any, the pattern is made relative to it.
+    """
+    persistence: Any = sys.modules.get("snakemake.persistence.file")
+    here = f"{Path.cwd()}{os.sep}"
+    if "{" in here and (find := getattr(persistence, "listfiles", None)):
+        persistence.listfiles = lambda pattern: find(pattern.removeprefix(here))
+
+
 def prepare() -> None:
     """For a process that parses the Snakefile."""
+    if {"{", "}"} & set(str(ROOT)):
+        sys.exit(
+            f"{PREFIX}myofit is installed in {ROOT}, and Snakemake cannot run scripts from a path "
+            "with braces. Install it elsewhere. Your own folder may keep its name."
+        )
     set_variables()
     _call_python_by_name()
+    _find_locks_from_here()
     # Snakemake adds the Snakefile's folder, where a lab may keep scripts of its own.
     sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != ROOT]
