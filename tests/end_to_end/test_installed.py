@@ -73,6 +73,21 @@ def test_a_bad_file_stops_the_run_before_any_fit(lab, tmp_path):
     assert message in run(folder, *MYOFIT, "run", "--dry-run", fails=True)
 
 
+def test_two_dashes_end_a_list_of_values(tmp_path):
+    run(tmp_path, *MYOFIT, "init")
+    options = ["-n", "--configfile", "config.yaml", "--config", "seed=3", "--", "preview"]
+    said = run(tmp_path, *MYOFIT, "run", *options)
+    assert "1 job would run:\n    1  draw preview (example)" in said
+
+
+def test_a_folder_with_braces_in_its_name_is_still_locked(tmp_path):
+    folder = tmp_path / "run {2}"
+    run(tmp_path, *MYOFIT, "init", folder)
+    (folder / ".snakemake" / "locks").mkdir(parents=True)
+    (folder / ".snakemake" / "locks" / "0.output.lock").write_text("results/example/preview.pdf\n")
+    assert "this folder is locked" in run(folder, *MYOFIT, "run", "preview", fails=True)
+
+
 def test_the_version(tmp_path):
     assert run(tmp_path, *MYOFIT, "--version") == f"myofit {PROJECT['version']}\n"
 

@@ -31,6 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _apart(words: list[str]) -> tuple[list[str], list[str]]:
+    """What stands before `--`, and the rest. All after it is a target, so options go before it."""
+    end = words.index("--") if "--" in words else len(words)
+    return words[:end], words[end:]
+
+
 def _with_packaged_profile(options: list[str]) -> list[str]:
     """A workflow profile that is not in this folder may be one of the package's."""
     options = [
@@ -77,8 +83,9 @@ def run(arguments: argparse.Namespace) -> int:
     from myofit.commands.outcome import describe
     from myofit.config.loading import config_files, load_config
 
-    options = [*_with_packaged_profile(arguments.options), "--snakefile", str(ROOT / "Snakefile")]
-    asked = _parsed(options)
+    options, targets = _apart(arguments.options)
+    options = [*_with_packaged_profile(options), "--snakefile", str(ROOT / "Snakefile")]
+    asked = _parsed(options + targets)
     given = [
         Path(path).resolve() if asked.directory else Path(path) for path in asked.configfile or ()
     ]
@@ -101,7 +108,7 @@ def run(arguments: argparse.Namespace) -> int:
     # These print something else than the jobs, or all about them.
     other = (asked.verbose, asked.quiet, asked.dag, asked.rulegraph, asked.filegraph, asked.summary)
     planning = asked.dryrun and not any(other)
-    status, said = watch_snakemake(options, all_output=planning)
+    status, said = watch_snakemake(options + targets, all_output=planning)
     worked = any(line.startswith((STARTED, "Nothing to be done")) for line in said)
     if status:
         print(failure(said), file=sys.stderr)
