@@ -1,5 +1,6 @@
 """Other people's machines. Windows, a disk without locks and Slurm's accounts are stand-ins."""
 
+import asyncio
 import errno
 import fcntl
 import json
@@ -11,6 +12,7 @@ import sys
 import tomllib
 from importlib.metadata import version
 from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import h5py
 import pytest
@@ -19,7 +21,7 @@ from packaging.requirements import Requirement
 
 from myofit.commands import watching
 from myofit.config.loading import read_settings
-from myofit.jobs import logs, provenance, slurm, snapshot
+from myofit.jobs import environment, logs, provenance, slurm, snapshot
 from myofit.model import compiled
 from myofit.support.errors import InputError
 from myofit.support.locations import ROOT
@@ -61,13 +63,50 @@ def test_an_upgrade_while_jobs_wait_is_refused(started, monkeypatch):
         snapshot.inherited()
 
 
-@pytest.mark.parametrize(("age_s", "command"), [(300, "squeue"), (150, "sacct"), (2, "sacct")])
-def test_jobs_that_squeue_could_forget_are_followed_by_sacct(monkeypatch, age_s, command):
-    site = f"AccountingStorageType = accounting_storage/slurmdbd\nMinJobAge   = {age_s} sec\n"
-    monkeypatch.setattr(slurm, "_answer", lambda *_: site)
-    settings = SimpleNamespace(status_command="squeue")
+@pytest.mark.parametrize(
+    ("age_s", "asked", "used"),
+    [
+        (300, "squeue", "squeue"),
+        (150, "squeue", "sacct"),
+        (2, "squeue", "sacct"),
+        (0, "squeue", "squeue"),
+        (300, "sacct", "sacct"),
+    ],
+)
+def test_the_plugin_sees_a_cancelled_job_end(tmp_path, monkeypatch, age_s, asked, used):
+    plugin = pytest.importorskip("snakemake_executor_plugin_slurm")
+    for name in ("get_min_job_age", "query_job_status"):  # To have them put back afterwards.
+        monkeypatch.setattr(plugin, name, getattr(plugin, name))
+    answers = {
+        "scontrol": f"AccountingStorageType = accounting_storage/slurmdbd\nMinJobAge = {age_s} sec",
+        "squeue": "7|CANCELLED\n8|RUNNING",
+        "sacct": "7|CANCELLED by 1000\n8|RUNNING",
+    }
+    for name, answer in answers.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\ntouch \"$0.asked\"; echo '{answer}'\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    executor = MagicMock(run_uuid="run", next_seconds_between_status_checks=2)
+    executor._status_query_min_seconds = executor._status_query_max_seconds = 0
+    executor._status_query_calls = executor._status_query_total_seconds = 0
+    settings = plugin.ExecutorSettings(status_command=asked, init_seconds_before_status_checks=2)
+    executor.workflow.executor_settings = settings
     slurm.choose_status_command(settings)
-    assert settings.status_command == command
+    executor.get_status_command.return_value = settings.status_command
+
+    async def awaited():
+        jobs = [SimpleNamespace(external_jobid=number, aux={}) for number in "78"]
+        return [j.external_jobid async for j in plugin.Executor.check_active_jobs(executor, jobs)]
+
+    assert asyncio.run(awaited()) == ["8"]
+    assert "status is: 'CANCELLED'" in executor.report_job_error.call_args.kwargs["msg"]
+    assert {path.stem for path in tmp_path.glob("*.asked")} == {"scontrol", used}
+
+
+def test_an_installation_in_a_path_with_braces_is_refused(monkeypatch):
+    monkeypatch.setattr(environment, "ROOT", ROOT / "run {2}")
+    with pytest.raises(SystemExit, match=r"run \{2\}.* Install it elsewhere"):
+        environment.prepare()
 
 
 def test_a_queue_notice_says_what_jobs_wait_for(monkeypatch):

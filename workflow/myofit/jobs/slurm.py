@@ -1,5 +1,6 @@
 """Ask Slurm how finished jobs can be seen, and what a run's jobs are waiting for."""
 
+import math
 import re
 import subprocess
 import sys
@@ -22,17 +23,34 @@ def _answer(*command: str) -> str:
     return done.stdout.decode(errors="replace")
 
 
+def _mend_plugin(age_s: float) -> None:
+    """Correct two things that version 2.8 of the plugin misreads. Either makes it wait for ever."""
+    plugin: Any = sys.modules.get("snakemake_executor_plugin_slurm")
+    if age_s == math.inf and hasattr(plugin, "get_min_job_age"):
+        plugin.get_min_job_age = lambda: age_s  # It would take 0 as short, and turn to sacct.
+    if query := getattr(plugin, "query_job_status", None):
+
+        async def query_bare_states(*arguments: Any) -> tuple[dict[str, str] | None, Any]:
+            """sacct says 'CANCELLED by 1000', and the plugin knows only 'CANCELLED'."""
+            states, duration = await query(*arguments)
+            return states and {job: s.partition(" ")[0] for job, s in states.items()}, duration
+
+        plugin.query_job_status = query_bare_states
+
+
 def choose_status_command(settings: Any) -> None:
-    """Turn the plugin's `settings` from squeue to sacct where squeue forgets too soon."""
-    if getattr(settings, "status_command", None) != "squeue":
+    """Make the plugin see every job's end: by sacct, where squeue forgets too soon."""
+    if not hasattr(settings, "status_command"):
         return
     site = _answer("scontrol", "show", "config")
-    age = re.search(r"(?m)^MinJobAge\s*=\s*(\d+)", site)
-    if not age or int(age[1]) >= _SAFE_AGE_S:
+    stated = re.search(r"(?m)^MinJobAge\s*=\s*(\d+)", site)
+    age_s = (int(stated[1]) or math.inf) if stated else _SAFE_AGE_S  # With 0, it never forgets.
+    _mend_plugin(age_s)
+    if settings.status_command != "squeue" or age_s >= _SAFE_AGE_S:
         return
     if "accounting_storage/slurmdbd" not in site:
         sys.exit(
-            f"{PREFIX}this Slurm keeps no accounts and its MinJobAge is {age[1]} s, so a job's end "
+            f"{PREFIX}this Slurm keeps no accounts and its MinJobAge is {age_s} s, so a job's end "
             f"could go unseen for ever. Ask for a MinJobAge of {_SAFE_AGE_S} or more, or run "
             "within one job and without the profile: sbatch -c 8 --wrap 'myofit run --cores 8'"
         )
