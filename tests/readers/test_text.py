@@ -207,6 +207,7 @@ def test_fixed_width_titles_with_spaces_above_their_units(forces, refusal, flush
     text = "Created: Mon Jan 05 10:00:00 2026\n"
     text += "".join("".join(f"{cell:{flush}12}" for cell in row) + "\n" for row in table)
     assert forces(text) == {names[2]: [(t + 0.25) * 1e9 for t in range(5)]}
+    assert forces(text.replace(names[2], names[2] + "\0")) == forces(text)
     listed = f"1 'Time' (ms), 2 'L in' (Lo), 3 '{names[2]}' (mN)"
     assert listed in refusal(text, force_column="absent")
 

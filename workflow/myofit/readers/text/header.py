@@ -38,6 +38,7 @@ def fixed_width_cells(line: str, below: str, width: int) -> Row:
     """The `width` titles that wide gaps set apart, or that line up with the cells `below`."""
     if '"' in line or width == 1:
         return []
+    line = line.replace("\0", " ")  # Some programs pad with zero bytes.
     if marker := MARKER.match(line):
         line = " " * marker.end() + line[marker.end() :]
     splits = [re.split(r"\s{2,}|\t", line.strip())]
