@@ -15,6 +15,7 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/calibration.smk"
 include: "workflow/rules/speed.smk"
+include: "workflow/rules/receipts.smk"
 
 
 rule all:

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from myofit.config.loading import load_config, reference_case
 from myofit.jobs import resources
-from myofit.jobs.code import files_behind
 from myofit.jobs.spans import cover, span
+from myofit.support.code import files_behind
 from myofit.support.locations import PACKAGE, WORKFLOW
 from myofit.support.seeds import Seed
 

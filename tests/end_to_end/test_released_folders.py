@@ -41,25 +41,19 @@ def test_it_opens_whole(folder, study):
     assert {s.temperature_c: len(s.rises_pn) for s in summaries} == STUDIES[study]
 
 
-def test_a_run_there_plans_to_fit_again_with_todays_code(folder):
+@pytest.mark.parametrize("notes", ["kept", "lost"])
+def test_a_run_there_plans_to_fit_again_with_todays_code(folder, notes):
+    """Snakemake's notes are lost when results/ is copied."""
+    if notes == "lost":
+        shutil.rmtree(folder / ".snakemake")
     files = planned(folder, "tables")
     assert {f"{study}/batches/0-0/fits_0-1.json" for study in STUDIES} <= files
-
-
-def test_its_stored_fits_become_todays_tables(folder):
-    """Without Snakemake's notes, as after copying results/, nothing says that the code changed."""
-    shutil.rmtree(folder / ".snakemake")
-    before = {study: estimates(folder, study) for study in STUDIES}
-    batches = {path: path.read_bytes() for path in folder.glob("results/*/batches/*/*")}
-    snakemake(folder, "tables", "--forcerun", "aggregate_study")
-    assert batches == {path: path.read_bytes() for path in batches}
-    for study, table in before.items():
-        pd.testing.assert_frame_equal(estimates(folder, study), table)
-        assert (folder / "results" / study / "methods.md").read_text(encoding="utf-8")
+    assert myofit.load_result(folder / "results", "measured").estimator_version == 1
 
 
 @pytest.mark.parametrize("folder", ["0.2"], indirect=True)
 def test_a_run_there_finds_the_same_optimum(folder):
+    shutil.rmtree(folder / ".snakemake")
     fits = folder / "results" / "simulated" / "fits.csv"
     before, written = pd.read_csv(fits).loss.min(), fits.stat().st_mtime
     snakemake(folder, "results/simulated/estimates.csv")

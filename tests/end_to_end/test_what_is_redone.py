@@ -57,7 +57,7 @@ def append(path, text):
 def stages(files):
     """By study, which of its records, summaries, fits and assessments are among `files`."""
     found = {}
-    for file in files:
+    for file in (file for file in files if not file.endswith("/study.json")):
         if match := re.fullmatch(r"(\w+)/(?:batches/.*/)?([a-z]+)[^/]*\.(?:h5|json)", file):
             found.setdefault(match[1], set()).add(match[2])
     return found

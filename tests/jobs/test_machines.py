@@ -5,7 +5,6 @@ import errno
 import fcntl
 import json
 import os
-import pickle
 import re
 import subprocess
 import sys
@@ -156,16 +155,9 @@ def test_a_job_that_dies_for_want_of_memory_is_explained(last_words):
     assert "ran out of memory" in watching.failure([last_words])
 
 
-def test_the_provenance_has_the_packages_of_the_job_and_not_of_the_launcher(started, tmp_path):
+def test_the_provenance_has_the_packages_of_the_job_and_not_of_the_launcher(started):
     planned = provenance.provenance(started) | {"packages": {"numpy": "the launcher's"}}
-    job = SimpleNamespace(
-        params=SimpleNamespace(provenance=planned), output=["provenance.json"], log=["log"]
-    )
-    code = (ROOT / "workflow" / "scripts" / "record_provenance.py").read_text(encoding="utf-8")
-    preamble = f"import pickle; snakemake = pickle.loads({pickle.dumps(job)})\n"
-    subprocess.run([sys.executable, "-c", preamble + code], check=True)
-    written = json.loads((tmp_path / "provenance.json").read_bytes())
-    assert written["packages"]["numpy"] == version("numpy")
+    assert provenance.as_run_here(planned)["packages"]["numpy"] == version("numpy")
 
 
 def test_windows_is_not_given_the_slurm_plugin():

@@ -1,9 +1,14 @@
+READINGS = ["results/{study}/records.csv", "results/{study}/files.csv"]
+
+
 rule aggregate_study:
-    """A study's tables, from all of its batches, and its methods paragraph."""
+    """A study's tables, from all of its batches, its methods paragraph and its checksums."""
     input:
         batches=lambda w: list(batch_files(w.study)),
-        records=lambda w: [] if STUDIES[w.study].simulated else [f"results/{w.study}/records.csv"],
+        records=lambda w: record_files(w.study),
+        readings=lambda w: [] if STUDIES[w.study].simulated else expand(READINGS, study=w.study),
     output:
+        "results/{study}/study.json",
         expand("results/{{study}}/{table}.csv", table=catalogue.STUDY_TABLES),
         expand("results/{{study}}/{name}", name=catalogue.MANUSCRIPT),
         estimates=report(
@@ -22,7 +27,7 @@ rule aggregate_study:
         **needs(lambda w: resources.tabulating(STUDIES[w.study])),
     params:
         settings=of_study("fit"),
-        described=of_study("described"),
+        provenance=lambda w: study_provenance(RUN, w.study),
         truth=of_study("truth"),
         temperatures_c=lambda w: list(STUDIES[w.study].temperatures_c),
         datasets=of_study("datasets"),
@@ -78,7 +83,7 @@ rule measure_bias:
 rule compare_with_paper:
     """Every number in the paper's tables, beside ours."""
     input:
-        expand(rules.tabulate_paper.output.csv, table=CONTENTS.paper_tables),
+        tables=expand(rules.tabulate_paper.output.csv, table=CONTENTS.paper_tables),
     output:
         report("results/paper/comparison.csv", "../captions/comparison.rst", category="Paper"),
     log:
@@ -99,7 +104,7 @@ rule compare_with_paper:
 rule compare_studies:
     """The estimates of several studies, side by side."""
     input:
-        expand(rules.aggregate_study.output.estimates, study=CONTENTS.own_studies),
+        estimates=expand(rules.aggregate_study.output.estimates, study=CONTENTS.own_studies),
     output:
         csv="results/comparison/studies.csv",
         tex="results/comparison/studies.tex",

@@ -25,7 +25,7 @@ rule run_trials:
 rule score_calibration:
     """Error and coverage of each case, method and parameter."""
     input:
-        lambda w: calibration_batches(),
+        batches=lambda w: calibration_batches(),
     output:
         summary="results/calibration/summary.csv",
         trials="results/calibration/trials.csv",

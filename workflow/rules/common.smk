@@ -9,11 +9,11 @@ from myofit.config.loading import config_files
 from myofit.support.errors import InputError
 from myofit.jobs.logs import PREFIX, STARTED, failures
 from myofit.support.locations import ROOT, WORKFLOW
-from myofit.jobs import environment, resources, slurm, snapshot
+from myofit.jobs import environment, receipts, resources, slurm, snapshot
 from myofit.jobs.batches import Batches
-from myofit.jobs.code import code_hash, versions
+from myofit.support.code import code_hash, versions
 from myofit.jobs.spans import SPAN, cover
-from myofit.jobs.provenance import provenance
+from myofit.jobs.provenance import provenance, study_provenance
 
 environment.prepare()
 # Snakemake puts a module's prefix before each rule's files. Other paths start from here.
@@ -39,6 +39,8 @@ PREVIEWS = expand("results/{study}/preview.pdf", study=MEASURED)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 MOST_THREADS = 4  # A fit has few tasks to share, and each thread takes as much memory as the job.
 BEGUN = time.time()
+LEDGER = receipts.Ledger(Path(RESULTS)) if workflow.is_main_process else None
+FOREIGN_RULES = len(workflow.rules)  # Those of a workflow that uses this one as a module.
 
 
 envvars:
@@ -153,7 +155,7 @@ def source_files(source, study=None):
     if kind == "records":
         return record_files(owner)
     if kind == "tables":
-        return [f"results/{owner}/{table}.csv" for table in ("estimates", *catalogue.STUDY_TABLES)]
+        return [f"results/{owner}/study.json"]  # It has their checksums.
     if kind == "histograms":
         return [f"results/{owner}/batches/{dataset_spans(owner)[0]}/summaries.h5"]
     return [f"results/{owner}/{kind}.csv"]
@@ -199,3 +201,21 @@ def planned_study(w):
 def pilot_files(w):
     study = planned_study(w)
     return [] if study.simulated else source_files("tables", study.name) + record_files(study.name)
+
+
+def follow_receipts(own):
+    """Rerun a rule's jobs whenever their receipts no longer hold. jobs/receipts.py says how."""
+    params, outputs = list(own.params), list(own.output)
+
+    def made_from(w):
+        return receipts.hash_of(value(w) if callable(value) else value for value in params)
+
+    def alarm(w):
+        files = [Path(output.apply_wildcards(w)) for output in outputs]
+        path = f"{receipts.ALARMS}/{receipts.hash_of([files[0].as_posix()])[:16]}"
+        if LEDGER:
+            LEDGER.set_alarm(Path(path), files, made_from(w))
+        return local(path)  # So that a module's prefix is not put before it.
+
+    own.set_params(made_from=made_from)
+    own.set_input(alarm=alarm)

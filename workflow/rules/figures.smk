@@ -52,7 +52,6 @@ for rank, (figures, studies) in enumerate(CONTENTS.study_figure_groups.items(), 
         resources:
             **needs(lambda w: resources.summarising(STUDIES[w.study])),
         params:
-            sources=lambda w: located(figure_sources(CONTENTS.figures_of(w.study), w.study)),
             settings=of_study("described"),
             temperatures_c=CONFIG.temperatures_c,
             code=code("draw_study_figures.py"),

@@ -1,7 +1,7 @@
 rule compile_loss:
     """Fits wait for this, so that other jobs can run while the largest kernel compiles."""
     output:
-        touch("results/logs/loss_compiled"),
+        touch("results/.loss_compiled"),
     log:
         "results/logs/compile_loss.log",
     priority: 4

@@ -1,7 +1,7 @@
 rule summarise_records:
     """The averaged rise and the plateau histogram of each data set and temperature."""
     input:
-        lambda w: record_files(w.study, w.datasets),
+        records=lambda w: record_files(w.study, w.datasets),
     output:
         "results/{study}/batches/{datasets}/summaries.h5",
     log:

@@ -3,9 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.fit.likelihood import ESTIMATOR_VERSION
+from myofit.jobs.provenance import as_run_here
+from myofit.jobs.receipts import step
 from myofit.report.manuscript import write_manuscript
 from myofit.results.estimates import study_tables
+from myofit.results.manifest import write_manifest
 from myofit.results.rows import load_rows
 from myofit.results.stored import stored_study
 from myofit.results.tables import write_table
@@ -14,7 +17,7 @@ from myofit.simulation.truth import Truth
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params = snakemake.params
     rows = load_rows(snakemake.input.batches, params.datasets)
     rows["fits"] = [fit for fit in rows["fits"] if fit["start"] < params.starts]
@@ -23,5 +26,8 @@ with logged(snakemake.log[0]):
     for path in map(Path, snakemake.output):
         if path.suffix == ".csv":
             write_table(path, tables[path.stem])
-    folder = Path(snakemake.output.estimates).parent
-    write_manuscript(stored_study(folder, params.described), folder)
+    manifest, *files = map(Path, snakemake.output)
+    provenance = as_run_here(params.provenance) | {"estimator_version": ESTIMATOR_VERSION}
+    write_manuscript(stored_study(manifest.parent, provenance), manifest.parent)
+    files += map(Path, snakemake.input.readings)
+    write_manifest(manifest, provenance, files, map(Path, snakemake.input.records))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from myofit.fit import workers
 from myofit.fit.settings import FitSettings
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
 from myofit.records.summary import load_summaries
 from myofit.results.conductor import Conductor
@@ -14,7 +14,7 @@ from myofit.simulation.stored import stored_or_simulated
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]), workers.using_cores(snakemake.threads):
+with step(snakemake), workers.using_cores(snakemake.threads):
     params, job, files = snakemake.params, snakemake.wildcards, snakemake.input
     settings, rows, parts = FitSettings.from_config(params.settings), load_rows(files.fits), []
     for n in span(job["datasets"]):

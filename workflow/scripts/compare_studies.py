@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.results.comparison import as_latex, side_by_side
 from myofit.results.tables import read_table, write_table
 from myofit.support.files import write_text
@@ -10,8 +10,10 @@ from myofit.support.files import write_text
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    estimates = dict(zip(snakemake.params.studies, map(read_table, snakemake.input), strict=True))
+with step(snakemake):
+    estimates = dict(
+        zip(snakemake.params.studies, map(read_table, snakemake.input.estimates), strict=True)
+    )
     table = side_by_side(estimates)
     write_table(snakemake.output.csv, table)
     write_text(snakemake.output.tex, as_latex(table))

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.paper.tables import comparison
 from myofit.results.tables import read_table, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     truths = snakemake.params.truths
-    tables = dict(zip(truths, map(read_table, snakemake.input), strict=True))
+    tables = dict(zip(truths, map(read_table, snakemake.input.tables), strict=True))
     write_table(snakemake.output[0], comparison(tables, truths))

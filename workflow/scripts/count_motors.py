@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.paper.counts import plateau_counts
 from myofit.results.tables import write_table
 from myofit.simulation.synthetic import Protocol, run_protocol
@@ -12,7 +12,7 @@ from myofit.support.seeds import Seed
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params = snakemake.params
     truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
     seed = Seed(params.seed).child(snakemake.wildcards["study"], 0)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.report.calibration_figure import draw_calibration
 from myofit.report.canvas import save_figure
 from myofit.report.plot import drawn
@@ -11,6 +11,6 @@ from myofit.results.tables import read_table
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     figure = drawn(draw_calibration, read_table(snakemake.input[0]))
     save_figure(figure, snakemake.output[0])

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.report.canvas import save_figure
 from myofit.report.comparison_figure import draw_studies
 from myofit.report.plot import drawn
@@ -15,7 +15,7 @@ from myofit.results.tables import read_table, with_condition, with_labels
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     table = with_condition(read_table(snakemake.input.table))
     steps = with_labels(pd.concat(map(read_table, reversed(snakemake.input.steps))))
     table = table.assign(meaning=meanings(steps, table.parameter), unit=table.parameter.map(unit))

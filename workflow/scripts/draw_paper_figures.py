@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.report.canvas import save_figure
 from myofit.report.plot import drawn, plots_in
 from myofit.report.style import temperature_colours
@@ -13,7 +13,7 @@ from myofit.results.tables import write_table
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params, folder = snakemake.params, Path(snakemake.output[0]).parent
     colours = temperature_colours(params.temperatures_c)
     for name in params.figures:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
 from myofit.records.drawing import save_previews
 from myofit.records.measured import cut_study
@@ -10,7 +10,7 @@ from myofit.records.measured import cut_study
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params = snakemake.params
     previews = list(cut_study(params.rows, params.glitches))
     refuse_changed(params.rows, params.checksums)

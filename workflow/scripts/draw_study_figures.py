@@ -3,19 +3,19 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.report.canvas import save_figure
 from myofit.report.plot import drawn, study_data, study_plots
 from myofit.report.style import temperature_colours
-from myofit.results.stored import stored_study
+from myofit.results.stored import load_study
 from myofit.results.tables import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params, folder = snakemake.params, Path(snakemake.output[0]).parent
-    result = stored_study(folder.parent, params.settings, params.sources.get("records", ()))
+    result = load_study(folder.parent)
     colours = temperature_colours(params.temperatures_c)
     for name, plot in study_plots(params.settings).items():
         data = study_data(result, name)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from myofit.config.methods import TRAITS
 from myofit.fit import workers
 from myofit.fit.settings import FitSettings
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
 from myofit.records.summary import load_summaries
 from myofit.results.conductor import Conductor
@@ -15,7 +15,7 @@ from myofit.simulation.stored import stored_or_simulated
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]), workers.using_cores(snakemake.threads):
+with step(snakemake), workers.using_cores(snakemake.threads):
     params, job, files, rows = snakemake.params, snakemake.wildcards, snakemake.input, []
     settings = FitSettings.from_config(params.settings)
     needed = files.records if TRAITS[settings.method].needs_records else []

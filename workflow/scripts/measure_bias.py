@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from myofit.fit.settings import FitSettings
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.paper.bias import approximation_bias, procedure_variants
 from myofit.records.summary import load_summaries
 from myofit.results.tables import write_table
@@ -12,7 +12,7 @@ from myofit.simulation.truth import Truth
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     truth = Truth(**snakemake.params.truth)
     settings = FitSettings.from_config(snakemake.params.settings)
     summaries = load_summaries(snakemake.input[0])

@@ -4,13 +4,13 @@ import os
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.results.tables import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]), TemporaryDirectory() as empty_cache:
+with step(snakemake), TemporaryDirectory() as empty_cache:
     os.environ["NUMBA_CACHE_DIR"] = empty_cache  # Before any kernel is imported, to time compiling.
     from benchmarks.growth import growth_table
     from benchmarks.races import summary_table

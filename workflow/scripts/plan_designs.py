@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myofit.api.finished import stored_result
+from myofit.api.finished import load_result
 from myofit.config.study import Study
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.report.canvas import save_figure
 from myofit.results.tables import write_table
 from myofit.support.files import write_text
@@ -14,11 +14,11 @@ from myofit.validation.planner import plan_designs
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params, output = snakemake.params, snakemake.output
     study = Study(params.settings, (), schemes=params.schemes)
     pilot = Path(output.designs).parents[1] / study.name
-    guess = study if study.simulated else stored_result(pilot, study.settings, (), study.schemes)
+    guess = study if study.simulated else load_result(pilot)
     plan = plan_designs(guess, params.plan, params.seed)
     write_table(output.designs, plan.designs)
     write_text(output.sentence, plan.sentence + "\n")

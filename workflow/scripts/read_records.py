@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
 from myofit.records.measured import read_study
 from myofit.records.store import save_records
@@ -13,7 +13,7 @@ from myofit.results.tables import write_table
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params = snakemake.params
     dataset, treatments, notes = read_study(
         params.rows, params.burn_in_s, params.force_range_pn, params.glitches

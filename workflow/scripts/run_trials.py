@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
 from myofit.records.summary import summarise_dataset
 from myofit.results.rows import joined, save_rows
@@ -14,7 +14,7 @@ from myofit.validation.trials import trial
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params, case, parts = snakemake.params, snakemake.wildcards["case"], []
     truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
     for n in span(snakemake.wildcards["datasets"]):

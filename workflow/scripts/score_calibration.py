@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.results.rows import load_rows
 from myofit.results.tables import write_table
 from myofit.validation.scores import outcomes_table, summary_table, trials_table
@@ -10,8 +10,8 @@ from myofit.validation.scores import outcomes_table, summary_table, trials_table
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    stored, wanted = load_rows(snakemake.input), snakemake.params.datasets
+with step(snakemake):
+    stored, wanted = load_rows(snakemake.input.batches), snakemake.params.datasets
     rows = {
         name: [row for row in stored[name] if row["dataset"] < wanted[row["case"]]]
         for name in ("trials", "outcomes")

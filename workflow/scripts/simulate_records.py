@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from myofit.jobs.logs import logged
+from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
 from myofit.simulation.stored import save_simulated
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with step(snakemake):
     params, job = snakemake.params, snakemake.wildcards
     recipe = {"seed": params.seed, "truth": params.truth, "protocol": params.protocol}
     recipe |= {"study": job["study"], "temperature_c": float(job["temperature"])}

@@ -1,21 +1,9 @@
 """Open a study of a finished run as a `Result`."""
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from myofit.api.result import Result
-from myofit.results.stored import load_study, stored_study
-
-
-def stored_result(
-    folder: Path,
-    settings: Mapping[str, Any],
-    record_files: Sequence[str] = (),
-    own_schemes: Mapping[str, Any] | None = None,
-) -> Result:
-    """The study in `folder`, for a job that runs before provenance.json is written."""
-    return Result(**vars(stored_study(folder, settings, record_files, own_schemes)))
+from myofit.results.stored import load_study
 
 
 def load_result(results: str | Path = "results", study: str | None = None) -> Result:
@@ -25,6 +13,7 @@ def load_result(results: str | Path = "results", study: str | None = None) -> Re
     ----------
     results
         The results folder, which holds a folder for each study. It may be of any earlier myofit.
+        A study's own folder will do too, and needs none of the run's other files.
     study
         The study's name. It may be left out if the folder holds only one.
 
@@ -36,6 +25,6 @@ def load_result(results: str | Path = "results", study: str | None = None) -> Re
     Raises
     ------
     InputError
-        If the folder holds no finished study of that name, or a file is damaged.
+        If the folder holds no finished study of that name, or if a file is damaged or was changed.
     """
     return Result(**vars(load_study(results, study)))

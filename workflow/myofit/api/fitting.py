@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from importlib.metadata import version
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +17,7 @@ from myofit.api.result import Result
 from myofit.config.loading import study_from_python
 from myofit.config.resolving import Listed
 from myofit.fit import workers
+from myofit.fit.likelihood import ESTIMATOR_VERSION
 from myofit.fit.settings import FitSettings
 from myofit.readers.sheet import read_sheet
 from myofit.records.measured import read_study, refuse_scale
@@ -26,6 +28,7 @@ from myofit.results.conductor import Conductor
 from myofit.results.estimates import study_tables
 from myofit.results.fitted_study import OrderedDataset
 from myofit.results.rows import Rows, joined
+from myofit.support.code import project_hash
 from myofit.support.errors import InputError
 from myofit.support.locations import schema
 
@@ -190,4 +193,6 @@ def fit_records(
             advance(done, study.starts)
     tables = study_tables(joined(parts), study.fit, study.temperatures_c, {})
     settings = study.described | {"seed": seed}
-    return Result(name, settings, tables, lambda: dataset, own_schemes=study.schemes)
+    code = {"version": version("myofit"), "sha256": project_hash()}
+    provenance = {"code": code, "estimator_version": ESTIMATOR_VERSION}
+    return Result(name, settings, tables, lambda: dataset, None, study.schemes, provenance)

@@ -1,6 +1,5 @@
 """Store a study in a results folder, and make its report, without the workflow."""
 
-import json
 import shutil
 from importlib.metadata import version
 from pathlib import Path
@@ -11,10 +10,10 @@ from myofit.records.store import save_records
 from myofit.report.manuscript import write_manuscript
 from myofit.results.columns import COLUMNS
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.stored import FORMAT_VERSION, SAVED
+from myofit.results.manifest import FORMAT_VERSION, SAVED, write_manifest
 from myofit.results.tables import write_table
 from myofit.support.errors import InputError
-from myofit.support.files import write_text
+from myofit.support.files import PARTIAL, whole_files, write_text
 from myofit.support.locations import NOTEBOOK
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas")
@@ -27,6 +26,7 @@ def _provenance(study: FittedStudy) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "code": run.get("code", {"version": study.version}),
+        "estimator_version": study.estimator_version,
         "seed": seed,
         "temperatures_c": {study.name: settings.pop("temperatures_c", study.temperatures_c)},
         "config": {"seed": seed, "schemes": dict(study.own_schemes), "studies": [settings]},
@@ -35,25 +35,32 @@ def _provenance(study: FittedStudy) -> dict[str, Any]:
     }
 
 
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path} cannot be written ({error.strerror}). What it held is unchanged. Make room on "
+        "the disk, or name another place."
+    )
+
+
 def save(study: FittedStudy, results: Path) -> Path:
-    """Write the study's folder, and return it. It can be loaded only once it is complete."""
+    """Write the study's folder, and return it. An earlier save stays until this one is complete."""
     folder, records = results / study.name, study.records
-    mark = folder / SAVED
-    if (folder / "batches").exists() or (any(folder.glob("*")) and not mark.is_file()):
+    held = {path.name for path in folder.glob("*")} - {PARTIAL}
+    if "batches" in held or (held and SAVED not in held):
         raise InputError(
             f"{folder} already holds files that Result.save did not write, such as a run's. "
             "Save into another folder, or fit the study under another name."
         )
-    provenance = json.dumps(_provenance(study), indent=2, default=lambda value: value.tolist())
     try:
-        (folder / "estimates.csv").unlink(missing_ok=True)
-        write_text(mark, provenance)
-        save_records(folder / "records.h5", [(0, records)])
-        write_manuscript(study, folder)
-        for name in sorted({*COLUMNS, *study.tables}, key=lambda name: name == "estimates"):
-            write_table(folder / f"{name}.csv", study.table(name))
+        with whole_files(folder, first=SAVED) as new:
+            write_manuscript(study, new)
+            for name in dict.fromkeys([*COLUMNS, *study.tables]):
+                write_table(new / f"{name}.csv", study.table(name))
+            files = sorted(new.iterdir())
+            save_records(new / "records.h5", [(0, records)])
+            write_manifest(new / SAVED, _provenance(study), files, [new / "records.h5"])
     except OSError as error:
-        raise InputError(f"{folder} cannot be written ({error.strerror}). Name another.") from error
+        raise _unwritable(folder, error) from error
     return folder
 
 
@@ -73,4 +80,4 @@ def write_report(study: FittedStudy, path: Path) -> None:
     try:
         write_text(path, page)
     except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}). Name another.") from error
+        raise _unwritable(path, error) from error

@@ -15,6 +15,7 @@ _REASONS = {
     "Missing output": "not made yet",
     "Params have changed": "its settings, records or code changed",
     "has changed": "its inputs or software changed",
+    ".snakemake/myofit/due": "its settings, records or code changed, or a file is damaged",
     "Updated input": "an input changed",
     "updated by another job": "follows an earlier step",
 }

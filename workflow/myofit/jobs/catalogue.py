@@ -102,7 +102,9 @@ class Contents:
         typeset = [f"paper/table_{n}" for n in self.paper_tables]
         typeset += ["comparison/studies"] * self.compared
         files = [f"{stem}.csv" for stem in stems + typeset] + [f"{stem}.tex" for stem in typeset]
-        files += [f"{study}/{name}" for study in self.studies for name in MANUSCRIPT]
+        files += [
+            f"{study}/{name}" for study in self.studies for name in (*MANUSCRIPT, "study.json")
+        ]
         return [*files, "provenance.json"]
 
     @property

@@ -12,6 +12,7 @@ from io import StringIO
 from pathlib import Path
 
 from myofit.support.errors import InputError
+from myofit.support.files import NO_ROOM
 
 PREFIX = "myofit: "
 STARTED = "Running the steps of myofit."
@@ -20,14 +21,13 @@ DISK_FULL = (
     "steps are kept."
 )
 OUT_OF_MEMORY = "a step ran out of memory. Use fewer cores, or ask the scheduler for more memory."
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def explain(error: BaseException, log: str | Path | None = None) -> str:
     """What went wrong and what to do, for the user."""
     if isinstance(error, InputError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
         return DISK_FULL
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return OUT_OF_MEMORY

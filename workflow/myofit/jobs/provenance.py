@@ -8,17 +8,15 @@ from importlib.metadata import PackageNotFoundError, requires, version
 from typing import Any
 
 from myofit.jobs.snapshot import Snapshot
+from myofit.support.code import project_hash
 from myofit.support.locations import ROOT
 
 
-def _inputs(run: Snapshot) -> list[dict[str, str]]:
-    rows = []
-    for name, study in run.config.studies.items():
-        if not study.simulated:
-            sheet = study.settings["records"]
-            sums = [(sheet, run.sheet_checksum(name)), *run.record_checksums(name).items()]
-            rows += [{"study": name, "file": file, "sha256": digest} for file, digest in sums]
-    return rows
+def _inputs(run: Snapshot, name: str) -> list[dict[str, str]]:
+    if not (sheet := run.config.studies[name].settings.get("records")):
+        return []
+    sums = [(sheet, run.sheet_checksum(name)), *run.record_checksums(name).items()]
+    return [{"study": name, "file": file, "sha256": digest} for file, digest in sums]
 
 
 def packages() -> dict[str, str]:
@@ -53,5 +51,23 @@ def provenance(run: Snapshot) -> dict[str, Any]:
         "config": run.config.resolved,
         "temperatures_c": {n: list(s.temperatures_c) for n, s in run.config.studies.items()},
         "packages": packages(),
-        "inputs": _inputs(run),
+        "inputs": [row for name in run.config.studies for row in _inputs(run, name)],
     }
+
+
+def study_provenance(run: Snapshot, name: str) -> dict[str, Any]:
+    """The part that bears on one study, so that a change to another reruns none of its jobs."""
+    study, seed = run.config.studies[name], run.config.seed
+    return {
+        "format_version": 1,
+        "seed": seed,
+        "config": {"seed": seed, "schemes": study.schemes, "studies": [study.settings]},
+        "temperatures_c": {name: list(study.temperatures_c)},
+        "inputs": _inputs(run, name),
+    }
+
+
+def as_run_here(planned: dict[str, Any]) -> dict[str, Any]:
+    """With the code and the packages of this job."""
+    code = {"version": version("myofit"), "sha256": project_hash(), "commit": git_commit()}
+    return planned | {"code": code, "packages": packages()}

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from myofit.config.loading import Config, load_config
-from myofit.jobs.code import project_hash
 from myofit.readers.limits import read_start
 from myofit.readers.sheet import SheetRow
+from myofit.support.code import project_hash
 from myofit.support.errors import InputError
 from myofit.support.files import checksum, whole_file
 

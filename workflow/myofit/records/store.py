@@ -22,38 +22,63 @@ _COLUMNS = [field.name for field in fields(Record) if field.name not in _SERIES]
 
 
 class _Output(FileIO):
-    """Keeps a failed write from HDF5, which can crash on a full disk, to raise it afterwards."""
+    """HDF5 crashes if a write fails, or if it reads back what it did not write.
 
-    failure: OSError | None = None
+    So from the first failure on, writes stay in memory, and `check` raises that failure.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._failure: OSError | None = None
+        self._unwritten: list[tuple[int, bytes]] = []
 
     def write(self, data: Any) -> int:
         view = memoryview(data).cast("B")
         try:
-            while len(view) and not self.failure:
+            while len(view) and not self._failure:
                 view = view[super().write(view) :]
         except OSError as error:
-            self.failure = error
+            self._failure = error
+        if len(view):
+            self._unwritten.append((self.tell(), bytes(view)))
         return memoryview(data).nbytes
+
+    def readinto(self, buffer: Any) -> int:
+        view, start = memoryview(buffer).cast("B"), self.tell()
+        count = super().readinto(view) or 0
+        view[count:] = bytes(len(view) - count)
+        for at, data in self._unwritten:
+            first, last = max(at, start), min(at + len(data), start + len(view))
+            if first < last:
+                view[first - start : last - start] = data[first - at : last - at]
+        return len(view)
 
     def truncate(self, size: int | None = None) -> int:
         try:
             return super().truncate(size)
         except OSError as error:
-            self.failure = error
+            self._failure = error
             return 0
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+
+@contextmanager
+def _new_file(path: str | Path, kind: str) -> Iterator[tuple[h5py.File, _Output]]:
+    with whole_file(path) as partial, _Output(partial) as output:
+        with h5py.File(output, "w") as file:
+            file.attrs.update(format=f"myofit {kind}", format_version=FORMAT_VERSION)
+            yield file, output
+        output.check()
 
 
 @contextmanager
 def creating(path: str | Path, kind: str) -> Iterator[h5py.File]:
     """A new file, which appears whole or not at all."""
-    with whole_file(path) as partial, _Output(partial, "w+") as output:
-        try:
-            with h5py.File(output, "w") as file:
-                file.attrs.update(format=f"myofit {kind}", format_version=FORMAT_VERSION)
-                yield file
-        finally:
-            if output.failure:
-                raise output.failure
+    with _new_file(path, kind) as (file, _):
+        yield file
 
 
 @contextmanager
@@ -84,9 +109,10 @@ def _packing(samples: np.ndarray) -> dict[str, Any]:
 
 def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **notes: str) -> None:
     """Store numbered data sets, and `notes` as attributes. Forces keep seven digits."""
-    with creating(path, "records") as file:
+    with _new_file(path, "records") as (file, output):
         file.attrs.update(notes)
         for number, dataset in datasets:
+            output.check()
             for temperature_c, records in dataset.items():
                 group = file.create_group(f"{number}/{float(temperature_c)!r}")
                 for name, lengths in _SERIES.items():

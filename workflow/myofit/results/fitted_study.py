@@ -45,8 +45,8 @@ class FittedStudy:
 
     `settings` are resolved, as in provenance.json. `tables` are named after their CSV files, and
     one that is left out counts as empty. `get_records` gives the first data set's records.
-    `folder` is where a run has stored the study, if one has. `provenance` is that run's, and is
-    empty for a fit that was made in this Python.
+    `folder` is where a run has stored the study, if one has. `provenance` says what made it, as
+    study.json does.
     """
 
     name: str
@@ -158,6 +158,11 @@ class FittedStudy:
     def version(self) -> str:
         """The version of myofit that made the fit."""
         return self.provenance.get("code", {}).get("version") or version("myofit")
+
+    @property
+    def estimator_version(self) -> int:
+        """The version of the estimator that made the fit. It is 1 for myofit 0.3 and earlier."""
+        return self.provenance.get("estimator_version", 1)
 
     @property
     def has_confidence_intervals(self) -> bool:

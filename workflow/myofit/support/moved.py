@@ -20,6 +20,7 @@ MOVED = {
     "fit.likelihood.moments": "fit.inference.moments",
     "fit.likelihood.replicas": "fit.inference.bootstrap",
     "fit.likelihood.rig_search": "fit.likelihood.search_space",
+    "jobs.code": "support.code",
     "locations": "support.locations",
     "model.adiabatic": "paper.adiabatic",
     "model.populations": "paper.populations",
