@@ -46,10 +46,11 @@ def test_a_fit_cannot_reach_the_truth():
     assert set(re.findall(r"myofit\.simulation\.(\w+)", text)) == {"gillespie", "recording"}
 
 
-def test_the_list_of_figures_loads_nothing_heavy():
+def test_the_list_of_figures_loads_no_figure_code_and_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-c", "import myofit.jobs.catalogue"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "myofit.report.style" in done.stderr
+    assert "myofit.report.listing" in done.stderr
+    assert not re.search(r"figures\.|report\.(style|plot|\w+_figure)", done.stderr)
     assert not re.search(r"\| +(matplotlib|pandas|numba|scipy)$", done.stderr, re.MULTILINE)
 
 
@@ -61,7 +62,7 @@ def test_help_loads_nothing_heavy():
 
 
 def test_only_drawing_loads_seaborn():
-    code = "import myofit.api.finished, myofit.report.show, myofit.paper.account"
+    code = "import myofit.api.finished"
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-c", code], capture_output=True, text=True, check=True
     )

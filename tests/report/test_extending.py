@@ -27,8 +27,8 @@ def test_the_manuals_new_figure_takes_one_file(tmp_path):
 import myofit.report.figures
 myofit.report.figures.__path__.append("more")
 result = myofit.load_result("results", "example")
-from myofit.jobs.catalogue import Contents, caption_file
-assert "example/figures/rise_times.pdf" in Contents({"example": result.settings}).figure_files
+from myofit.jobs.catalogue import Products, caption_file
+assert "example/figures/rise_times.pdf" in Products({"example": result.settings}).figure_files
 assert "63 % of the plateau" in open(caption_file("rise_times")).read()
 assert list(result.figure("rise_times").axes[0].lines[0].get_xdata()) == [15, 25]
 """

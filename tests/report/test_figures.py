@@ -14,7 +14,7 @@ from myofit.jobs import catalogue
 from myofit.model import quantities
 from myofit.report.comparison_figure import draw_studies
 from myofit.report.plan_figure import draw_plan
-from myofit.report.plot import drawn
+from myofit.report.plot import drawn, plots_in
 from myofit.results.comparison import side_by_side
 from myofit.support.locations import NOTEBOOK
 from reference import RATES
@@ -44,9 +44,9 @@ def test_a_figure_applies_by_the_studys_settings():
 def test_every_figure_has_a_place_in_the_report():
     code = "".join("".join(cell["source"]) for cell in json.loads(NOTEBOOK.read_bytes())["cells"])
     shown = set(re.findall(r'show\.figures\(study, "(\w+)"\)', code))
-    assert {plot.section for plot in catalogue.STUDY_FIGURES.values()} == shown
+    assert {plot.section for plot in plots_in("myofit.report.figures").values()} == shown
     told = set(re.findall(r"paper\.(\w+)\(\)", code))
-    assert {plot.section for plot in catalogue.PAPER_FIGURES.values()} <= told
+    assert {plot.section for plot in plots_in("myofit.paper.figures").values()} <= told
 
 
 def test_a_study_whose_every_start_failed_still_has_its_figures():
@@ -172,7 +172,7 @@ def test_a_strip_plot_is_the_same_every_time_and_leaves_the_users_random_numbers
     dots = []
     for seed in (1, 2):
         np.random.seed(seed)  # noqa: NPY002
-        figure = drawn(catalogue.PAPER_FIGURES["figure_05"].draw, fits, {})
+        figure = drawn(plots_in("myofit.paper.figures")["figure_05"].draw, fits, {})
         dots.append(figure.axes[0].collections[0].get_offsets()[:, 0].tolist())
         assert np.random.random() == np.random.RandomState(seed).random()  # noqa: NPY002
     assert dots[0] == dots[1] and len(set(dots[0])) == 3
@@ -188,3 +188,8 @@ def test_a_plan_has_a_line_for_each_set_of_concentrations():
     figure = drawn(draw_plan, table(columns, *rows), 0.1)
     assert [len(line.get_xdata()) for line in figure.axes[0].lines[:-1]] == [2, 2]
     assert "25 °C; ATP 30, 300 µM" in said(figure)
+
+
+def test_every_figure_is_listed_for_the_snakefile():
+    assert list(plots_in("myofit.report.figures")) == list(catalogue.STUDY_FIGURES)
+    assert list(plots_in("myofit.paper.figures")) == list(catalogue.PAPER_FIGURES)

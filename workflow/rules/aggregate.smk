@@ -40,7 +40,7 @@ rule aggregate_study:
 rule tabulate_paper:
     """One of the paper's tables."""
     input:
-        lambda w: f"results/{CONTENTS.paper_tables[int(w.table)]}/estimates.csv",
+        lambda w: f"results/{PRODUCTS.paper_tables[int(w.table)]}/estimates.csv",
     output:
         csv=report("results/paper/table_{table}.csv", "../captions/table.rst", category="Paper"),
         tex="results/paper/table_{table}.tex",
@@ -83,7 +83,7 @@ rule measure_bias:
 rule compare_with_paper:
     """Every number in the paper's tables, beside ours."""
     input:
-        tables=expand(rules.tabulate_paper.output.csv, table=CONTENTS.paper_tables),
+        tables=expand(rules.tabulate_paper.output.csv, table=PRODUCTS.paper_tables),
     output:
         report("results/paper/comparison.csv", "../captions/comparison.rst", category="Paper"),
     log:
@@ -95,7 +95,7 @@ rule compare_with_paper:
     resources:
         **needs(),
     params:
-        truths=lambda w: {n: STUDIES[study].truth for n, study in CONTENTS.paper_tables.items()},
+        truths=lambda w: {n: STUDIES[study].truth for n, study in PRODUCTS.paper_tables.items()},
         code=code("compare_with_paper.py"),
     script:
         "../scripts/compare_with_paper.py"
@@ -104,7 +104,7 @@ rule compare_with_paper:
 rule compare_studies:
     """The estimates of several studies, side by side."""
     input:
-        estimates=expand(rules.aggregate_study.output.estimates, study=CONTENTS.own_studies),
+        estimates=expand(rules.aggregate_study.output.estimates, study=PRODUCTS.own_studies),
     output:
         csv="results/comparison/studies.csv",
         tex="results/comparison/studies.tex",
@@ -117,7 +117,7 @@ rule compare_studies:
     resources:
         **needs(),
     params:
-        studies=CONTENTS.own_studies,
+        studies=PRODUCTS.own_studies,
         code=code("compare_studies.py"),
     script:
         "../scripts/compare_studies.py"

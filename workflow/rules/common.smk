@@ -31,9 +31,9 @@ except InputError as error:
 
 CONFIG = RUN.config
 STUDIES = CONFIG.studies
-CONTENTS = catalogue.Contents({name: study.described for name, study in STUDIES.items()})
-TABLES = expand("results/{path}", path=CONTENTS.table_files)
-FIGURES = expand("results/{path}", path=CONTENTS.figure_files)
+PRODUCTS = catalogue.Products({name: study.described for name, study in STUDIES.items()})
+TABLES = expand("results/{path}", path=PRODUCTS.table_files)
+FIGURES = expand("results/{path}", path=PRODUCTS.figure_files)
 MEASURED = [name for name, study in STUDIES.items() if not study.simulated]
 PREVIEWS = expand("results/{study}/preview.pdf", study=MEASURED)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")

@@ -1,4 +1,4 @@
-for studies, figures in CONTENTS.paper_figure_groups.items():
+for studies, figures in PRODUCTS.paper_figure_groups.items():
 
     rule:
         """The figures that rest on the same of the paper's studies, each with the data drawn."""
@@ -27,14 +27,14 @@ for studies, figures in CONTENTS.paper_figure_groups.items():
             "../scripts/draw_paper_figures.py"
 
 
-for rank, (figures, studies) in enumerate(CONTENTS.study_figure_groups.items(), start=1):
+for rank, (figures, studies) in enumerate(PRODUCTS.study_figure_groups.items(), start=1):
 
     rule:
         """A study's own figures, each with the data drawn."""
         name:
             f"draw_study_figures_{rank}".removesuffix("_1")
         input:
-            lambda w: flatten(figure_sources(CONTENTS.figures_of(w.study), w.study).values()),
+            lambda w: flatten(figure_sources(PRODUCTS.figures_of(w.study), w.study).values()),
         output:
             [
                 figure_outputs(f"results/{{study}}/figures/{name}", name, "Studies", "{study}")
@@ -63,7 +63,7 @@ rule draw_comparison:
     """The estimates of several studies, side by side."""
     input:
         table=rules.compare_studies.output.csv,
-        steps=expand("results/{study}/steps.csv", study=CONTENTS.own_studies),
+        steps=expand("results/{study}/steps.csv", study=PRODUCTS.own_studies),
     output:
         figure_outputs("results/comparison/studies", "studies", "Studies"),
     log:
@@ -75,7 +75,7 @@ rule draw_comparison:
     resources:
         **needs(),
     params:
-        methods={name: STUDIES[name].method for name in CONTENTS.own_studies},
+        methods={name: STUDIES[name].method for name in PRODUCTS.own_studies},
         code=code("draw_comparison.py"),
     script:
         "../scripts/draw_comparison.py"

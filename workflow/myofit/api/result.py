@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from myofit.api.saving import save, write_report
 from myofit.report.display import as_html, as_text
-from myofit.report.plot import study_figure, study_plots
+from myofit.report.listing import study_figures
 from myofit.results.fitted_study import FittedStudy
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Result(FittedStudy):
     @property
     def figures(self) -> list[str]:
         """The names that `figure` takes for this study."""
-        return list(study_plots(self.settings))
+        return study_figures(self.settings)
 
     def figure(self, name: str) -> "Figure":
         """Draw one of the study's figures.
@@ -65,6 +66,8 @@ class Result(FittedStudy):
         InputError
             If the study has no figure of that name.
         """
+        from myofit.report.plot import study_figure  # Matplotlib is slow to import.
+
         return study_figure(self, name)
 
     def save(self, results: str | Path = "results") -> Path:
@@ -86,8 +89,6 @@ class Result(FittedStudy):
         InputError
             If that folder holds other files, such as a run's, or cannot be written.
         """
-        from myofit.api.saving import save
-
         return save(self, Path(results).expanduser())
 
     def report(self, path: str | Path = "report.html") -> Path:
@@ -108,8 +109,6 @@ class Result(FittedStudy):
         InputError
             If the name does not end in .html, or the file cannot be written.
         """
-        from myofit.api.saving import write_report
-
         path = Path(path).expanduser()
         write_report(self, path)
         return path

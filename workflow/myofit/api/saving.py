@@ -66,7 +66,7 @@ def save(study: FittedStudy, results: Path) -> Path:
 
 def write_report(study: FittedStudy, path: Path) -> None:
     """Run the report's notebook on a temporary copy of the study."""
-    from myofit.report.notebook import execute
+    from myofit.report.notebook import execute  # Papermill and nbconvert are slow to import.
     from myofit.report.page import as_html
 
     if path.suffix.lower() not in (".html", ".htm"):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from myofit.paper.studies import other_studies, paper_plots, paper_tables, studies_behind
-from myofit.report import calibration_figure, comparison_figure, plan_figure
-from myofit.report.plot import plots_in, study_plots
+from myofit.paper.listing import paper_listings
+from myofit.paper.studies import other_studies, paper_figures, paper_tables, studies_behind
+from myofit.report.listing import RUN_CAPTIONS, study_figures, study_listings
 from myofit.results.columns import COLUMNS
 from myofit.support.files import write_text
 
@@ -16,14 +16,8 @@ from myofit.support.files import write_text
 STUDY_TABLES = tuple(name for name in COLUMNS if name not in ("estimates", "records", "files"))
 MANUSCRIPT = ("methods.md", "estimates.tex")  # Each study's too.
 
-PAPER_FIGURES = plots_in("myofit.paper.figures")
-STUDY_FIGURES = plots_in("myofit.report.figures")
-_CAPTIONS = {
-    "calibration": calibration_figure.CAPTION,
-    "plan": plan_figure.CAPTION,
-    "studies": comparison_figure.CAPTION,
-    **{name: plot.caption for name, plot in (PAPER_FIGURES | STUDY_FIGURES).items()},
-}
+PAPER_FIGURES, STUDY_FIGURES = paper_listings(), study_listings()
+_CAPTIONS = RUN_CAPTIONS | {n: own.caption for n, own in (PAPER_FIGURES | STUDY_FIGURES).items()}
 
 
 def caption_file(figure: str) -> str:
@@ -37,7 +31,7 @@ def caption_file(figure: str) -> str:
 
 
 @dataclass(frozen=True)
-class Contents:
+class Products:
     """What a run produces. Paths start from results/."""
 
     studies: dict[str, dict[str, Any]]
@@ -48,14 +42,14 @@ class Contents:
 
     @property
     def paper_figures(self) -> list[str]:
-        return list(paper_plots(self.studies))
+        return paper_figures(self.studies)
 
     @property
     def paper_figure_groups(self) -> dict[tuple[str, ...], list[str]]:
         """Figures that share any study are drawn in one job, since starting up costs the most."""
         groups: list[set[str]] = []
         for name in self.paper_figures:
-            own = set(studies_behind(PAPER_FIGURES[name]))
+            own = set(studies_behind(PAPER_FIGURES[name].sources))
             groups = [g for g in groups if not g & own] + [
                 own.union(*(g for g in groups if g & own))
             ]
@@ -63,7 +57,7 @@ class Contents:
             tuple(sorted(group)): [
                 name
                 for name in self.paper_figures
-                if group & set(studies_behind(PAPER_FIGURES[name]))
+                if group & set(studies_behind(PAPER_FIGURES[name].sources))
             ]
             for group in groups
         }
@@ -81,7 +75,7 @@ class Contents:
         return len(self.own_studies) > 1
 
     def figures_of(self, study: str) -> list[str]:
-        return list(study_plots(self.studies[study]))
+        return study_figures(self.studies[study])
 
     @property
     def study_figure_groups(self) -> dict[tuple[str, ...], list[str]]:

@@ -10,13 +10,14 @@ from myofit.paper import published
 from myofit.paper.studies import (
     PAPER_RATES,
     WITH_STEPS,
-    paper_plots,
+    paper_figures,
     paper_studies,
     paper_tables,
     studies_behind,
 )
 from myofit.paper.true_rise import true_rise_caveat
 from myofit.report import markup, show, views, wording
+from myofit.report.plot import plots_in
 from myofit.results.accuracy import error_percent
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import number, percent, spread, statement, words
@@ -80,7 +81,7 @@ class Paper:
     def __init__(self, results: str | Path) -> None:
         self._results = Path(results)
         settings = _settings(results)
-        self._plots = paper_plots(settings)
+        self._plots = {n: plots_in("myofit.paper.figures")[n] for n in paper_figures(settings)}
         self._studies = {n: load_study(results, s) for n, s in paper_tables(settings).items()}
         with_steps = WITH_STEPS in paper_studies(settings)
         self._with_steps = load_study(results, WITH_STEPS) if with_steps else None
@@ -94,7 +95,7 @@ class Paper:
 
     def _figure(self, name: str) -> None:
         plot = self._plots[name]
-        behind = [s for s in self._studies.values() if s.name in studies_behind(plot)]
+        behind = [s for s in self._studies.values() if s.name in studies_behind(plot.sources)]
         caption = f"{plot.caption} {plot.remark(behind[0])}".strip()
         show.html(markup.figure(self._results / "paper" / f"{name}.png", plot.title, caption))
 

@@ -6,8 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from myofit.fit.histogram.method import HistogramMethod
+from myofit.fit.problem import Problem
+from myofit.fit.settings import FitSettings
+from myofit.model.quantities import Condition
 from myofit.paper.studies import PAPER_RATES as RATES
+from myofit.paper.twins import twins_at
 from myofit.results.sources import Sources
+from myofit.simulation.truth import Truth
 
 Studies = Mapping[str, Mapping[str, Any]]
 
@@ -18,13 +24,6 @@ _WIDE = dict.fromkeys(("f0", "rates", "noise_sd", "motors", "q10"), (1e-12, 1e12
 
 def twins_table(sources: Sources, studies: Studies) -> pd.DataFrame:
     """The truth's twins, each data set's with its fits, and two temperatures' loss along them."""
-    from myofit.fit.histogram.method import HistogramMethod
-    from myofit.fit.problem import Problem
-    from myofit.fit.settings import FitSettings
-    from myofit.model.quantities import Condition
-    from myofit.paper.twins import twins_at
-    from myofit.simulation.truth import Truth
-
     one, two = (Truth(**studies[name]["truth"]) for name in ("one_temperature", "two_temperatures"))
 
     def twins(truth: Truth, temperature_c: float, fit: Mapping[str, float]) -> pd.DataFrame:

@@ -1,9 +1,9 @@
 """Which of a run's studies are the paper's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from myofit.report.plot import Plot, plots_in
+from myofit.paper.listing import paper_listings
 
 PAPER_TABLES = {1: "one_temperature", 2: "two_temperatures", 3: "van_kampen"}
 WITH_STEPS = "one_temperature_steps"  # Stands beside the first, and goes beyond it.
@@ -33,12 +33,11 @@ def other_studies(studies: Mapping[str, Mapping[str, Any]]) -> list[str]:
     return [name for name in studies if name not in paper_studies(studies)]
 
 
-def studies_behind(plot: Plot) -> tuple[str, ...]:
-    return tuple(sorted({source.partition("/")[0] for source in plot.sources}))
+def studies_behind(sources: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted({source.partition("/")[0] for source in sources}))
 
 
-def paper_plots(studies: Mapping[str, Mapping[str, Any]]) -> dict[str, Plot]:
+def paper_figures(studies: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """The paper's figures whose studies are all simulated here."""
     present = set(paper_studies(studies))
-    plots = plots_in("myofit.paper.figures")
-    return {name: plot for name, plot in plots.items() if present >= set(studies_behind(plot))}
+    return [n for n, own in paper_listings().items() if present >= set(studies_behind(own.sources))]

@@ -1,11 +1,12 @@
 """The figure of the calibration."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from myofit.report.style import (
     COLUMN,
@@ -18,16 +19,6 @@ from myofit.report.style import (
 )
 from myofit.results.names import is_rate, symbol
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-
-CAPTION = (
-    "Error and coverage of the methods on the same simulated data sets. The band is what "
-    "sampling error allows a true 95 % interval."
-)
 _PANELS_IN_A_ROW = 5
 
 

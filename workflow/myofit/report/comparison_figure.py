@@ -1,12 +1,12 @@
 """The figure of several studies side by side."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from myofit.report.style import (
     METHOD_COLOURS,
@@ -21,17 +21,6 @@ from myofit.report.style import (
 )
 from myofit.results.names import is_instrumental
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-
-CAPTION = (
-    "The studies’ motors side by side, each at its own reference temperature, with 95 % intervals "
-    "on logarithmic axes. A quantity that is not resolved has a "
-    "line and no dot, and an arrowhead marks an interval that runs off the panel."
-)
 _PANELS_IN_A_ROW = 3
 _FURTHEST = 10  # The factor by which an interval may stretch a panel beyond the estimates.
 

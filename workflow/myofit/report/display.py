@@ -7,7 +7,7 @@ from html import escape
 import pandas as pd
 
 from myofit.report import answers, goodness, markup, precision, views, wording
-from myofit.report.plot import study_plots
+from myofit.report.listing import study_figures
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import place, unit_in
 from myofit.results.names import is_instrumental, statement
@@ -113,11 +113,12 @@ def estimate_tables(result: FittedStudy) -> str:
 
 
 def as_html(result: FittedStudy) -> str:
+    figures = ", ".join(study_figures(result.settings))
     parts = [
         f"<p><b>{escape(_title(result))}</b></p>",
         *map(markup.notice, wording.notices(result)),
         estimate_tables(result),
         *map(markup.paragraph, _findings(result)),
-        markup.paragraph(f"Figures, for .figure(name): {', '.join(study_plots(result.settings))}."),
+        markup.paragraph(f"Figures, for .figure(name): {figures}."),
     ]
     return "".join(parts)

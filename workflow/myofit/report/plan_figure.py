@@ -1,30 +1,22 @@
 """The figure of a plan: each parameter's error against the time spent recording."""
 
-from __future__ import annotations
-
 import math
 import re
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from myofit.report.style import PAGE, distinct_colours, key, literal, new_figure, plain_log_ticks
+from myofit.results.labels import substance
 from myofit.results.names import symbol
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-CAPTION = (
-    "The expected error of each design, against its recording time at all temperatures together. "
-    "Each line joins designs that differ in their number of records."
-)
 _PANELS_IN_A_ROW = 3
 
 
 def _where(design: Any) -> str:
     """A design's temperatures, and its sets of concentrations such as "conc_atp_um=10 100"."""
-    from myofit.results.labels import substance
-
     parts = [f"{design.temperatures_c.replace(' ', ' and ')} °C"]
     for column, values in re.findall(r"(\S+)=([^;]+)", str(getattr(design, "concentrations", ""))):
         name, unit = substance(column)

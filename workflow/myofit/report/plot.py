@@ -1,25 +1,22 @@
 """What a figure is made of, and how the figures are found."""
 
-from __future__ import annotations
-
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from myofit.config.methods import traits_of
+from matplotlib.figure import Figure
+from pandas import DataFrame
+
+from myofit.report.canvas import same_jitter
+from myofit.report.listing import Settings
 from myofit.report.style import Colours, temperature_colours
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.labels import meanings, unit_in
+from myofit.support.canvas import styled
 from myofit.support.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
-
-Settings = Mapping[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +56,6 @@ def plots_in(package: str) -> dict[str, Plot]:
     return dict(sorted(found.items()))
 
 
-def by_likelihood(settings: Settings) -> bool:
-    """Whether the study's method gives the tables that the paper's lacks, such as profiles."""
-    return not traits_of(settings).is_papers
-
-
 def study_plots(settings: Settings) -> dict[str, Plot]:
     plots = plots_in("myofit.report.figures")
     return {name: plot for name, plot in plots.items() if plot.applies(settings)}
@@ -79,8 +71,6 @@ def study_data(result: FittedStudy, name: str) -> DataFrame:
     data = plots[name].data(result).assign(method=result.settings["method"])
     if "parameter" not in data:
         return data
-    from myofit.results.labels import meanings, unit_in
-
     names = data.parameter.dropna().unique()
     return data.assign(
         meaning=data.parameter.map(dict(zip(names, meanings(result.steps, names), strict=True))),
@@ -97,8 +87,5 @@ def study_figure(result: FittedStudy, name: str) -> Figure:
 
 def drawn(draw: Callable[..., Figure], *arguments: Any) -> Figure:
     """The drawing in myofit's style. The caller's own matplotlib settings are left as they are."""
-    from myofit.report.canvas import same_jitter
-    from myofit.support.canvas import styled
-
     with styled(), same_jitter():
         return draw(*arguments)

@@ -13,8 +13,9 @@ import pandas as pd
 import yaml
 from IPython.display import HTML, display
 
-from myofit.report import comparison_figure, goodness, manuscript, markup, precision, wording
+from myofit.report import goodness, manuscript, markup, precision, wording
 from myofit.report.display import estimate_tables, motor_tables, rig_table
+from myofit.report.listing import RUN_CAPTIONS
 from myofit.report.plot import Plot, study_figure, study_plots
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.stored import load_provenance
@@ -164,7 +165,7 @@ def preview(study: FittedStudy) -> None:
 def comparison(results: str | Path) -> None:
     """The figure of a run's studies side by side."""
     if (png := Path(results, "comparison", "studies.png")).is_file():
-        html(markup.figure(png, "Comparison", comparison_figure.CAPTION))
+        html(markup.figure(png, "Comparison", RUN_CAPTIONS["studies"]))
 
 
 def provenance(results: str | Path) -> None:

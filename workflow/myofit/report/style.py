@@ -1,18 +1,19 @@
-"""What all figures share: sizes, colours that colour-blind readers can tell apart, and ticks.
-
-The Snakefile imports this module, so it imports matplotlib and seaborn only inside functions.
-"""
-
-from __future__ import annotations
+"""What all figures share: sizes, colours that colour-blind readers can tell apart, and ticks."""
 
 from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
-    from matplotlib.figure import Figure
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import CARETLEFT, CARETRIGHT
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
+
+from myofit.results.names import symbol
+from myofit.support.canvas import Canvas
 
 Colours = dict[float, Any]
 
@@ -37,8 +38,6 @@ _NARROW = 2.2  # A logarithmic axis that spans less than this factor gets linear
 
 def distinct_colours(count: int) -> list[Any]:
     """Up to six that colour-blind readers can tell apart, or else shades from light to dark."""
-    import seaborn as sns
-
     if count > len(_RED_BLUE_FIRST):
         return list(sns.color_palette("viridis_r", count))
     palette = sns.color_palette("colorblind")
@@ -51,8 +50,6 @@ def temperature_colours(temperatures_c: Sequence[float]) -> Colours:
 
 def parameter_label(row: Any, with_unit: bool = False, gap: str = " ") -> str:
     """For an axis: the `meaning`, the symbol and perhaps the `unit` of a row of a figure's data."""
-    from myofit.results.names import symbol
-
     unit = f" ({literal(row.unit)})" * bool(with_unit and row.unit)
     return f"{literal(row.meaning)}{gap}{symbol(row.parameter)}{unit}".strip()
 
@@ -67,8 +64,6 @@ def literal(label: Any) -> str:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    from myofit.support.canvas import Canvas
-
     return Canvas((width, height), layout="constrained")
 
 
@@ -79,8 +74,6 @@ def letter(axes: Iterable[Axes]) -> None:
 
 def key(label: str, **style: Any) -> Any:
     """An entry for a legend."""
-    from matplotlib.lines import Line2D
-
     return Line2D([], [], label=label, **{"ms": 4, **style})
 
 
@@ -100,8 +93,6 @@ def legend_once(figure: Figure, ax: Axes, **placing: Any) -> None:
 
 def open_ends(ax: Axes, place: float, low: float, high: float, colour: Any) -> None:
     """An arrowhead at each side where a level interval runs off the panel. Set the limits first."""
-    from matplotlib.markers import CARETLEFT, CARETRIGHT
-
     left, right = ax.get_xlim()
     for beyond, edge, marker in ((low < left, left, CARETLEFT), (high > right, right, CARETRIGHT)):
         if beyond:
@@ -109,15 +100,11 @@ def open_ends(ax: Axes, place: float, low: float, high: float, colour: Any) -> N
 
 
 def whole_ticks(axis: Axis, most: int) -> None:
-    from matplotlib.ticker import MaxNLocator
-
     axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
 
 
 def plain_log_ticks(axis: Axis, most: int = 5) -> None:
     """Ordinary numbers on a logarithmic axis, however little of a decade it spans."""
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
-
     low, high = sorted(axis.get_view_interval())
     if high < _NARROW * low:
         axis.set_major_locator(MaxNLocator(most))

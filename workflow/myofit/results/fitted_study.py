@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from myofit.config.methods import traits_of
+from myofit.config.schemes import scheme_from
 from myofit.model.quantities import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
@@ -215,8 +216,7 @@ class FittedStudy:
     @property
     def model(self) -> "Model":
         """The fitted model at the reference temperature and condition, resolved or not."""
-        from myofit.config.schemes import scheme_from
-        from myofit.model.ensemble import Model
+        from myofit.model.ensemble import Model  # It loads numba, which is slow.
 
         scheme = scheme_from(self.own_schemes.get(self.scheme_name, self.scheme_name))
         values = self.parameters.set_index("parameter").value.to_dict()

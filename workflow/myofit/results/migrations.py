@@ -5,6 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from myofit.config.resolving import parse_tie
+from myofit.config.study import central
+from myofit.model.quantities import DERIVED
 from myofit.results.columns import COLUMNS
 from myofit.results.tables import scheme_tables
 
@@ -21,10 +24,6 @@ def parameters_table(estimates: pd.Series, settings: Mapping[str, Any]) -> pd.Da
 
     `estimates` are those at the reference temperature and condition, indexed by parameter.
     """
-    from myofit.config.resolving import parse_tie
-    from myofit.config.study import central
-    from myofit.model.quantities import DERIVED
-
     given = {"motors": settings["motors"], **settings.get("fixed", {})}
     rows = {name: (central(value), "fixed") for name, value in given.items()}
     rows |= {str(name): (x, "fitted") for name, x in estimates.items() if name not in DERIVED}

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from myofit.records.records import Dataset
+from myofit.records.store import load_records
+from myofit.records.summary import Summary, load_summaries
 from myofit.results.tables import read_table
-
-if TYPE_CHECKING:
-    from myofit.records.records import Dataset
-    from myofit.records.summary import Summary
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,8 @@ class Sources:
     def table(self, name: str) -> pd.DataFrame:
         return read_table(self.paths[name][0])
 
-    def records(self, name: str) -> "Dataset":
-        from myofit.records.store import load_records
-
+    def records(self, name: str) -> Dataset:
         return load_records(self.paths[name])
 
-    def histograms(self, name: str) -> "list[Summary]":
-        from myofit.records.summary import load_summaries
-
+    def histograms(self, name: str) -> list[Summary]:
         return load_summaries(self.paths[name][0])

@@ -1,12 +1,19 @@
 """Figures 1, 3 and 9: the scheme, its records, and the numbers of attached motors."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pandas import DataFrame
+from scipy.optimize import least_squares
 
+from myofit.model.scheme import PAPER_SCHEME
+from myofit.paper.listing import PAPER_FIGURES
+from myofit.paper.populations import van_kampen
+from myofit.records.summary import forces_at, summarise
 from myofit.report.figures.diagram import draw_scheme, rate_names, steps_with_states
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
@@ -18,20 +25,14 @@ from myofit.report.style import (
     new_figure,
     whole_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.sources import Sources
+from myofit.results.sources import Sources
+from myofit.results.tables import at_reference, scheme_tables
+from myofit.simulation.truth import Truth
 
 _SHOWN_RECORDS = 6
 
 
 def _scheme(sources: Sources) -> DataFrame:
-    from myofit.model.scheme import PAPER_SCHEME
-    from myofit.results.tables import at_reference, scheme_tables
-
     rates = at_reference(sources.table("one_temperature/estimates")).set_index("parameter")
     tables = scheme_tables()
     steps = tables["steps"]
@@ -43,11 +44,6 @@ def _scheme(sources: Sources) -> DataFrame:
 
 
 def _records(sources: Sources) -> DataFrame:
-    import pandas as pd
-    from scipy.optimize import least_squares
-
-    from myofit.records.summary import forces_at, summarise
-
     temperature_c, records = max(sources.records("one_temperature/records").items())
     end_s = min(3 * summarise(records, temperature_c).burn_in_s, records[0].duration_s)
     times = records[0].times_s[records[0].times_s <= end_s]
@@ -86,11 +82,6 @@ def _draw_records(data: DataFrame, colours: Colours) -> Figure:
 
 
 def _counts(sources: Sources) -> DataFrame:
-    import pandas as pd
-
-    from myofit.paper.populations import van_kampen
-    from myofit.simulation.truth import Truth
-
     seen = sources.table("van_kampen/counts")
     model = Truth(**sources.studies["van_kampen"]["truth"]).model(seen.temperature_c[0])
     axes = {
@@ -132,33 +123,24 @@ def _draw_counts(data: DataFrame, colours: Colours) -> Figure:
 
 
 FIGURE_1 = Plot(
-    name="figure_01",
+    **listed("figure_01", PAPER_FIGURES),
     title="Figures 1 and 2",
-    caption="The kinetic scheme of one motor, with the simulated rates, in place of the paper’s "
-    "drawings 1 and 2. A motor draws its force from the range shown on entering a state.",
     remark=lambda study: rate_names(study.steps),
     section="model",
-    sources=("one_temperature/estimates",),
     data=_scheme,
     draw=draw_scheme,
 )
 FIGURE_3 = Plot(
-    name="figure_03",
+    **listed("figure_03", PAPER_FIGURES),
     title="Figure 3",
-    caption="Six simulated records and their mean, which is still noisy. The exponential is fitted "
-    "to the mean of all the data set’s records. The paper shows measured records here.",
     section="one_temperature",
-    sources=("one_temperature/records",),
     data=_records,
     draw=_draw_records,
 )
 FIGURE_9 = Plot(
-    name="figure_09",
+    **listed("figure_09", PAPER_FIGURES),
     title="Figure 9",
-    caption="The probability of n₁ motors in A₁ and n₂ in A₂ on the plateau: (a) simulated, (b) by "
-    "the Van Kampen approximation, and (c) their difference.",
     section="van_kampen",
-    sources=("van_kampen/counts",),
     data=_counts,
     draw=_draw_counts,
 )

@@ -1,14 +1,20 @@
 """Figures 5, 7, 8 and 12: the rates, the motor force and the duty ratio beside their truth."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
+from myofit.paper.adiabatic import implied_duty_ratio
+from myofit.paper.listing import PAPER_FIGURES
 from myofit.paper.studies import PAPER_RATES
 from myofit.report.figures.diagram import rate_names
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     GREY,
@@ -23,13 +29,8 @@ from myofit.report.style import (
     new_figure,
 )
 from myofit.results.names import symbol
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.sources import Sources
+from myofit.results.sources import Sources
+from myofit.results.tables import at_reference
 
 _STUDIES = {
     "one_temperature": (GREY, "s", "one temperature"),
@@ -38,10 +39,6 @@ _STUDIES = {
 
 
 def _rates(studies: list[str], sources: Sources) -> DataFrame:
-    import pandas as pd
-
-    from myofit.results.tables import at_reference
-
     parts = []
     for study in studies:
         estimates = at_reference(sources.table(f"{study}/estimates"))
@@ -53,8 +50,6 @@ def _rates(studies: list[str], sources: Sources) -> DataFrame:
 
 
 def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
-    import seaborn as sns
-
     figure = new_figure(PAGE, 2.7)
     studies = list(data.study.unique())
     shades, markers, labels = zip(*(_STUDIES[study] for study in studies), strict=True)
@@ -81,11 +76,6 @@ def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
 
 def _duty_ratios(studies: list[str], every_temperature: bool, sources: Sources) -> DataFrame:
     """Estimates and truths, and the curves of the last study."""
-    import pandas as pd
-
-    from myofit.paper.adiabatic import implied_duty_ratio
-    from myofit.results.tables import at_reference
-
     points = []
     for study in studies:
         estimates = sources.table(f"{study}/estimates")
@@ -152,52 +142,33 @@ def _draw_duty_ratios(data: DataFrame, colours: Colours) -> Figure:
     return figure
 
 
-_STARTS = (
-    "Each small dot is one search from a random start, on one data set. The large symbols are "
-    "their mean ± SD."
-)
-_CURVES = (
-    "Each solid curve in (a) holds all pairs that give the fitted plateau force, and (b) is an "
-    "enlargement. A dashed curve is the same with the motors in state A₁ neglected, as in an "
-    "earlier approximation for high temperatures."
-)
 FIGURE_5 = Plot(
-    name="figure_05",
+    **listed("figure_05", PAPER_FIGURES),
     title="Figure 5",
-    caption=f"The rates from one temperature. {_STARTS}",
     remark=lambda study: rate_names(study.steps),
     section="one_temperature",
-    sources=("one_temperature/estimates", "one_temperature/fits"),
     data=partial(_rates, ["one_temperature"]),
     draw=_draw_rates,
 )
 FIGURE_7 = Plot(
-    name="figure_07",
+    **listed("figure_07", PAPER_FIGURES),
     title="Figure 7",
-    caption=f"The rates from one temperature and from two. {_STARTS}",
     remark=lambda study: rate_names(study.steps),
     section="two_temperatures",
-    sources=tuple(f"{study}/{table}" for study in _STUDIES for table in ("estimates", "fits")),
     data=partial(_rates, list(_STUDIES)),
     draw=_draw_rates,
 )
 FIGURE_8 = Plot(
-    name="figure_08",
+    **listed("figure_08", PAPER_FIGURES),
     title="Figure 8",
-    caption=f"Motor force and duty ratio, as mean ± SD over data sets. {_CURVES}",
     section="two_temperatures",
-    sources=tuple(f"{study}/estimates" for study in _STUDIES),
     data=partial(_duty_ratios, list(_STUDIES), False),
     draw=_draw_duty_ratios,
 )
 FIGURE_12 = Plot(
-    name="figure_12",
+    **listed("figure_12", PAPER_FIGURES),
     title="Figure 12",
-    caption="Motor force and duty ratio by the Van Kampen fit, as mean ± SD over data sets. "
-    f"{_CURVES} A dotted line joins each estimate to its true value, which shows the bias. The "
-    "true values lie off their curves because the fitted share of motors in A₁ is biased too.",
     section="van_kampen",
-    sources=("van_kampen/estimates",),
     data=partial(_duty_ratios, ["van_kampen"], True),
     draw=_draw_duty_ratios,
 )

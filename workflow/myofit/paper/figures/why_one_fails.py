@@ -1,13 +1,16 @@
 """The figure of the twins, which shows why one temperature cannot give the rates."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
+from pandas import DataFrame, Series
 
+from myofit.paper.figure_data import twins_table
+from myofit.paper.listing import PAPER_FIGURES
 from myofit.paper.studies import PAPER_RATES
 from myofit.report.figures.diagram import rate_names
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     METHOD_COLOURS,
@@ -20,19 +23,12 @@ from myofit.report.style import (
     new_figure,
 )
 from myofit.results.names import symbol
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame, Series
-
-    from myofit.results.sources import Sources
+from myofit.results.sources import Sources
 
 _JUMP = 3  # A step in k1 this many times the usual one leads to another stretch of twins.
 
 
 def _data(sources: Sources) -> DataFrame:
-    from myofit.paper.figure_data import twins_table
-
     return twins_table(sources, sources.studies)
 
 
@@ -74,15 +70,10 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 TWINS = Plot(
-    name="figure_twins",
+    **listed("figure_twins", PAPER_FIGURES),
     title="The twins",
-    caption="Why one temperature fails. (a–d) Twins are sets of rates that give exactly the same "
-    "rise and histogram. The fits to one data set all lie on one curve of twins, which chance "
-    "moves a little away from the true curve. (e) Along the true curve, the misfit (loss) stays "
-    "the same at the first temperature, but has one minimum at the second.",
     remark=lambda study: rate_names(study.steps),
     section="one_temperature",
-    sources=("one_temperature/estimates", "one_temperature/fits", "two_temperatures/histograms"),
     data=_data,
     draw=_draw,
 )

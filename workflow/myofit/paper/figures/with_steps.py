@@ -1,14 +1,15 @@
 """The rates from one temperature: by the paper's method, and by the likelihood with the steps."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from myofit.config.methods import TRAITS
+from myofit.paper.listing import PAPER_FIGURES
 from myofit.paper.studies import PAPER_RATES, WITH_STEPS
 from myofit.report.figures.diagram import rate_names
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     METHOD_COLOURS,
@@ -20,12 +21,7 @@ from myofit.report.style import (
     plain_log_ticks,
 )
 from myofit.results.names import symbol
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.sources import Sources
+from myofit.results.sources import Sources
 
 _STUDIES = {"histogram": "one_temperature", "likelihood": WITH_STEPS}
 _LABELS = {"histogram": "rise and histogram: range of the twins", "likelihood": "with the steps"}
@@ -33,8 +29,6 @@ _SHOWN_DATASETS, _WIDEST_RATIO = 10, 10
 
 
 def _data(sources: Sources) -> DataFrame:
-    import pandas as pd
-
     parts = []
     for method, study in _STUDIES.items():
         truth = sources.table(f"{study}/estimates")[["parameter", "temperature_c", "truth"]]
@@ -72,17 +66,10 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 STEPS = Plot(
-    name="figure_steps",
+    **listed("figure_steps", PAPER_FIGURES),
     title="One temperature is enough",
-    caption="Each vertical line is one data set at one temperature. The rise and the histogram "
-    "allow a whole range of twins, which fit equally well (left of each panel). The order of the "
-    "samples and the sizes and signs of the force’s steps pick one of them (right, with 95 % "
-    "intervals).",
     remark=lambda study: rate_names(study.steps),
     section="with_steps",
-    sources=tuple(
-        f"{s}/{table}" for s in _STUDIES.values() for table in ("estimates", "intervals")
-    ),
     data=_data,
     draw=_draw,
 )

@@ -1,10 +1,11 @@
 """The error budget: where each estimate's error comes from."""
 
-from __future__ import annotations
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
-from typing import TYPE_CHECKING
-
-from myofit.report.plot import Plot, by_likelihood
+from myofit.report.goodness import in_doubt
+from myofit.report.listing import listed
+from myofit.report.plot import Plot
 from myofit.report.style import (
     PAGE,
     Colours,
@@ -14,12 +15,8 @@ from myofit.report.style import (
     nothing_to_draw,
     parameter_label,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.names import is_instrumental
 
 # The sources of budget.csv, from left to right in a bar.
 _SOURCES = {
@@ -35,8 +32,6 @@ _LEAST_NUMBERED = 8  # A smaller share, in %, leaves no room for its number.
 
 def _data(result: FittedStudy) -> DataFrame:
     """Of the motors' quantities: each source's share of the variance, and the whole error."""
-    from myofit.results.names import is_instrumental
-
     table = result.budget.dropna(subset="error").astype({"error": float})
     table = table[~table.parameter.map(is_instrumental).astype(bool)]
     variance = table.error.clip(upper=1e6) ** 2
@@ -77,19 +72,13 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 def _holds(result: FittedStudy) -> bool:
-    from myofit.report.goodness import in_doubt
-
     return not (result.budget.empty or in_doubt(result))
 
 
 BUDGET = Plot(
-    name="budget",
+    **listed("budget"),
     title="Error budget",
-    caption="Where the error of each estimate comes from. Grey is the chance scatter of the "
-    "records. Each colour is the part that would vanish if that thing were known exactly. On the "
-    "right is the whole standard error, relative to the estimate.",
     section="precision",
-    applies=by_likelihood,
     worth_showing=_holds,
     data=_data,
     draw=_draw,

@@ -1,14 +1,18 @@
 """Data beside the fitted model, with what is left over below."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
-from myofit.report.plot import Plot, by_likelihood
+from myofit.report.goodness import by_chance
+from myofit.report.listing import listed
+from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
     PAGE,
@@ -20,13 +24,8 @@ from myofit.report.style import (
     new_figure,
     nothing_to_draw,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.labels import doses
 
 # By check: the labels of x, of the data and of what is left over.
 _LABELS = {
@@ -37,8 +36,6 @@ _LABELS = {
 _CORNERS: dict[str, Any] = {"rise": "lower right", "spectrum": "lower left"}
 _MOST_MARKERS = 60
 _MOST_INSIDE = 3  # A legend of more series goes under the figure.
-BELOW = "Under each panel is the residual: the data minus the fit."
-BAND = "The shaded band is two standard errors of the data."
 
 
 def _curves(checks: list[str], result: FittedStudy) -> DataFrame:
@@ -48,8 +45,6 @@ def _curves(checks: list[str], result: FittedStudy) -> DataFrame:
 
 def _histogram(ax: Axes, curve: DataFrame, colour: Any) -> None:
     """`x` has the centres of the bins."""
-    import seaborn as sns
-
     centres = curve.x.to_numpy(float)
     middles = (centres[1:] + centres[:-1]) / 2
     edges = [2 * centres[0] - middles[0], *middles, 2 * centres[-1] - middles[-1]]
@@ -94,10 +89,6 @@ def _in_series(curves: DataFrame, colours: Colours) -> tuple[DataFrame, dict[str
 
     The colours tell temperatures apart, unless there are concentrations to tell apart.
     """
-    import seaborn as sns
-
-    from myofit.results.labels import doses
-
     if "concentrations" not in curves or not curves.concentrations.any():
         warmest_first = sorted(curves.temperature_c.unique(), reverse=True)
         series = curves.assign(
@@ -150,16 +141,12 @@ def draw_curves(curves: DataFrame, colours: Colours) -> Figure:
 
 
 def _by_chance(result: FittedStudy) -> str:
-    from myofit.report.goodness import by_chance
-
     return by_chance(result)
 
 
 FIT = Plot(
-    name="fit",
+    **listed("fit"),
     title="Fit",
-    caption="The records (colour) and the fitted model (black): the mean force after the onset, "
-    f"if the records have a rise, and the histogram of the force on the plateau. {BELOW} {BAND}",
     remark=_by_chance,
     worth_showing=lambda study: not study.curves.empty,
     section="fit",
@@ -167,14 +154,10 @@ FIT = Plot(
     draw=draw_curves,
 )
 RESIDUALS = Plot(
-    name="residuals",
+    **listed("residuals"),
     title="Fluctuations",
-    caption="Left: the spectrum of the force on the plateau, and under it the data divided by the "
-    "fit. Right: the model predicts each sample from those before it, and its errors should be "
-    "uncorrelated at every lag. Bands and bars are two standard errors.",
     section="fluctuations",
     worth_showing=lambda study: not study.curves.empty,
-    applies=by_likelihood,
     data=partial(_curves, ["spectrum", "whiteness"]),
     draw=draw_curves,
 )

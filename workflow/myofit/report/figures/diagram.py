@@ -1,13 +1,16 @@
 """The diagram of a kinetic scheme, with its rates. Lengths are in inches."""
 
-from __future__ import annotations
-
 import re
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from pandas import DataFrame
 
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     Colours,
@@ -15,14 +18,9 @@ from myofit.report.style import (
     literal,
     new_figure,
 )
+from myofit.report.wording import own_values
+from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import number, symbol, words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
 
 _RADIUS, _SIDE = 0.27, 1.85  # Of a state's circle, and from its centre to its neighbour's.
 _APART = 0.065  # From the line between two centres to each arrow along it.
@@ -57,8 +55,6 @@ def _ring(count: int) -> np.ndarray:
 
 
 def _state(ax: Axes, centre: np.ndarray, name: str, attached: bool) -> None:
-    from matplotlib.patches import Circle
-
     x, y = centre
     ax.add_patch(Circle((x, y), _RADIUS, fc="0.87" if attached else "white", ec="black"))
     numbered = re.fullmatch(r"([A-Za-z]+)(\d+)", name)
@@ -132,8 +128,6 @@ def rate_names(steps: DataFrame) -> str:
 
 
 def _remark(result: FittedStudy) -> str:
-    from myofit.report.wording import own_values
-
     given = set(result.steps.rate) - set(result.rates)
     parts = [
         rate_names(result.steps),
@@ -144,10 +138,8 @@ def _remark(result: FittedStudy) -> str:
 
 
 SCHEME = Plot(
-    name="scheme",
+    **listed("scheme"),
     title="Scheme",
-    caption="The kinetic scheme of one motor, with the fitted rates. Attached states are shaded, "
-    "and labelled with their range of force, in units of the motor force f₀.",
     remark=_remark,
     section="scheme",
     every_dataset=True,

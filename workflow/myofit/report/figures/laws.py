@@ -1,13 +1,15 @@
 """What follows a concentration: the fitted law, beside each concentration's own value."""
 
-from __future__ import annotations
-
 import math
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     PAGE,
@@ -21,13 +23,8 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.labels import doses_in, substance
 
 _PANELS_IN_A_ROW = 3
 _LOGARITHMIC_FROM = 12  # The highest concentration over the lowest that is not zero.
@@ -36,8 +33,6 @@ _MOST_TICKS = 6
 
 def _measured(result: FittedStudy, laws: DataFrame) -> list[float]:
     """For each row of the plateau force, the records' own mean at that concentration."""
-    from myofit.results.labels import doses_in
-
     means: dict[tuple[Any, ...], list[float]] = {}
     for row in result.summaries.query("dataset == 0").itertuples():
         for column, value in doses_in(row.concentrations).items():
@@ -53,8 +48,6 @@ def _measured(result: FittedStudy, laws: DataFrame) -> list[float]:
 
 def _data(result: FittedStudy) -> DataFrame:
     """With a 95 % interval for each observed value, taken on the logarithm as the fit's are."""
-    from myofit.results.labels import substance
-
     laws = result.laws.astype(
         dict.fromkeys(["concentration", "fitted", "observed", "error"], float)
     )
@@ -119,14 +112,9 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 LAWS = Plot(
-    name="laws",
+    **listed("laws"),
     title="Dependence on concentration",
-    caption="Lines are the one fit to all concentrations. Points, with 95 % intervals, are what "
-    "the fit gives if the rate that follows the law may instead take its own value at each "
-    "concentration. Crosses are the plateau force measured directly. If a line misses several "
-    "points or crosses by far, the law does not describe the records.",
     section="concentrations",
-    applies=lambda settings: bool(settings.get("follows")),
     data=_data,
     draw=_draw,
 )

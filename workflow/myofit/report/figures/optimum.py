@@ -1,14 +1,14 @@
 """The evidence that the optimum was found: the starts' losses, and the profiles."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
 from myofit.config.methods import TRAITS
-from myofit.report.plot import Plot, by_likelihood
+from myofit.report.listing import listed
+from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
     METHOD_COLOURS,
@@ -20,12 +20,9 @@ from myofit.report.style import (
     plain_log_ticks,
     whole_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.names import in_condition
+from myofit.results.tables import at_reference
 
 _SHOWN_DATASETS = 20
 _PANELS_IN_A_ROW = 4
@@ -72,9 +69,6 @@ def _draw_starts(data: DataFrame, colours: Colours) -> Figure:
 
 def _profiles(result: FittedStudy) -> DataFrame:
     """Each profile, with the interval that the first data set reports for its parameter."""
-    from myofit.results.names import in_condition
-    from myofit.results.tables import at_reference
-
     rows = at_reference(result.intervals.query("dataset == 0"))
     ends = rows[["ci_low", "ci_high"]].set_axis(in_condition(rows, result.conditions[0]))
     profiles = result.profiles
@@ -111,25 +105,17 @@ def _draw_profiles(data: DataFrame, colours: Colours) -> Figure:
 
 
 STARTS = Plot(
-    name="starts",
+    **listed("starts"),
     title="Starts",
-    caption="Each point is one search from a random start, and its height is how much worse it "
-    "ended than the best. If several searches end at the best, a still better fit is unlikely.",
     section="optimum",
     every_dataset=True,
     data=_starts,
     draw=_draw_starts,
 )
 PROFILES = Plot(
-    name="profiles",
+    **listed("profiles"),
     title="Profiles",
-    caption="How much worse the fit becomes when one parameter is held at each value and the "
-    "others are fitted again. The grey band is the reported 95 % interval. The curve’s crossings "
-    "of the dashed line give a 95 % interval too, but from this curve alone. The two can differ, "
-    "because the reported interval also allows for the force’s steps, for a coupling or another "
-    "effect of the rig that may have gone unseen, and for any other fit that is nearly as good.",
     section="optimum",
-    applies=by_likelihood,
     worth_showing=lambda study: not study.profiles.empty,
     data=_profiles,
     draw=_draw_profiles,

@@ -1,12 +1,14 @@
 """Each condition's quantities as ratios to the reference condition's."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
@@ -21,13 +23,8 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.contrasts import distinct_contrasts
+from myofit.results.fitted_study import FittedStudy
 
 _PANELS_IN_A_ROW = 3
 _WIDEST_RATIO = 30
@@ -36,8 +33,6 @@ _TRUTH: dict[str, Any] = TRUE_VALUE | {"ms": 9, "mew": 0.5}
 
 
 def _data(result: FittedStudy) -> DataFrame:
-    from myofit.results.contrasts import distinct_contrasts
-
     table = distinct_contrasts(result)
     return table[table.concentrations == ""].assign(reference=result.conditions[0])
 
@@ -91,13 +86,9 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 CONTRASTS = Plot(
-    name="contrasts",
+    **listed("contrasts"),
     title="Conditions",
-    caption="Each quantity divided by its value in the reference condition, with a 95 % interval. "
-    "“Changed” allows for the number of comparisons, so an interval that just misses 1 may not "
-    "count. Where either value is not resolved, there is a line and no dot.",
     section="conditions",
-    applies=lambda settings: len(settings.get("conditions") or ()) > 1,
     every_dataset=True,
     data=_data,
     draw=_draw,

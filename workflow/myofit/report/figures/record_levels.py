@@ -1,11 +1,12 @@
 """The records as they were fitted, and the plateau force of each."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
+from myofit.records.summary import forces_at, mean_present
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     PAGE,
@@ -15,22 +16,14 @@ from myofit.report.style import (
     nothing_to_draw,
     whole_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.labels import place
 
 _SHOWN_RECORDS, _SHOWN_POINTS = 5, 1000
 _SHOWN_DURATION = 0.75  # The quantile of the records' lengths at which the panel ends.
 
 
 def _data(result: FittedStudy) -> DataFrame:
-    import pandas as pd
-
-    from myofit.records.summary import forces_at, mean_present
-
     parts = []
     for summary in result.summaries.query("dataset == 0").itertuples():
         records = result.records_of(
@@ -58,8 +51,6 @@ def _data(result: FittedStudy) -> DataFrame:
 
 
 def _draw(data: DataFrame, colours: Colours) -> Figure:
-    from myofit.results.labels import place
-
     if data.empty:
         return nothing_to_draw("There are no records to show.")
     warmest_first = data.sort_values("temperature_c", ascending=False, kind="stable")
@@ -89,13 +80,9 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 RECORDS = Plot(
-    name="records",
+    **listed("records"),
     title="Records",
-    caption="The records as they were fitted. Left: the first few in grey, and the mean of all in "
-    "colour. After a rise, the plateau begins at the dotted line. Right: each record’s mean force "
-    "on the plateau. A line joins the records of one preparation.",
     section="records",
-    sources=("tables", "records"),
     data=_data,
     draw=_draw,
 )

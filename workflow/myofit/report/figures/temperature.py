@@ -1,13 +1,13 @@
 """Each rate against temperature, beside the line of its one Q10."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
-from myofit.report.plot import Plot, Settings, by_likelihood
+from myofit.report.listing import listed
+from myofit.report.plot import Plot
 from myofit.report.style import (
     METHOD_COLOURS,
     PAGE,
@@ -18,12 +18,7 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.fitted_study import FittedStudy
 
 _PANELS_IN_A_ROW = 3
 _WIDEST_RATIO = 10
@@ -63,18 +58,10 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
     return figure
 
 
-def _applies(settings: Settings) -> bool:
-    return by_likelihood(settings) and len(settings.get("temperatures_c", ())) > 2
-
-
 TEMPERATURE = Plot(
-    name="temperature",
+    **listed("temperature"),
     title="Rates and temperature",
-    caption="Points are each rate when it may take its own value at every temperature, with 95 % "
-    "intervals. The line is the fit with one Q₁₀, the factor on the rate for 10 °C more. A line "
-    "that misses the intervals means that one Q₁₀ does not describe that rate.",
     section="fit",
-    applies=_applies,
     data=_data,
     draw=_draw,
 )

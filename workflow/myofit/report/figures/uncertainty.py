@@ -1,11 +1,13 @@
 """The estimates' intervals, and the correlations of their errors."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas import DataFrame
 
+from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
@@ -20,14 +22,9 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
+from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import in_condition, is_instrumental, symbol, words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
-
-    from myofit.results.fitted_study import FittedStudy
+from myofit.results.tables import at_reference
 
 _SHOWN_DATASETS = 20
 _WIDEST_RATIO = 30
@@ -40,10 +37,6 @@ def _data(result: FittedStudy) -> DataFrame:
 
     The rig's sizes are in the table too, but are not drawn.
     """
-    import pandas as pd
-
-    from myofit.results.tables import at_reference
-
     place = ["parameter", "temperature_c", "condition", "concentrations"]
     pooled = at_reference(result.estimates)
     known = pooled.truth.between(0, np.inf, inclusive="neither")
@@ -83,8 +76,6 @@ def _intervals(ax: Axes, rows: DataFrame) -> None:
 
 
 def _correlations(ax: Axes, pairs: DataFrame, names: list[str]) -> None:
-    import seaborn as sns
-
     square = pairs.pivot(index="parameter", columns="other", values="correlation")
     matrix = square.loc[names[1:], names[:-1]].to_numpy(float).round(1) + 0.0  # No minus zero.
     few = len(names) <= _MOST_NUMBERED
@@ -130,12 +121,8 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
 
 
 ESTIMATES = Plot(
-    name="estimates",
+    **listed("estimates"),
     title="Uncertainty",
-    caption="How wide the 95 % interval of each of the motors’ quantities is, at the reference "
-    "temperature. A quantity that is not resolved has a line and no dot, and an arrowhead marks an "
-    "interval that runs off the panel. The coloured squares, if any, are the correlations between "
-    "the errors: near +1 or −1, the records can hardly tell the two quantities apart.",
     section="estimates",
     every_dataset=True,
     remark=lambda study: "Each line is one data set." * (study.datasets > 1),
