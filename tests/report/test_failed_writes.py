@@ -68,14 +68,19 @@ def test_a_failed_save_keeps_the_earlier_one(tmp_path):
     assert (tmp_path / "soleus" / "notes.txt").read_text() == "mine"
 
 
-def test_a_failed_write_of_many_groups_does_not_crash_python(tmp_path):
+@pytest.mark.parametrize(
+    ("save", "content"), [("records", "dataset"), ("summaries", "summarise_dataset(dataset)")]
+)
+def test_a_failed_write_of_many_data_sets_does_not_crash_python(tmp_path, save, content):
     """With so many, HDF5 reads back what it has written."""
-    code = """
+    code = f"""
 import numpy as np
 from myofit import Records
 from myofit.records.store import save_records
-records = Records.from_matrix(np.random.default_rng(0).normal(size=(2, 50)), 100)
-save_records("a.h5", [(0, dict.fromkeys(range(300), records))])
+from myofit.records.summary import save_summaries, summarise_dataset
+force = 16 * -np.expm1(-np.arange(300) / 20) + np.random.default_rng(0).normal(size=(6, 300))
+dataset = dict.fromkeys((15.0, 25.0), Records.from_matrix(force, 100))
+save_{save}("a.h5", enumerate([{content}] * 150))
 """
     done = with_little_room(tmp_path, "-c", code)
     assert done.returncode == 1 and done.stderr.endswith("File too large\n")

@@ -205,10 +205,12 @@ def pilot_files(w):
 
 def follow_receipts(own):
     """Rerun a rule's jobs whenever their receipts no longer hold. jobs/receipts.py says how."""
-    params, outputs = list(own.params), list(own.output)
+    params, outputs, hashes = list(own.params), list(own.output), {}
 
     def made_from(w):
-        return receipts.hash_of(value(w) if callable(value) else value for value in params)
+        if (job := tuple(sorted(w.items()))) not in hashes:
+            hashes[job] = receipts.hash_of(x(w) if callable(x) else x for x in params)
+        return hashes[job]
 
     def alarm(w):
         files = [Path(output.apply_wildcards(w)) for output in outputs]

@@ -55,10 +55,10 @@ def read_config(path: Path) -> dict[str, Any]:
     text = re.sub(r"(?m)^```\w*\s*$", "", text).replace("\t", "  ")
     text = re.sub(r"(?<=[\s\[{,])‘(.*?)’", r"'\1'", text)
     try:
-        node = yaml.compose(text, _Loader)
-        if node is not None:
+        loader, settings = _Loader(text), None
+        if (node := loader.get_single_node()) is not None:
             _check_keys(path, node)
-        settings = yaml.load(text, _Loader)
+            settings = loader.construct_document(node)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{path}, line {mark.line + 1}" if mark else path

@@ -4,11 +4,11 @@ import platform
 import re
 import subprocess
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, requires, version
+from importlib.metadata import PackageNotFoundError, requires
 from typing import Any
 
 from myofit.jobs.snapshot import Snapshot
-from myofit.support.code import project_hash
+from myofit.support.code import project_hash, version_of
 from myofit.support.locations import ROOT
 
 
@@ -26,7 +26,7 @@ def packages() -> dict[str, str]:
         name = re.split(r"[^\w.-]", line)[0]
         if "extra" not in line:
             with suppress(PackageNotFoundError):  # Windows goes without the Slurm plugin.
-                found[name] = version(name)
+                found[name] = version_of(name)
     return found
 
 
@@ -46,7 +46,7 @@ def git_commit() -> str | None:
 def provenance(run: Snapshot) -> dict[str, Any]:
     return {
         "format_version": 1,
-        "code": {"version": version("myofit"), "sha256": run.code},
+        "code": {"version": version_of("myofit"), "sha256": run.code},
         "seed": run.config.seed,
         "config": run.config.resolved,
         "temperatures_c": {n: list(s.temperatures_c) for n, s in run.config.studies.items()},
@@ -69,5 +69,5 @@ def study_provenance(run: Snapshot, name: str) -> dict[str, Any]:
 
 def as_run_here(planned: dict[str, Any]) -> dict[str, Any]:
     """With the code and the packages of this job."""
-    code = {"version": version("myofit"), "sha256": project_hash(), "commit": git_commit()}
+    code = {"version": version_of("myofit"), "sha256": project_hash(), "commit": git_commit()}
     return planned | {"code": code, "packages": packages()}

@@ -1,6 +1,7 @@
 """The stored form of records and summaries: HDF5, with a format version. See docs/outputs.md."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
@@ -16,6 +17,7 @@ from myofit.support.errors import InputError
 from myofit.support.files import whole_file
 
 FORMAT_VERSION = 3
+_PAGE = 4096  # Bytes.
 # A record's samples are stored end to end with the others', and their numbers under these names.
 _SERIES = {"force_pn": "samples", "baseline_pn": "baseline_samples"}
 _COLUMNS = [field.name for field in fields(Record) if field.name not in _SERIES]
@@ -30,7 +32,7 @@ class _Output(FileIO):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "w+")
         self._failure: OSError | None = None
-        self._unwritten: list[tuple[int, bytes]] = []
+        self._unwritten: dict[int, list[tuple[int, bytes]]] = defaultdict(list)  # By page.
 
     def write(self, data: Any) -> int:
         view = memoryview(data).cast("B")
@@ -39,15 +41,19 @@ class _Output(FileIO):
                 view = view[super().write(view) :]
         except OSError as error:
             self._failure = error
-        if len(view):
-            self._unwritten.append((self.tell(), bytes(view)))
+        at = self.tell()
+        while len(view):
+            size = _PAGE - at % _PAGE
+            self._unwritten[at // _PAGE].append((at, bytes(view[:size])))
+            at, view = at + size, view[size:]
         return memoryview(data).nbytes
 
     def readinto(self, buffer: Any) -> int:
         view, start = memoryview(buffer).cast("B"), self.tell()
         count = super().readinto(view) or 0
         view[count:] = bytes(len(view) - count)
-        for at, data in self._unwritten:
+        pages = range(start // _PAGE, (start + len(view)) // _PAGE + 1)
+        for at, data in (piece for page in pages for piece in self._unwritten[page]):
             first, last = max(at, start), min(at + len(data), start + len(view))
             if first < last:
                 view[first - start : last - start] = data[first - at : last - at]
@@ -112,8 +118,8 @@ def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **no
     with _new_file(path, "records") as (file, output):
         file.attrs.update(notes)
         for number, dataset in datasets:
-            output.check()
             for temperature_c, records in dataset.items():
+                output.check()
                 group = file.create_group(f"{number}/{float(temperature_c)!r}")
                 for name, lengths in _SERIES.items():
                     series = [getattr(record, name) for record in records]

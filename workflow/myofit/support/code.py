@@ -66,12 +66,19 @@ def files_behind(script: str) -> list[Path]:
     imported = re.findall(r"\w+", " ".join(lines))
     needed = {part for name in imported for part in _OUTER.get(name, ())}
     left_out = _OUTER.keys() - needed
-    library = [f for f in _files(PACKAGE) if left_out.isdisjoint(f.relative_to(PACKAGE).parts)]
+    depth = len(PACKAGE.parts)
+    library = [file for file in _files(PACKAGE) if left_out.isdisjoint(file.parts[depth:])]
     return [*own, *library, *(_wording() if "report" in needed else ())]
 
 
+@cache
+def version_of(package: str) -> str:
+    """Kept, because each look-up reads the package's whole metadata."""
+    return version(package)
+
+
 def versions(*packages: str) -> dict[str, str]:
-    return {name: version(name) for name in packages}
+    return {name: version_of(name) for name in packages}
 
 
 @cache
