@@ -9,12 +9,16 @@ from myofit import simulate
 from myofit.readers.trace import Trace
 from myofit.records.gaps import find_glitches, find_saturation
 from myofit.records.releases import Course
-from myofit.records.trigger import find_steps
+from myofit.records.trigger import find_edges
 from myofit.simulation.traces import simulate_trace
 from reference import WARM
 
 RIG = {"lag_hz": 80, "bead_sd": 0.5, "bead_hz": 100, "drift": 0.1}
 QUICK = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+
+
+def find_steps(channel):
+    return [(edge.start_s, edge.end_s) for edge in find_edges(channel)]
 
 
 @QUICK
@@ -35,12 +39,12 @@ def test_every_step_of_a_trigger_is_placed_within_a_sample(rate_hz, ramp_s, size
     assert found == pytest.approx(np.column_stack([starts, starts + ramp]), abs=1.001)
 
 
-def test_a_pulse_is_one_step_and_a_slow_movement_is_none():
+def test_a_pulse_has_two_edges_and_a_slow_movement_none():
     channel = np.linspace(0, 1, 3000)
     assert find_steps(Trace("", channel, 1000, 0)) == []
     channel = np.zeros(3000)
     channel[1000:1005] = 5
-    assert find_steps(Trace("", channel, 1000, 0)) == [(0.999, 1.005)]
+    assert find_steps(Trace("", channel, 1000, 0)) == [(0.999, 1.0), (1.004, 1.005)]
 
 
 @pytest.mark.parametrize("rig", [{}, RIG])

@@ -71,11 +71,14 @@ properties:
     description: whether a trace holds 'one' rise, or 'all' its rises are to be found in the force
     type: string
   trigger_column:
-    description: a length or command channel; each step in it is a release, and its end an onset
+    description: a length, command or stimulus channel, which gives the onsets
     type: string
   baseline_s:
     description: a stretch at rest that gives the zero, such as 0..0.5; or 'none'
     type: string
   exclude_s:
     description: stretches to leave out, such as '1.2..1.3 4..4.1'
+    type: string
+  trigger:
+    description: "how to read trigger_column, where myofit cannot tell: 'steps', 'rising', 'falling' or 'train'"
     type: string

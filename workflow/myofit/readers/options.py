@@ -37,6 +37,7 @@ class ReadOptions:
     trigger_column: str | None = None
     baseline_s: tuple[Stretch, ...] | None = None  # One stretch, or none for no baseline.
     exclude_s: tuple[Stretch, ...] = ()
+    trigger: str | None = None
 
 
 SHEET_SCHEMA = schema("records")
@@ -47,6 +48,7 @@ OPTION_HELP = {
 }
 _CHOICES = {
     "rises": {"one": "one", "1": "one", "all": "all"},
+    "trigger": {word: word for word in ("steps", "rising", "falling", "train")},
     "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},
     "decimal_mark": {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","},
 }
@@ -126,7 +128,8 @@ def _parse(name: str, text: str, decimal_mark: str) -> str | float | tuple[Stret
         return parse_quantity(name, text, _QUANTITIES[name], decimal_mark)
     if name in _CHOICES:
         if text.casefold() not in _CHOICES[name]:
-            raise InputError(f"{name} is '{text}'. It says {OPTION_HELP[name]}.")
+            advice = " A channel's name goes under trigger_column." * (name == "trigger")
+            raise InputError(f"{name} is '{text}'. It says {OPTION_HELP[name]}.{advice}")
         return _CHOICES[name][text.casefold()]
     if name == "time_unit" and not units.seconds(text):
         raise InputError(f"time_unit is '{text}'. Use {units.TIME_UNITS}.")
@@ -148,6 +151,10 @@ def _check_together(options: ReadOptions) -> None:
         raise InputError(f"end_s ({end_s:g}) must come after onset_s ({onset_s:g}).")
     if options.trigger_column and options.rises == "one":
         raise InputError("rises is one, but trigger_column takes a rise from each step. Drop one.")
+    if options.trigger and not options.trigger_column:
+        raise InputError(
+            f"trigger says how to read a channel. Name that channel in {setting('trigger_column')}."
+        )
     if options.force_unit is None:
         return
     factor = units.piconewtons(options.force_unit)

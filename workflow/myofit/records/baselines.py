@@ -9,16 +9,11 @@ import numpy as np
 from myofit.readers.options import PLATEAU
 from myofit.records.onset import find_departure
 from myofit.records.releases import Course
-from myofit.records.series import blocks, samples_in
+from myofit.records.rests import SHORTEST_REST_S, is_rest_before
 from myofit.records.spans import Span
 from myofit.support.errors import InputError
 
 _FEWEST_SAMPLES = 10
-_BLOCK_S = 0.02  # Medians over this long ignore spikes, and most of the noise.
-# A stretch holds force if its range passes both: a share of the record's height, and a multiple
-# of the record's SD.
-_HELD_SHARE, _HELD_SD = 0.6, 1.5
-_SETTLING_S, _SHORTEST_REST_S = 0.03, 0.1  # Of a rest after a release or a rupture.
 _ADJOINING = 0.1  # A baseline that ends within this share of its length of an onset precedes it.
 
 
@@ -36,27 +31,6 @@ class Baseline:
     sd_pn: float = math.nan
     before_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
     age_s: float = math.nan
-
-
-def _levels(force_pn: np.ndarray, rate_hz: float) -> np.ndarray:
-    present = force_pn[np.isfinite(force_pn)]
-    size = max(1, min(samples_in(_BLOCK_S, rate_hz), len(present)))
-    return np.median(blocks(present, size), axis=1) if len(present) else present
-
-
-def _holds_force(span: Span, samples: slice) -> bool:
-    """Whether a stretch swings about as much as the span's record does, as no rest would."""
-    force, rate_hz = span.entry.trace.force_pn, span.entry.trace.sample_rate_hz
-    stretch, record = (
-        _levels(force[part], rate_hz) for part in (samples, slice(span.start, span.stop))
-    )
-    if not (len(stretch) and len(record)):
-        return False
-    height = np.abs(record.mean() - [stretch.min(), stretch.max()]).max()
-    swings = np.ptp(stretch) > max(_HELD_SHARE * height, _HELD_SD * record.std())
-    # A short piece of plateau hardly swings, but the record starts far from it and returns to it.
-    off_start, off_plateau = np.abs(stretch.mean() - [record[0], record.mean()])
-    return bool(swings or off_start > max(_HELD_SD * record.std(), 2 * off_plateau))
 
 
 def _age_s(span: Span, samples: slice) -> float:
@@ -107,16 +81,23 @@ def _own(span: Span, earliest: int, course: Callable[[], Course]) -> Baseline:
     """The rest that directly precedes a span, from sample `earliest` at the earliest."""
     if span.onset_from == PLATEAU:
         return Baseline()
-    entry, stop = span.entry, span.start
-    if span.onset_from == "trigger":  # The step itself may shake the transducer.
-        stop = max(entry.index(t) for t, end_s in entry.steps_s or () if end_s <= span.onset_s)
-    found_from_start = span.onset_from == "detected" and not entry.has_several
-    if not earliest and (found_from_start or not _holds_force(span, slice(0, stop))):
-        return _measure(span, slice(0, stop), "before", precedes=True)
+    entry, force = span.entry, span.entry.trace.force_pn
     rate_hz = entry.trace.sample_rate_hz
-    ends = [fall.end for fall in course().falls if earliest <= fall.end < stop]
-    start = max(ends, default=stop) + samples_in(_SETTLING_S, rate_hz)
-    if stop - start < _SHORTEST_REST_S * rate_hz or not course().is_at_rest(start, stop):
+    # A step of the support may shake the transducer.
+    stop = span.start if span.rest_until_s is None else entry.index(span.rest_until_s)
+    found_from_start = span.onset_from == "detected" and not entry.has_several
+    if not earliest and (
+        found_from_start
+        or is_rest_before(force[:stop], force[span.start : span.stop], rate_hz)
+        or (
+            stop > 2 * SHORTEST_REST_S * rate_hz
+            and course().starts_at_rest
+            and course().is_at_rest(0, stop)
+        )
+    ):
+        return _measure(span, slice(0, stop), "before", precedes=True)
+    start = max((f.settled for f in course().falls if earliest <= f.end < stop), default=stop)
+    if stop - start < SHORTEST_REST_S * rate_hz or not course().is_at_rest(start, stop):
         return Baseline()
     return _measure(span, slice(start, stop), "before", precedes=True)
 
@@ -124,16 +105,15 @@ def _own(span: Span, earliest: int, course: Callable[[], Course]) -> Baseline:
 def _other_rests(spans: Sequence[Span], course: Course) -> Iterator[slice]:
     """The rests at the trace's start and after its falls that lie outside every span."""
     trace = spans[0].entry.trace
-    settling = samples_in(_SETTLING_S, trace.sample_rate_hz)
-    starts = [0] + [fall.end + settling for fall in course.falls]
+    shortest = SHORTEST_REST_S * trace.sample_rate_hz
+    starts = [0] + [fall.settled for fall in course.falls]
     stops = [fall.start for fall in course.falls] + [len(trace.force_pn)]
     for start, stop in list(zip(starts, stops, strict=True))[not course.starts_at_rest :]:
-        if course.rises(start, stop):
+        stop = min([stop, *(span.start for span in spans if start < span.stop)])
+        if stop - start >= shortest and course.rises(start, stop):
             departure = find_departure(trace.force_pn[start:stop])
             stop = start + (departure.index * 9 // 10 if departure else 0)
-        is_free = not any(span.start < stop and start < span.stop for span in spans)
-        is_long = stop - start >= _SHORTEST_REST_S * trace.sample_rate_hz
-        if is_free and is_long and course.is_at_rest(start, stop):
+        if stop - start >= shortest and course.is_at_rest(start, stop):
             yield slice(start, stop)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from myofit.model.quantities import concentrations_text
 from myofit.readers.options import PLATEAU, Stretch
+from myofit.readers.source import shorten
 from myofit.records.baselines import Baseline, find_baselines
 from myofit.records.entry import Entry
 from myofit.records.gaps import find_glitches, find_saturation
@@ -17,10 +18,11 @@ from myofit.records.preview import Preview, outline
 from myofit.records.record import Record
 from myofit.records.releases import Course
 from myofit.records.series import runs
-from myofit.records.spans import Span, plateau_span, several_spans
+from myofit.records.spans import Span, one_span, several_spans
+from myofit.records.timescales import mean_present
 from myofit.support.errors import InputError
 
-_FEWEST_SAMPLES = 20
+_FEWEST_SAMPLES, _SHOWN_CANDIDATES = 20, 4
 _SEVERAL_RISES = "Set rises to all, or give trigger_column"
 
 
@@ -54,13 +56,17 @@ class Treatment:
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """What became of a span. `problem` says that it holds several rises."""
+    """What became of a span. `problem` says that it holds several rises, which chance can mimic.
+
+    `question` stops the study until the sheet answers it.
+    """
 
     span: Span
     treatment: Treatment
     record: Record | None = None
     baseline: Baseline = Baseline()  # noqa: RUF009 (it is frozen)
     problem: str = ""
+    question: str = ""
 
     @property
     def follows_release(self) -> bool:
@@ -96,37 +102,63 @@ class MaskedTrace:
 
     @cached_property
     def course(self) -> Course:
-        return Course(self.trace.force_pn, self.trace.sample_rate_hz)
+        entry, force, zero_pn = self.entries[0], self.trace.force_pn, None
+        if entry.baseline_s is not None:
+            rest = force[entry.samples(entry.baseline_s[0])] if entry.baseline_s else np.zeros(1)
+            zero_pn = float(np.nan_to_num(mean_present(rest)))
+        return Course(force, self.trace.sample_rate_hz, zero_pn)
 
-    def _spans(self, singles: Mapping[Entry, Span]) -> Iterator[Span]:
+    def _spans(self, singles: Mapping[Entry, Span], screen: bool) -> Iterator[Span]:
         for entry in self.entries:
             if entry.has_several:
                 spans = several_spans(entry, self.course)
-            elif entry.onset_s == PLATEAU:
-                spans = [plateau_span(entry, self.course)]
             else:
-                spans = [singles[entry]]
+                spans = [one_span(singles[entry], self.course) if screen else singles[entry]]
             for span in spans:
                 present = np.count_nonzero(np.isfinite(self.trace.force_pn[span.start : span.stop]))
                 if present < _FEWEST_SAMPLES and not span.left_out:
                     span = replace(span, left_out=f"only {present} samples after the onset")
                 yield span
 
-    def cut(self, singles: Mapping[Entry, Span], look_for_releases: bool) -> list[Cut]:
+    def cut(self, singles: Mapping[Entry, Span], screen: bool) -> list[Cut]:
         """Cut the trace, given the spans of the entries that hold one rise."""
-        spans = sorted(self._spans(singles), key=lambda span: span.start)
+        spans = sorted(self._spans(singles, screen), key=lambda span: span.start)
         used = [span for span in spans if not span.left_out]
         _refuse_overlaps(used)
         baselines = find_baselines(used, lambda: self.course) if used else {}
         cuts = []
         for number, span in enumerate(spans, start=1):
             treatment = self._treatment(span, f" #{number}" * (len(spans) > 1), len(used) > 1)
-            cut = Cut(span, treatment)
+            cut = Cut(span, treatment, question=_asking(span.entry, span.left_out) * span.asks)
             if not span.left_out:
                 cut = self._with_record(cut, baselines[span])
-                cut = self._with_releases(cut) if look_for_releases else cut
+                cut = self._with_releases(cut) if screen else cut
             cuts.append(cut)
-        return cuts
+        return self._with_zero_checked(cuts) if screen else cuts
+
+    def _with_zero_checked(self, cuts: list[Cut]) -> list[Cut]:
+        """Where no rest was seen, the file's zero holds only if the releases land on it."""
+        unzeroed = [
+            cut
+            for cut in cuts
+            if cut.record and cut.baseline.source == "none" and cut.span.entry.baseline_s is None
+        ]
+        released = [c.span for c in unzeroed if c.follows_release and c.span.onset_from != PLATEAU]
+        if released := [span for span in released if self.course.rises(span.start, span.stop)]:
+            if self.course.land_on_files_zero([span.start for span in released]):
+                return cuts
+        elif not (unzeroed and unzeroed[0].span.entry.trigger):
+            return cuts
+        note = (
+            "the force is never seen at rest, and releases do not bring it to the file's zero. "
+            "Give baseline_s, a stretch at rest; or, if the file's zero is right, set it to none"
+        )
+        return [
+            replace(_noted(cut, note), question=_asking(cut.span.entry, note))
+            if cut in unzeroed
+            else cut
+            for cut in cuts
+        ]
 
     def preview(self, cuts: Sequence[Cut]) -> Preview:
         """What a picture of the trace and its cuts needs."""
@@ -145,6 +177,7 @@ class MaskedTrace:
             gaps=[stretch(*run) for runs in self.gaps.values() for run in runs],
             left_out=[stretch(cut.span.start, cut.span.stop) for cut in cuts if not cut.record],
             notes=list(dict.fromkeys(cut.treatment.note for cut in cuts if cut.treatment.note)),
+            candidates_s=[time_s for cut in used for time_s in cut.span.candidates_s],
         )
 
     def _treatment(self, span: Span, suffix: str, shares_motors: bool) -> Treatment:
@@ -156,7 +189,7 @@ class MaskedTrace:
             entry.trace.sample_rate_hz,
             onset_s=span.onset_s if span.onset_from else math.nan,
             onset_from=span.onset_from,
-            note=span.left_out and f"left out: {span.left_out}",
+            note=f"left out: {span.left_out}" if span.left_out else span.note,
             preparation=entry.preparation or entry.name * shares_motors,
             condition=entry.condition,
             motors=entry.motors,
@@ -176,17 +209,18 @@ class MaskedTrace:
             baseline_sd_pn=baseline.sd_pn,
             samples=present,
             missing_samples=len(force) - present,
-            note="no baseline, so the file's own zero is kept" * (baseline.source == "none"),
             baseline_from=baseline.source,
             zero_age_s=baseline.age_s,
             glitches=int(np.count_nonzero(gaps["glitch"])),
             saturated_samples=int(gaps["saturated"].sum()),
             excluded_samples=int(gaps["excluded"].sum()),
         )
+        # A masked trace is our own copy, which need not be copied again.
+        own = None if self.trace.force_pn is self.raw.force_pn else force
         late_s = round((entry.time_s(span.start) - span.onset_s) * rate_hz, 2) / rate_hz
         record = Record(
             name=entry.name.removesuffix(entry.trace.name) + treatment.record,
-            force_pn=force - baseline.zero_pn,
+            force_pn=np.subtract(force, baseline.zero_pn, out=own),
             sample_rate_hz=rate_hz,
             first_time_s=max(0.0, late_s),
             baseline_sd_pn=baseline.sd_pn,
@@ -200,17 +234,28 @@ class MaskedTrace:
             zero_age_s=baseline.age_s,
             saturated_share=treatment.saturated_samples / len(force),
         )
-        return Cut(span, treatment, record, baseline)
+        cut = Cut(span, treatment, record, baseline)
+        if baseline.source != "none":
+            return cut
+        asks = entry.baseline_s is None and cut.follows_release
+        advice = "; if the force rests anywhere, give baseline_s" * asks
+        return _noted(cut, f"no baseline, so the file's own zero is kept{advice}")
 
     def _with_releases(self, cut: Cut) -> Cut:
         """Mark a record that holds releases, or that may hold some which could not be told."""
         span, entry, problem = cut.span, cut.span.entry, ""
-        if entry.steps_s is not None or cut.record is None:
+        if cut.record is None:
             return cut
         if entry.has_several:
-            if not self.course.may_hide_releases:
+            if times := shorten([f"{t:.5g}" for t in span.candidates_s], _SHOWN_CANDIDATES):
+                note = f"the force also falls to zero at {times} s, by chance or in a release"
+            elif not entry.trigger and self.course.may_hide_releases:
+                note = "the force visits zero by chance, so releases may be missed"
+            else:
                 return cut
-            note = "the force visits zero by chance, so releases may be missed; give trigger_column"
+            note += (
+                "; give " + ("" if entry.trigger else "trigger_column, or ") + "a row for each rise"
+            )
         else:
             # A trace that starts on a plateau has its "onset" detected in the first release.
             start = 0 if span.onset_from == "detected" else span.start
@@ -224,14 +269,17 @@ class MaskedTrace:
                     "set rises to one."
                 )
             note += f". {_SEVERAL_RISES}"
-        return replace(
-            cut,
-            treatment=replace(
-                cut.treatment, note="; ".join(filter(None, [cut.treatment.note, note]))
-            ),
-            record=replace(cut.record, may_hold_releases=True),
-            problem=problem,
-        )
+        record = replace(cut.record, may_hold_releases=True)
+        return replace(_noted(cut, note), record=record, problem=problem)
+
+
+def _noted(cut: Cut, note: str) -> Cut:
+    notes = "; ".join(filter(None, [cut.treatment.note, note]))
+    return replace(cut, treatment=replace(cut.treatment, note=notes))
+
+
+def _asking(entry: Entry, question: str) -> str:
+    return f"{entry.place}: in {entry.described}, {question}."
 
 
 def _refuse_overlaps(spans: Sequence[Span]) -> None:

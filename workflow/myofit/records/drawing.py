@@ -25,7 +25,7 @@ _AXES, _TITLE, _NOTE_LINE, _TICKS = 0.72, 0.21, 0.13, 0.32
 _TITLE_LETTERS, _NOTE_LETTERS = 95, 125
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _USED, _BASELINE, _GAP, _ONSET = "#0072B2", "#E69F00", "#D55E00", "#009E73"
-_UNUSED, _LEFT_OUT, _END = "#8C8C8C", "#E6E6E6", "black"
+_CANDIDATE, _UNUSED, _LEFT_OUT, _END = "#CC79A7", "#8C8C8C", "#E6E6E6", "black"
 
 
 def _literal(text: str) -> str:
@@ -58,7 +58,8 @@ def _draw(ax: Axes, preview: Preview) -> None:
     onsets_s, ends_s, zeros_pn = np.reshape(preview.records, (-1, 3)).T
     ax.hlines(zeros_pn, onsets_s, ends_s, color=_END, lw=0.5, ls=":")
     middles_s = np.reshape(preview.gaps, (-1, 2)).mean(axis=1)
-    marks = (onsets_s, 0, "^", _ONSET), (ends_s, 1, "|", _END), (middles_s, 1, "v", _GAP)
+    marks = [(onsets_s, 0, "^", _ONSET), (ends_s, 1, "|", _END), (middles_s, 1, "v", _GAP)]
+    marks.append((np.array(preview.candidates_s), 0, "d", _CANDIDATE))
     for at_s, height, marker, colour in marks:
         at_s = at_s[(first_s <= at_s) & (at_s <= last_s)]
         style: dict[str, Any] = {
@@ -81,11 +82,12 @@ def _legend(figure: Figure) -> None:
         Line2D([], [], color=_END, lw=0.8, ls=":", label="Zero"),
         Line2D([], [], color=_ONSET, marker="^", ls="", label="Onset"),
         Line2D([], [], color=_END, marker="|", ls="", label="End"),
+        Line2D([], [], color=_CANDIDATE, marker="d", ls="", label="Release?"),
         Line2D([], [], color=_GAP, marker="v", ls="", label="Gap"),
         Line2D([], [], color=_UNUSED, label="Not used"),
         Patch(color=_LEFT_OUT, label="Left out"),
     ]
-    spacing = {"handlelength": 1.3, "handletextpad": 0.5, "columnspacing": 1.4}
+    spacing = {"handlelength": 1.3, "handletextpad": 0.5, "columnspacing": 1.1}
     figure.legend(handles=handles, loc="upper center", ncols=len(handles), **spacing)
 
 

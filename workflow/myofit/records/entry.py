@@ -9,6 +9,7 @@ import numpy as np
 from myofit.model.quantities import Concentrations, Condition
 from myofit.readers.options import Stretch
 from myofit.readers.trace import Trace
+from myofit.records.trigger import Trigger
 from myofit.support.errors import InputError
 
 
@@ -16,8 +17,7 @@ from myofit.support.errors import InputError
 class Entry:
     """A trace with what the sheet says of it. Times are on the file's own axis.
 
-    Most fields are columns of the sheet. `place` names the row in messages, and `steps_s` has the
-    start and end of each of the trigger's steps.
+    Most fields are columns of the sheet. `place` names the row in messages.
     """
 
     file: str
@@ -31,7 +31,7 @@ class Entry:
     condition: str = ""
     concentrations: Concentrations = ()
     rises: str | None = None
-    steps_s: tuple[Stretch, ...] | None = None
+    trigger: Trigger | None = None
     baseline_s: tuple[Stretch, ...] | None = None
     exclude_s: tuple[Stretch, ...] = ()
 
@@ -63,7 +63,7 @@ class Entry:
     @property
     def has_several(self) -> bool:
         """Whether the sheet asks for all the rises of the trace."""
-        return self.rises == "all" or self.steps_s is not None
+        return self.rises == "all" or self.trigger is not None
 
     @property
     def origin_s(self) -> float:

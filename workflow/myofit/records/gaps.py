@@ -1,55 +1,61 @@
 """Find the samples of a trace that are not the motors' force: glitches and saturation."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
-from myofit.records.series import robust_sd, runs, samples_in
+from myofit.records.series import blocks, filled, runs, samples_in
 
-_EDGE_S, _LONGEST_S = 0.001, 0.01  # A jump is a change over the first, and a glitch two jumps.
-_MOST_SAMPLED = 200_000  # Jumps that are looked at to set the threshold.
-# A glitch's jumps must pass three limits. Noise alone passes the first in under a millionth of
-# the samples. The second is a multiple of the motors' rare, large jumps.
-_NOISE_SD = 4.5
-_RARE_SHARE, _RARE_JUMPS = 0.995, 1.33
-_RARE_JUMPS_FAST = 1.75  # Above 1 kHz, where chance has more tries and sees briefer attachments.
-# The third is for slow motors, whose steps are too few to show in that share. One motor can go
-# from +f0 to −f0 and back. Jumps that are rarer still are releases rather than steps.
-_STEP_SD, _TYPICAL_STEPS, _FEWEST_STEPS_PER_S = 3.5, 3.0, 2.0
+_BLOCK_S, _SEGMENT_S = 0.001, 0.25
+_REACHES_S = (0.002, 0.004, 0.007)  # A bump is measured from the force this long before and after.
+_LEVEL_S = 0.031  # The level is the median over this long, which no glitch moves.
+_EDGE_S = 0.005  # A glitch's flanks lie within this of its bump.
+# A glitch passes these multiples of what the working motors and the noise rarely exceed: in their
+# bumps, and in the changes of their level.
+_RARE, _BUMPS, _CHANGES = 0.99, 2.8, 1.6
+# A change of level within the first time rings for up to the second, if it is so many times the
+# usual change in 10 ms.
+_ABRUPT_S, _RINGING_S, _ABRUPT = 0.04, 0.5, 30
 _CHANCE_RUN = 1e-6  # Of a run of equal samples that is taken as saturation.
 
 
-def _excursions(jumps: np.ndarray, least_pn: float, longest: int) -> np.ndarray:
-    """Runs of jumps above `least_pn` that go out and come back within `longest` samples."""
-    found = []
-    for start, stop in runs(np.abs(jumps) > least_pn, bridge=longest):
-        up, down = np.nanmax(jumps[start:stop]), -np.nanmin(jumps[start:stop])
-        if min(up, down) > max(least_pn, max(up, down) / 2) and stop - start <= 3 * longest:
-            found.append((start, stop))
-    return np.array(found, dtype=int).reshape(-1, 2)
+def _bumps(
+    rows: np.ndarray, means: np.ndarray, level: np.ndarray, rate_hz: float
+) -> tuple[np.ndarray, float]:
+    """Which blocks stand out from both sides more than by chance, and the level's usual change."""
+    lag, size = samples_in(0.01, rate_hz), min(samples_in(_SEGMENT_S, rate_hz), len(level))
+    activity = blocks(np.abs(level - np.roll(level, lag)), size).mean(axis=1)
+    working = activity >= np.quantile(activity, 0.9) / 3
+    starts, found = np.arange(0, rows.size, rows.shape[1]), np.zeros(len(rows), bool)
+    highs, lows = (extreme.reduceat(rows.ravel(), starts) for extreme in (np.maximum, np.minimum))
+    for reach in {samples_in(reach_s, rate_hz) for reach_s in _REACHES_S}:
+        padded = np.pad(means, reach, mode="median", stat_length=3 * reach)
+        sides = padded[: -2 * reach], padded[2 * reach :]
+        bumps = np.nan_to_num(np.fmax(highs - np.maximum(*sides), np.minimum(*sides) - lows))
+        usual = blocks(bumps, size)[working]
+        usual = usual[usual <= _BUMPS * np.quantile(usual, _RARE).clip(min=0)]  # Less the glitches.
+        steps = scipy.ndimage.maximum_filter1d(np.abs(level - np.roll(level, reach)), lag)
+        step_pn = np.quantile(blocks(steps, size)[working], _RARE)
+        found |= bumps > (max(_BUMPS * np.quantile(usual, _RARE), _CHANGES * step_pn) or math.inf)
+    return found, float(np.median(activity[working]))
 
 
-def _least_glitch_pn(jumps: np.ndarray, lag: int, longest: int) -> float:
-    """The size of jump that this trace's noise and motors do not make and at once undo."""
-    stride = 1 + len(jumps) // _MOST_SAMPLED
-    sizes = np.abs(jumps[::stride])
-    present = np.isfinite(sizes)
-    if not present.any():
-        return math.inf
-    noise_pn = robust_sd(sizes[present])
-    rare_pn = float(np.quantile(sizes[present], _RARE_SHARE))
-    least_pn = max(_NOISE_SD * noise_pn, (_RARE_JUMPS_FAST if lag > 1 else _RARE_JUMPS) * rare_pn)
-    for start, stop in _excursions(jumps, least_pn, longest):  # They must not pass for steps.
-        sizes[start // stride : stop // stride + 1] = 0
-    is_step = sizes > _STEP_SD * noise_pn
-    if len(runs(is_step)) < len(jumps) / longest * _LONGEST_S * _FEWEST_STEPS_PER_S:
-        return least_pn
-    step_pn = math.sqrt(np.median(sizes[is_step]) ** 2 - (_STEP_SD * noise_pn) ** 2)
-    return max(least_pn, _TYPICAL_STEPS * step_pn)
+def _extents(excess_pn: np.ndarray, is_bump: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The samples of each bump, given their distance from the level. Gentle edges reach further."""
+    for start, stop in runs(excess_pn > 0.3 * excess_pn.max()):
+        if is_bump[start:stop].any():
+            top = np.flatnonzero(excess_pn[start:stop] > 0.7 * excess_pn[start:stop].max())
+            flank = max(top[0], stop - start - 1 - top[-1])
+            yield start - flank, stop + flank
 
 
 def find_glitches(force_pn: np.ndarray, rate_hz: float) -> np.ndarray:
     """Find brief excursions that are too large for the motors' steps.
+
+    A glitch goes beyond the force on both its sides, so a change that stays is never one. Nor is
+    the ringing that follows such a change.
 
     Parameters
     ----------
@@ -63,11 +69,28 @@ def find_glitches(force_pn: np.ndarray, rate_hz: float) -> np.ndarray:
     numpy.ndarray
         True for the samples of each glitch, and for a millisecond on either side.
     """
-    glitches = np.zeros(len(force_pn), bool)
-    lag, longest = samples_in(_EDGE_S, rate_hz), samples_in(_LONGEST_S, rate_hz)
-    jumps = np.subtract(force_pn[lag:], force_pn[:-lag], dtype=np.float32)
-    for start, stop in _excursions(jumps, _least_glitch_pn(jumps, lag, longest), longest):
-        glitches[start : stop + lag] = True
+    glitches, block = np.zeros(len(force_pn), bool), samples_in(_BLOCK_S, rate_hz)
+    rows, block_hz = blocks(force_pn, block), rate_hz / block
+    window = max(5, samples_in(_LEVEL_S, block_hz) | 1)
+    if len(rows) < 2 * window:
+        return glitches
+    means = filled(rows.mean(axis=1, dtype=float))
+    level = scipy.ndimage.median_filter(means, window, mode="mirror")
+    edge, abrupt, ringing = (samples_in(t, block_hz) for t in (_EDGE_S, _ABRUPT_S, _RINGING_S))
+    is_bump, usual_pn = _bumps(rows, means, level, block_hz)
+    for first, last in runs(is_bump, bridge=edge):
+        low, high = max(0, first - edge), last + edge
+        sides = means[max(0, low - edge) : low], means[high : high + edge]
+        flanks = [np.median(side) for side in sides if len(side)]
+        if not flanks or last - first > abrupt:
+            continue
+        own = force_pn[low * block : high * block]
+        excess = np.nan_to_num(np.abs(own - own.clip(min(flanks), max(flanks))))
+        recent = level[max(0, low - ringing) : high + abrupt]
+        change_pn = np.abs(recent[abrupt:] - recent[:-abrupt]).max(initial=0)
+        if change_pn < max(_ABRUPT * usual_pn, excess.max() / 1.5):
+            for start, stop in _extents(excess, is_bump[low:high].repeat(block)):
+                glitches[max(0, (low - 1) * block + start) : (low + 1) * block + stop] = True
     return glitches
 
 

@@ -7,13 +7,12 @@ from functools import cache
 import numpy as np
 
 from myofit.readers.file import read_file
-from myofit.readers.options import Stretch
 from myofit.readers.sheet import SheetRow
 from myofit.readers.trace import Trace
 from myofit.records.prepare import CutTraces, Entry, Treatment, cut_traces, gather
 from myofit.records.records import Dataset, by_condition
 from myofit.records.summary import Summary, summarise
-from myofit.records.trigger import find_steps
+from myofit.records.trigger import Trigger
 from myofit.support.errors import InputError
 
 _MOST_FAULTS = 10
@@ -40,8 +39,8 @@ def refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
         )
 
 
-def _steps(row: SheetRow, forces: Sequence[Trace]) -> list[tuple[Stretch, ...]]:
-    """The steps of the trigger that goes with each of a row's traces."""
+def _triggers(row: SheetRow, forces: Sequence[Trace]) -> list[Trigger]:
+    """The trigger that goes with each of a row's traces."""
     column = row.options.trigger_column
     options = replace(
         row.options, force_column=column, force_scale=1.0, force_unit=None, trigger_column=None
@@ -52,19 +51,19 @@ def _steps(row: SheetRow, forces: Sequence[Trace]) -> list[tuple[Stretch, ...]]:
             f"trigger_column '{column}' gives {len(triggers)} channels for the {len(forces)} "
             f"traces of {row.name}. Name one channel for all, or one for each."
         )
-    steps = [tuple(find_steps(trigger)) for trigger in triggers]
-    if not all(steps):
+    found = [Trigger.of(channel, row.options.trigger) for channel in triggers]
+    if not all(trigger.edges or trigger.trains_s for trigger in found):
         raise InputError(
             f"trigger_column '{column}' of {row.name} has no step. Name the length or command "
             "channel; or remove it, and set rises to all or give onset_s."
         )
-    return steps * (len(forces) // len(steps))
+    return found * (len(forces) // len(found))
 
 
 def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
-    """A row's traces, each with what the row says and with its trigger's steps."""
+    """A row's traces, each with what the row says and with its trigger."""
     options = row.options
-    steps = _steps(row, traces) if options.trigger_column else [None] * len(traces)
+    triggers = _triggers(row, traces) if options.trigger_column else [None] * len(traces)
     return [
         Entry(
             file=row.name,
@@ -78,11 +77,11 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
             condition=row.condition,
             concentrations=row.concentrations,
             rises=options.rises,
-            steps_s=steps_s,
+            trigger=trigger,
             baseline_s=options.baseline_s,
             exclude_s=options.exclude_s,
         )
-        for trace, steps_s in zip(traces, steps, strict=True)
+        for trace, trigger in zip(traces, triggers, strict=True)
     ]
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 _QUIET_SD = 2.5
-_LEAST_NOISE = 0.003  # As a share of the peak force.
+_LEAST_NOISE, _LEAST_MOVE = 0.003, 0.04  # As shares of the peak force.
+_WANDER = 1.5  # A wander lasts this many times as long as the rise then takes to get under way.
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,26 @@ def _quiet_stretch(share: np.ndarray, noise: float, length: int) -> tuple[float,
     return score[length - 1], length
 
 
+def _past_wander(share: np.ndarray, noise: float, split: int) -> int:
+    """The departure at `split`, or a later one if the rest only wandered there.
+
+    A wander is slow: for long after it, the force makes no clear move from its recent level.
+    """
+    rising = len(share) - np.flatnonzero(share <= 0.2).max(initial=0)
+    size = max(3, rising // 2, len(share) // 100)
+    sums = np.append(0, share[max(0, split - 2 * size) :].cumsum())
+    moves = np.abs(sums[2 * size :] - 2 * sums[size:-size] + sums[: -2 * size]) / size
+    calm = int(np.argmax(np.append(moves > _LEAST_MOVE, True)))
+    start = max(0, split - 2 * size) + calm  # No rise has begun within `size` samples of this.
+    # Where there is noise or a step, a weak attachment could pass for a brief wander.
+    step = np.abs(np.diff(share[max(0, split - 2) : start + 1])).max(initial=0)
+    may_hide = noise > 1.5 * _LEAST_NOISE or step > _LEAST_MOVE / 2
+    if start - split < max(size, may_hide * _WANDER * (len(share) - start)):
+        return split
+    wander = float(np.median(moves[:calm]))
+    return start + _quiet_stretch(share[start:], max(noise, wander), size)[1]
+
+
 def find_departure(force_pn: np.ndarray) -> Departure | None:
     """The departure from the level at the start, in either direction; None if there is none."""
     present = np.flatnonzero(np.isfinite(force_pn))
@@ -63,7 +84,7 @@ def find_departure(force_pn: np.ndarray) -> Departure | None:
     noise = _noise(share)
     # The baseline may be a single sample, or nearly all that precedes the rise.
     _, split = max(_quiet_stretch(share, noise, length) for length in (1, len(share) // 2))
-    split = min(split, len(force) - 1)
+    split = min(_past_wander(share, noise, split), len(force) - 1)
 
     # Averaging lets a rise count even where single samples are very noisy.
     baseline, rise = force[:split], force[split:] - force[:split].mean()

@@ -27,6 +27,7 @@ class Preview:
     gaps: list[Stretch]
     left_out: list[Stretch]
     notes: list[str]
+    candidates_s: list[float]  # Falls that may be releases.
 
     def rows(self) -> list[Preview]:
         """The trace in rows of a picture: one, or several if it has too many records for one."""
@@ -74,4 +75,5 @@ def preview_of_record(record: Record) -> Preview:
         gaps=[(first_s, last_s) for first_s, last_s in gaps],
         left_out=[],
         notes=[],
+        candidates_s=[],
     )

@@ -145,12 +145,16 @@ def _offset(shape: _Shape) -> Concern | None:
 
 
 def _unchecked_zero(shape: _Shape) -> Concern | None:
-    count = sum(record.plateau and np.isnan(record.baseline_sd_pn) for record in shape.records)
+    count = sum(
+        np.isnan(r.baseline_sd_pn) and (r.plateau or r.first_time_s * r.sample_rate_hz >= 1)
+        for r in shape.records
+    )
     if not count:
         return None
     message = (
-        f"the plateau records have no baseline ({count} of them), so nothing checks their zero. "
-        "An error in it passes into f₀ and the duty ratio. Give baseline_s if there is a rest."
+        f"records have no baseline and do not start from zero ({count} of them), so nothing checks "
+        "their zero. An error in it passes into f₀ and the duty ratio. Give baseline_s if there is "
+        "a rest."
     )
     return Concern("no_baseline", message)
 

@@ -23,8 +23,10 @@ def blocks(values: np.ndarray, size: int) -> np.ndarray:
 def filled(values: np.ndarray) -> np.ndarray:
     """The values with each gap bridged by a straight line, or zeros if all are missing."""
     present = np.isfinite(values)
-    if present.all() or not present.any():
-        return np.nan_to_num(values)
+    if present.all():
+        return values
+    if not present.any():
+        return np.zeros(len(values))
     return np.interp(np.arange(len(values)), np.flatnonzero(present), values[present])
 
 

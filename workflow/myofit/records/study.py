@@ -1,15 +1,14 @@
 """The steps of cutting that need all the traces of a study."""
 
-import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from myofit.model.quantities import Condition
+from myofit.records.copies import refuse_copies
 from myofit.records.cutting import Cut, MaskedTrace
 from myofit.records.entry import Entry
 from myofit.records.preview import Preview
@@ -27,35 +26,27 @@ _MOST_BY_CHANCE = 0.2  # The share of records.
 CutTraces = dict[Preview, list[Cut]]
 
 
-def _by_trace(entries: Sequence[Entry], refuse_copies: bool) -> list[list[Entry]]:
+def _by_trace(entries: Sequence[Entry]) -> list[list[Entry]]:
     """The entries of each trace. Rows may reach the same trace by different names of its column."""
     groups = defaultdict(list)
-    digests: dict[int, bytes] = {}
-    seen: dict[tuple[Any, ...], Entry] = {}
     for entry in entries:
         entry.check_times()
         force = entry.trace.force_pn
-        if id(force) not in digests:
-            digests[id(force)] = hashlib.blake2b(np.ascontiguousarray(force).data).digest()
-        earlier = seen.setdefault((digests[id(force)], entry.onset_s, entry.end_s), entry)
-        if refuse_copies and earlier is not entry and np.nanmin(force) < np.nanmax(force):
-            raise InputError(
-                f"{entry.place}: {entry.described} is a copy of {earlier.described}, so it would "
-                "count twice. Remove one."
-            )
-        groups[entry.file, entry.trace.name, digests[id(force)]].append(entry)
+        some = force[:: 1 + len(force) // 1000].tobytes()  # Enough to tell two worksheets apart.
+        groups[entry.file, entry.trace.name, len(force), some].append(entry)
     return list(groups.values())
 
 
 def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> CutTraces:
     """Each trace's preview, and what was cut from it.
 
-    With `screen`, a copy of a trace is refused, since it would narrow the intervals for nothing,
-    and records are searched for releases.
+    With `screen`, a copy of a trace is refused, and the force is searched for unmarked falls.
     """
     if glitches not in GLITCHES:
         raise InputError(f"glitches is {glitches!r}. Use mask or keep.")
-    traces = [MaskedTrace(own, glitches == "mask") for own in _by_trace(entries, screen)]
+    if screen:
+        refuse_copies(entries)
+    traces = [MaskedTrace(own, glitches == "mask") for own in _by_trace(entries)]
     groups = defaultdict(list)
     for entry in (entry for trace in traces for entry in trace.entries if not entry.has_several):
         groups[entry.group].append(entry)
@@ -63,7 +54,7 @@ def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> 
     found = {}
     while traces:  # Each is dropped once it is cut, to free its memory.
         trace = traces.pop(0)
-        cuts = trace.cut(singles, look_for_releases=screen)
+        cuts = trace.cut(singles, screen)
         found[trace.preview(cuts)] = cuts
     return found
 
@@ -113,17 +104,18 @@ def _without_tails(cuts: list[Cut]) -> list[Cut]:
     return [trimmed(cut, released[cut]) if cut in released else cut for cut in cuts]
 
 
-def _refuse_several_rises(cuts: Sequence[Cut]) -> None:
+def _ask(cuts: Sequence[Cut]) -> None:
     """A few records among many may seem to hold releases by chance, and only get a warning."""
+    questions = [cut.question for cut in cuts if cut.question]
     problems = [cut.problem for cut in cuts if cut.problem]
-    if len(problems) > _MOST_BY_CHANCE * len(cuts):
-        raise InputError(problems[0])
+    if questions or len(problems) > _MOST_BY_CHANCE * sum(bool(cut.record) for cut in cuts):
+        raise InputError([*questions, *problems][0])
 
 
 def finished_cuts(traces: CutTraces) -> list[Cut]:
     """Every cut as it is fitted, in order of condition. Raises InputError for any problem."""
     every = [cut for cuts in traces.values() for cut in cuts]
-    _refuse_several_rises([cut for cut in every if cut.record])
+    _ask(every)
     groups: dict[Condition, list[Cut]] = defaultdict(list)
     for cut in every:
         groups[cut.span.entry.group].append(cut)
