@@ -72,7 +72,8 @@ class Levels:
         each = [drops[stage * span :][: len(force_pn)] for stage in range(stages)]
         # Chance goes up as it goes down, and the upward runs have no releases among them.
         upward = self._while_working(-reduce(np.maximum, each))
-        near, far = np.quantile(upward, 1 - _TAILS)
+        near, far = np.quantile(upward, 1 - _TAILS, overwrite_input=True)
+        del padded, upward  # A long trace needs the most memory here.
         slope = math.log(_TAILS[0] / _TAILS[1]) / max(far - near, self._sd_pn / 20)
         least = reduce(np.minimum, each)
         surprise = slope * (least - far) - math.log(_TAILS[1])
@@ -80,7 +81,7 @@ class Levels:
             return surprise
         # Noise can make that tail look steep, but a run is no rarer than independent drops are.
         single = np.quantile(self._while_working(-each[0]), -np.expm1(-_SURPRISES))
-        return np.minimum(surprise, stages * np.interp(least, single, _SURPRISES))
+        return np.minimum(surprise, np.interp(least, single, stages * _SURPRISES), out=surprise)
 
     @cached_property
     def _dips(self) -> tuple[np.ndarray, np.ndarray]:

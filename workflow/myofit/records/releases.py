@@ -126,11 +126,13 @@ class Course(Levels):
         at = [int(max(0, earliest + i) * self._block) for i in (start - margin, down, settled)]
         return Fall(at[0], at[1], at[2], lull=lull.start * self._block)
 
-    def _is_sudden(self, fall: Fall) -> bool:
-        left = (
-            self._deviation[fall.start // self._block :][: 6 * self._spans[-1]] + self._plateau_pn
-        )
-        return bool(np.sum((0.2 * left[0] < left) & (left < 0.5 * left[0])) < self._spans[-1])
+    def _is_sudden(self, fall: Fall, until: int) -> bool:
+        """Whether the force is down within a release's time, and stays down up to a sample."""
+        start, end, stop = (at // self._block for at in (fall.start, fall.end, until))
+        left = self._deviation[start : start + 6 * self._spans[-1]] + self._plateau_pn
+        falling = np.sum((0.2 * left[0] < left) & (left < 0.5 * left[0]))
+        stays = (self._deviation[end:stop] < -self._plateau_pn / 2).all()
+        return bool(falling < self._spans[-1] and stays)
 
     def _typical_surprise(self, falls: list[Fall]) -> float:
         """The median over those that are releases, or 0 if there are none."""
@@ -160,7 +162,7 @@ class Course(Levels):
                 )
                 risen = slow.end + self._block * np.argmax(np.append(later, True))
                 same = [fall for fall in falls if slow.start < fall.end < risen]
-                fast = [f for f in same if f.start < slow.end and self._is_sudden(f)]
+                fast = [f for f in same if f.start < slow.end and self._is_sudden(f, slow.end)]
                 falls = [fall for fall in falls if fall not in same]
                 falls.append(replace(fast[0], lull=slow.lull) if fast else slow)
             earliest = lull.stop
