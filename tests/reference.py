@@ -103,16 +103,6 @@ def lagged_products(force, mean, lags):
     return np.transpose(products)
 
 
-def plateau_autocovariance(space, occupancy, lags):
-    """Of a state space, from the Lyapunov equation."""
-    from scipy.linalg import solve_discrete_lyapunov
-
-    noise = space.rig_noise + np.einsum("s,sij->ij", occupancy, space.noise)
-    link = solve_discrete_lyapunov(space.transition, noise) @ space.readout
-    moved = [np.linalg.matrix_power(space.transition, lag) @ link for lag in range(lags)]
-    return np.array(moved) @ space.readout + space.readout_variance * (np.arange(lags) == 0)
-
-
 def same_mean(one, other):
     """How many standard errors apart two samples' column means lie, at most."""
     errors = [np.std(rows, axis=0, ddof=1) / np.sqrt(len(rows)) for rows in (one, other)]

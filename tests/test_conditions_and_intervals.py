@@ -51,17 +51,19 @@ def test_the_labels_spelling_changes_no_order_and_no_number():
 @pytest.mark.parametrize(("records", "bootstrap"), [(20, 0), (2, 40)])
 def test_equally_good_fits_are_no_interval_and_claim_no_change(records, bootstrap):
     """A placebo at one temperature, with no resamples or with too few records for them."""
-    placebo = {
-        label: {25: myofit.simulate(WARM, records, 3, 1000, seed=seed, noise_sd_pn=0.3)}
-        for label, seed in (("control", 10), ("placebo", 11))
-    }
-    result = myofit.fit_records(placebo, q10=Q10, bootstrap=bootstrap, **QUICK)
-    assert len(result.contrasts) and not result.contrasts.changed.any()
-    assert result.contrasts[["ci_low", "ci_high", "p_value"]].isna().all(axis=None)
-    assert result.estimates[["ci_low", "ci_high"]].isna().all(axis=None)
-    ranges = result.estimates.dropna(subset="range_low")
-    assert len(ranges) and (ranges.range_high > 1.01 * ranges.range_low).all()
-    assert "No comparison was made" in repr(result) and "quote only" not in result._repr_html_()
+    widths = []
+    for first in (10, 20, 30):  # A fit that ends in a corner of the bounds has no range.
+        placebo = {
+            label: {25: myofit.simulate(WARM, records, 3, 1000, seed=seed, noise_sd_pn=0.3)}
+            for seed, label in enumerate(("control", "placebo"), first)
+        }
+        result = myofit.fit_records(placebo, q10=Q10, bootstrap=bootstrap, **QUICK)
+        assert len(result.contrasts) and not result.contrasts.changed.any()
+        assert result.contrasts[["ci_low", "ci_high", "p_value"]].isna().all(axis=None)
+        assert result.estimates[["ci_low", "ci_high"]].isna().all(axis=None)
+        assert "No comparison was made" in repr(result) and "quote only" not in result._repr_html_()
+        widths += (result.estimates.range_high / result.estimates.range_low).dropna().tolist()
+    assert widths and min(widths) > 1.01
 
 
 def test_an_earlier_releases_ranges_claim_no_change_either():

@@ -43,12 +43,9 @@ def test_the_config_page_lists_every_key():
         assert set(listed) == set(keys), title
 
 
-def test_the_theory_has_every_equation_and_file_that_is_named():
+def test_the_theory_numbers_its_equations_and_names_files_that_exist():
     theory = text_of("theory")
     numbers = [int(number) for number in re.findall(r"\\qquad \((\d+)\)", theory)]
     assert numbers == list(range(1, len(numbers) + 1))
-    source = " ".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
-    cited = {int(number) for number in re.findall(r"(?:equations?|eq\.)\s+(\d+)", source)}
-    assert cited and cited <= set(numbers)
     for name in re.findall(r"`([\w/]+\.py)`", theory):
         assert list(PACKAGE.rglob(name)), name

@@ -126,7 +126,7 @@ calibration:
       simulation: {<<: *rig, records: 18, preparations: 6, onsets: plateau}
       rig: {coupling: none}
 
-    # Six preparations on that rig, with effects that only the simulator holds exactly.
+    # Six preparations on that rig, with further effects.
     - &six
       <<: *real
       name: no_coupling
@@ -150,6 +150,10 @@ calibration:
     - <<: *six
       name: faint_coupling_unknown
       simulation: {<<: *lab, rig: {<<: *effects, coupling: 0.02}}
+
+    - <<: *six
+      name: weak_coupling_unknown
+      simulation: {<<: *lab, rig: {<<: *effects, coupling: 0.05}}
 
     - <<: *six
       name: coupling_unknown

@@ -29,7 +29,10 @@ OWN = {
 }
 SCHEMES = {"own": OWN}
 
-_GUESSES = {n: x for effect in EFFECTS for n, x in zip(effect.kinds, effect.guess, strict=True)}
+_GUESSES = {"motors_sd": 2, "calibration_sd": 0.05, "lag_hz": 200, "lag2_hz": 1000, "drift": 0.1}
+_GUESSES |= {"bead_sd": 0.2, "bead_hz": 150, "bead2_sd": 0.1, "bead2_hz": 10, "attached": 0}
+_GUESSES |= {"hum": 0.05, "hum_hz": 50.0, "coupling": 0.05, "run_down": 0.005, "stopping": 0.5}
+_GUESSES |= {"stiffening": 0.05, "rates_sd": 0}
 # Values near which a tiny study still makes sense, by the end of a key's path.
 _TYPICAL = {
     **{(name,): guess or 0.1 for name, guess in _GUESSES.items()},

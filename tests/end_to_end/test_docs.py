@@ -54,6 +54,7 @@ def test_the_schemes(tmp_path):
     ran("schemes", tmp_path, "tables")
     result = myofit.load_result(tmp_path / "results")
     assert result.schemes.verdict.tolist()[:2] == ["rejected", "chosen"]
+    assert result.schemes.score.notna().all()
     assert "The records reject two_state" in " ".join(repr(result).split())
     assert (tmp_path / "results" / "which" / "batches" / "0-0" / "kept" / "fits_0-1.json").exists()
 

@@ -8,7 +8,6 @@ import pytest
 import myofit
 from config.drawing import FORMS, SCHEMES, draw_studies, resolved, write_sheets
 from end_to_end.runs import configure, planned, snakemake
-from myofit.model.rig import EFFECTS
 from myofit.simulation.synthetic import Protocol, run_protocol
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
@@ -45,10 +44,10 @@ def test_every_form_of_every_key_goes_through_the_job_graph(folder):
 
 
 def is_quick(study):
-    """A fit that simulates an effect of the rig, or compares schemes, can take a minute."""
+    """A fit with coupled motors or varying rates, or of several schemes, can take a minute."""
     settings = resolved(study).settings
-    simulated = [settings["rig"][e.size] != "none" for e in EFFECTS if not e.exact]
-    return settings["method"] == "histogram" or not (any(simulated) or settings["scheme"][1:])
+    slow = [settings["rig"][key] != "none" for key in ("coupling", "rates_sd")]
+    return settings["method"] == "histogram" or not (any(slow) or settings["scheme"][1:])
 
 
 def to_fit(seed):

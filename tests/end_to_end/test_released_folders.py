@@ -1,4 +1,4 @@
-"""Folders in which myofit 0.1 and 0.2 made the tables of a measured and a simulated study."""
+"""Folders in which myofit 0.1, 0.2 and 0.3 made the tables of a measured and a simulated study."""
 
 import shutil
 import tarfile
@@ -10,11 +10,12 @@ import pytest
 import myofit
 from end_to_end.runs import planned, snakemake
 from myofit.records.summary import load_summaries
+from myofit.report.manuscript import methods
 
 STUDIES = {"measured": {25: 6}, "simulated": {15: 10, 25: 10}}  # Records by temperature.
 
 
-@pytest.fixture(params=["0.1", "0.2"])
+@pytest.fixture(params=["0.1", "0.2", "0.3"])
 def folder(request, tmp_path):
     with tarfile.open(
         Path(__file__).with_name("released") / f"myofit_{request.param}.tar.xz"
@@ -35,8 +36,13 @@ def test_it_opens_whole(folder, study):
     pd.testing.assert_frame_equal(result.estimates[stored.columns], stored, check_dtype=False)
     assert {t: len(records) for t, records in result.records.items()} == STUDIES[study]
     assert result.model.f0 == pytest.approx(stored.estimate[0])
-    assert f"{stored.estimate[0]:.2f}" in repr(result) and "<table" in result._repr_html_()
+    shown = stored.estimate[0] if result.estimates.resolved[0] else stored.ci_low[0]
+    assert f"{shown:.2f}" in repr(result) and "<table" in result._repr_html_()
     assert result.figure("fit").axes
+    if study == "measured":
+        assert "Kalman filter" in methods(result) and "simulated moments" not in methods(result)
+        assert "prediction errors" in result.figure("residuals").axes[-1].get_ylabel()
+        assert "Log-likelihood" in result.figure("starts").axes[0].get_ylabel()
     summaries = load_summaries(folder / "results" / study / "batches" / "0-0" / "summaries.h5")
     assert {s.temperature_c: len(s.rises_pn) for s in summaries} == STUDIES[study]
 
@@ -51,11 +57,20 @@ def test_a_run_there_plans_to_fit_again_with_todays_code(folder, notes):
     assert myofit.load_result(folder / "results", "measured").estimator_version == 1
 
 
+@pytest.mark.parametrize("folder", ["0.3"], indirect=True)
+def test_a_saved_result_opens_and_keeps_its_method(folder):
+    saved = myofit.load_result(folder / "saved", "measured")
+    assert saved.estimates.estimate.tolist() == pytest.approx(
+        estimates(folder, "measured").estimate
+    )
+    assert "Kalman filter" in methods(saved) and saved.figure("profiles").axes
+
+
 @pytest.mark.parametrize("folder", ["0.2"], indirect=True)
-def test_a_run_there_finds_the_same_optimum(folder):
+def test_a_run_there_simulates_and_fits_again(folder):
+    """Today's simulator draws other records, so the estimates agree only within their errors."""
     shutil.rmtree(folder / ".snakemake")
-    fits = folder / "results" / "simulated" / "fits.csv"
-    before, written = pd.read_csv(fits).loss.min(), fits.stat().st_mtime
+    before = estimates(folder, "simulated").iloc[0]
     snakemake(folder, "results/simulated/estimates.csv")
-    assert fits.stat().st_mtime > written
-    assert pd.read_csv(fits).loss.min() == pytest.approx(before, rel=1e-5)
+    change = abs(estimates(folder, "simulated").estimate[0] - before.estimate)
+    assert 0 < change < 1.3 * (before.ci_high - before.ci_low)

@@ -1,13 +1,13 @@
 """Fit a data set as the workflow does, in one process."""
 
-from functools import cached_property
+from unittest.mock import patch
 
 import numpy as np
 
 from myofit.config.loading import study_from_python
 from myofit.config.resolving import Listed
 from myofit.fit.assessment import assess
-from myofit.fit.inference.effects import choose_effects
+from myofit.fit.likelihood import match
 from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import method_for, run_start
@@ -19,6 +19,12 @@ from reference import Q10, WARM
 _TWO = Listed(15), Listed(25)
 _SEED = Seed(1)
 _STUDY = {"name": "a", "motors": 20, "q10": Q10, "reference_temperature_c": 25, "rig": "ideal"}
+
+
+def quicker():
+    """A third of the usual simulation. The intervals allow for that, and are a little wider."""
+    smaller = match.FINE._replace(slopes=150, weights=700, preparations=240, copies=(10, 80))
+    return patch.object(match, "FINE", smaller)
 
 
 def settings(listed=_TWO, schemes=None, **changes):
@@ -48,8 +54,10 @@ def searching(dataset, summaries=None, **changes):
 class Fitted:
     def __init__(self, dataset, starts=1, bootstrap=0, full=False, seed=_SEED, **changes):
         self.search = searching(dataset, **changes)
-        self.fits = [run_start(self.search, start, seed) for start in range(starts)]
-        self.assessment = assess(self.search, self.fits, seed, Effort(bootstrap, full))
+        starts = [run_start(self.search, start, seed) for start in range(starts)]
+        with quicker():
+            self.assessment = assess(self.search, starts, seed, Effort(bootstrap, full))
+        self.fits = self.assessment.fits
         self.warnings = {concern.code: concern.message for concern in self.assessment.concerns}
         own = self.search.problem.settings
         place = own.reference_temperature_c, own.labels[0], False
@@ -89,8 +97,3 @@ class Fitted:
         for name, errors in self.errors(truth).items():
             assert errors < 3.5, name
             assert self.width(name) < widest * (3 if name == "km1" else 1), name
-
-    @cached_property
-    def selection(self):
-        search = self.search
-        return choose_effects(search.problem, search.space, search.likelihood, self.fits[0], _SEED)

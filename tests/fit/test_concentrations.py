@@ -64,7 +64,7 @@ def test_a_saturating_rate_is_recovered_with_each_concentrations_own_value(satur
     own = result.laws.query("parameter == 'k3'").dropna(subset="observed")
     truth = 8 * own.concentration / (50 + own.concentration)
     assert len(own) == 4 and (abs(own.observed - truth) < 3.5 * own.error).all()
-    assert (own.error < 0.1 * 8).all() and not np.allclose(own.observed, own.fitted, rtol=0.005)
+    assert (own.error < 0.1 * 8).all() and not np.allclose(own.observed, own.fitted, rtol=1e-5)
     plan = myofit.plan_experiment(
         result, concentrations=[{"conc_atp_um": [15, 1000]}, {"conc_atp_um": [500, 1000]}]
     )

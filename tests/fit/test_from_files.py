@@ -42,7 +42,8 @@ def datasets(tmp_path_factory):
 @pytest.mark.parametrize("method", ["likelihood", "histogram"])
 def test_motor_force_and_coverage(datasets, method):
     study = {"motors": MOTORS, "q10": Q10, "reference_temperature_c": 22, "method": method}
-    fits = [Fitted(dataset, 2, bootstrap=40, **study) for dataset in datasets]
+    starts = 1 + (method == "histogram")
+    fits = [Fitted(dataset, starts, bootstrap=40, **study) for dataset in datasets]
     errors = np.array([fit.estimates["f0"].estimate / F0 - 1 for fit in fits])
     assert np.sqrt((errors**2).mean()) < 0.04
     # True 95 % intervals miss 2 of these 40; more than 6 would be rare, correlated as they are.

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from fit.studies import Fitted, searching, simulated
-from myofit.fit.starts import best_fit, run_start
+from myofit.fit.assessment import assess
+from myofit.fit.problem import Effort
+from myofit.fit.starts import run_start
 from myofit.records.summary import summarise_dataset
 from myofit.support.seeds import Seed
 from reference import COLD, Q10, RATES, WARM
@@ -47,7 +49,7 @@ def test_loss_is_the_papers(dataset, density):
 
 def test_exact_data_at_two_temperatures_give_the_truth(dataset):
     search = searching(dataset, exact_summaries(dataset), method="histogram")
-    best = best_fit(run_start(search, start, Seed(0)) for start in range(3))
+    best = min((run_start(search, start, Seed(0)) for start in range(3)), key=lambda f: f.loss)
     assert {name: best.values[name] for name in TRUTH} == pytest.approx(TRUTH, rel=1e-4)
 
 
@@ -106,7 +108,7 @@ def test_a_failed_start_is_kept_and_stops_nothing(dataset, monkeypatch):
     fits = [run_start(search, start, Seed(0)) for start in range(2)]
     assert [fit.status for fit in fits] == ["failed", "converged"]
     assert "ZeroDivisionError" in fits[0].message
-    assert best_fit(fits) is fits[1]
+    assert assess(search, fits, Seed(0), Effort(0, full=False)).findings.values == fits[1].values
 
 
 def test_an_estimate_at_a_bound_is_not_resolved(dataset):

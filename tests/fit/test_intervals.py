@@ -1,90 +1,120 @@
-"""The steps between a likelihood's optimum and the estimate and interval that are reported."""
-
-from dataclasses import replace
+"""From a match to what is reported: profiles, rivals, starts and held-out preparations."""
 
 import numpy as np
 import pytest
-from scipy import stats
 
-from fit.studies import Fitted, simulated
-from myofit import Model, simulate
+from fit.studies import Fitted, quicker, searching, simulated
+from myofit import Model, Records, simulate
 from myofit.fit.assessment import assess
 from myofit.fit.findings import Fit
-from myofit.fit.inference import pipeline, profiles
-from myofit.fit.inference.rivals import rival_ends
+from myofit.fit.likelihood import intervals, method
+from myofit.fit.likelihood.influence import held_out
+from myofit.fit.likelihood.match import fine_match, rough_match
 from myofit.fit.problem import Effort
+from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
 from reference import RATES
 
 pytestmark = pytest.mark.slow
 
+TRUTH = {"f0": 3.0, "noise_sd": 0.3, **RATES}
+
+
+def matched(dataset, truth=TRUTH, **settings):
+    search = searching(dataset, **settings)
+    start = {**search.parameters.fixed, **truth}
+    with quicker():
+        rough = rough_match(search.replicas, search.parameters, start, Seed(0))
+        return search, fine_match(rough, Seed(0))
+
 
 @pytest.fixture(scope="module")
-def dataset():
-    return simulated(records=30, duration_s=3)
+def usual():
+    return matched(simulated(records=12, duration_s=3))
 
 
-def test_the_estimate_is_the_centre_of_its_interval_and_not_the_gaussian_fit(dataset):
-    fitted = Fitted(dataset)
-    for name in ("f0", "k2", "km2"):
-        own = fitted.estimates[name]
-        assert own.estimate == pytest.approx(np.sqrt(own.ci_low * own.ci_high), rel=1e-6)
-        assert own.estimate != pytest.approx(fitted.fits[0].values[name], rel=1e-6)
+def test_a_rate_that_is_too_slow_to_show_has_only_an_upper_end():
+    records = simulate(Model(3.0, 20, RATES | {"km1": 0.05}), 20, 3, 1000, 1, noise_sd_pn=0.3)
+    km1 = Fitted({25.0: records}).estimates["km1"]
+    assert km1.ci_low == pytest.approx(0.05) and 1 < km1.ci_high < 30 and not km1.resolved
 
 
-def test_a_rival_optimum_is_warned_of_and_spanned(dataset, monkeypatch):
-    def with_rival(*arguments, estimate=pipeline.estimate):
-        solution = estimate(*arguments)
-        [best] = solution.optima
-        rival = Fit("converged", best.loss + 1, {**best.values, "k2": 300.0})
-        return replace(solution, optima=[best, rival])
-
-    monkeypatch.setattr(pipeline, "estimate", with_rival)
-    fitted = Fitted(dataset, steps="ignore")
-    assert "rival_optimum" in fitted.warnings
-    assert fitted.estimates["k2"].ci_low < 150 < 300 < fitted.estimates["k2"].ci_high
+def test_a_rate_that_is_too_fast_to_show_has_only_a_lower_end():
+    truth = TRUTH | {"k2": 3000}
+    records = simulate(Model(3.0, 20, RATES | {"k2": 3000}), 6, 3, 50, 1, noise_sd_pn=0.3)
+    fixed = {name: truth[name] for name in ("f0", "km1", "km2", "k3")}
+    _, match = matched({25.0: records}, truth, fixed=fixed, steps="ignore")
+    low, high = intervals.Confidence(match).intervals[Quantity("k2", 25)]
+    assert 150 < low < 3000 and high == pytest.approx(5000)
 
 
-def test_preparations_that_disagree_about_a_far_point_widen_a_profile(monkeypatch):
-    warm, scatter = simulated([25], records=30, duration_s=3), profiles.loss_difference_variance
-    usual = Fitted(warm, steps="ignore").estimates["km1"].ci_high
-    monkeypatch.setattr(profiles, "loss_difference_variance", lambda *points: 9 * scatter(*points))
-    assert Fitted(warm, steps="ignore").estimates["km1"].ci_high > 1.2 * usual
+def test_a_curved_valley_is_followed_by_simulation():
+    """At one temperature and without the steps, the linearised distance leaves it at once."""
+    _, match = matched(simulated([25], records=8, duration_s=3), steps="ignore")
+    confidence = intervals.Confidence(match)
+    [profile] = (own for own in confidence.profiles() if own.parameter == "km1")
+    straight, _ = intervals._profile(match, "km1", profile.threshold**0.5, simulate=False)
+    assert not np.array_equal(profile.statistics, straight.statistics)
+    low, high = confidence.intervals[Quantity("km1", 25)]
+    assert low < 15 < high < 200 and high > 3 * low
 
 
-def test_a_rate_near_zero_is_not_given_the_naive_variance(monkeypatch):
-    model = Model(3.0, 20, RATES | {"km1": 0.05})
-    few = {25.0: simulate(model, 8, 3, 1000, 1, noise_sd_pn=0.3)}
-    options = {"steps": "ignore", "fixed": {"k2": 150, "k1": 4}}  # Which holds km1 at its bound.
-    usual = Fitted(few, **options).estimates["km1"]
-    monkeypatch.setattr(profiles, "_FLAT_INFLATION", 1.0)
-    assert usual.ci_low <= 0.051
-    assert usual.ci_high > 1.1 * Fitted(few, **options).estimates["km1"].ci_high
+def outcome(usual, monkeypatch, k2, excess):
+    """Assess two starts, of which the second ends at this k2 and this far above the estimate."""
+    search, match = usual
+    other = match.values | {"k2": k2}
+    least = match.distance()
+    monkeypatch.setattr(search, "_matched", lambda *_: (match, {0: match.values, 1: other}))
+    monkeypatch.setattr(search, "_distinct", lambda _: [0, 1])
+    monkeypatch.setattr(method, "_FEWEST_TRIES", 0)
+    monkeypatch.setattr(type(match), "distance", lambda _, at=None: least + excess * bool(at))
+    starts = [Fit("converged", 0.0, match.values), Fit("converged", 1.0, other)]
+    found = assess(search, starts, Seed(0), Effort(0, full=False))
+    return [c.code for c in found.concerns], found.findings.intervals[Quantity("k2", 25)]
 
 
-def test_with_six_preparations_a_rival_is_judged_by_their_scatter():
-    fitted = Fitted(simulated(records=3, duration_s=3), steps="ignore")
-    method, best = fitted.search, fitted.fits[0]
-    values = {**best.values, "k2": 2 * fitted.estimates["k2"].ci_high}
-    points = [method.parameters.point(each) for each in (best.values, values)]
-    differences = np.diff(method.likelihood.losses(points)).ravel()
-    limit = stats.t.ppf(0.95, 5) * np.sqrt(6) * differences.std(ddof=1)
-
-    def kept(excess):
-        optima = [best, Fit("converged", best.loss + excess, values)]
-        intervals = fitted.assessment.findings.intervals
-        return any(rival_ends(method.problem, method.likelihood, optima, intervals))
-
-    assert limit > 10 and kept(0.98 * limit) and not kept(1.02 * limit)
+def test_a_rival_optimum_is_warned_of_and_spanned(usual, monkeypatch):
+    warnings, (low, high) = outcome(usual, monkeypatch, 300.0, method._RIVAL / 2)
+    assert "rival_optimum" in warnings and low < usual[1].values["k2"] < 300 < high
 
 
-def test_only_a_start_that_ended_elsewhere_makes_an_optimum_lone(dataset):
-    fitted = Fitted(dataset, steps="ignore")
-    best, k2 = fitted.fits[0], fitted.estimates["k2"]
+def test_a_start_that_ended_far_worse_leaves_the_optimum_lone(usual, monkeypatch):
+    warnings, (_, high) = outcome(usual, monkeypatch, 300.0, 500)
+    assert warnings == ["lone_optimum"] and high < 200
 
-    def warnings(value):
-        other = Fit("converged", best.loss + 500, {**best.values, "k2": value})
-        assessment = assess(fitted.search, [best, other], Seed(1), Effort(0, full=False))
-        return [concern.code for concern in assessment.concerns]
 
-    assert warnings(k2.ci_high) == [] and warnings(2 * k2.ci_high) == ["lone_optimum"]
+def test_a_start_that_ended_within_the_intervals_has_found_the_estimate(usual, monkeypatch):
+    assert outcome(usual, monkeypatch, 1.01 * usual[1].values["k2"], 500)[0] == []
+
+
+def test_the_better_of_two_distinct_starts_gives_the_estimate(monkeypatch):
+    monkeypatch.setattr(method, "_FEWEST_TRIES", 0)
+    search = searching(simulated(records=12, duration_s=3))
+    swapped = TRUTH | {"f0": 2.4, "k1": 4000, "km1": 45, "k2": 8, "km2": 2}
+    starts = [
+        Fit("converged", i, {**search.parameters.fixed, **v})
+        for i, v in enumerate((swapped, TRUTH))
+    ]
+    with quicker():
+        found = assess(search, starts, Seed(0), Effort(0, full=False))
+    assert found.findings.values["k2"] == pytest.approx(150, rel=0.2)
+    assert found.fits[1].values == found.findings.values
+
+
+def test_a_preparation_is_held_out_at_the_cost_that_its_parameters_have(usual):
+    """A fit lowers the distance of its own records by one for each parameter, and raises that of
+    new ones by as much. Here every record is a preparation, and each condition has half of them."""
+    _, match = usual
+    held = held_out(match)
+    blind = type(match)(**{n: getattr(match, n) for n in match.__dataclass_fields__})
+    blind.__dict__["linear"] = match.linear.moved(np.zeros(7))
+    blind.linear.__dict__["influence"] = 0 * match.linear.influence
+    losses = (np.sum((each.residuals @ held.whitening.T) ** 2) for each in (held, held_out(blind)))
+    assert 0.5 * 7 < next(losses) - next(losses) < 8 * 7
+
+
+def test_records_with_no_noise_at_all_are_fitted():
+    dataset = simulated([25], records=20, duration_s=2, noise_sd_pn=0.0, baseline_s=0.1)
+    fitted = Fitted({25.0: Records(list(dataset[25]))}, fixed={"km1": 15})
+    assert "poor_fit" not in fitted.warnings and fitted.estimates["noise_sd"].estimate < 0.03
+    fitted.assert_recovers({"f0": 3.0, "k2": 150}, widest=0.1)

@@ -1,14 +1,13 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from fit.studies import Fitted, searching, simulated
+from fit.studies import Fitted, quicker, searching, simulated
 from myofit import Instrument, Model, simulate
 from myofit.config.schemes import scheme_from
+from myofit.fit.assessment import assess
 from myofit.fit.findings import Fit
-from myofit.fit.inference.estimate import estimate
-from myofit.fit.inference.rivals import rival_ends
+from myofit.fit.likelihood import match
+from myofit.fit.problem import Effort
 from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
 from reference import Q10, RATES, WARM
@@ -32,9 +31,10 @@ def test_reference_case(reference):
     assert not reference.warnings
 
 
-def test_the_search_does_as_well_as_a_start_from_the_truth(reference):
-    yardstick = reference.search.polish(TRUTH)
-    assert [fit.loss for fit in reference.fits] == pytest.approx([yardstick.loss] * 2, abs=0.05)
+def test_the_best_start_is_the_estimate_and_the_truth_fits_no_better(reference):
+    findings, best = reference.assessment.findings, min(reference.fits, key=lambda fit: fit.loss)
+    assert {name: best.values[name] for name in TRUTH} == reference.values(TRUTH)
+    assert not findings.is_beaten_by(findings.values | TRUTH)
 
 
 def test_profiles_cross_their_threshold_on_both_sides(reference):
@@ -53,45 +53,42 @@ def test_the_curves_lie_on_the_data(reference):
 
 def test_a_wrong_q10_is_shown_to_move_the_rates(reference):
     """Only the rate at 15 °C is known from those records, so that at 25 °C follows its Q10."""
-    moved = reference.assessment.sensitivity["q10_k2"]
+    moved = reference.assessment.findings.sensitivity["q10_k2"]
     assert 0.05 < moved[Quantity("k2", 25)] < 0.2
 
 
-def test_the_steps_sharpen_the_motor_force():
-    datasets = [simulated(records=12, duration_s=3, seed=seed) for seed in range(5)]
-    errors = {}
-    for steps in ("use", "ignore"):
-        fits = [Fitted(dataset, steps=steps) for dataset in datasets]
-        errors[steps] = np.mean([np.log(fit.estimates["f0"].estimate / 3) ** 2 for fit in fits])
-        assert np.mean([fit.covered(TRUTH) for fit in fits]) > 0.8
-    assert errors["use"] < errors["ignore"] / 2
-
-
-@pytest.fixture(scope="module")
-def warm():
-    return simulated([25], records=150)
-
-
-def test_one_temperature_gives_km1_with_the_steps_alone(warm):
-    gaussian, fitted = Fitted(warm, starts=2, steps="ignore"), Fitted(warm)
+def test_one_temperature_gives_km1_with_the_steps_alone():
+    warm = simulated([25], records=150, duration_s=3)
+    gaussian, fitted = Fitted(warm, steps="ignore"), Fitted(warm)
     assert gaussian.estimates["k2"].resolved and not gaussian.estimates["km1"].resolved
     assert all(fitted.estimates[name].resolved for name in RATES)
     assert max(gaussian.errors(TRUTH).values()) < 3.5
     gaussian.assert_recovers({name: TRUTH[name] for name in ("f0", "k1", "k2", "km2")}, widest=0.3)
     fitted.assert_recovers(TRUTH, widest=0.08)
+    assert fitted.width("f0") < gaussian.width("f0") / 1.4
 
 
-def test_the_steps_lead_away_from_km1_at_its_bound(warm):
-    usual = Fitted(warm)
-    method, twin = usual.search, {"k1": 4.57, "km1": 0.05, "k2": 164, "km2": 10.2, "k3": 3.97}
-    at_bound = replace(
-        usual.selection, optimum=Fit("converged", 0.0, {**usual.fits[0].values, **twin})
-    )
-    found = estimate(method.problem, at_bound, usual.fits, True, Seed(0)).values["km1"]
-    assert found == pytest.approx(usual.estimates["km1"].estimate, rel=0.15)
+def test_the_match_finds_its_way_from_a_poor_start(monkeypatch):
+    monkeypatch.setattr("myofit.fit.likelihood.method._FEWEST_TRIES", 0)
+    method = searching(simulated(records=20, duration_s=3))
+    poor = {"f0": 2.0, "k1": 12, "km1": 0.05, "k2": 50, "km2": 3, "k3": 8, "noise_sd": 0.6}
+    start = Fit("converged", 0.0, {**method.parameters.fixed, **poor})
+    with quicker():
+        assessment = assess(method, [start], Seed(1), Effort(0, full=False))
+    found = {name: assessment.findings.values[name] for name in TRUTH}
+    assert found == pytest.approx(TRUTH, rel=0.4) and found["f0"] == pytest.approx(3, rel=0.04)
+    assert not assessment.concerns
 
 
-def test_a_wrong_force_law_falls_back_on_the_gaussian_estimate():
+def test_a_match_that_does_not_arrive_says_so(monkeypatch):
+    monkeypatch.setattr(match, "_is_settled", lambda *_: False)
+    monkeypatch.setattr(match, "_MOST_ROUGH_ROUNDS", 1)
+    monkeypatch.setattr(match, "_MOST_FINE_ROUNDS", 1)
+    fitted = Fitted(simulated([25], records=6, duration_s=1.5))
+    assert "no_match" in fitted.warnings and not fitted.estimates["f0"].resolved
+
+
+def test_a_wrong_force_law_falls_back_on_the_means_and_variances():
     states = {"D": "detached", "A1": {"either": [-0.577, 0.577]}, "A2": {"either": [0.29, 0.81]}}
     steps = {
         "k1": "D -> A1",
@@ -108,8 +105,7 @@ def test_a_wrong_force_law_falls_back_on_the_gaussian_estimate():
         for t in (15, 25)
     }
     fitted = Fitted(dataset)
-    assert set(fitted.warnings) == {"force_law"}
-    assert fitted.values(TRUTH) == pytest.approx({n: fitted.fits[0].values[n] for n in TRUTH}, 0.01)
+    assert set(fitted.warnings) == {"force_law"} and not fitted.estimates["k2"].resolved
     fitted.assert_recovers(TRUTH, widest=0.12)
 
 
@@ -127,10 +123,17 @@ def test_redrawn_forces_get_a_warning():
     assert "poor_fit" in Fitted(simulated(records=100, redraw_rate=20)).warnings
 
 
-def test_fast_records_are_reduced_without_bias():
-    fitted = Fitted(simulated(records=20, duration_s=3, rate_hz=4000))
-    assert fitted.search.likelihood.panels[0].sampling.block == 4
-    fitted.assert_recovers(TRUTH, widest=0.12)
+@pytest.mark.parametrize(
+    ("speed", "rate_hz", "block"), [(1, 4000, 4), (10, 20_000, 2), (0.1, 100, 1)]
+)
+def test_fast_and_slow_records_are_fitted_alike(speed, rate_hz, block):
+    truth = {name: speed * rate for name, rate in RATES.items()}
+    model = Model(3.0, 20, truth)
+    records = simulate(model, 30, 3 / speed, rate_hz, 1, noise_sd_pn=0.3)
+    fitted = Fitted({25.0: records}, fixed={"km1": truth.pop("km1")})
+    assert fitted.search.replicas.conditions[0].panels[0].sampling.block == block
+    fitted.assert_recovers(truth | {"f0": 3.0, "noise_sd": 0.3}, widest=0.12)
+    assert not fitted.warnings
 
 
 def test_free_motors_a_free_q10_and_each_temperatures_own_rates():
@@ -161,22 +164,6 @@ def test_doubt_about_the_motors_widens_the_intervals():
     assert rough.width("duty_ratio") > 1.3 * exact.width("duty_ratio")
 
 
-def test_another_optimum_that_fits_as_well_is_taken_into_the_intervals(reference):
-    method, best = reference.search, reference.fits[0]
-    intervals = reference.assessment.findings.intervals
-
-    def rivals(excess):
-        other = Fit("converged", best.loss + excess, {**best.values, "km1": 25.0})
-        return [
-            ends[Quantity("km1", 25)]
-            for ends in rival_ends(method.problem, method.likelihood, [best, other], intervals)
-        ]
-
-    low, high = rivals(1.0)
-    assert low < 25 < high
-    assert not rivals(1000.0)
-
-
 @pytest.mark.parametrize("method", ["likelihood", "histogram"])
 def test_one_record_a_temperature_resolves_nothing(method):
     fitted = Fitted(simulated(records=1), bootstrap=40, method=method)
@@ -184,7 +171,7 @@ def test_one_record_a_temperature_resolves_nothing(method):
     assert not any(estimate.resolved for estimate in fitted.estimates.values())
 
 
-def test_a_start_that_loses_a_state_tries_again(monkeypatch):
+def test_four_states_are_found_from_nothing():
     states = {"D": "detached", "A1": {"uniform": [-1, 1]}, "A2": {"uniform": [0.1, 1]}}
     steps = {"k1": "D -> A1", "km1": "A1 -> D", "k2": "A1 -> A2", "km2": "A2 -> A1"}
     four = {
@@ -193,9 +180,6 @@ def test_a_start_that_loses_a_state_tries_again(monkeypatch):
     }
     rates = RATES | {"k3": 20, "k4": 5}
     records = simulate(Model(3.0, 20, rates, scheme_from(four)), 40, 3, 1000, 1, noise_sd_pn=0.3)
-    method = searching({25.0: records}, schemes={"four": four}, scheme="four", q10=1)
-    lost = {"f0": 2.6, "k1": 8, "km1": 15, "k2": 130, "km2": 3, "k3": 3, "k4": 500}
-    monkeypatch.setattr(method, "_motors_guess", lambda *_: dict(lost))
-    best = method.polish(TRUTH | rates).loss
-    assert method.polish(TRUTH | lost).loss > best + 10
-    assert method.start(0, np.random.default_rng(0)).loss < best + 1
+    fitted = Fitted({25.0: records}, schemes={"four": four}, scheme="four", q10=1)
+    assert max(fitted.errors(TRUTH | rates).values()) < 3.5 and "poor_fit" not in fitted.warnings
+    assert fitted.width("f0") < 0.03 and fitted.width("k4") < 0.15

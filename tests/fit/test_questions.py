@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import myofit
-from fit.studies import Fitted, searching, simulated
+from fit.studies import Fitted, simulated
 from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.comparison import Candidate, verdicts
 from myofit.fit.contrasts import changes
@@ -81,17 +81,18 @@ def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
     assert (judged[1].score, judged[1].score_error) == pytest.approx((4, 20 / np.sqrt(19)))
 
 
-def test_the_held_out_loss_is_that_of_fits_to_the_other_records():
-    dataset = simulated(records=4, duration_s=3)
-    fitted = Fitted(dataset, steps="ignore")
-    likelihood, best = fitted.search.likelihood, fitted.fits[0]
-    left_out = 0.0
-    for number, (temperature_c, index) in enumerate((t, i) for t in dataset for i in range(4)):
-        rest = myofit.Records([r for i, r in enumerate(dataset[temperature_c]) if i != index])
-        values = searching(dataset | {temperature_c: rest}).polish(best.values).values
-        left_out += likelihood.losses([likelihood.parameters.point(values)])[number, 0]
-    optimism = fitted.assessment.findings.held_out.sum() - best.loss
-    assert 0.5 < optimism / (left_out - best.loss) < 1.2
+def test_without_scores_a_scheme_that_fails_is_not_chosen():
+    judged = verdicts([Candidate("misfit", 3, [], True), Candidate("right", 6, [], False)])
+    assert [v.verdict for v in judged] == ["rejected", "chosen"]
+
+
+def test_all_schemes_are_scored_by_the_weights_of_the_best():
+    residuals = np.random.default_rng(0).normal(size=(30, 2))
+    right = Candidate("right", 6, [], False, residuals, np.eye(2), distance=2.0)
+    lenient = Candidate("lenient", 3, [], False, residuals + 1, 0.01 * np.eye(2), distance=9.0)
+    judged = verdicts([right, lenient])
+    assert [v.verdict for v in judged] == ["chosen", "rejected"]
+    assert judged[1].score == pytest.approx(np.sum((residuals + 1) ** 2 - residuals**2))
 
 
 @pytest.mark.parametrize("true", ["two_state", "paper"])
@@ -122,7 +123,7 @@ def test_fixed_and_tied_rates():
 def test_twins_are_found_for_any_scheme():
     states = {"D": "detached", "A1": {"uniform": [-1, 1]}, "A2": {"uniform": [0.2, 1]}}
     schemes = {"mine": {"states": states, "rates": STEPS}}
-    dataset, options = simulated([25]), {"method": "histogram", "scheme": "mine"}
+    dataset, options = simulated([25], records=400), {"method": "histogram", "scheme": "mine"}
     resampled, fitted = (Fitted(dataset, bootstrap=n, schemes=schemes, **options) for n in (40, 0))
     assert not any(own.estimates[name].resolved for own in (resampled, fitted) for name in RATES)
     assert resampled.estimates["f0"].resolved

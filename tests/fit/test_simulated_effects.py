@@ -1,4 +1,4 @@
-"""Fits with the effects that only the simulator holds exactly."""
+"""Fits with a coupling, run-down, stiffening, varying rates, or records with no rise."""
 
 from dataclasses import replace
 
@@ -8,10 +8,7 @@ from scipy.signal import lfilter
 
 import myofit
 from fit.studies import Fitted, simulated
-from myofit.fit.inference import estimate
-from myofit.fit.inference.confounding import CouplingProfile, Section
-from myofit.fit.inference.gmm import Uncertainty
-from myofit.model.quantities import Quantity, kind
+from myofit.model.quantities import Quantity
 from myofit.model.rig import EFFECTS
 from myofit.simulation.recording import Preparation
 from reference import COLD, Q10, RATES, WARM, coupled_records
@@ -53,16 +50,15 @@ def test_an_unknown_coupling_is_found_and_limits_f0(coupled):
 
 
 @pytest.mark.slow
-def test_a_coupling_that_is_not_found_leaves_the_estimate_and_widens_its_interval_upwards():
+def test_a_coupling_that_is_not_found_is_fitted_all_the_same():
     dataset = simulated(records=12, duration_s=3)
-    none, auto = (Fitted(dataset, rig=NO_RIG | {"coupling": c}) for c in ("none", "auto"))
-    for name, value in auto.values(TRUTH).items():  # The two weigh their steps by other replicates.
-        assert abs(np.log(value / none.estimates[name].estimate)) < none.width(name) / 2
-    f0, held = auto.estimates["f0"], none.estimates["f0"]
-    assert f0.ci_low == pytest.approx(held.ci_low, rel=0.01)
-    assert f0.ci_high - f0.estimate > 2 * (held.ci_high - held.estimate)
+    settings = ("none", "auto", "fit")
+    none, auto, fit = (Fitted(dataset, rig=NO_RIG | {"coupling": c}) for c in settings)
+    assert auto.values(TRUTH) == fit.values(TRUTH) and "coupling" not in auto.estimates
+    assert auto.estimates["f0"].ci_high > 1.02 * none.estimates["f0"].ci_high
     [finding] = auto.assessment.findings.rig
-    assert finding.status == "not_found" and "cannot exclude one of up to 0.0" in finding.finding
+    assert finding.status == "not_found" and "allow one of up to 0.0" in finding.finding
+    assert fit.estimates["coupling"].ci_low == 0
 
 
 @pytest.mark.slow
@@ -79,23 +75,12 @@ def test_a_rough_coupling_is_carried_into_the_budget(coupled):
 
 
 @pytest.mark.slow
-def test_simulation_corrects_what_the_linear_form_leaves(monkeypatch):
-    few = myofit.Model(3.0, 6, RATES)  # For which the mean field is poorest.
+def test_a_few_strongly_coupled_motors_are_fitted_without_bias():
+    few = myofit.Model(3.0, 6, RATES)  # For which the closed form is poorest.
     dataset = {25.0: myofit.simulate(few, 300, 2, 500, 1, noise_sd_pn=0.1, rig={"coupling": 0.5})}
     options = {"motors": 6, "rig": NO_RIG | {"coupling": 0.5}, "fixed": {"km1": 15}}
     truth = {name: value for name, value in TRUTH.items() if name != "km1"}
     Fitted(dataset, **options).assert_recovers(truth, widest=0.1)
-    monkeypatch.setattr(estimate, "needs_simulation", lambda *_, **__: False)
-    assert max(Fitted(dataset, **options).errors(truth).values()) > 3.5
-
-
-@pytest.mark.slow
-def test_a_fit_that_never_matches_its_moments_says_so(monkeypatch):
-    monkeypatch.setattr(estimate, "is_matched", lambda _: False)
-    monkeypatch.setattr(estimate, "_MOST_ROUNDS", 1)
-    dataset = simulated([25], records=6, duration_s=1.5, rig={"coupling": 0.1})
-    fitted = Fitted(dataset, rig=NO_RIG | {"coupling": 0.1}, steps="ignore")
-    assert "no_match" in fitted.warnings and not fitted.estimates["f0"].resolved
 
 
 @pytest.mark.slow
@@ -109,37 +94,6 @@ def test_position_clamp_resolves_nothing():
 def test_the_histogram_method_warns_of_a_coupling(coupled):
     fitted = Fitted(coupled, method="histogram", rig={"coupling": 0.1})
     assert "coupling_ignored" in fitted.warnings and not fitted.estimates["f0"].resolved
-
-
-def profile(scores):
-    """f0 = 30·(c + 0.1), whose logarithm is linear in the coupling's coordinate."""
-    couplings = 0.1 * np.expm1(0.5 * np.arange(len(scores)))
-    return CouplingProfile(
-        [
-            Section(
-                kind("coupling").coordinate(c), {}, score, 0.1, np.zeros(1), {F0: 30 * (c + 0.1)}
-            )
-            for c, score in zip(couplings, scores, strict=True)
-        ]
-    )
-
-
-def test_the_interval_over_a_linear_profile_adds_the_variances():
-    linear = profile([4, 0, -4])  # A standard error of 0.125.
-    centre = 30 * (linear.estimate + 0.1)
-    assert centre == pytest.approx(3 * np.exp(0.5), rel=0.01)
-    spanned = linear.spanned(
-        {F0: (centre, centre)}, {F0: centre}, {F0: Uncertainty(0.1, 1e6)}, linear.estimate
-    )
-    reach = 1.96 * np.hypot(0.125, 0.1)
-    assert spanned[F0] == pytest.approx(centre * np.exp([-reach, reach]), rel=0.01)
-
-
-def test_a_profile_allows_for_the_bound_at_zero_and_may_be_open():
-    assert profile([-3, -5]).interval == pytest.approx(
-        (0, 0.1 * np.expm1((np.hypot(3, 1.96) - 3) / 4)), abs=1e-3
-    )
-    assert profile([1, 0, -1]).interval == (0, np.inf)
 
 
 @pytest.mark.slow

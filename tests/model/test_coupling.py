@@ -1,16 +1,13 @@
-"""The effects that only the simulator holds exactly, against routes that share no code with it."""
+"""The coupling, run-down and varying rates, against routes that share no code with ours."""
 
 import numpy as np
 import pytest
 
-from fit.studies import searching
 from myofit import Model, simulate
 from myofit.config.schemes import scheme_from
-from myofit.model.rig import EFFECTS
 from myofit.simulation.recording import Preparation
 from reference import RATES, WARM, coupled_records, same_mean, z_scores
 
-NO_RIG = {effect.size: "none" for effect in EFFECTS}
 FOUR_STATES = scheme_from(
     {
         "states": {
@@ -109,14 +106,3 @@ def test_a_preparation_has_rates_of_its_own():
         Preparation.draw("", 20, {"rates_sd": 0.2}, random, 5).rate_factors for _ in range(500)
     ]
     assert np.cov(np.log(drawn).T) == pytest.approx(0.04 * np.eye(5), abs=0.008)
-
-
-@pytest.mark.parametrize("coupling", [0.05, 0.3])
-def test_the_linear_form_is_near_the_simulator(coupling):
-    records = simulate(WARM, 300, 3, 1000, 1, rig={"coupling": coupling}, noise_sd_pn=0.1)
-    likelihood = searching({25.0: records}, rig=NO_RIG | {"coupling": coupling}).likelihood
-    point = likelihood.parameters.point({"f0": 3.0, "noise_sd": 0.1, **RATES})
-    result = next(likelihood.passes([point], keep=200_000))
-    times = [100, 300, 1000, 2900]
-    assert result.means_pn[times] == pytest.approx(records.force_pn[:, times].mean(0), rel=0.06)
-    assert np.mean(result.innovations_pn**2 / result.variances_pn2) == pytest.approx(1, abs=0.06)

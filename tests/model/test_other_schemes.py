@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 
-from myofit import Instrument, Model, simulate
+from myofit import Model, simulate
 from myofit.config.schemes import scheme_from
-from myofit.model.differences import HARMONICS, motor_transforms
-from myofit.model.state_space import Sampling, state_space
-from reference import lagged_products, plateau_autocovariance, stepped_records, z_scores
+from reference import lagged_products, stepped_records, z_scores
 
 SCHEME = {
     "states": {
@@ -59,19 +57,3 @@ def test_the_covariance(force):
     expected = MODEL.force_autocovariance(np.divide(LAGS, 1000))
     assert np.abs(z_scores(products, expected)).max() < 4
     assert np.abs(z_scores(np.diff(products), np.diff(expected))).max() < 4
-
-
-def test_the_steps(force):
-    recording = Instrument(), (), Sampling(1000)
-    [motor] = motor_transforms(MODEL, (0.1, 0.4), recording, (1,), np.array([0.5]))
-    waves = np.exp(0.5j * np.diff(force[:, 100:])[..., None] * HARMONICS).mean(axis=1)
-    assert np.abs(z_scores(waves.view(float), (motor**5).view(float))).max() < 4
-
-
-def test_the_state_space_has_that_covariance_but_for_what_never_decays():
-    space = state_space(MODEL, Sampling(1000), 0.0)
-    # A motor's kept force is a constant, which the Lyapunov equation cannot hold.
-    fading = type(space)(**vars(space) | {"transition": space.transition * (1 - 1e-9)})
-    found = plateau_autocovariance(fading, MODEL.occupancy, 12)
-    expected = MODEL.force_autocovariance(np.arange(12) / 1000)
-    assert np.diff(found) == pytest.approx(np.diff(expected), rel=1e-4)

@@ -1,16 +1,14 @@
-"""The simulator's rig and the law of the force's steps, against the tests' own simulators."""
+"""The simulator's rig, against the tests' own simulator and closed forms."""
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from myofit import Instrument, Model, Scheme, State, Transition, simulate
-from myofit.model.compiled import compiled
-from myofit.model.differences import HARMONICS, motor_transforms, noise_variances
 from myofit.model.forces import ForceLaw
-from myofit.model.rig import lag_poles
-from myofit.model.state_space import Sampling, noise_space
-from myofit.simulation import draws
+from myofit.simulation.draws import normals, record_keys
+from myofit.simulation.noise import Noise
+from myofit.simulation.sampling import Sampling
 from reference import RATES, RIG, WARM, lagged_products, rig_records, same_mean, z_scores
 
 WINDOWS, FREQUENCIES = (1, 4), np.array([0.4, 0.2])
@@ -26,7 +24,7 @@ def waves(force):
     each = [
         np.exp(1j * h * u * steps(force, w)).mean(axis=1)
         for w, u in zip(WINDOWS, FREQUENCIES, strict=True)
-        for h in HARMONICS
+        for h in (1, 2, 4)
     ]
     return np.ascontiguousarray(np.transpose(each)).view(float)
 
@@ -66,68 +64,65 @@ def test_motors_attached_at_the_onset_and_a_varying_calibration():
 def test_the_steps_of_a_telegraph_have_their_closed_form():
     states = State("D"), State("A", law=ForceLaw("constant", (1.0,)))
     scheme = Scheme(states, (Transition("k1", "D", "A"), Transition("km1", "A", "D")))
-    model = Model(2.0, 1, {"k1": 300, "km1": 100}, scheme)
-    recording = Instrument(), (), Sampling(1000)
-    [found] = motor_transforms(model, (1, 2), recording, (1,), np.array([0.4]))
-    changed = 2 * 0.75 * 0.25 * (1 - np.exp(-0.4))
-    assert found == pytest.approx(1 - changed + changed * np.cos(0.8 * np.array(HARMONICS)))
+    force = simulate(Model(2.0, 1, {"k1": 300, "km1": 100}, scheme), 200, 1, 1000, 1).force_pn
+    changed = (np.diff(force[:, 50:]) != 0).mean(axis=1, keepdims=True)
+    assert abs(z_scores(changed, 2 * 0.75 * 0.25 * (1 - np.exp(-0.4)))) < 4
+
+
+KEYS = record_keys(np.random.default_rng(0), 400)
 
 
 @pytest.mark.parametrize(
-    ("instrument", "rig", "block"),
+    ("instrument", "block"),
     [
-        (Instrument(), {}, 1),
-        (Instrument(), {"lag_hz": 2000, "hum": 0.5, "hum_hz": 60}, 1),
-        (Instrument("bessel", 4, 300, "before"), {"lag_hz": 80, "bead_sd": 1, "bead_hz": 90}, 1),
-        (Instrument("average"), {"drift": 5}, 3),
-        (Instrument(), {"lag_hz": 300}, 20),
+        (Instrument(), 1),
+        (Instrument(), 5),
+        (Instrument("average"), 1),
+        (Instrument("bessel", 4, 200), 1),
+        (Instrument("bessel", 2, 150, "before"), 3),
     ],
 )
-def test_the_law_of_the_steps_is_the_simulators(instrument, rig, block):
-    options = {"noise_sd_pn": 0.3, "instrument": instrument, "rig": rig}
-    force = simulate(WARM, 200, 3, 1000 * block, 2, **options).force_pn
-    force = force.reshape(200, -1, block).mean(axis=2)[:, 1000:]
-    sampling = Sampling(1000 * block, block=block)
-    recording = instrument, lag_poles(rig), sampling
-    motor = motor_transforms(WARM, (1, 3), recording, WINDOWS, FREQUENCIES)
-    noise = noise_variances(noise_space(sampling, 0.3, instrument, rig), WINDOWS)
-    expected = motor**20 * np.exp(-np.outer(noise * FREQUENCIES**2, np.square(HARMONICS)) / 2)
-    assert np.abs(z_scores(waves(force), expected.ravel().view(float))).max() < 4
-
-
-@pytest.mark.parametrize("lag_hz", [1000, 10_000])
-def test_a_fast_lag_does_to_blocks_what_it_does_to_windows_of_their_length(lag_hz):
-    def effect(block):
-        lagging, plain = (
-            motor_transforms(
-                WARM,
-                (2, 5),
-                (Instrument(), lag_poles(rig), Sampling(1000, block=block)),
-                (4 // block,),
-                np.array([0.3]),
-            )
-            for rig in ({"lag_hz": lag_hz}, {})
+def test_the_noises_pass_the_filter_and_the_blocks_as_on_a_fine_grid(instrument, block):
+    random, fine = np.random.default_rng(0), 20
+    times_s, keep = np.arange(600 * fine) / (1000 * fine), np.exp(-2 * np.pi * 90 / (1000 * fine))
+    kicks = random.normal(0, np.sqrt(1 - keep**2), (300, len(times_s)))
+    theirs = signal.lfilter([1], [1, -keep], kicks)
+    theirs += 0.8 * np.sin(2 * np.pi * (60 * times_s + random.random((300, 1))))
+    white = random.normal(0, 1, theirs.shape)
+    if instrument.analogue:
+        design = signal.bessel(
+            instrument.order, instrument.cutoff_hz, norm="mag", fs=1000 * fine, output="sos"
         )
-        return lagging - plain
+        theirs = signal.sosfilt(design, theirs)
+        white = signal.sosfilt(design, white) if instrument.noise == "before" else white
+    elif instrument.filter == "average":
+        theirs = signal.lfilter(np.ones(fine) / fine, 1, theirs)
+    theirs = (theirs + 0.7 * white / white.std())[:, 150 * fine :: fine]
+    theirs = theirs.reshape(300, -1, block).mean(axis=2)
 
-    assert effect(block=4) == pytest.approx(effect(block=1), rel=0.01)
+    rig = {"bead_sd": 1.0, "bead_hz": 90, "hum": 0.8, "hum_hz": 60}
+    noise = Noise(KEYS, Sampling(1000, theirs.shape[1], block=block))
+
+    def differs(size):
+        ours = noise.total(0.7, rig | {"bead_sd": size}, instrument)
+        changes = (
+            [np.mean((f[:, n:] - f[:, :-n]) ** 2, axis=1) for n in (1, 2, 16)]
+            for f in (ours, theirs)
+        )
+        return same_mean(*map(np.transpose, changes))
+
+    assert differs(1.0) < 4 < differs(1.3)
 
 
-@compiled
-def drawn(seed, count):
-    stream = seed[0], seed[1], seed[2], seed[3]
-    words, waits = np.empty(count, np.uint64), np.empty(count)
-    for i in range(count):
-        words[i], stream = draws.bits(stream)
-    for i in range(count):
-        waits[i], stream = draws.exponential(stream)
-    return words, waits
+def test_a_zero_that_was_measured_earlier_has_drifted_since():
+    drift = Noise(KEYS, Sampling(100, 101), zero_ages_s=3.0).total(0, {"drift": 2}, Instrument())
+    assert np.abs(z_scores(drift[:, [0, 100]] ** 2, [4 * 3, 4 * 4])).max() < 4
 
 
-def test_the_random_numbers_are_numpys_stream_and_exponential():
-    generator = np.random.SFC64(5)
-    words, waits = drawn(generator.state["state"]["state"], 2_000_000)
-    assert np.array_equal(words, generator.random_raw(len(words)))
-    edges = np.append(np.linspace(0, 10, 501), np.inf)
-    expected = -len(waits) * np.diff(np.exp(-edges))
-    assert stats.chisquare(np.histogram(waits, edges)[0], expected).pvalue > 0.001
+def test_the_normal_numbers_are_normal_into_their_tails_and_independent():
+    draws = normals(KEYS, 0, 10_000)
+    edges = np.r_[-np.inf, -4.5, np.linspace(-4, 4, 81), 4.5, np.inf]
+    expected = draws.size * np.diff(stats.norm.cdf(edges))
+    assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 0.001
+    for other in (np.roll(draws, 1, axis=1), np.roll(draws, 1, axis=0), normals(KEYS, 1, 10_000)):
+        assert abs(np.mean(draws * other)) < 4 / np.sqrt(draws.size)

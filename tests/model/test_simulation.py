@@ -3,8 +3,10 @@ import pytest
 from scipy import signal
 
 from myofit import Instrument, Model, simulate
-from myofit.model.state_space import Sampling, state_space
-from reference import RATES, WARM, covariance, lagged_products, plateau_autocovariance, z_scores
+from myofit.simulation.draws import record_keys
+from myofit.simulation.recorder import Preparations, Recorder
+from myofit.simulation.sampling import Sampling
+from reference import RATES, WARM, covariance, lagged_products, z_scores
 
 BESSEL = Instrument("bessel", 4, 100)
 
@@ -82,24 +84,46 @@ def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design
     angular = 2 * np.pi * np.fft.rfftfreq(2 * size, step_s)
     gain = np.abs(signal.freqs(*design(2 * np.pi * 100), angular)[1]) ** 2
     expected = np.fft.irfft(spectrum * gain)[:500:50]
-    space = state_space(WARM, Sampling(1000), 0.0, instrument)
-    assert plateau_autocovariance(space, WARM.occupancy, 10) == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("instrument", "block"),
-    [
-        (BESSEL, 1),
-        (Instrument("butterworth", 3, 200, noise="before"), 1),
-        (Instrument("average"), 1),
-        (Instrument(), 4),
-        (Instrument("bessel", 2, 150, noise="before"), 3),
-    ],
-)
-def test_simulator_and_likelihood_agree_on_the_instrument(instrument, block):
-    force = simulate(WARM, 400, 3, 1000, 5, noise_sd_pn=1.0, instrument=instrument).force_pn
-    force = force.reshape(400, -1, block).mean(axis=2)[:, 1200 // block :]
-    space = state_space(WARM, Sampling(1000, block=block), 1.0, instrument)
-    expected = plateau_autocovariance(space, WARM.occupancy, 6)
-    products = lagged_products(force, WARM.plateau_force, range(6))
+    force = simulate(WARM, 400, 3, 1000, 5, instrument=instrument).force_pn[:, 1200:]
+    products = lagged_products(force, WARM.plateau_force, range(10))
     assert np.abs(z_scores(np.diff(products), np.diff(expected))).max() < 4
+
+
+def recorded(sampling, instrument, rig, model=WARM, usual=WARM, records=3):
+    keys = record_keys(np.random.default_rng(0), records)
+    own = Preparations.of(np.full(records, 20), {}, np.zeros((records, 7)))
+    return Recorder(keys, sampling, usual, rig).record(model, 0.0, rig, instrument, own)
+
+
+@pytest.mark.parametrize("instrument", [Instrument(), BESSEL, Instrument("average")])
+@pytest.mark.parametrize("rig", [{}, {"lag_hz": 80, "lag2_hz": 80, "coupling": 0.1}])
+def test_a_block_is_the_mean_of_its_samples(instrument, rig):
+    every = recorded(Sampling(5000, 2000), instrument, rig)
+    blocks = recorded(Sampling(5000, 400, block=5), instrument, rig)
+    assert blocks == pytest.approx(every.reshape(3, 400, 5).mean(axis=2), abs=0.02)
+
+
+def test_an_average_is_that_of_a_finer_record():
+    fine = recorded(Sampling(200_000, 40_001), Instrument(), {})[:, 1:]
+    averaged = recorded(Sampling(1000, 201), Instrument("average"), {})[:, 1:]
+    assert averaged == pytest.approx(fine.reshape(3, 200, 200).mean(axis=2), abs=0.03)
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_a_small_change_of_a_rate_changes_little_of_a_record(name):
+    nudged = Model(3.0, 20, RATES | {name: 1.001 * RATES[name]})
+    before, after = (simulate(model, 20, 5, 1000, 1).force_pn for model in (WARM, nudged))
+    assert 0 < np.mean((before - after) ** 2) < 0.01 * before[:, 1000:].var()
+
+
+@pytest.mark.parametrize("rig", [{"hum": 1e-4, "hum_hz": 50}, {"motors_sd": 1e-4}, {"drift": 1e-4}])
+def test_switching_an_effect_on_moves_no_other_draw(rig):
+    plain, with_it = (simulate(WARM, 3, 1, 500, 1, noise_sd_pn=0.3, rig=r) for r in ({}, rig))
+    assert with_it.force_pn == pytest.approx(plain.force_pn, abs=0.01)
+
+
+@pytest.mark.parametrize("factor", [0.03, 30])
+def test_clocks_that_were_laid_out_for_other_rates_are_as_exact(factor):
+    usual = Model(3.0, 20, {name: factor * rate for name, rate in RATES.items()})
+    force = recorded(Sampling(100, 40), Instrument(), {}, usual=usual, records=600)[:, [1, 3, 39]]
+    assert np.abs(z_scores(force, WARM.mean_force([0.01, 0.03, 0.39]))).max() < 4

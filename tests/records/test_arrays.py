@@ -23,7 +23,9 @@ def test_arrays_are_prepared_as_a_file_is(tmp_path, onset_s):
     ours = Records.from_arrays(raw, 1000, onset_s=onset_s)
     for one, other in zip(ours, read_records(tmp_path / "s.csv")[25], strict=True):
         np.testing.assert_equal(vars(one) | {"name": ""}, vars(other) | {"name": ""})
-    assert np.isnan(ours[1].force_pn).sum() == 5 and not np.isnan(raw).any()
+    masked_s = ours[1].times_s[np.isnan(ours[1].force_pn)]
+    assert 3 <= len(masked_s) < 10 and masked_s == pytest.approx(1, abs=0.1)
+    assert not np.isnan(raw).any()
 
 
 def test_each_record_may_have_its_own_values():

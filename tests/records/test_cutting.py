@@ -51,7 +51,11 @@ def codes(records):
 )
 def test_the_rises_of_a_trace_share_its_zero_and_its_preparation(read, columns, rows):
     records, done = read(columns, *rows)
-    assert plateaus(records) == pytest.approx(PLATEAUS_PN, abs=0.15)
+    late = np.round(1000 * ([row.onset_s for row in done] - TRACE.onsets_s)).astype(int)
+    true_pn = [
+        rise[1000 + n : 2900 + n].mean() for rise, n in zip(TRACE.motors_pn, late, strict=True)
+    ]
+    assert plateaus(records) == pytest.approx(true_pn, abs=0.15)
     assert [row.zero_pn for row in done] == pytest.approx([ZERO_PN] * 3, abs=0.05)
     assert [row.baseline_from for row in done] == ["before", "shared", "shared"]
     assert [len(record.baseline_pn) > 0 for record in records] == [True, False, False]
@@ -123,6 +127,7 @@ def test_baseline_s_overrules(read):
     assert [r.zero_age_s for r in records] == pytest.approx(TRACE.onsets_s - 0.2)
     records, _ = read("trigger_column,baseline_s", "length,0..0.5")
     assert [len(record.baseline_pn) for record in records] == [500, 0, 0]
+    assert not any(len(record.rest_pn) for record in records)  # That rest counts once.
     _, done = read("trigger_column,baseline_s", "length,none")
     assert {(row.zero_pn, row.baseline_from) for row in done} == {(0, "none")}
 
@@ -130,6 +135,7 @@ def test_baseline_s_overrules(read):
 def test_a_plateau_ends_at_its_rupture_and_takes_its_zero_from_after_it(read):
     [record], [done] = read("onset_s", "plateau", first=8500)
     assert record.plateau and not len(record.baseline_pn)
+    assert record.rest_pn.std() == pytest.approx(0.3, rel=0.2) and abs(record.rest_pn.mean()) < 1e-6
     assert (done.onset_s, done.onset_from) == (8.5, "plateau")
     assert done.zero_pn == pytest.approx(ZERO_PN, abs=0.05)
     assert 0 <= TRACE.ends_s[-1] - done.end_s < 0.04

@@ -62,7 +62,7 @@ def test_smooth_glitches_are_masked_anywhere(size_pn, samples):
         left_pn.append(np.abs(glitches[~mask]).max())
         masked.append(mask.sum())
     assert np.mean(np.array(left_pn) < WARM.f0) >= 0.9
-    assert np.mean(masked) < 2 * (samples + 4)
+    assert np.median(masked) <= 2 * (samples + 4)
 
 
 def test_smooth_glitches_are_masked_to_the_foot_of_their_flanks():

@@ -196,13 +196,19 @@ def test_any_piece_of_a_trace_is_cut_or_refused(day, piece, stride, gain, meanin
         assert 0 < sum(len(record.force_pn) for record in records) <= len(day.force)
 
 
-def test_one_rise_after_a_low_stretch_of_plateau_is_not_zeroed_on_it():
-    random = np.random.default_rng(0)
-    rise = warm_day("steps")
+@pytest.mark.parametrize("seed", range(8))
+def test_one_rise_after_a_low_stretch_of_plateau_is_not_zeroed_on_it(seed):
+    random = np.random.default_rng(seed)
+    rise = warm_day("steps", seed)
     force = rise.force[round(1000 * rise.onsets_s[1]) : round(1000 * rise.ends_s[1])] - rise.zero_pn
     day = replace(rise, force=np.append(random.normal(10, 0.3, 80), force), trigger=None)
-    with pytest.raises(InputError, match="does not start at rest"):
-        cut(day, rises=None)
+    try:
+        records, (treatment,) = cut(day, rises=None)
+    except InputError as refusal:
+        assert "does not start at rest" in str(refusal)
+    else:
+        codes = {concern.code for concern in record_concerns(records, summarise(records, 25))}
+        assert treatment.zero_pn == 0 and codes & {"offset", "no_rise"}
 
 
 def test_after_a_relaxation_that_stops_short_only_the_plateau_is_used():

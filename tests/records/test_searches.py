@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import binom, poisson
 
 from myofit import simulate
 from myofit.readers.trace import Trace
@@ -49,11 +50,11 @@ def test_a_pulse_has_two_edges_and_a_slow_movement_none():
 
 @pytest.mark.parametrize("rig", [{}, RIG])
 def test_releases_are_found_in_the_force(rig):
-    trace = simulate_trace(WARM, [3] * 41, 1000, seed=5, release_s=0.006, rig=rig)
+    trace = simulate_trace(WARM, [3] * 201, 1000, seed=5, release_s=0.006, rig=rig)
     ends_s = np.array([fall.end for fall in Course(trace.force_pn, 1000).falls]) / 1000
     matches = np.abs(ends_s[:, None] - trace.onsets_s[1:]) < 0.025
-    assert matches.any(axis=0).sum() >= 36
-    assert (~matches.any(axis=1)).sum() <= 1
+    assert matches.any(axis=0).sum() >= binom.ppf(0.001, 200, 0.9)
+    assert (~matches.any(axis=1)).sum() <= poisson.isf(0.001, 200 / 40)
 
 
 @QUICK
@@ -70,13 +71,13 @@ def test_any_short_trace_can_be_searched(force, rate_hz):
 
 @pytest.mark.parametrize(("rate_hz", "rig", "size_pn"), [(1000, RIG, 8), (5000, {}, 14)])
 def test_glitches_are_masked_and_the_motors_steps_are_not(rate_hz, rig, size_pn):
-    forces = simulate(WARM, 40, 5, rate_hz, seed=6, noise_sd_pn=0.3, rig=rig).force_pn
+    forces = simulate(WARM, 100, 5, rate_hz, seed=6, noise_sd_pn=0.3, rig=rig).force_pn
     assert np.mean([find_glitches(force, rate_hz) for force in forces]) < 1e-4
     glitches = np.zeros(forces.shape[1])
     for at_s, sign in (1, 1), (3, -1):
         glitches[at_s * rate_hz :][: 3 * rate_hz // 1000] = sign * size_pn
     masks = np.array([find_glitches(force + glitches, rate_hz) for force in forces])
-    assert masks[:, glitches != 0].mean() > 0.97
+    assert masks[:, glitches != 0].mean() >= binom.ppf(0.001, 200, 0.97) / 200
     assert masks.mean() < 2.2 * np.mean(glitches != 0)
 
 

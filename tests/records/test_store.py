@@ -33,6 +33,12 @@ def test_records_come_back_whole(tmp_path):
     assert_same(dataset[-1.5], RECORDS[1:])
 
 
+def test_a_rest_from_elsewhere_comes_back(tmp_path):
+    records = [replace(RECORDS[0], rest_pn=np.array([0.25, -0.25])), RECORDS[1]]
+    save_records(tmp_path / "a.h5", [(0, {25: Records(records)})])
+    assert_same(load_records(tmp_path / "a.h5")[25], records)
+
+
 def test_summaries_come_back_whole(tmp_path):
     summary = summarise(Records(RECORDS), 25)
     save_summaries(tmp_path / "s.h5", [(0, [summary])])
@@ -74,8 +80,8 @@ def test_concentrations_split_a_temperature_and_are_stored(tmp_path):
 def test_a_later_format_asks_for_an_upgrade(tmp_path):
     save_records(tmp_path / "a.h5", [(0, {25: Records(RECORDS)})])
     with h5py.File(tmp_path / "a.h5", "r+") as file:
-        file.attrs["format_version"] = 4
-    with pytest.raises(InputError, match=r"a\.h5 has format version 4.*Upgrade"):
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match=r"a\.h5 has format version 99.*Upgrade"):
         load_records(tmp_path / "a.h5")
     (tmp_path / "b.json").write_text(json.dumps({"format_version": 2}))
     with pytest.raises(InputError, match="Upgrade"):

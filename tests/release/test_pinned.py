@@ -20,17 +20,15 @@ PINNED = json.loads(Path(__file__).with_name("pinned.json").read_bytes())
 FORMAT_1 = Path(__file__).parents[1] / "records" / "format_1"
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_the_optimum_and_the_intervals(name):
-    """The likelihood's intervals now come from a bootstrap, and not from the records' scatter.
-
-    So they agree only as well as that scatter knew them. Its estimates from 100 records were
-    corrected by the histogram's shape, which the steps have replaced. The bootstrap's random twins
-    are found numerically, which moves its ends a little.
-    """
+def refitted(name, **changes):
     temperatures_c, records, study = STUDIES[name]
-    pinned, seed = PINNED[name], Seed(1).child(name, 0)
-    fitted = Fitted(dataset(temperatures_c, records), seed=seed, steps="ignore", **study)
+    return Fitted(dataset(temperatures_c, records), seed=Seed(1).child(name, 0), **study | changes)
+
+
+@pytest.mark.parametrize("name", [name for name in STUDIES if "histogram" in name])
+def test_the_histogram_method_gives_the_same_optimum_and_intervals(name):
+    """The bootstrap's random twins are found numerically, which moves its ends a little."""
+    pinned, fitted = PINNED[name], refitted(name)
     best = min(fitted.fits, key=lambda fit: fit.loss)
     assert best.loss == pytest.approx(pinned["loss"], rel=1e-7)
     if name != "histogram_one_temperature":  # Whose optimum is any of the twins.
@@ -40,11 +38,20 @@ def test_the_optimum_and_the_intervals(name):
         own = fitted.estimates[parameter]
         borderline = 2.8 * low < high < 3.2 * low
         assert own.resolved == resolved or borderline, parameter
-        if resolved and records < 100:
-            assert own.estimate == pytest.approx(estimate, rel=2e-3), parameter
         if resolved:
-            slack = (high - low) * (0.1 if "histogram" in name else 0.4)
-            assert own.ci_high - own.ci_low == pytest.approx(high - low, abs=slack), parameter
+            assert own.estimate == pytest.approx(estimate, rel=2e-3), parameter
+            assert own.ci_high - own.ci_low == pytest.approx(high - low, rel=0.1), parameter
+
+
+@pytest.mark.parametrize("name", [name for name in STUDIES if "likelihood" in name])
+def test_the_likelihood_moves_an_estimate_only_within_its_error_and_is_no_less_precise(name):
+    """Two estimates of the same records differ by less than 3.5 errors of the less precise."""
+    fitted = refitted(name, starts=1)
+    for parameter, (estimate, low, high, resolved) in PINNED[name]["estimates"].items():
+        own = fitted.estimates[parameter]
+        if resolved:
+            assert own.resolved and abs(own.estimate - estimate) < 0.9 * (high - low), parameter
+            assert own.ci_high - own.ci_low < 1.5 * (high - low), parameter
 
 
 @pytest.mark.parametrize(

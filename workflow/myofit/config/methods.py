@@ -22,7 +22,7 @@ class MethodTraits:
     fits_laws, compares_schemes
         Whether it takes `follows`, and more than one scheme.
     loss_is_statistical
-        Whether a difference in loss measures evidence, as one in log-likelihood does.
+        Whether a difference in loss measures evidence, as one in χ² does.
     """
 
     needs_records: bool = False

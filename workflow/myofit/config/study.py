@@ -103,6 +103,8 @@ class Study:
         schemes = {name: self.schemes[name] for name in self.settings["scheme"]}
         keys = schema("config")["properties"]["studies"]["items"]["properties"]
         given = {k: x for k, x in self.settings.items() if keys.get(k, {}).get("stage") == "fit"}
+        if len(schemes) > 1:  # A job is given its own scheme alone, and must still score it.
+            given |= {"compared": True}
         return given | {"schemes": schemes, "concentrations": list(map(dict, self.concentrations))}
 
     @property

@@ -1,24 +1,20 @@
 """Judge one data set's starts: the estimates, which of them are resolved, and the warnings."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean
 
-from myofit.config.methods import TRAITS
-from myofit.fit import workers
 from myofit.fit.findings import EqualFits, Findings, Fit
 from myofit.fit.problem import Effort, Method
-from myofit.fit.starts import method_for
-from myofit.model.parameters import Given, Values
-from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, plain, words
-from myofit.model.rig import COUPLING, RIG_KINDS
+from myofit.model.parameters import Values
+from myofit.model.quantities import Quantity, is_instrumental, plain, words
+from myofit.model.rig import COUPLING
 from myofit.records.concerns import Concern, Doubt
 from myofit.records.screening import record_concerns
 from myofit.support.seeds import Seed
 
 WIDEST_RESOLVED = 3.0  # An interval's upper end over its lower.
-Q10_ERROR = 0.2  # The error in a given Q10 whose effect is reported.
 _NEAR_BOUND = 1.01
 
 
@@ -64,15 +60,14 @@ class Assessment:
         The warnings about the records, the fit and the search.
     findings
         What the method found, from which the estimates were made.
-    sensitivity
-        For each Q10 that is given as exact, each estimate's relative change if that Q10 were higher
-        by Q10_ERROR.
+    fits
+        Where each start ended, in the order in which they were given.
     """
 
     estimates: list[Estimate]
     concerns: list[Concern]
     findings: Findings
-    sensitivity: Mapping[str, Mapping[Quantity, float]] = field(default_factory=dict)
+    fits: Sequence[Fit] = ()
 
     @property
     def doubt(self) -> Doubt:
@@ -82,20 +77,6 @@ class Assessment:
 
 def _doubt(concerns: Sequence[Concern]) -> Doubt:
     return max((concern.doubt for concern in concerns), default=Doubt.NOTHING)
-
-
-def _confirms(method: Method, best: Fit, other: Fit, findings: Findings) -> bool:
-    """Whether another start found the same optimum, as far as the records can tell the motors."""
-    if other.loss <= method.tie_limit(best.loss):
-        return True
-    here, there = (method.problem.quantities(method.parameters, f.values) for f in (best, other))
-    widths = {q: high - low for q, (low, high) in findings.intervals.items() if q in here}
-    # Starts differ in a noise that is hardly there, or stop at different points of a flat valley.
-    return TRAITS[method.name].loss_is_statistical and all(
-        abs(there[q] - here[q]) < width
-        for q, width in widths.items()
-        if not is_instrumental(q.parameter)
-    )
 
 
 def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) -> Iterator[Concern]:
@@ -112,7 +93,7 @@ def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) ->
         )
     if best.status != "converged":
         yield Concern("not_converged", "The best start stopped before it had converged.")
-    if len(fits) > 1 and not any(_confirms(method, best, fit, findings) for fit in fits[1:]):
+    if len(fits) > 1 and fits[1].loss > method.tie_limit(best.loss):
         yield Concern(
             "lone_optimum",
             "Only one of the searches reached the best fit, so a better one may exist. Add more "
@@ -137,30 +118,6 @@ def _resolved(quantity: Quantity, findings: Findings) -> bool | None:
         return None
     low, high = findings.intervals[quantity]
     return bool(low < high <= WIDEST_RESOLVED * low)
-
-
-def _sensitivity(method: Method, best: Fit) -> dict[str, dict[Quantity, float]]:
-    """Raise each exact Q10 in turn, fit again from the best start, and compare."""
-    problem, settings = method.problem, method.problem.settings
-    if problem.temperatures_c == [settings.reference_temperature_c]:
-        return {}
-    usual = problem.quantities(method.parameters, best.values)
-    exact = {
-        name: given.value
-        for name, given in settings.numbers.items()
-        if name.startswith(Q10_PREFIX) and isinstance(given, Given) and not given.sd
-    }
-
-    # The rig hardly depends on a Q10, and a free coupling would wander along its ridge with f0.
-    rig = {name: Given(best.values[name]) for name in RIG_KINDS if name in best.values}
-
-    def changes(name: str) -> dict[Quantity, float]:
-        numbers = {**settings.numbers, **rig, name: Given(exact[name] * (1 + Q10_ERROR))}
-        other = method_for(replace(problem, settings=replace(settings, numbers=numbers)))
-        moved = problem.quantities(other.parameters, other.polish(best.values).values)
-        return {q: x / usual[q] - 1 for q, x in moved.items() if 0 < usual[q] < math.inf}
-
-    return dict(zip(exact, workers.each(changes, list(exact)), strict=True))
 
 
 def _is_modelled(concern: Concern, values: Values) -> bool:
@@ -192,7 +149,7 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     fits
         Every start, failed or not, in any order.
     seed
-        Of the bootstrap.
+        Of the bootstrap or the simulations.
     effort
         How much to compute.
 
@@ -205,9 +162,12 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     if not finished:
         message = f"Every start failed, so there is no estimate. The first said: {fits[0].message}"
         concerns = [*_record_concerns(method, {}), Concern("no_fit", message, Doubt.EVERYTHING)]
-        return Assessment([], concerns, Findings(method.parameters, {}))
+        return Assessment([], concerns, Findings(method.parameters, {}), fits)
 
     findings = method.examine(finished, seed.child("bootstrap"), effort)
+    ends = dict(zip(map(id, finished), findings.fits, strict=False))
+    fits = [ends.get(id(fit), fit) for fit in fits]
+    finished = sorted(findings.fits or finished, key=lambda fit: fit.loss)
     concerns = [
         *_record_concerns(method, findings.values),
         *findings.concerns,
@@ -233,6 +193,6 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
         degrees = findings.degrees.get(quantity, math.inf)
         equal = findings.equal_fits.get(quantity)
         estimates.append(Estimate(quantity, value, low, high, resolved, beside, degrees, equal))
-    worth_showing = effort.full and _doubt(concerns) < Doubt.EVERYTHING
-    sensitivity = _sensitivity(method, finished[0]) if worth_showing else {}
-    return Assessment(estimates, concerns, findings, sensitivity)
+    if _doubt(concerns) == Doubt.EVERYTHING:
+        findings = replace(findings, sensitivity={})
+    return Assessment(estimates, concerns, findings, fits)

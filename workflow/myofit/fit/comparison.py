@@ -1,12 +1,12 @@
-"""Which of several schemes the records allow (docs/theory.md, equation 24).
+"""Which of several schemes the records allow.
 
-The loss is a quasi-likelihood, so neither AIC nor a χ² test applies. Each scheme is scored by the
-loss that every preparation would have if it were held out. The scatter of the preparations'
-differences gives the error of the comparison.
+Each scheme is scored by the distance that every preparation would have if it were held out, with
+the same statistics and weights for all. The scatter of the preparations' differences gives the
+error of the comparison.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
@@ -29,15 +29,20 @@ class Candidate:
     parameters
         How many parameters of the motors were fitted. The rig's do not count.
     held_out
-        Each preparation's held-out loss. It is empty if there is no fit.
+        Each preparation's held-out distance. It is empty until the weights are chosen.
     fails
         Whether the fit failed, or did not pass a check.
+    residuals, whitening, distance
+        Those of the fit's `HeldOut`. They are empty if there is no fit, or nothing to compare.
     """
 
     scheme: str
     parameters: int
     held_out: Sequence[float]
     fails: bool
+    residuals: Sequence[Sequence[float]] = ()
+    whitening: Sequence[Sequence[float]] = ()
+    distance: float = 0.0
 
     @classmethod
     def of(cls, scheme: str, assessment: Assessment) -> "Candidate":
@@ -46,8 +51,9 @@ class Candidate:
         return cls(
             scheme,
             sum(not is_instrumental(name) for name in findings.parameters.names),
-            [] if findings.held_out is None else findings.held_out.tolist(),
+            [],
             any(concern.code in _FAILURES for concern in assessment.concerns),
+            *(np.asarray(part).tolist() for part in findings.held_out or ()),
         )
 
 
@@ -62,7 +68,7 @@ class Verdict:
     verdict
         "chosen", "as_good" or "rejected".
     score, score_error
-        Its held-out loss above that of the best scheme that passes its checks, and the standard
+        Its held-out distance above that of the best scheme that passes its checks, and the standard
         error of that difference.
     """
 
@@ -71,6 +77,22 @@ class Verdict:
     verdict: str
     score: float
     score_error: float
+
+
+def _scored(candidates: Sequence[Candidate]) -> Sequence[Candidate]:
+    """Score all by the weights of the best. One that dropped its steps gets no score."""
+    fitted = [c for c in candidates if len(c.residuals)]
+    if not fitted:
+        return candidates
+    whitening = np.array(
+        min(fitted, key=lambda c: (c.fails, -len(c.whitening), c.distance)).whitening
+    )
+    return [
+        replace(c, held_out=((c.residuals @ whitening.T) ** 2).sum(axis=1).tolist())
+        if len(c.whitening) == len(whitening)
+        else c
+        for c in candidates
+    ]
 
 
 def verdicts(candidates: Sequence[Candidate]) -> list[Verdict]:
@@ -86,7 +108,8 @@ def verdicts(candidates: Sequence[Candidate]) -> list[Verdict]:
     list of Verdict
         In the same order. Exactly one is chosen.
     """
-    scored = [c for c in candidates if len(c.held_out)] or candidates[:1]
+    candidates = _scored(candidates)
+    scored = [c for c in candidates if len(c.held_out)] or [min(candidates, key=lambda c: c.fails)]
     eligible = [c for c in scored if not c.fails] or scored
     best = min(eligible, key=lambda c: sum(c.held_out))
     scores, kept = dict.fromkeys((c.scheme for c in candidates), (np.nan, np.nan)), []

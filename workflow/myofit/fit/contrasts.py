@@ -26,7 +26,7 @@ def _comparisons(ratios: Sequence[Estimate]) -> int:
 
 
 def changes(assessment: Assessment) -> dict[Quantity, tuple[float, bool]]:
-    """Test every ratio between conditions against one (docs/theory.md, equation 23).
+    """Test every ratio between conditions against one.
 
     Parameters
     ----------

@@ -1,6 +1,6 @@
 """What a method finds out about its best fit."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ from myofit.records.concerns import Concern
 
 Intervals = dict[Quantity, tuple[float, float]]
 Budget = dict[Quantity, dict[str, float]]
+Sensitivity = Mapping[str, Mapping[Quantity, float]]
+
+Q10_ERROR = 0.2  # The error in a given Q10 whose effect is reported.
 
 
 class EqualFits(NamedTuple):
@@ -23,6 +26,24 @@ class EqualFits(NamedTuple):
 
     lowest: float
     highest: float
+
+
+class HeldOut(NamedTuple):
+    """What the comparison of schemes needs of a fit.
+
+    Attributes
+    ----------
+    residuals
+        Preparations × statistics: what a fit to the other preparations leaves of each one's.
+    whitening
+        The fit's weights, as a matrix that makes the statistics independent.
+    distance
+        That of the fit itself.
+    """
+
+    residuals: np.ndarray
+    whitening: np.ndarray
+    distance: float
 
 
 @dataclass(frozen=True)
@@ -92,7 +113,7 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A profile of the loss along one parameter (docs/theory.md, equation 19).
+    """A profile of the distance along one parameter.
 
     Attributes
     ----------
@@ -101,7 +122,7 @@ class Profile:
     points
         The values at which it was held, in its own unit.
     statistics
-        At each, twice the rise of the loss, divided by the inflation of the variance.
+        At each, by how much the least distance exceeds that of the estimate.
     threshold
         The 95 % interval is where the statistic is below this.
     """
@@ -171,8 +192,7 @@ class Findings:
     intervals
         Each quantity's 95 % confidence interval, in its own unit.
     covariance
-        Of the free parameters' coordinates. A profiled coupling comes last among the parameters,
-        and has no row.
+        Of the free parameters' coordinates.
     undetermined
         The quantities that no amount of such records would determine.
     checks, concerns
@@ -184,13 +204,21 @@ class Findings:
     histogram_estimates
         What the paper's method makes of the same records.
     held_out
-        The loss that each preparation would have under a fit to the others.
+        For the comparison, if the study has several schemes.
     degrees
         The degrees of freedom of each interval's t distribution.
     budget
         For each quantity, the SD of its logarithm from each source.
     equal_fits
         The range of each undetermined quantity.
+    sensitivity
+        For each Q10 that is given as exact, each estimate's relative change if that Q10 were higher
+        by Q10_ERROR.
+    fits
+        Where each start ended, in the order in which they were given, if the method went on from
+        them.
+    is_beaten_by
+        Tells whether other values fit clearly better. The calibration asks it of the truth.
     """
 
     parameters: Parameters
@@ -204,11 +232,14 @@ class Findings:
     profiles: Sequence[Profile] = ()
     rig: Sequence[RigFinding] = ()
     histogram_estimates: Mapping[Quantity, float] = field(default_factory=dict)
-    held_out: np.ndarray | None = None
+    held_out: HeldOut | None = None
     degrees: Mapping[Quantity, float] = field(default_factory=dict)
     budget: Budget = field(default_factory=dict)
     laws: Sequence[LawPoint] = ()
     equal_fits: Mapping[Quantity, EqualFits] = field(default_factory=dict)
+    sensitivity: Sensitivity = field(default_factory=dict)
+    fits: Sequence[Fit] = ()
+    is_beaten_by: Callable[[Values], bool] = lambda values: True
 
 
 def widened(intervals: Intervals, candidates: Iterable[Mapping[Quantity, float]]) -> Intervals:

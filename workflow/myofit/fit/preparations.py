@@ -59,6 +59,11 @@ class Preparations:
         """The smallest number of preparations that any condition has."""
         return min(len(set(numbers.tolist())) for numbers in self.numbers.values())
 
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Those with which the preparations show how much they differ. There is at least one."""
+        return max(len(self) - len(self.strata), self.fewest - 1, 1)
+
     def resample(self, random: np.random.Generator) -> dict[Condition, np.ndarray]:
         """Draw preparations with replacement within each stratum: a stratified cluster bootstrap.
 

@@ -130,9 +130,6 @@ class Method(Protocol):
         Fit
         """
 
-    def polish(self, values: Values) -> Fit:
-        """Return the local optimum that is nearest to these values of the parameters."""
-
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
         """Go from the starts to the estimate, its intervals and its checks.
 
@@ -141,7 +138,7 @@ class Method(Protocol):
         fits
             The finished starts, the best first.
         seed
-            Of the bootstrap.
+            Of the bootstrap or the simulations.
         effort
             How much to compute.
 

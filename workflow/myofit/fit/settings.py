@@ -1,7 +1,7 @@
 """What a fit is told about a study. The config's schema describes each key and has its default."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -159,6 +159,12 @@ class FitSettings:
         """
         setting = self.numbers.get(name)
         return setting.value if isinstance(setting, Given) else otherwise
+
+    def exact_q10(self, temperatures_c: Sequence[float]) -> dict[str, float]:
+        """Return the Q10 that are given as exact, if records at these temperatures need any."""
+        needed = set(temperatures_c) != {self.reference_temperature_c}
+        q10s = {n: s for n, s in self.numbers.items() if needed and n.startswith(Q10_PREFIX)}
+        return {name: s.value for name, s in q10s.items() if isinstance(s, Given) and not s.sd}
 
     @cached_property
     def tested_ranges(self) -> dict[str, tuple[float, float]]:

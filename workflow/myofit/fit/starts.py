@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -48,8 +47,3 @@ def run_start(method: Method, start: int, seed: Seed) -> Fit:
         logging.getLogger(__name__).info("Start %d failed.", start, exc_info=True)
         return Fit("failed", math.nan, {}, f"{type(error).__name__}: {error}")
     return fit
-
-
-def best_fit(fits: Iterable[Fit]) -> Fit | None:
-    """Return the fit with the lowest loss, or None if all failed."""
-    return min((fit for fit in fits if fit.values), key=lambda fit: fit.loss, default=None)

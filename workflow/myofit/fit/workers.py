@@ -4,7 +4,7 @@ import multiprocessing
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -20,18 +20,14 @@ _work: list[Callable[[], Any]] = []  # In a worker, what it is to do.
 
 @contextmanager
 def using_cores(cores: int) -> Iterator[None]:
-    """Let `each` use several cores within a `with` block.
-
-    Workers are forked, so that they start at once and need no copy of the records. Only Linux forks
-    safely, so elsewhere, and within another pool's worker, one core is used.
+    """Let `each` and `on_threads` use several cores within a `with` block.
 
     Parameters
     ----------
     cores
         How many, this process included.
     """
-    can_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
-    token = _cores.set(cores if can_fork else 1)
+    token = _cores.set(cores)
     try:
         # The matrices are small, so threads of BLAS would only spin, and take the workers' cores.
         with threadpool_limits(1):
@@ -47,7 +43,9 @@ def _run() -> Any:
 def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """Apply a function to every item, on the cores that `using_cores` allows.
 
-    Whichever core is free takes the next item.
+    Whichever core is free takes the next item. Workers are forked, so that they start at once and
+    need no copy of the records. Only Linux forks safely, so elsewhere, and within another pool's
+    worker, one core is used.
 
     Parameters
     ----------
@@ -62,7 +60,7 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
         The outcomes, in the order of the items.
     """
     cores = min(_cores.get(), len(items))
-    if cores < 2:
+    if cores < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
         return [function(item) for item in items]
     context = multiprocessing.get_context("fork")
     taken = context.Value("q", 0)
@@ -93,6 +91,10 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
     return [outcomes[i] for i in range(len(items))]
 
 
-def together(*calls: Callable[[], Any]) -> list[Any]:
-    """Make calls that do not depend on each other, as `each` does, and return their outcomes."""
-    return each(lambda call: call(), calls)
+def on_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+    """Yield what `each` would return, for a function that spends its time in compiled kernels."""
+    if (cores := _cores.get()) < 2:
+        yield from map(function, items)
+        return
+    with ThreadPoolExecutor(cores) as pool:
+        yield from pool.map(function, items)

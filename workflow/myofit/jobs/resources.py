@@ -11,9 +11,10 @@ from myofit.jobs.spans import span
 _BASE_MB, _BASE_SECONDS = 550, 60  # Python, its libraries, and compiling on a new node.
 _SLOWER_NODE = 3
 _SECONDS_PER_EVALUATION = 2e-4
-_SECONDS_PER_TRANSITION = 2e-8
-_LIKELIHOOD_PASSES, _RIG_FACTOR = 300, 4
-_SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS = 4e6, 300
+_SECONDS_PER_TRANSITION = 6e-8
+_CLOSED_FORM_SECONDS = 2  # Of one start, for each temperature.
+# A match simulates so many copies of the study, or of this many records at each temperature.
+_COPIES, _FEWEST_RECORDS, _SECONDS_PER_SAMPLE, _RIG_FACTOR = 150, 100, 4e-8, 3
 _SAMPLES_OF_A_RECORD = 1e5  # How many records a file holds is not known before it is read.
 
 
@@ -64,44 +65,39 @@ def summarising(study: Study, datasets: str = "0-0") -> Need:
     return _per_sample(study, 12, 5e-8) * len(span(datasets))
 
 
-def _rig(study: Study) -> int:
-    """How much longer the filter takes with the rig's states and parameters."""
-    return 1 if all(effect == "none" for effect in study.settings["rig"].values()) else _RIG_FACTOR
-
-
-def _replicating(study: Study) -> Need:
-    """Some hundred preparations are simulated and filtered, however few the real ones are."""
+def _matching(study: Study) -> Need:
     if study.simulated:
-        each = study.samples / study.protocol.get("preparations", study.protocol["records"])
-    elif labels := {row.preparation for row in study.rows if row.preparation}:
-        each = study.samples / len(labels)
+        each = study.protocol["duration_s"] * study.protocol["sample_rate_hz"]
     else:
-        each = min(study.samples / len(study.rows), _SAMPLES_OF_A_RECORD)
-    return Need(350, max(_SAMPLES_OF_REPLICAS, _FEWEST_REPLICAS * each) * 5e-7 * _rig(study) ** 0.5)
+        each = study.samples / len(study.rows)
+    fewest = _FEWEST_RECORDS * min(each, _SAMPLES_OF_A_RECORD) * len(study.temperatures_c)
+    ideal = all(effect == "none" for effect in study.settings["rig"].values())
+    seconds = _COPIES * max(study.samples, fewest) * _SECONDS_PER_SAMPLE
+    return Need(200, seconds * (1 if ideal else _RIG_FACTOR)) + _per_sample(study, 50, 2e-7)
 
 
 def fitting(study: Study, datasets: str = "0-0", starts: str = "0-0") -> Need:
     evaluations = (study.settings["annealing_evaluations"] + 1000) * len(study.temperatures_c)
     need = Need(0, evaluations * _SECONDS_PER_EVALUATION)
     if study.traits.needs_records:
-        need += (_per_sample(study, 30, _LIKELIHOOD_PASSES * 2e-9) + Need(50, 0.5)) * _rig(study)
+        need += _per_sample(study, 30, 2e-7) + Need(
+            50, _CLOSED_FORM_SECONDS * len(study.temperatures_c)
+        )
     return need * len(span(starts)) * len(span(datasets))
 
 
 def assessing(study: Study, datasets: str = "0-0") -> Need:
-    """Profiles cost as much as some ten starts, and a resample a tenth of one."""
-    starts = study.bootstrap / 10 if study.traits.resamples else 10
-    size = 50 if study.traits.needs_records else 12
-    need = fitting(study) * starts + _per_sample(study, size, 2e-7)
+    """A resample costs a tenth of a start. Further starts and profiles may triple a match."""
+    need = fitting(study) * (1 + study.bootstrap / 10) + _per_sample(study, 12, 2e-7)
     if study.traits.needs_records:
-        need += _replicating(study) * 3
+        need += _matching(study) * 3
     return need * len(span(datasets))
 
 
 def planning(study: Study, plan: Mapping[str, Any] | None) -> Need:
     """The largest design is taken to be ten times the study."""
     designs = math.prod(len(own) for own in (plan or {}).values() if isinstance(own, list))
-    return (_replicating(study) + _per_sample(study, 300, 1e-5)) * designs
+    return (_matching(study) * 10 + _per_sample(study, 300, 1e-6)) * designs
 
 
 def calibrating(case: Study, datasets: str) -> Need:

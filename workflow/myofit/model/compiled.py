@@ -77,19 +77,19 @@ def _kernel_version(function: Callable[..., Any]) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 
-def _with_numbas_cache(function: Callable[..., Any], folder: Path) -> Any:
+def _with_numbas_cache(function: Callable[..., Any], folder: Path, **options: Any) -> Any:
     """A kernel that numba caches within `folder`, with no lock and for one installation alone."""
     settings: Any = numba.config
     usual, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
     try:
-        return numba.njit(function, cache=True, **_OPTIONS)
+        return numba.njit(function, cache=True, **_OPTIONS, **options)
     finally:
         settings.CACHE_DIR = usual
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """`numba.njit` without fast-math, so that results do not depend on how code was optimised."""
-    kernel: Any = numba.njit(function, **_OPTIONS)
+    kernel: Any = numba.njit(function, **_OPTIONS, **options)
     base = _cache_folder()
     if base is None or kernel is function:  # The latter under NUMBA_DISABLE_JIT.
         return cast(Function, kernel)
@@ -99,8 +99,13 @@ def compiled(function: Function) -> Function:
 
         share(kernel, folder)
     except Exception:  # It rests on numba's private API, which may change in any way.
-        kernel = _with_numbas_cache(function, folder)
+        kernel = _with_numbas_cache(function, folder, **options)
     return cast(Function, kernel)
+
+
+def vectorised(function: Function) -> Function:
+    """`compiled`, but free to add in any order, so that last digits vary between processors."""
+    return compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
 def inlined(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """The laws by which a motor draws its force, in units of f0.
 
 Every law is a weighted set of parts, each a uniform force plus a Gaussian one. The simulator, P(F)
-and the likelihood know only parts, so a new law needs only its entry in LAWS.
+and the starts know only parts, so a new law needs only its entry in LAWS.
 """
 
 from collections.abc import Callable, Mapping

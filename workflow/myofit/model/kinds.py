@@ -1,7 +1,7 @@
 """How one kind of number is named, bounded, and turned into a coordinate of the fit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -10,8 +10,7 @@ class Kind:
 
     A fit moves along the *coordinate* log(value). For a size that may be zero it moves along
     log(value^power + faint^power) / power instead. That is the logarithm for large sizes, and is
-    linear in the size's effect on the records for small ones, so zero is an ordinary point. See
-    docs/theory.md, equation 3.
+    linear in the size's effect on the records for small ones, so zero is an ordinary point.
 
     Attributes
     ----------
@@ -26,6 +25,11 @@ class Kind:
     power
         The power of the size that acts linearly on the records: 2 for an SD, and −1 for a lag's
         corner frequency.
+    usual
+        For an effect of the rig: where a search starts it, and the centre of its weak prior.
+    stride
+        How far a fit moves the coordinate each way to take a slope. That must be far if it changes
+        the motors' events, or the slope is noisy. Otherwise a short way is more exact.
     """
 
     symbol: str
@@ -34,11 +38,19 @@ class Kind:
     bounds: tuple[float, float] = (0.0, math.inf)
     faint: float | None = None
     power: int = 2
+    usual: float | None = None
+    stride: float = 0.2
 
     @property
     def nothing(self) -> float:
         """The value at which a size has no effect. For a corner frequency, that is infinity."""
         return 0.0 if self.power > 0 else math.inf
+
+    def scaled(self, factor: float) -> "Kind":
+        """Return the kind for records in which its `faint` and `usual` sizes are so much larger."""
+        return replace(
+            self, faint=self.faint and self.faint * factor, usual=self.usual and self.usual * factor
+        )
 
     def coordinate(self, value: float) -> float:
         """Return the coordinate of a value that is given in `unit`."""

@@ -1,6 +1,6 @@
 """How a parameter follows a covariate: a rate its Q10, or a rate or f0 a concentration.
 
-A law gives the factor on the parameter's own value (docs/theory.md, equation 2). A new law needs
+A law gives the factor on the parameter's own value. A new law needs
 its entry in LAWS, its key in the config's schema, and any new constant's kind in `quantities.py`.
 """
 

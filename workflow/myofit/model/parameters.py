@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myofit.model.ensemble import Model
+from myofit.model.kinds import Kind
 from myofit.model.laws import TEMPERATURE, Dependence
 from myofit.model.quantities import (
     DERIVED,
@@ -17,12 +18,15 @@ from myofit.model.quantities import (
     Quantity,
     is_rate,
     kind,
+    plain,
 )
 from myofit.model.scheme import PAPER_SCHEME, Scheme
 
 Values = Mapping[str, float]
 
 _AT_BOUND = 0.01  # In coordinates, so about 1 %.
+_FACTOR = Kind("", "factor")
+_WEAK_PRIOR_SD = 1.5  # In a coordinate. Nineteen times in twenty, that is within a factor of 20.
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Parameters:
 
     A *point* is an array with a coordinate for each free parameter, in the order of `names`. The
     coordinates are logarithms, except for effects that may be absent (see `Kind`). *Values* map
-    every parameter, free or fixed, to its number. See docs/theory.md, equations 2 and 3.
+    every parameter, free or fixed, to its number.
 
     Attributes
     ----------
@@ -77,6 +81,8 @@ class Parameters:
         The parameters that follow a concentration. Every rate also follows its Q10.
     concentrations
         The sets of concentrations at which quantities are reported.
+    kinds
+        By quantity, any kinds that replace the usual ones, and so change the coordinates.
     """
 
     bounds: Mapping[str, tuple[float, float]]
@@ -88,6 +94,13 @@ class Parameters:
     priors: Mapping[str, Given] = field(default_factory=dict)
     follows: tuple[Dependence, ...] = ()
     concentrations: tuple[Concentrations, ...] = ()
+    kinds: Mapping[str, Kind] = field(default_factory=dict)
+
+    def kind(self, name: str) -> Kind:
+        """Return the `Kind` that gives a parameter its coordinate."""
+        if isinstance(name, Parameter) and name.departure:
+            return _FACTOR
+        return self.kinds.get(plain(name)) or kind(name)
 
     @cached_property
     def names(self) -> list[Parameter]:
@@ -101,12 +114,12 @@ class Parameters:
     @cached_property
     def lower(self) -> np.ndarray:
         """The lowest coordinate of each free parameter."""
-        return np.array([kind(name).coordinate(low) for name, (low, _) in self.bounds.items()])
+        return np.array([self.kind(n).coordinate(low) for n, (low, _) in self.bounds.items()])
 
     @cached_property
     def upper(self) -> np.ndarray:
         """The highest coordinate of each free parameter."""
-        return np.array([kind(name).coordinate(high) for name, (_, high) in self.bounds.items()])
+        return np.array([self.kind(n).coordinate(high) for n, (_, high) in self.bounds.items()])
 
     @cached_property
     def model_names(self) -> list[str]:
@@ -162,7 +175,7 @@ class Parameters:
             The value of every parameter, free or fixed, in its own unit.
         """
         coordinates = zip(self.names, point.tolist(), strict=True)
-        return {**self.fixed, **{name: kind(name).value(x) for name, x in coordinates}}
+        return {**self.fixed, **{name: self.kind(name).value(x) for name, x in coordinates}}
 
     def point(self, values: Values) -> np.ndarray:
         """Turn values into a point.
@@ -178,7 +191,7 @@ class Parameters:
             A coordinate for each of `names`.
         """
         clipped = {n: min(max(values[n], low), high) for n, (low, high) in self.bounds.items()}
-        return np.array([kind(name).coordinate(value) for name, value in clipped.items()])
+        return np.array([self.kind(name).coordinate(value) for name, value in clipped.items()])
 
     def at_bound(self, point: np.ndarray) -> list[Parameter]:
         """Return the free parameters that are within 1 % of a bound at this point."""
@@ -187,10 +200,16 @@ class Parameters:
 
     @cached_property
     def prior_terms(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each coordinate's prior mean and precision. Both are zero where there is no prior."""
+        """Each coordinate's prior mean and precision. Both are zero where there is no prior.
+
+        An effect of the rig that the config gives no prior has a weak one about its usual size.
+        """
         centres, precisions = np.zeros((2, len(self.names)))
+        for index, own in enumerate(map(self.kind, self.names)):
+            if own.usual is not None:
+                centres[index], precisions[index] = own.coordinate(own.usual), _WEAK_PRIOR_SD**-2
         for name, given in self.priors.items():
-            index, coordinate = self.index(name), kind(name).coordinate
+            index, coordinate = self.index(name), self.kind(name).coordinate
             centres[index] = coordinate(given.value)
             slope = (coordinate(given.value * (1 + 1e-6)) - centres[index]) / (1e-6 * given.value)
             precisions[index] = (slope * given.sd) ** -2

@@ -183,7 +183,7 @@ class Scheme:
         return units
 
     def generator(self, rates: Mapping[str, float]) -> np.ndarray:
-        """Return one motor's rate matrix (docs/theory.md, equation 1).
+        """Return one motor's rate matrix.
 
         Parameters
         ----------

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,7 +22,8 @@ class Baseline:
     """The samples of a trace that give a record its zero.
 
     `before_pn` has them, and NaN from there to the onset, if they directly precede the record.
-    Otherwise `age_s` is the time between their middle and the onset.
+    Otherwise `age_s` is the time between their middle and the onset, and one of the records that
+    share them has them as `elsewhere_pn`.
     """
 
     source: str = "none"
@@ -31,6 +32,7 @@ class Baseline:
     sd_pn: float = math.nan
     before_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
     age_s: float = math.nan
+    elsewhere_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 def _age_s(span: Span, samples: slice) -> float:
@@ -117,6 +119,19 @@ def _other_rests(spans: Sequence[Span], course: Course) -> Iterator[slice]:
             yield slice(start, stop)
 
 
+def _with_samples(found: dict[Span, Baseline]) -> dict[Span, Baseline]:
+    """Give each rest's samples to one record, so that the fit learns the rig's noise from them."""
+    given = [baseline.samples for baseline in found.values() if len(baseline.before_pn)]
+    for span, baseline in found.items():
+        samples = baseline.samples
+        is_new = not any(g.start < samples.stop and samples.start < g.stop for g in given)
+        if is_new and baseline.source != "none":
+            rest_pn = span.entry.trace.force_pn[samples].astype(float) - baseline.zero_pn
+            found[span] = replace(baseline, elsewhere_pn=rest_pn)
+            given.append(samples)
+    return found
+
+
 def find_baselines(spans: Sequence[Span], course: Callable[[], Course]) -> dict[Span, Baseline]:
     """The baseline of each of one trace's spans, which are in order.
 
@@ -133,7 +148,7 @@ def find_baselines(spans: Sequence[Span], course: Callable[[], Course]) -> dict[
     first = spans[0]
     is_lone = len(spans) == 1 and first.onset_from != PLATEAU and not first.entry.has_several
     if not lacking or (is_lone and first.start < _FEWEST_SAMPLES):
-        return found
+        return _with_samples(found)
 
     taken = [baseline for baseline in found.values() if baseline.source != "none"]
     others = [
@@ -148,4 +163,4 @@ def find_baselines(spans: Sequence[Span], course: Callable[[], Course]) -> dict[
             found[span] = Baseline(
                 "shared", rest.samples, rest.zero_pn, rest.sd_pn, age_s=min(ages_s)
             )
-    return found
+    return _with_samples(found)

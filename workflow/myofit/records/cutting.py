@@ -226,6 +226,7 @@ class MaskedTrace:
             baseline_sd_pn=baseline.sd_pn,
             onset_detected=span.onset_from == "detected",
             baseline_pn=baseline.before_pn,
+            rest_pn=baseline.elsewhere_pn,
             preparation=treatment.preparation,
             motors=entry.motors,
             condition=entry.condition,

@@ -52,6 +52,9 @@ class Record:
         Whether releases may lie inside the record. The fit warns of it.
     saturated_share : float
         The share of the samples that are gaps because the converter was saturated.
+    rest_pn : array_like, shape (samples,)
+        If the zero comes from a rest elsewhere, that rest's samples from the same zero. Give them
+        to only one of the records that share the rest.
 
     Raises
     ------
@@ -74,13 +77,14 @@ class Record:
     zero_age_s: float = nan
     may_hold_releases: bool = False
     saturated_share: float = 0.0
+    rest_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
         place = f"Record {self.name}"
         checked_rate(self.sample_rate_hz, place)
-        for name in ("force_pn", "baseline_pn"):
+        for name in ("force_pn", "baseline_pn", "rest_pn"):
             series = checked_forces(getattr(self, name), place, name)
-            if series.ndim != 1 or not (len(series) or name == "baseline_pn"):
+            if series.ndim != 1 or not (len(series) or name != "force_pn"):
                 raise InputError(f"{place}: {name} has the shape {series.shape}. Give one row.")
             object.__setattr__(self, name, series)
 

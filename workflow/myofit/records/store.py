@@ -16,10 +16,10 @@ from myofit.records.records import Dataset, Record, Records
 from myofit.support.errors import InputError
 from myofit.support.files import whole_file
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _PAGE = 4096  # Bytes.
 # A record's samples are stored end to end with the others', and their numbers under these names.
-_SERIES = {"force_pn": "samples", "baseline_pn": "baseline_samples"}
+_SERIES = {"force_pn": "samples", "baseline_pn": "baseline_samples", "rest_pn": "rest_samples"}
 _COLUMNS = [field.name for field in fields(Record) if field.name not in _SERIES]
 
 

@@ -13,7 +13,7 @@ LOOKS_AT = {
     "levels": "How much the records’ mean forces scatter",
     "noise": "The size of the fluctuations before and during the rise",
     "spectrum": "The size of the fluctuations at each frequency",
-    "whiteness": "Whether the model’s errors in predicting each sample are independent",
+    "whiteness": "How the force is correlated in time",
     "steps": "The sizes and signs of the force’s steps",
     "motors": "Whether the records call for another number of motors",
     "temperature": "Whether one f₀, and one Q₁₀ for each rate, suit every temperature",

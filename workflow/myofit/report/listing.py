@@ -73,9 +73,8 @@ _STUDY_FIGURES = {
         "How much worse the fit becomes when one parameter is held at each value and the others "
         "are fitted again. The grey band is the reported 95 % interval. The curve’s crossings of "
         "the dashed line give a 95 % interval too, but from this curve alone. The two can "
-        "differ, because the reported interval also allows for the force’s steps, for a coupling "
-        "or another effect of the rig that may have gone unseen, and for any other fit that is "
-        "nearly as good.",
+        "differ, because the reported interval also allows for the other parameters’ curves, and "
+        "for any other fit that is nearly as good.",
         applies=_beyond_the_paper,
     ),
     "records": Listing(
@@ -88,8 +87,7 @@ _STUDY_FIGURES = {
     "residuals": Listing(
         "data_and_fit",
         "Left: the spectrum of the force on the plateau, and under it the data divided by the "
-        "fit. Right: the model predicts each sample from those before it, and its errors should "
-        "be uncorrelated at every lag. Bands and bars are two standard errors.",
+        "fit. Bands and bars are two standard errors. Right: the correlation at each lag.",
         applies=_beyond_the_paper,
     ),
     "scheme": Listing(

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from myofit.config.methods import traits_of
 from myofit.report import answers, wording
 from myofit.report.goodness import has_no_fit, in_doubt, misfits, unmatched
 from myofit.report.wording import counted, listed
@@ -19,10 +20,15 @@ CITATION = (
     "kinetics of an ensemble of muscle myosin motors via a temperature-dependent fitting "
     "procedure. arXiv:2408.03676."
 )
+_OF_THE_METHOD = (
+    "McFadden D (1989). A method of simulated moments for estimation of discrete response models "
+    "without numerical integration. Econometrica 57:995–1026."
+)
 _ONSETS = {
     "sheet": "a given onset",
     "detected": "the onset found in the force",
     "trigger": "the onset found in the trigger channel",
+    "release": "a release found in the force",
 }
 
 
@@ -38,7 +44,7 @@ def _preparation(study: FittedStudy) -> str:
         return ""
     lengths = _range((table.samples / table.sample_rate_hz).round(2).tolist(), "s")
     text = f"The records lasted {lengths}, sampled at {_range(list(table.sample_rate_hz), 'Hz')}."
-    onsets = table.onset_from.fillna("")
+    onsets = table.onset_from
     if found := [how for source, how in _ONSETS.items() if (onsets == source).any()]:
         text += f" Each rise was timed from {listed(found, 'or')}."
     if plateaus := int((onsets == "plateau").sum()):
@@ -86,6 +92,11 @@ def _rig(study: FittedStudy) -> str:
     return " ".join(parts)
 
 
+def _is_matched(study: FittedStudy) -> bool:
+    """Whether the method was that of simulated moments."""
+    return study.estimator_version > 1 and not traits_of(study.settings).is_papers
+
+
 def _method(study: FittedStudy) -> str:
     settings = study.settings
     starts = counted(study.fits.start.nunique(), "independent start")
@@ -101,16 +112,32 @@ def _method(study: FittedStudy) -> str:
                 f" The 95 % intervals come from {resamples} bootstrap resamples of preparations."
             )
         return text
+    with_steps = settings.get("steps") != "ignore" and "force_law" not in set(study.warnings.code)
+    if not _is_matched(study):
+        return _by_kalman_filter(study, software, with_steps)
+    steps = ", the sizes and signs of its steps" * with_steps
+    return (
+        "Whole records were fitted by the method of simulated moments (McFadden 1989), "
+        f"{software}. The estimates are the parameters at which exactly simulated records have, on "
+        "average, the observed statistics: the force’s mean over time, the variance of its changes "
+        f"at each time scale{steps}, and its scatter between preparations. The 95 % intervals hold "
+        "the values that are compatible with those statistics, given their covariance in "
+        "preparations simulated from the fitted model."
+    )
+
+
+def _by_kalman_filter(study: FittedStudy, software: str, with_steps: bool) -> str:
+    """The method of the results that myofit 0.3 and earlier stored."""
     text = (
         "Whole records were fitted by a Gaussian quasi-likelihood, computed by a Kalman filter, "
         f"{software}."
     )
-    if settings.get("steps") != "ignore" and "force_law" not in set(study.warnings.code):
+    if with_steps:
         text += (
             " The estimates also use the sizes and signs of the force’s steps, by the generalised "
             "method of moments."
         )
-    if rig.was_simulated(study):
+    if rig.was_corrected(study):
         text += (
             " Since the likelihood holds some of the rig’s effects only approximately, the "
             "estimates were corrected by simulation (indirect inference)."
@@ -156,7 +183,8 @@ def methods(study: FittedStudy) -> str:
 def methods_markdown(study: FittedStudy) -> str:
     """The paragraph and what to cite, with a user's names kept from being read as Markdown."""
     paragraph = re.sub(r"[\\`*\[\]<>$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", methods(study))
-    return f"{paragraph}\n\nReference: {CITATION}\n"
+    cited = [CITATION, _OF_THE_METHOD] if _is_matched(study) else [CITATION]
+    return "\n\n".join([paragraph, *(f"Reference: {source}" for source in cited)]) + "\n"
 
 
 def estimates_latex(study: FittedStudy) -> str:

@@ -55,9 +55,7 @@ def _detail_rows(assessment: Assessment) -> Rows:
     if findings.covariance is not None:
         spread = np.sqrt(np.diag(findings.covariance)).clip(min=1e-150)
         correlations = findings.covariance / np.outer(spread, spread)
-        names = parameters.names[
-            : len(correlations)
-        ]  # A profiled parameter comes last, and has none.
+        names = parameters.names
         for parameter, row in zip(names, correlations, strict=True):
             rows["correlations"] += _columns(
                 {"parameter": parameter}, other=np.array(names), correlation=row
@@ -69,7 +67,7 @@ def _detail_rows(assessment: Assessment) -> Rows:
         if (name := parameters.short_name(quantity)) and not quantity.ratio
         for source, error in errors.items()
     ]
-    for q10, moved in assessment.sensitivity.items():
+    for q10, moved in findings.sensitivity.items():
         for quantity, change in moved.items():
             if (name := parameters.short_name(quantity)) and not quantity.ratio:
                 rows["sensitivity"].append({"parameter": name, "q10": q10, "change": change})

@@ -61,4 +61,5 @@ class Conductor:
         effort = Effort(bootstrap, full=self._dataset == 0)
         assessment = assess(self._method, fits, self._seed, effort)
         tables = assessment_rows(self._method.problem, assessment, effort.full)
+        tables["ends"] = [{"start": i, **asdict(fit)} for i, fit in enumerate(assessment.fits)]
         return {name: [self._owner | row for row in table] for name, table in tables.items()}

@@ -21,7 +21,9 @@ def preparation_count(study: FittedStudy) -> int:
     if simulation := study.settings.get("simulation"):
         return simulation.get("preparations") or record_count(study)
     if len(table := used_records(study)):
-        labels = table.reindex(columns=["preparation"]).preparation.fillna("").tolist()
+        labels = (
+            table.reindex(columns=["preparation"]).preparation.astype(object).fillna("").tolist()
+        )
     else:
         labels = [record.preparation for own in study.records.values() for record in own]
     return len(set(labels) - {""}) + labels.count("")

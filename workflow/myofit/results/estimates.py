@@ -133,7 +133,7 @@ def _schemes_table(rows: Rows, schemes: Sequence[str]) -> pd.DataFrame:
     """The first data set's verdicts, and how often all of them chose or rejected each scheme."""
     by_dataset: dict[int, list[Candidate]] = {}
     for row in sorted(rows["candidates"], key=lambda row: schemes.index(row["scheme"])):
-        candidate = Candidate(*(row[field.name] for field in fields(Candidate)))
+        candidate = Candidate(**{f.name: row[f.name] for f in fields(Candidate) if f.name in row})
         by_dataset.setdefault(row["dataset"], []).append(candidate)
     every = {dataset: verdicts(candidates) for dataset, candidates in by_dataset.items()}
     times = Counter((v.scheme, v.verdict) for own in every.values() for v in own)
@@ -182,7 +182,8 @@ def study_tables(
         return [row for row in rows[name] if row.get("scheme", chosen) == chosen]
 
     parameters = settings.parameters
-    fits = sorted(own("fits"), key=lambda fit: (fit["dataset"], fit["start"]))
+    # An assessment says where each start ended. Those of earlier releases do not.
+    fits = sorted(own("ends") or own("fits"), key=lambda fit: (fit["dataset"], fit["start"]))
     found = [
         parameters.quantities(f["values"], temperatures_c) if f["values"] else {} for f in fits
     ]

@@ -24,10 +24,10 @@ def is_notable(row: Any) -> bool:
     return row.effect == COUPLING or not is_absent(row)
 
 
-def was_simulated(study: FittedStudy) -> bool:
-    """Whether the fit holds an effect that only the simulator has exactly."""
-    rows = (row for row in study.rig.itertuples() if row.effect in _EFFECTS and not is_absent(row))
-    return any(not _EFFECTS[row.effect].exact for row in rows)
+def was_corrected(study: FittedStudy) -> bool:
+    """Whether the fit had an effect for which estimator 1 corrected itself by simulation."""
+    rows = (row for row in study.rig.itertuples() if not is_absent(row))
+    return any(row.effect in (COUPLING, "run_down", "stiffening", "rates_sd") for row in rows)
 
 
 def finding(study: FittedStudy, row: Any) -> str:

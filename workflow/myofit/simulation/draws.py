@@ -1,73 +1,70 @@
-"""Random numbers for the simulator's inner loop, which a call into NumPy's generator would double.
+"""Random numbers that are looked up by a key, and not taken in turn from a stream.
 
-The stream is NumPy's SFC64, with its state in four local variables. Exponential numbers come by
-Marsaglia and Tsang's ziggurat.
+A draw belongs to a record, a motor or a noise, and stays the same whatever else is drawn. Two
+simulations with nearly the same parameters therefore give nearly the same records (common random
+numbers). The hash is the output function of Steele, Lea and Flood's SplitMix64.
 """
 
 import math
+from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
-from myofit.model.compiled import inlined
+from myofit.model.compiled import compiled, inlined
 
-State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
-
-_TAIL, _LAYERS = 7.69711747013104972, 256
-
-
-def _edges() -> np.ndarray:
-    """The widths of layers of equal area under exp(−x). The lowest one's includes the tail."""
-    edges, area = [_TAIL + 1, _TAIL], (_TAIL + 1) * math.exp(-_TAIL)
-    while len(edges) < _LAYERS:
-        edges.append(-math.log(math.exp(-edges[-1]) + area / edges[-1]))
-    return np.array([*edges, 0.0])
+_GOLDEN, _FIRST, _SECOND = map(
+    np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+)
+_16, _27, _30, _31, _32 = map(np.uint64, (16, 27, 30, 31, 32))
+_LOW_16, _LOW_32 = np.uint64(2**16 - 1), np.uint64(2**32 - 1)
+_TAIL = 4.17  # Where the outermost of 2¹⁶ equally likely slices of a normal distribution begin.
 
 
-_EDGES = _edges()
-_HEIGHTS = np.exp(-_EDGES)
-_ONE, _THREE, _ELEVEN, _TURN, _REST, _LAYER = map(np.uint64, (1, 3, 11, 24, 40, _LAYERS - 1))
-
-
-def seeded(random: np.random.Generator) -> np.ndarray:
-    """The four words of a new stream."""
-    return np.random.SFC64(random.integers(2**63, size=2)).state["state"]["state"]
+def record_keys(random: np.random.Generator, records: int) -> np.ndarray:
+    """Return a key for each record, from which all of its draws follow."""
+    return random.integers(2**64, size=records, dtype=np.uint64)
 
 
 @inlined
-def bits(state: State) -> tuple[np.uint64, State]:
-    a, b, c, count = state
-    word = a + b + count
-    turned = (c << _TURN) | (c >> _REST)
-    return word, (b ^ (b >> _ELEVEN), c + (c << _THREE), turned + word, count + _ONE)
+def subkey(key: np.uint64, number: int | np.integer) -> np.uint64:
+    """Return the key of the draw with this number. It is also 64 random bits."""
+    word = key + np.uint64(np.int64(number)) * _GOLDEN
+    word = (word ^ (word >> _30)) * _FIRST
+    word = (word ^ (word >> _27)) * _SECOND
+    return word ^ (word >> _31)
 
 
 @inlined
-def substream(seed: np.ndarray, record: int, motor: int) -> State:
-    """Start one motor's own stream. Twelve rounds mix the state, as SFC64's own seeding does."""
-    state = (seed[0] + np.uint64(record), seed[1] + np.uint64(motor), seed[2], seed[3])
-    for _ in range(12):
-        _, state = bits(state)
-    return state
+def uniforms(word: np.uint64) -> tuple[float, float]:
+    """Return two independent numbers between 0 and 1, from the halves of a key."""
+    high, low = np.int64(word >> _32), np.int64(word & _LOW_32)
+    return (high + 0.5) * 2.0**-32, (low + 0.5) * 2.0**-32
 
 
-@inlined
-def uniform(state: State) -> tuple[float, State]:
-    word, state = bits(state)
-    return float(np.int64(word >> _ELEVEN)) * 2.0**-53, state
+@cache
+def _quantiles() -> np.ndarray:
+    inverse = NormalDist().inv_cdf
+    return np.array([inverse((i + 0.5) / 2**16) for i in range(2**16)], np.float32)
 
 
-@inlined
-def exponential(state: State) -> tuple[float, State]:
-    offset = 0.0
-    while True:
-        word, state = bits(state)
-        layer = word & _LAYER
-        x = float(np.int64(word >> _ELEVEN)) * 2.0**-53 * _EDGES[layer]
-        if x < _EDGES[layer + _ONE]:
-            return offset + x, state
-        if layer == 0:  # The tail is an exponential again.
-            offset += _TAIL
-            continue
-        height, state = uniform(state)
-        if _HEIGHTS[layer] + height * (_HEIGHTS[layer + _ONE] - _HEIGHTS[layer]) < math.exp(-x):
-            return offset + x, state
+@compiled
+def _fill_normal(keys: np.ndarray, source: int, quantiles: np.ndarray, out: np.ndarray) -> None:
+    for record in range(len(keys)):
+        key, row = subkey(keys[record], -1 - source), out[record]
+        for block in range(len(row) // 4):
+            word = subkey(key, block)
+            for part in range(4):
+                draw = quantiles[word & _LOW_16]
+                if abs(draw) > _TAIL:  # The outermost slices are drawn from the normal's tail.
+                    share, _ = uniforms(subkey(key, -1 - 4 * block - part))
+                    draw = math.copysign(math.sqrt(_TAIL**2 - 1.9 * math.log(share)), draw)
+                row[np.uint64(4 * block + part)] = draw
+                word >>= _16
+
+
+def normals(keys: np.ndarray, source: int, count: int) -> np.ndarray:
+    """Return records × `count` standard normal numbers. Each `source` of noise has its own."""
+    out = np.empty((len(keys), 4 * math.ceil(count / 4)), np.float32)
+    _fill_normal(keys, source, _quantiles(), out)
+    return out[:, :count]

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL, Instrument
 from myofit.model.rig import Rig, check_rig
-from myofit.model.sampling import Sampling
-from myofit.model.state_space import StateSpace, noise_space
 from myofit.records.records import Record, Records
-from myofit.simulation.gillespie import Ensembles, motor_forces
+from myofit.simulation.draws import record_keys
+from myofit.simulation.events import state_counts
+from myofit.simulation.noise import Noise
+from myofit.simulation.recorder import SAMPLES_AT_ONCE, Preparations, Recorder
+from myofit.simulation.sampling import Sampling
 
 Seedlike = int | np.random.SeedSequence
 
@@ -35,68 +36,17 @@ class Preparation:
         cls, label: str, motors: float, rig: Rig, random: np.random.Generator, rates: int = 0
     ) -> "Preparation":
         """Draw one with about `motors` motors, for a scheme that has so many `rates`."""
-        if sd := rig.get("motors_sd", 0):
-            motors = max(1, round(random.normal(motors, sd)))
-        gain = random.normal(1, sd) if (sd := rig.get("calibration_sd", 0)) else 1.0
-        factors = random.lognormal(0, sd, rates).tolist() if (sd := rig.get("rates_sd", 0)) else ()
-        return cls(label, round(motors), gain, tuple(factors))
+        own = Preparations.of(np.array([motors]), rig, random.standard_normal((1, 2 + rates)))
+        factors = own.rate_factors[0].tolist() if rig.get("rates_sd") else ()
+        return cls(label, int(own.whole_motors[0]), float(own.gains[0]), tuple(factors))
 
 
-def _root(covariance: np.ndarray) -> np.ndarray:
-    variances, axes = np.linalg.eigh(covariance)
-    return (axes * np.sqrt(variances.clip(min=0)))[:, variances > 0].copy()
-
-
-@compiled
-def _add_noise(
-    random: np.random.Generator,
-    matrices: tuple[np.ndarray, np.ndarray, np.ndarray],
-    readout: np.ndarray,
-    white_pn: float,
-    force: np.ndarray,
-) -> None:
-    transition, start, kick = matrices
-    size, kicks = len(readout), kick.shape[1]
-    state, later, draws = np.zeros(size), np.zeros(size), np.zeros(size)
-    for record in range(len(force)):
-        state[:] = 0.0
-        for j in range(start.shape[1]):
-            draw = random.standard_normal()
-            for i in range(size):
-                state[i] += start[i, j] * draw
-        for sample in range(force.shape[1]):
-            if sample:
-                for j in range(kicks):
-                    draws[j] = random.standard_normal()
-                for i in range(size):
-                    moved = 0.0
-                    for j in range(size):
-                        moved += transition[i, j] * state[j]
-                    for j in range(kicks):
-                        moved += kick[i, j] * draws[j]
-                    later[i] = moved
-                for i in range(size):
-                    state[i] = later[i]
-            total = white_pn * random.standard_normal()
-            for i in range(size):
-                total += readout[i] * state[i]
-            force[record, sample] += total
-
-
-def add_noise(
-    force_pn: np.ndarray, space: StateSpace, random: np.random.Generator, per_pn: float = 0.0
-) -> None:
-    """Add the noise of a `noise_space` to `force_pn`, which is records × samples.
-
-    `per_pn` is the stiffening over the plateau force. The noise's variance is divided by one plus
-    that times the force.
-    """
-    if space.readout_variance or space.rig_noise.any():
-        matrices = space.transition.copy(), _root(space.resting), _root(space.rig_noise)
-        noise = np.zeros_like(force_pn) if per_pn else force_pn
-        _add_noise(random, matrices, space.readout.copy(), math.sqrt(space.readout_variance), noise)
-        if per_pn:
-            force_pn += noise / np.sqrt(1 + np.abs(per_pn * force_pn))
+def rig_noise(
+    samples: int, sample_rate_hz: float, noise_sd_pn: float, rig: Rig, random: np.random.Generator
+) -> np.ndarray:
+    """Return one trace of what the rig records with no motors, in pN."""
+    sampling = Sampling(sample_rate_hz, samples)
+    return Noise(record_keys(random, 1), sampling).total(noise_sd_pn, rig, IDEAL)[0].astype(float)
 
 
 def simulate(
@@ -175,24 +125,27 @@ def simulate(
     check_rig(rig := {**(rig or {}), **{name: size for name, size in keywords.items() if size}})
 
     random, rates = generator(seed), len(model.rates)
+    keys = record_keys(random, records)
     pool = preparations or [
         Preparation.draw("", model.motors, rig, random, rates) for _ in range(records)
     ]
     used = [pool[i % len(pool)] for i in range(records)]
     samples, before = round(duration_s * sample_rate_hz), round(baseline_s * sample_rate_hz)
-    sampling = Sampling(sample_rate_hz, baseline=before > 0, plateau=plateau)
-    tally = np.zeros((records, samples, len(model.generator)), np.int32) if counts else None
-    factors = None
-    if any(preparation.rate_factors for preparation in used):
-        factors = np.array([preparation.rate_factors or (1.0,) * rates for preparation in used])
-    ensembles = Ensembles(np.array([each.motors for each in used]), factors, redraw_rate)
-    force = motor_forces(model, ensembles, samples, sampling, instrument, rig, random, tally)
-    if before:
-        force = np.pad(force, ((0, 0), (before, 0)))
-    per_pn = rig.get("stiffening", 0.0) and rig["stiffening"] / model.plateau_force
-    add_noise(force, noise_space(sampling, noise_sd_pn, instrument, rig), random, per_pn)
-    if any(preparation.gain != 1 for preparation in used):
-        force *= np.array([[preparation.gain] for preparation in used])
+    sampling = Sampling(sample_rate_hz, samples, before, plateau=plateau)
+    force, tallies = np.empty((records, before + samples)), []
+    at_once = math.ceil(SAMPLES_AT_ONCE / (before + samples))
+    for part in (slice(first, first + at_once) for first in range(0, records, at_once)):
+        own = Preparations(
+            np.array([each.motors for each in used[part]]),
+            np.array([each.gain for each in used[part]]),
+            np.array([each.rate_factors or (1.0,) * rates for each in used[part]]),
+        )
+        recorder = Recorder(keys[part], sampling, model, rig, redraw_rate=redraw_rate)
+        force[part] = recorder.record(model, noise_sd_pn, rig, instrument, own)
+        if counts:
+            events, states = recorder.events(model, rig, own), len(model.generator)
+            tallies.append(state_counts(events, own.motors, samples, sample_rate_hz, states))
+    tally = np.concatenate(tallies) if counts else None
     if not (before or preparations or plateau):
         return Records.from_matrix(force, sample_rate_hz, tally)
     rows = zip(force, used, strict=True)

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from myofit.model.ensemble import Model
-from myofit.model.instrument import IDEAL
 from myofit.model.rig import Rig
-from myofit.model.state_space import Sampling, noise_space
-from myofit.simulation.recording import Preparation, Seedlike, add_noise, generator, simulate
+from myofit.simulation.recording import Preparation, Seedlike, generator, rig_noise, simulate
 
 _NOISES = ("bead", "drift", "hum")  # The rig's effects that run on through a release.
 _RELEASE_NM, _LENGTH_NOISE_NM = 200.0, 0.5
@@ -97,8 +95,7 @@ def simulate_trace(
         force[onset:end] += rise
         fall = _fall(rise[-1], ramp, lag_samples)[: len(force) - end]
         force[end : end + len(fall)] += fall
-    space = noise_space(Sampling(sample_rate_hz, baseline=True), noise_sd_pn, IDEAL, rig)
-    add_noise(force[None], space, random)
+    force += rig_noise(len(force), sample_rate_hz, noise_sd_pn, rig, random)
 
     starts = np.append(onsets[0] - ramp, ends[:-1])
     corners = np.column_stack([starts, starts + ramp]).ravel()

@@ -1,7 +1,7 @@
 """The errors that an experiment will have, from a guess of the truth and with no fit.
 
-For each design, the statistics that a fit would use are simulated at the guess. Their Jacobian and
-covariance give the errors, as they give a fit its intervals.
+For each design, one round of a fit's match is made at the guess, with no step. It gives the errors
+as it gives a fit its intervals, with every effect free that a fit would look for.
 """
 
 import math
@@ -15,17 +15,14 @@ import pandas as pd
 from myofit.api.result import Result
 from myofit.config.loading import plan_from_python, study_from_python
 from myofit.config.study import Study
-from myofit.fit.inference.bootstrap import bootstrap_of, replicate_count
-from myofit.fit.inference.gmm import Estimator
-from myofit.fit.inference.intervals import log_gradients
-from myofit.fit.inference.moments import simulate_moments
-from myofit.fit.likelihood.method import LikelihoodMethod
-from myofit.fit.likelihood.search_space import guesses, without
-from myofit.fit.likelihood.steps import Steps
+from myofit.fit.likelihood.intervals import log_gradients
+from myofit.fit.likelihood.match import FINE, one_round
+from myofit.fit.likelihood.replicas import Replicas
+from myofit.fit.likelihood.space import searched_parameters
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
-from myofit.model.rig import EFFECTS, needs_simulation
+from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.records.summary import summarise_dataset
 from myofit.simulation.synthetic import Protocol, run_protocol
 from myofit.simulation.truth import Truth
@@ -45,30 +42,18 @@ def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
     dataset = {t: run_protocol(truth, protocol, t, seed) for t in study.temperatures_c}
     summaries = summarise_dataset(dataset, **study.summary)
     problem = Problem.of(FitSettings.from_config(study.fit), summaries, dataset)
-    method = LikelihoodMethod(problem)
-    absent = [effect for effect in method.space.automatic if not effect.present(truth.rig)]
-    parameters = without(method.space.possible, absent)
-    values = guesses() | {name: x for e in EFFECTS for name, x in e.usual_shape.items()}
-    values |= {e.size: e.kinds[e.size].nothing for e in EFFECTS}
-    values |= (
-        problem.settings.law_guesses
-        | {"cutoff_hz": protocol.instrument.get("cutoff_hz", 1.0)}
-        | truth.values
-    )
+    replicas = Replicas.of(problem)
+    parameters = searched_parameters(replicas)
+    values = {name: parameters.kind(name).usual or 0.0 for name in parameters.bounds}
+    values |= {e.size: e.kinds[e.size].nothing for e in EFFECTS} | problem.settings.law_guesses
+    values |= {"cutoff_hz": protocol.instrument.get("cutoff_hz", 1.0)} | truth.values
     values = parameters.values(parameters.point(values))
-
-    likelihood = method.likelihood.over(parameters)
-    steps = Steps.of(likelihood, values) if problem.settings.uses_steps else None
-    inexact = needs_simulation(values)
-    bootstrap = bootstrap_of(problem, replicate_count(likelihood, steps, inexact), seed)
-    moments = simulate_moments(likelihood, values, bootstrap, steps, simulated_mean=inexact)
-    covariance = Estimator(moments, parameters.names, bool(steps)).covariance
+    match = one_round(replicas, parameters, values, FINE, seed.child("match"), steps=0)
     return {
-        name: math.sqrt(gradient @ covariance @ gradient)
-        for quantity, gradient in log_gradients(
-            problem, parameters, parameters, moments.point
-        ).items()
+        name: math.sqrt(gradient @ match.linear.covariance @ gradient)
+        for quantity, gradient in log_gradients(match).items()
         if (name := parameters.short_name(quantity))
+        and not (name in RIG_KINDS and name not in truth.rig)
     }
 
 

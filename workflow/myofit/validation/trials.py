@@ -9,12 +9,12 @@ import numpy as np
 from myofit.fit.assessment import Assessment, assess
 from myofit.fit.comparison import Candidate, verdicts
 from myofit.fit.contrasts import changes
-from myofit.fit.findings import Fit
 from myofit.fit.problem import Effort, Method, Problem
 from myofit.fit.settings import FitSettings
-from myofit.fit.starts import best_fit, method_for, run_start
+from myofit.fit.starts import method_for, run_start
 from myofit.model.parameters import Given
 from myofit.model.quantities import is_instrumental
+from myofit.model.rig import EFFECTS
 from myofit.records.records import Dataset
 from myofit.records.summary import Summary
 from myofit.results.rows import Row, Rows
@@ -34,11 +34,11 @@ def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
     return replace(settings, numbers=numbers)
 
 
-def _as_good_as_from_truth(method: Method, best: Fit | None, truth: Truth) -> bool:
-    """A yardstick for the search. This fit gives no estimate."""
-    if best is None:
-        return False
-    return best.loss <= method.tie_limit(method.polish({**best.values, **truth.values}).loss)
+def _reached_optimum(assessment: Assessment, truth: Truth) -> bool:
+    """A yardstick for the search: the truth fits no better. It plays no part in the estimate."""
+    true = {e.size: e.kinds[e.size].nothing for e in EFFECTS} | truth.values
+    fitted = assessment.findings.values
+    return not assessment.findings.is_beaten_by({n: true.get(n, x) for n, x in fitted.items()})
 
 
 def _estimate_rows(method: Method, assessment: Assessment, truth: Truth) -> Iterator[Row]:
@@ -91,17 +91,13 @@ def trial(
             )
             method = method_for(Problem.of(settings, summaries, dataset))
             fits = [run_start(method, start, seed) for start in range(effort["starts"])]
-            done[scheme] = (
-                method,
-                fits,
-                assess(method, fits, seed, Effort(effort["bootstrap"], False)),
-            )
-        judged = verdicts([Candidate.of(scheme, own[2]) for scheme, own in done.items()])
+            done[scheme] = method, assess(method, fits, seed, Effort(effort["bootstrap"], False))
+        judged = verdicts([Candidate.of(scheme, own[1]) for scheme, own in done.items()])
         true = (scheme for scheme in done if fit["schemes"][scheme] == truth.scheme)
-        method, fits, assessment = done[next(true, next(iter(done)))]
+        method, assessment = done[next(true, next(iter(done)))]
         shared = {
             "method": name,
-            "reached_optimum": _as_good_as_from_truth(method, best_fit(fits), truth),
+            "reached_optimum": _reached_optimum(assessment, truth),
             "warnings": " ".join(dict.fromkeys(concern.code for concern in assessment.concerns)),
         }
         estimates = list(_estimate_rows(method, assessment, truth))

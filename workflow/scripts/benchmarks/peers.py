@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import gammaln, ndtr
 
 from myofit.model.ensemble import Model
-from myofit.model.state_space import StateSpace
 from myofit.paper.populations import all_counts
 from myofit.records.summary import Summary
 
@@ -123,33 +122,19 @@ def numpy_loss(models: Mapping[float, Model], summaries: Sequence[Summary]) -> C
     )
 
 
-def numpy_kalman(spaces: Sequence[StateSpace], force_pn: np.ndarray) -> Callable[[], np.ndarray]:
-    """The loss under each of `spaces`, whose differences are the gradient.
+def numpy_variances(force_pn: np.ndarray, start: int, scales: int) -> Callable[[], np.ndarray]:
+    """The mean squared difference between neighbouring windows at each scale, from `start` on.
 
-    All records share the gains, and every operation takes all spaces and records at once.
+    Windows overlap by half, as myofit's do, and all records are taken at once.
     """
-    every = {name: np.array([vars(space)[name] for space in spaces]) for name in vars(spaces[0])}
-    transition, readout = every["transition"], every["readout"][:, None, :]
-    backward, column = transition.transpose(0, 2, 1).copy(), readout.transpose(0, 2, 1).copy()
-    noise = every["noise"].reshape(*every["occupancy"].shape, -1)
-    white, drive = every["readout_variance"][:, None, None], every["drive"][:, :, None]
-    samples = np.ascontiguousarray(force_pn.T)
 
-    def losses() -> np.ndarray:
-        covariance, occupancy = every["covariance"], every["occupancy"][:, None, :]
-        states = np.repeat(every["mean"][:, :, None], len(force_pn), axis=2)
-        errors, variances = np.empty((len(samples), len(spaces), 1, len(force_pn))), []
-        for force, error in zip(samples, errors, strict=True):
-            link = covariance @ column
-            variances.append(readout @ link + white)
-            gain = link / variances[-1]
-            np.subtract(force, readout @ states, out=error)
-            states = transition @ (states + gain * error) + drive
-            covariance = transition @ (covariance - gain * link.transpose(0, 2, 1)) @ backward
-            covariance += (occupancy @ noise).reshape(covariance.shape)
-            occupancy = occupancy @ every["occupancy_step"]
-        spread = np.array(variances)[:, :, 0, 0]
-        squares = np.einsum("tsir,tsir->ts", errors, errors) / spread
-        return (squares + len(force_pn) * np.log(2 * np.pi * spread)).sum(axis=0) / 2
+    def variances() -> np.ndarray:
+        means, found = force_pn, []
+        for scale in range(scales):
+            stride, apart = max(1, 2**scale // 2), min(scale + 1, 2)
+            changes = (means[:, apart:] - means[:, :-apart])[:, max(0, start // stride - apart) :]
+            found.append(np.einsum("rt,rt->", changes, changes, dtype=float) / changes.size)
+            means = (means[:, apart::apart] + means[:, :-apart:apart]) / 2
+        return np.array(found)
 
-    return losses
+    return variances

@@ -15,8 +15,8 @@ from numba.core.event import install_timer
 
 from myofit import fit_records
 from myofit.fit.histogram.method import HistogramMethod
-from myofit.fit.likelihood.method import LikelihoodMethod
-from myofit.fit.likelihood.objective import moved_points
+from myofit.fit.likelihood import sums
+from myofit.fit.likelihood.replicas import Replicas
 from myofit.simulation.recording import simulate
 from myofit.support.errors import InputError
 
@@ -76,21 +76,17 @@ def _loss() -> Race:
 
 
 def _likelihood() -> Race:
-    """The peer is spared building its state spaces, and the Fisher information."""
-    dataset = {WARM_C: simulated()[WARM_C]}
-    likelihood = LikelihoodMethod(problem(dataset)).likelihood
-    parameters = likelihood.parameters
-    points, moves = moved_points(parameters, parameters.point(TRUTH.values))
-    ours = partial(likelihood.derivatives, points[0])
-    spaces = [likelihood.space(parameters.values(p), likelihood.panels[0]) for p in points]
-
-    def agrees(losses: np.ndarray) -> bool:
-        here, gradient = ours(), (losses[1:] - losses[0]) / moves
-        errors = np.abs(gradient - here.gradient) / np.sqrt(np.diag(here.information))
-        return abs(losses[0] / here.loss - 1) < 1e-9 and errors.max() < 0.01
-
-    peer = partial(peers.numpy_kalman, spaces, dataset[WARM_C].force_pn)
-    return Race(ours, {"numpy": peer}, agrees)
+    """All the statistics of some records. The peer is spared all but the plateau's variances."""
+    [statistics] = Replicas.of(problem({WARM_C: simulated()[WARM_C]})).conditions
+    [panel] = statistics.panels
+    steady = statistics.raw.differences[:, sums.PLATEAU :].sum(axis=1)
+    ours = steady[:, sums.SQUARE] / steady[:, sums.COUNT]
+    start = statistics.rise_edges[-1] // 2
+    return Race(
+        partial(statistics.shares, panel.force_pn, panel),
+        {"numpy": partial(peers.numpy_variances, panel.force_pn, start, statistics.scales)},
+        lambda variances: np.abs(variances / ours - 1).max() < 1e-4,
+    )
 
 
 def _coupled() -> Race:

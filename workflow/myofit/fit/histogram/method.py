@@ -8,12 +8,22 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from myofit.fit.findings import Check, Curve, EqualFits, Findings, Fit, Intervals, widened
+from myofit.fit.findings import (
+    Q10_ERROR,
+    Check,
+    Curve,
+    EqualFits,
+    Findings,
+    Fit,
+    Intervals,
+    Sensitivity,
+    widened,
+)
 from myofit.fit.histogram import goodness
 from myofit.fit.histogram.loss import HistogramLoss
 from myofit.fit.histogram.valley import valley
 from myofit.fit.problem import Effort, Problem
-from myofit.model.parameters import Values
+from myofit.model.parameters import Given, Values
 from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, is_rate
 from myofit.model.rig import COUPLING
 from myofit.records.concerns import Concern, Doubt
@@ -220,6 +230,18 @@ class HistogramMethod:
                 found += [point, *valley(self.loss, point)]
         return found
 
+    def _sensitivity(self, best: Fit) -> Sensitivity:
+        """Raise each exact Q10 in turn, fit again from the best start, and compare."""
+        settings, usual, found = self.problem.settings, self._quantities(best.values), {}
+        for name, q10 in settings.exact_q10(self.problem.temperatures_c).items():
+            numbers = {**settings.numbers, name: Given(q10 * (1 + Q10_ERROR))}
+            other = HistogramMethod(
+                replace(self.problem, settings=replace(settings, numbers=numbers))
+            )
+            moved = other._quantities(other.polish(best.values).values)
+            found[name] = {q: x / usual[q] - 1 for q, x in moved.items() if 0 < usual[q] < np.inf}
+        return found
+
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
         """Bootstrap the intervals, and check the fit. See `Method.examine`.
 
@@ -256,6 +278,8 @@ class HistogramMethod:
             checks=checks,
             concerns=[*self._concerns(bool(undetermined)), *goodness.misfits(checks)],
             curves=curves,
+            sensitivity=self._sensitivity(best) if effort.full else {},
+            is_beaten_by=lambda values: self.tie_limit(self.polish(values).loss) < best.loss,
             equal_fits={
                 quantity: EqualFits(low, high)
                 for quantity, (low, high) in ranges.items()

@@ -1,120 +1,182 @@
-"""The likelihood method: a search from no knowledge of the truth, and then the inference."""
+"""The stages of a fit by simulated moments, from the starts to the findings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from myofit.fit.findings import Findings, Fit
+from myofit.fit.findings import Findings, Fit, Intervals, widened
 from myofit.fit.histogram.method import HistogramMethod
-from myofit.fit.likelihood.objective import Likelihood
-from myofit.fit.likelihood.panels import make_panels
-from myofit.fit.likelihood.scoring import maximise
-from myofit.fit.likelihood.search_space import SearchSpace, guesses
+from myofit.fit.likelihood.checks import Verdict, check_fit
+from myofit.fit.likelihood.curves import fitted_curves
+from myofit.fit.likelihood.diagnosis import concerns_of
+from myofit.fit.likelihood.effects import describe_effects, unseen_effects
+from myofit.fit.likelihood.guess import ClosedForm
+from myofit.fit.likelihood.influence import error_budget, held_out, q10_sensitivity
+from myofit.fit.likelihood.intervals import Confidence
+from myofit.fit.likelihood.law_curves import law_points, temperature_curves
+from myofit.fit.likelihood.match import Match, fine_match, rough_match
+from myofit.fit.likelihood.replicas import Replicas
+from myofit.fit.likelihood.space import searched_parameters
 from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Values
-from myofit.model.quantities import Q10_PREFIX, Quantity, is_rate
-from myofit.model.rig import RIG_KINDS
+from myofit.model.quantities import Quantity, is_instrumental
 from myofit.records.concerns import Doubt
 from myofit.support.seeds import Seed
 
-# A start's rates are kept within these multiples of one over the rise time. Few records can lead
-# the histogram fit to rates that are too fast to leave any trace, and so any slope to follow.
-_SLOWEST, _FASTEST = 0.05, 50
-_EVEN_RATE = 1  # In one over the rise time: every rate's value in a second try.
-_GUESS_SCATTER = 0.7  # Of the logarithms of the rig's sizes, in all starts but the first.
+_FEWEST_TRIES = 8  # With fewer starts, each gets further tries. About two in five end astray.
+_SAME_START = 0.3  # Starts that end closer than this in every coordinate lead to one match.
+_MOST_MATCHES = 3
+_HOPELESS = 2.0  # A start is not followed if its closed form fits this many times worse.
+# Another match is a rival if its distance is within this of the best. The 95 % threshold is 4, and
+# the rest allows for a match that is only rough.
+_RIVAL = 15.0
 
 
 class LikelihoodMethod:
-    """Each start makes its own histogram fit, and climbs from there by Fisher scoring.
+    """Each start fits a closed form. A match by simulation then follows each distinct start.
 
-    That fit finds f0, the occupancies and the rise time from anywhere. Every other start makes it
-    of the warmest records alone, and so begins at a random one of the sets of rates that
-    fit those equally well. A start that ends at a degenerate optimum tries again from even rates.
+    Parameters
+    ----------
+    problem
+        The records and the settings.
+
+    Raises
+    ------
+    InputError
+        If a condition's records show no force, or no rise.
     """
 
     name: ClassVar[str] = "likelihood"
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.guide = HistogramMethod(problem)
-        has_rig = any(name in RIG_KINDS for name in problem.settings.numbers)
-        panels = make_panels(problem, with_baselines=has_rig)
-        self.space = SearchSpace.of(problem, panels)
-        self.parameters = self.space.searched
-        self.likelihood = Likelihood(
-            panels, len(problem.preparations), self.parameters, problem.settings.instrument
-        )
+        self.replicas = Replicas.of(problem)
+        self.parameters = searched_parameters(self.replicas)
+
+    @cached_property
+    def _closed_form(self) -> ClosedForm:
+        return ClosedForm(self.replicas, self.parameters)
 
     @staticmethod
     def tie_limit(best_loss: float) -> float:
         """Return the highest loss that counts as having reached the best."""
         return best_loss + 0.05
 
-    def _motors_guess(self, number: int, random: np.random.Generator) -> dict[str, float]:
-        free_q10 = any(name.startswith(Q10_PREFIX) for name in self.guide.parameters.names)
-        loss = self.guide.warmest_loss if number % 2 and not free_q10 else self.guide.loss
-        values = dict(loss.anneal(random).values)
-        rise_time_s = loss.summaries[-1].rise_time_s
-        for name in filter(is_rate, self.parameters.names):
-            values[name] = min(max(values[name], _SLOWEST / rise_time_s), _FASTEST / rise_time_s)
-        return values
-
-    def _rig_guess(
-        self, number: int, f0_pn: float, random: np.random.Generator
-    ) -> dict[str, float]:
-        summary = self.guide.loss.summaries[-1]
-        rate_hz = self.likelihood.panels[0].sampling.rate_hz
-        values = guesses() | {"noise_sd": max(summary.noise_sd_pn / 2, f0_pn / 30)}
-        values["cutoff_hz"] = rate_hz / 3
-        return {
-            n: x * random.lognormal(0, _GUESS_SCATTER * bool(number)) for n, x in values.items()
-        }
-
     def start(self, number: int, random: np.random.Generator) -> Fit:
-        """Search from no knowledge of the truth. Starts after the first scatter their guesses."""
-        values = self._motors_guess(number, random)
-        values |= {
-            n: x * random.lognormal(0, _GUESS_SCATTER * bool(number))
-            for n, x in self.problem.settings.law_guesses.items()
-            if n in self.parameters.names
+        """Fit the closed form from a random point. See `Method.start`."""
+        return self._closed_form.from_anywhere(random)
+
+    def _distinct(self, fits: Sequence[Fit]) -> list[int]:
+        """For each start, the number of the best one that ended at the same place."""
+        of_motors = [not is_instrumental(name) for name in self.parameters.names]
+        ends = np.array([self.parameters.point(fit.values)[of_motors] for fit in fits])
+        leaders: dict[int, int] = {}
+        for number in sorted(range(len(fits)), key=lambda i: fits[i].loss):
+            gaps = ((i, np.abs(ends[i] - ends[number]).max(initial=0)) for i in leaders.values())
+            leaders[number] = next((i for i, gap in gaps if gap < _SAME_START), number)
+        return [leaders[number] for number in range(len(fits))]
+
+    def _matched(self, starts: dict[int, Fit], seed: Seed) -> tuple[Match, dict[int, Values]]:
+        """The best fine match from these starts, and where each start ended."""
+        order = sorted(starts, key=lambda i: starts[i].loss)
+        hopeful = [i for i in order if starts[i].loss < _HOPELESS * starts[order[0]].loss + _RIVAL]
+        roughs = {
+            i: rough_match(self.replicas, self.parameters, starts[i].values, seed.child(i))
+            for i in hopeful[:_MOST_MATCHES]
         }
-        values |= self._rig_guess(number, values["f0"], random)
-        known = {name: given.value for name, given in self.parameters.priors.items()}
-        fit = self.polish(values | known)
-        if self._is_degenerate(fit):
-            rate = _EVEN_RATE / self.guide.loss.summaries[-1].rise_time_s
-            even = dict.fromkeys(filter(is_rate, self.parameters.names), rate)
-            fit = min(fit, self.polish(values | even | known), key=lambda each: each.loss)
-        return fit
+        ends = {i: roughs[i].values if i in roughs else fit.values for i, fit in starts.items()}
+        best = min(roughs, key=lambda i: roughs[i].weights.inflation)
+        match = fine_match(roughs[best], seed)
+        distances = {i: match.distance(rough.values) for i, rough in roughs.items() if i != best}
+        if min(distances.values(), default=np.inf) < match.distance() - _RIVAL / 2:
+            ends[best], best = match.values, min(distances, key=distances.__getitem__)
+            match = fine_match(roughs[best], seed)
+        return match, ends | {best: match.values}
 
-    def _is_degenerate(self, fit: Fit) -> bool:
-        """Whether a state may be too brief to matter, or `motors_sd` stands in for the mean.
+    def _tested(self, match: Match, seed: Seed) -> tuple[Match, Verdict, bool]:
+        """Check a match. If the steps alone fail, match again without them, and say so."""
+        verdict = check_fit(match, seed.child("checks"))
+        if not verdict.cause and any(failure.check.name == "steps" for failure in verdict.failures):
+            replicas, own = self.replicas.without_steps(), seed.child("without steps")
+            again = fine_match(rough_match(replicas, self.parameters, match.values, own), own)
+            if not (second := check_fit(again, own.child("checks"))).failures:
+                of_steps = [check for check in verdict.checks if check.name == "steps"]
+                return again, replace(second, checks=[*second.checks, *of_steps]), True
+        return match, verdict, False
 
-        Both are false optima, into which a poor histogram fit can lead.
-        """
-        values, fastest = fit.values, _FASTEST / self.guide.loss.summaries[-1].rise_time_s
-        brief = any(values[name] > fastest for name in filter(is_rate, self.parameters.names))
-        return brief or values.get("motors_sd", 0.0) > values["motors"] / 2
+    def _outcome(self, match: Match, intervals: Intervals, end: Values) -> Fit:
+        """A start's row. One that ended within the intervals has found the estimate."""
+        status, least = "converged" if match.converged else "not_converged", match.distance()
+        there = self.problem.quantities(self.parameters, end)
+        if all(a <= there[q] <= b for q, (a, b) in intervals.items() if not is_instrumental(q[0])):
+            return Fit(status, least, match.values)
+        return Fit("converged", max(match.distance(end), self.tie_limit(least) + 0.05), end)
 
-    def polish(self, values: Values) -> Fit:
-        """Climb from `values` to the nearest optimum of the quasi-likelihood."""
-        return maximise(self.likelihood, self.parameters.point(values))
+    def _about(
+        self, rival: Fit, match: Match, intervals: Intervals
+    ) -> Iterator[dict[Quantity, float]]:
+        """The ends of the estimate's intervals, moved to a rival."""
+        here, there = (self.problem.quantities(self.parameters, f.values) for f in (match, rival))
+        of_motors = [q for q in here if not is_instrumental(q.parameter) and here[q]]
+        return ({q: there[q] * intervals[q][end] / here[q] for q in of_motors} for end in (0, 1))
 
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
-        """Run the inference from the finished `fits`, which have the best first."""
-        from myofit.fit.inference.pipeline import infer  # A start needs none of it.
+        """Match, test and report. `fits` are the finished starts, the best first."""
+        random = seed.child("tries").generator()
+        tries = [*fits, *(self.start(n, random) for n in range(len(fits), _FEWEST_TRIES))]
+        leaders = self._distinct(tries)
+        match, ends = self._matched({i: tries[i] for i in leaders}, seed)
+        [best] = (i for i, values in ends.items() if values is match.values)
+        match, verdict, steps_dropped = self._tested(match, seed)
+        confidence = Confidence(match)
+        intervals, ends = confidence.intervals, ends | {best: match.values}
+        outcomes = {i: self._outcome(match, intervals, end) for i, end in ends.items()}
+        rivals = [f for f in outcomes.values() if 0 < f.loss - match.distance() < _RIVAL]
+        intervals = widened(
+            intervals, (e for f in rivals for e in self._about(f, match, intervals))
+        )
 
-        findings = infer(self.problem, self.space, self.likelihood, fits, seed, effort)
-        beside = self._histogram_estimates(seed.child("histogram").generator())
-        return replace(findings, histogram_estimates=beside)
+        unseen = unseen_effects(match)
+        hidden = (name for effect in unseen for name in effect.kinds)
+        reported = self.parameters.holding({name: match.values[name] for name in hidden})
+        kept = [self.parameters.index(name) for name in reported.names]
+        findings = Findings(
+            reported,
+            match.values,
+            intervals=intervals,
+            covariance=match.linear.covariance[np.ix_(kept, kept)],
+            checks=verdict.checks,
+            concerns=list(concerns_of(match, verdict, intervals, steps_dropped, bool(rivals))),
+            rig=list(describe_effects(match, unseen, intervals)),
+            histogram_estimates=self._histogram_estimates(seed.child("histogram").generator()),
+            degrees=confidence.degrees,
+            fits=[
+                min((outcomes[i] for i in leaders[n :: len(fits)]), key=lambda fit: fit.loss)
+                for n in range(len(fits))
+            ],
+            is_beaten_by=lambda values: match.distance(values) < match.distance() - _RIVAL,
+        )
+        if self.problem.settings.options.get("compared"):
+            findings = replace(findings, held_out=held_out(match))
+        if not effort.full:
+            return findings
+        return replace(
+            findings,
+            curves=[*fitted_curves(match), *temperature_curves(match)],
+            profiles=list(confidence.profiles()),
+            budget=error_budget(confidence),
+            sensitivity=q10_sensitivity(match),
+            laws=list(law_points(match)),
+        )
 
     def _histogram_estimates(self, random: np.random.Generator) -> dict[Quantity, float]:
         """What the paper's method makes of the same records, where it can tell."""
-        guide = self.guide
         if self.problem.settings.follows:
             return {}
+        guide = HistogramMethod(self.problem)
         best = min((guide.loss.anneal(random) for _ in range(2)), key=lambda fit: fit.loss)
         found = self.problem.quantities(guide.parameters, best.values)
         if len(self.problem.temperatures_c) > 1:

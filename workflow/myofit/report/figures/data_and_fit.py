@@ -77,11 +77,14 @@ def _over_fit(top: Axes, below: Axes, check: str, curves: DataFrame, colours: di
 
 
 def _whiteness(ax: Axes, curves: DataFrame, colours: dict) -> None:
+    """Estimator 1 stored the correlation of its prediction errors, whose fitted value is zero."""
+    of_errors = not curves.fitted.any()
     for rank, (series, curve) in enumerate(curves.groupby("series")):
-        lags_ms = 1000 * curve.x * 1.06**rank  # A little apart, so that no bar hides another.
+        lags_ms = 1000 * curve.x * 1.06 ** (rank * of_errors)  # So that no bar hides another.
         ax.errorbar(lags_ms, curve.observed, 2 * curve.error, fmt="o", ms=3, color=colours[series])
-    ax.axhline(0, color="black", lw=0.5)
-    ax.set(xscale="log", xlabel="Lag (ms)", ylabel="Correlation of the prediction errors")
+        ax.plot(lags_ms, curve.fitted, color="black", lw=0.7, zorder=3)
+    label = "Correlation of the prediction errors" if of_errors else "Autocorrelation of the force"
+    ax.set(xscale="log", xlabel="Lag (ms)", ylabel=label)
 
 
 def _in_series(curves: DataFrame, colours: Colours) -> tuple[DataFrame, dict[str, Any]]:
@@ -140,14 +143,19 @@ def draw_curves(curves: DataFrame, colours: Colours) -> Figure:
     return figure
 
 
-def _by_chance(result: FittedStudy) -> str:
-    return by_chance(result)
+def _correlation(result: FittedStudy) -> str:
+    if result.estimator_version > 1:
+        return "That correlation is the force’s own, in the records and in simulated ones (black)."
+    return (
+        "That correlation is of the model’s errors in predicting each sample from those before it, "
+        "and should be zero at every lag."
+    )
 
 
 FIT = Plot(
     **listed("fit"),
     title="Fit",
-    remark=_by_chance,
+    remark=by_chance,
     worth_showing=lambda study: not study.curves.empty,
     section="fit",
     data=partial(_curves, ["rise", "histogram"]),
@@ -156,6 +164,7 @@ FIT = Plot(
 RESIDUALS = Plot(
     **listed("residuals"),
     title="Fluctuations",
+    remark=_correlation,
     section="fluctuations",
     worth_showing=lambda study: not study.curves.empty,
     data=partial(_curves, ["spectrum", "whiteness"]),

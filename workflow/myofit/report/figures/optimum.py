@@ -34,7 +34,9 @@ def _starts(result: FittedStudy) -> DataFrame:
     losses = fits.groupby("dataset").loss
     table = fits[["dataset", "start", "status", "loss", "reached_best"]]
     return table.assign(
-        rank=losses.rank(method="first"), excess=fits.loss - losses.transform("min")
+        rank=losses.rank(method="first"),
+        excess=fits.loss - losses.transform("min"),
+        estimator_version=result.estimator_version,
     )
 
 
@@ -47,7 +49,8 @@ def _draw_starts(data: DataFrame, colours: Colours) -> Figure:
     ax = figure.add_subplot()
     if TRAITS[method].loss_is_statistical:
         excess = finished.excess
-        ax.set_ylabel("Log-likelihood below the best")
+        words = "Distance above" if data.estimator_version.iloc[0] > 1 else "Log-likelihood below"
+        ax.set_ylabel(f"{words} the best")
     else:
         excess = 100 * finished.excess / (finished.loss - finished.excess)
         ax.set_ylabel("Loss above the best (%)")
