@@ -89,6 +89,8 @@ def _corners(values: np.ndarray, margin: int, noise: float) -> list[tuple[int, i
     if abs(after - before) <= tolerance:
         top = np.flatnonzero(distances > 0.9 * distances.max())
         return [(start, top[0]), (top[-1], end)]
+    if end <= start:  # The two levels are within the noise of each other's samples.
+        return []
     shares = (values - before) / (after - before)
     return [_ramp(shares, start, end, tolerance / abs(after - before))]
 
