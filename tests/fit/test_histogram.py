@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fit.studies import Fitted, searching, simulated
+from myofit import simulate
 from myofit.fit.assessment import assess
 from myofit.fit.problem import Effort
 from myofit.fit.starts import run_start
@@ -89,6 +90,14 @@ def test_bootstrap_intervals_are_as_wide_as_the_scatter_of_data_sets(dataset):
 )
 def test_where_intervals_may_not_hold_there_is_a_warning(dataset, changes, code):
     assert code in Fitted(dataset, starts=1, method="histogram", **changes).warnings
+
+
+def test_van_kampens_own_error_is_not_blamed_on_the_records():
+    few = replace(WARM, motors=6)
+    dataset = {25.0: simulate(few, 400, 5, 200, seed=1)}
+    search = searching(dataset, method="histogram", density="van_kampen", motors=6)
+    checks, _ = search._checked(search.parameters.point(TRUTH), [])
+    assert min(check.p_value for check in checks if check.name == "histogram") > 0.001
 
 
 def test_a_detected_onsets_shift_cannot_stand_in_for_the_lag(dataset):

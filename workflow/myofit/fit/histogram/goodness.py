@@ -76,7 +76,7 @@ def standard_error(rows: np.ndarray, preparations: np.ndarray) -> np.ndarray:
     return np.sqrt(mean_present(deviations**2) / np.where(count >= 3, count - 1, np.nan))
 
 
-def _p_value(rows: np.ndarray, preparations: np.ndarray, negligible: float) -> float:
+def _p_value(rows: np.ndarray, preparations: np.ndarray, negligible: float | np.ndarray) -> float:
     """Test that every column has mean zero, by t-tests with Bonferroni's correction."""
     mean, error = np.abs(mean_present(rows)), standard_error(rows, preparations)
     tested = error > 0
@@ -163,13 +163,17 @@ def bin_groups(summary: Summary) -> np.ndarray:
     return (groups[:, None] == np.unique(groups)).astype(float)
 
 
-def histogram_check(summary: Summary, preparations: np.ndarray, probabilities: np.ndarray) -> Check:
+def histogram_check(
+    summary: Summary, preparations: np.ndarray, probabilities: np.ndarray, known_error: np.ndarray
+) -> Check:
     """Test the model's probability of each of the `bin_groups`.
 
     Parameters
     ----------
     summary, preparations, probabilities
         As for `curves`.
+    known_error
+        How far an approximate density is off in each bin. That much is no fault of the records.
 
     Returns
     -------
@@ -177,7 +181,8 @@ def histogram_check(summary: Summary, preparations: np.ndarray, probabilities: n
     """
     settled = summary.plateau_seconds > 0
     rows = (_excess_time(summary, probabilities) @ bin_groups(summary))[settled]
-    p_value = _p_value(rows, preparations[settled], _NEGLIGIBLE_PROBABILITY)
+    negligible = _NEGLIGIBLE_PROBABILITY + np.abs(known_error @ bin_groups(summary))
+    p_value = _p_value(rows, preparations[settled], negligible)
     return Check("histogram", summary.condition, p_value)
 
 

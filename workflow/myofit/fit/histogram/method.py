@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -185,8 +185,12 @@ class HistogramMethod:
             curves += goodness.curves(summary, preparations, rise_pn, probabilities)
             if np.isfinite(summary.rise_pn).any():
                 checks.append(goodness.rise_check(summary, preparations, rise_pn))
+            known_error = np.zeros(len(probabilities))
+            if self.problem.settings.density == "van_kampen":
+                of = partial(models[0].force_probabilities, summary.bin_edges_pn)
+                known_error = of("van_kampen") - of("exact")
             checks += [
-                goodness.histogram_check(summary, preparations, probabilities),
+                goodness.histogram_check(summary, preparations, probabilities, known_error),
                 goodness.levels_check(summary, models),
             ]
         return checks, curves
