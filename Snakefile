@@ -50,6 +50,7 @@ rule report:
 rule plan:
     input:
         rules.plan_designs.output,
+        rules.draw_plan.output,
 
 
 rule calibration:

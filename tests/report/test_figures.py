@@ -110,7 +110,8 @@ def test_each_condition_has_its_own_panels():
     titles = {"25 °C, control, 1 record", r"15 °C, \$5 drug\$, 3 records"}
     assert titles <= set(said(study.figure("records")))
     assert len(study.figure("fit").axes) == 8
-    assert quantities.symbol(f"k3@{labels[1]}") in " ".join(said(study.figure("estimates")))
+    panels = [ax.get_title("right") for ax in study.figure("estimates").axes]
+    assert panels == ["control", r"\$5 drug\$", ""]
     [ax] = study.figure("contrasts").axes
     dots = [line for line in ax.lines if line.get_marker() == "o"]
     filled = pd.Series({line.get_xdata()[0]: line.get_mfc() != "white" for line in dots})

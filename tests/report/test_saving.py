@@ -7,6 +7,7 @@ from bs4 import BeautifulSoup
 
 import myofit
 from myofit import InputError, load_result
+from myofit.support.dpi import SCREEN_DPI
 from report import handmade
 from report.handmade import table
 
@@ -84,7 +85,10 @@ def test_no_number_is_given_anywhere_for_what_is_not_resolved(tmp_path):
         ("four_state", 8, "as_good", 1.0, 3.0, 2, 9, 0.5, 0.2, 0.9),
     )
     study = myofit.Result(study.name, study.settings, tables, study.get_records)
-    page = BeautifulSoup(study.report(tmp_path / "{x}.html").read_text("utf-8"), "html.parser")
+    (tmp_path / "small.mplstyle").write_text("figure.figsize: 5, 5\nsavefig.dpi: 40")
+    with myofit.figure_style(tmp_path / "small.mplstyle"):
+        page = BeautifulSoup(study.report(tmp_path / "{x}.html").read_text("utf-8"), "html.parser")
+    assert max(int(picture["width"]) for picture in page("img")) == 5 * SCREEN_DPI
     folder = study.save(tmp_path)
     texts = [page.main.text, repr(study), study._repr_html_()]
     texts += [(folder / name).read_text("utf-8") for name in ("methods.md", "estimates.tex")]

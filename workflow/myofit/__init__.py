@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from myofit.records.records import Record, Records
     from myofit.simulation.recording import simulate
     from myofit.support.errors import InputError
+    from myofit.support.theme import figure_style
     from myofit.validation.planner import plan_experiment
 
     __version__: str
@@ -35,6 +36,7 @@ __all__ = [
     "Scheme",
     "State",
     "Transition",
+    "figure_style",
     "fit_records",
     "load_result",
     "plan_experiment",
@@ -52,6 +54,7 @@ _HOMES = {
     "Scheme": "model.scheme",
     "State": "model.scheme",
     "Transition": "model.scheme",
+    "figure_style": "support.theme",
     "fit_records": "api.fitting",
     "load_result": "api.finished",
     "plan_experiment": "validation.planner",

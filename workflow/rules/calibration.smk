@@ -59,6 +59,7 @@ rule draw_calibration:
     resources:
         **needs(),
     params:
+        style=CONFIG.figure_style,
         code=code("draw_calibration.py"),
     script:
         "../scripts/draw_calibration.py"

@@ -22,6 +22,7 @@ for studies, figures in PRODUCTS.paper_figure_groups.items():
             sources=located(figure_sources(figures)),
             studies={n: {"truth": STUDIES[n].truth, "fit": STUDIES[n].fit} for n in studies},
             temperatures_c=CONFIG.temperatures_c,
+            style=CONFIG.figure_style,
             code=code("draw_paper_figures.py"),
         script:
             "../scripts/draw_paper_figures.py"
@@ -54,6 +55,7 @@ for rank, (figures, studies) in enumerate(PRODUCTS.study_figure_groups.items(), 
         params:
             settings=of_study("described"),
             temperatures_c=CONFIG.temperatures_c,
+            style=CONFIG.figure_style,
             code=code("draw_study_figures.py"),
         script:
             "../scripts/draw_study_figures.py"
@@ -76,6 +78,7 @@ rule draw_comparison:
         **needs(),
     params:
         methods={name: STUDIES[name].method for name in PRODUCTS.own_studies},
+        style=CONFIG.figure_style,
         code=code("draw_comparison.py"),
     script:
         "../scripts/draw_comparison.py"

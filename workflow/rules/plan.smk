@@ -3,7 +3,6 @@ rule plan_designs:
     input:
         pilot_files,
     output:
-        figure_outputs("results/plan/designs", "plan", "Plan"),
         designs="results/plan/designs.csv",
         sentence="results/plan/summary.txt",
     log:
@@ -21,3 +20,24 @@ rule plan_designs:
         code=code("plan_designs.py"),
     script:
         "../scripts/plan_designs.py"
+
+
+rule draw_plan:
+    input:
+        rules.plan_designs.output.designs,
+    output:
+        figure_outputs("results/plan/designs", "plan", "Plan"),
+    log:
+        "results/logs/draw_plan.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        precision=lambda w: CONFIG.plan["precision"],
+        style=CONFIG.figure_style,
+        code=code("draw_plan.py"),
+    script:
+        "../scripts/draw_plan.py"

@@ -44,6 +44,7 @@ rule draw_preview:
         checksums=lambda w: RUN.record_checksums(w.study),
         packages=versions(*READERS_PACKAGES, "matplotlib", "seaborn"),
         glitches=lambda w: STUDIES[w.study].settings["glitches"],
+        style=CONFIG.figure_style,
         code=code("draw_preview.py"),
     script:
         "../scripts/draw_preview.py"

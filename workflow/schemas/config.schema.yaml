@@ -36,6 +36,10 @@ properties:
     description: the path of your own notebook for the report, from the config's folder
     type: string
     minLength: 1
+  figure_style:
+    description: the path of a matplotlib style file for every figure, from the config's folder
+    type: string
+    minLength: 1
   schemes: &schemes
     description: schemes of your own by name, each with states and rates
     type: object

@@ -7,10 +7,11 @@ from myofit.report.calibration_figure import draw_calibration
 from myofit.report.canvas import save_figure
 from myofit.report.plot import drawn
 from myofit.results.tables import read_table
+from myofit.support.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with step(snakemake):
+with step(snakemake), use_style(snakemake.params.style):
     figure = drawn(draw_calibration, read_table(snakemake.input[0]))
     save_figure(figure, snakemake.output[0])

@@ -11,11 +11,12 @@ from myofit.report.plot import drawn
 from myofit.results.labels import meanings
 from myofit.results.names import unit
 from myofit.results.tables import read_table, with_condition, with_labels
+from myofit.support.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with step(snakemake):
+with step(snakemake), use_style(snakemake.params.style):
     table = with_condition(read_table(snakemake.input.table))
     steps = with_labels(pd.concat(map(read_table, reversed(snakemake.input.steps))))
     table = table.assign(meaning=meanings(steps, table.parameter), unit=table.parameter.map(unit))

@@ -9,11 +9,12 @@ from myofit.report.plot import drawn, plots_in
 from myofit.report.style import temperature_colours
 from myofit.results.sources import Sources
 from myofit.results.tables import write_table
+from myofit.support.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with step(snakemake):
+with step(snakemake), use_style(snakemake.params.style):
     params, folder = snakemake.params, Path(snakemake.output[0]).parent
     colours = temperature_colours(params.temperatures_c)
     for name in params.figures:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from myofit.api.finished import load_result
 from myofit.config.study import Study
 from myofit.jobs.receipts import step
-from myofit.report.canvas import save_figure
 from myofit.results.tables import write_table
 from myofit.support.files import write_text
 from myofit.validation.planner import plan_designs
@@ -22,4 +21,3 @@ with step(snakemake):
     plan = plan_designs(guess, params.plan, params.seed)
     write_table(output.designs, plan.designs)
     write_text(output.sentence, plan.sentence + "\n")
-    save_figure(plan.figure(), output[0])

@@ -64,6 +64,16 @@ def save(study: FittedStudy, results: Path) -> Path:
     return folder
 
 
+def _draw_in_chosen_style(study: FittedStudy, folder: Path) -> None:
+    """The notebook runs in another process, which knows no style but shows stored figures."""
+    from myofit.report.canvas import save_figure  # Matplotlib is slow to import.
+    from myofit.report.plot import study_figure, study_plots
+    from myofit.support.theme import chosen_style
+
+    for name in study_plots(study.settings) if chosen_style() else ():
+        save_figure(study_figure(study, name), folder / f"{name}.png")
+
+
 def write_report(study: FittedStudy, path: Path) -> None:
     """Run the report's notebook on a temporary copy of the study."""
     from myofit.report.notebook import execute  # Papermill and nbconvert are slow to import.
@@ -75,6 +85,7 @@ def write_report(study: FittedStudy, path: Path) -> None:
         folder = save(study, Path(results))
         for preview in study.folder.glob("preview.*") if study.folder else ():
             shutil.copy(preview, folder)
+        _draw_in_chosen_style(study, folder / "figures")
         execute(NOTEBOOK, Path(results, "report.ipynb"))
         page = as_html(Path(results, "report.ipynb"))
     try:

@@ -16,6 +16,7 @@ from myofit.config.validation import Schema, check, tidied
 from myofit.model.scheme import Scheme
 from myofit.support.errors import InputError
 from myofit.support.locations import NOTEBOOK, ROOT, WORKFLOW, schema
+from myofit.support.style_file import Style, read_style
 
 _CASES = WORKFLOW / "calibration.yaml"
 # What the workflow itself keeps at the top of results/.
@@ -44,6 +45,7 @@ class Config:
     keep_records: bool = True
     plan: dict[str, Any] | None = None
     keep_records_by_study: dict[str, bool] = field(default_factory=dict)
+    figure_style: Style = field(default_factory=dict)
 
     def keeps_records(self, study: str) -> bool:
         """Whether all of a simulated study's data sets are stored, and not just the first."""
@@ -91,9 +93,10 @@ def read_settings(path: Path) -> dict[str, Any]:
     for study in settings.get("studies", []):
         if isinstance(study, dict) and isinstance(sheet := study.get("records"), str) and sheet:
             study["records"] = _located(sheet, path.parent)
-    if isinstance(notebook := settings.get("report_notebook"), str) and notebook:
-        notebook = os.path.expanduser(notebook.replace("\\", "/"))  # noqa: PTH111
-        settings["report_notebook"] = str((path.parent / notebook).absolute())
+    for key in ("report_notebook", "figure_style"):
+        if isinstance(name := settings.get(key), str) and name:
+            name = os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
+            settings[key] = str((path.parent / name).absolute())
     return settings
 
 
@@ -126,6 +129,12 @@ def _notebook(settings: dict[str, Any], sources: dict[str, str]) -> Path:
     if "report_notebook" in settings:
         check_notebook(notebook, f"{sources['report_notebook']}: report_notebook")
     return notebook
+
+
+def _style(settings: dict[str, Any], sources: dict[str, str]) -> Style:
+    if "figure_style" not in settings:
+        return {}
+    return read_style(settings["figure_style"], f"{sources['figure_style']}: figure_style")
 
 
 def _plan(plan: Any, studies: Mapping[str, Study], source: str) -> dict[str, Any] | None:
@@ -172,6 +181,7 @@ def load_config(
         settings["keep_records"] == "true",
         _plan(settings.get("plan"), studies, sources.get("plan", "")),
         {name: keep == "true" for name, keep in keeping.items() if "keep_records" not in sources},
+        _style(settings, sources),
     )
 
 

@@ -1,6 +1,5 @@
 """Draw traces with their baselines, onsets, ends and gaps."""
 
-import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,32 +8,35 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from myofit.records.preview import ROWS_PER_PAGE, Preview
-from myofit.support.canvas import Canvas, styled
+from myofit.support.canvas import Canvas, fitted_legend
 from myofit.support.errors import InputError
 from myofit.support.files import whole_file
+from myofit.support.lettering import line_height, literal, wrapped
+from myofit.support.theme import page_width, small_type, styled, type_scale
 
 PICTURE_FORMATS = (".pdf", ".png", ".svg")
 _DPI = 200
 # In inches. The layout is fixed, since finding one takes most of the time of a page.
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 7.2, 0.62, 0.12, 0.34, 0.14
-_AXES, _TITLE, _NOTE_LINE, _TICKS = 0.72, 0.21, 0.13, 0.32
-_TITLE_LETTERS, _NOTE_LETTERS = 95, 125
+_LEFT, _RIGHT, _BOTTOM, _AXES, _TICKS, _GAP_IN = 0.62, 0.12, 0.2, 0.72, 0.32, 0.05
+_TITLE_LETTERS = 95
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _USED, _BASELINE, _GAP, _ONSET = "#0072B2", "#E69F00", "#D55E00", "#009E73"
 _CANDIDATE, _UNUSED, _LEFT_OUT, _END = "#CC79A7", "#8C8C8C", "#E6E6E6", "black"
 
 
-def _literal(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
-def _note_lines(preview: Preview) -> list[str]:
-    sentences = [f"{note[0].upper()}{note[1:]}." for note in preview.notes]
-    return textwrap.wrap(" ".join(sentences), _NOTE_LETTERS)
+def _heading(preview: Preview, room_in: float) -> list[tuple[str, FontProperties, float]]:
+    """A row's title and notes, each in lines that fit, with its font and height."""
+    title = preview.title
+    title = title if len(title) <= _TITLE_LETTERS else "…" + title[-_TITLE_LETTERS:]
+    notes = " ".join(f"{note[0].upper()}{note[1:]}." for note in preview.notes)
+    parts = [(title, FontProperties()), (notes, FontProperties(style="italic", size=small_type()))]
+    lines = [(wrapped(literal(text), room_in, font), font) for text, font in parts if text]
+    return [(text, font, (text.count("\n") + 1) * line_height(font)) for text, font in lines]
 
 
 def _within(times_s: np.ndarray, stretches: Sequence[Sequence[float]]) -> np.ndarray:
@@ -75,7 +77,8 @@ def _draw(ax: Axes, preview: Preview) -> None:
     ax.locator_params(axis="y", nbins=3)
 
 
-def _legend(figure: Figure) -> None:
+def _legend(figure: Figure) -> float:
+    """Returns its height in inches."""
     handles = [
         Line2D([], [], color=_USED, label="Record"),
         Line2D([], [], color=_BASELINE, label="Baseline"),
@@ -87,35 +90,37 @@ def _legend(figure: Figure) -> None:
         Line2D([], [], color=_UNUSED, label="Not used"),
         Patch(color=_LEFT_OUT, label="Left out"),
     ]
-    spacing = {"handlelength": 1.3, "handletextpad": 0.5, "columnspacing": 1.1}
-    figure.legend(handles=handles, loc="upper center", ncols=len(handles), **spacing)
+    return fitted_legend(figure, handles, "upper center")[1]
 
 
 def draw_previews(previews: Sequence[Preview], total: int) -> Figure:
     """One figure, with a row for each of these traces, which are some of `total`."""
     rows = [row for preview in previews for row in preview.rows()]
-    headings = [_TITLE + _NOTE_LINE * len(_note_lines(row)) for row in rows]
-    height = _TOP + sum(headings) + len(rows) * (_AXES + _TICKS) + _BOTTOM
-    left, width, top = _LEFT / _WIDTH, 1 - (_LEFT + _RIGHT) / _WIDTH, height - _TOP
+    sizes = (_LEFT, _BOTTOM, _AXES, _TICKS)
+    width, (left, bottom, panel, ticks) = page_width(), (x * type_scale() for x in sizes)
+    across = width - left - _RIGHT
     with styled():
-        figure = Canvas((_WIDTH, height))
+        figure = Canvas((width, 1))
+        inches = figure.dpi_scale_trans
+        headings = [_heading(row, across) for row in rows]
+        top = sum(part[2] for heading in headings for part in heading) + bottom
+        top += len(rows) * (_GAP_IN + panel + ticks)
+        height = top + _legend(figure) + _GAP_IN
+        figure.set_figheight(height)
         for preview, heading in zip(rows, headings, strict=True):
-            title = preview.title
-            title = title if len(title) <= _TITLE_LETTERS else "…" + title[-_TITLE_LETTERS:]
-            notes = _literal("\n".join(_note_lines(preview)))
-            figure.text(left, top / height, _literal(title), va="top", size=8.5)
-            figure.text(left, (top - 0.15) / height, notes, va="top", size=7, style="italic")
-            top -= heading + _AXES
-            ax = figure.add_axes((left, top / height, width, _AXES / height))
+            for text, font, depth in heading:
+                figure.text(left, top, text, va="top", fontproperties=font, transform=inches)
+                top -= depth
+            top -= _GAP_IN + panel
+            ax = figure.add_axes((left / width, top / height, across / width, panel / height))
             ax.set_ylabel("Force (pN)")
-            ax.yaxis.set_label_coords(-0.06, 0.5)
+            ax.yaxis.set_label_coords(-0.65 * left / across, 0.5)
             _draw(ax, preview)
-            top -= _TICKS
+            top -= ticks
         ax.set_xlabel("Time (s)")
         if len(previews) < total:
             share = f"{len(previews)} of {total:,} traces"
-            figure.text(left + width, 0.06 / height, share, ha="right", size=8, color=_UNUSED)
-        _legend(figure)
+            figure.text(left + across, 0.06, share, ha="right", color=_UNUSED, transform=inches)
     return figure
 
 

@@ -13,11 +13,14 @@ from myofit.report.style import (
     METHOD_COLOURS,
     METHOD_MARKERS,
     PAGE,
+    columns_that_fit,
+    literal,
     method_legend,
     new_figure,
     plain_log_ticks,
 )
 from myofit.results.names import is_rate, symbol
+from myofit.support.theme import small_type
 
 _PANELS_IN_A_ROW = 5
 
@@ -38,10 +41,10 @@ def _case(error: Axes, coverage: Axes, table: DataFrame) -> None:
     coverage.axhspan(95 - margin, min(100, 95 + margin), color="0.88", lw=0, zorder=0)
     coverage.set_ylim(0, 100)
     error.set(yscale="log", ylim=(0.1, 1000))
-    error.set_title(f"{table.case.iloc[0]}\n{sets} data sets", size=7)
+    error.set_title(f"{literal(table.case.iloc[0])}\n{sets} data sets", size=small_type())
     error.grid(axis="y", color="0.92")
     for ax in (error, coverage):
-        ax.set_xticks(range(len(names)), [symbol(name) for name in names], size=7)
+        ax.set_xticks(range(len(names)), [symbol(name) for name in names], size=small_type())
         ax.set_xlim(-0.6, len(names) - 0.4)
     error.tick_params(labelbottom=False)
 
@@ -49,9 +52,11 @@ def _case(error: Axes, coverage: Axes, table: DataFrame) -> None:
 def draw_calibration(summary: DataFrame) -> Figure:
     """For each case, a panel of errors over a panel of coverage."""
     cases = [table for _, table in summary.groupby("case", sort=False)]
-    columns = min(_PANELS_IN_A_ROW, len(cases))
+    columns = columns_that_fit(min(_PANELS_IN_A_ROW, len(cases)), least_width=1.3, beside=0.6)
     rows = math.ceil(len(cases) / columns)
-    figure = new_figure(max(COLUMN, PAGE * columns / _PANELS_IN_A_ROW), 0.3 + 2.5 * rows)
+    figure = new_figure(
+        max(COLUMN, PAGE * min(1, len(cases) / _PANELS_IN_A_ROW)), 0.05 + 2.5 * rows
+    )
     axes = figure.subplots(2 * rows, columns, squeeze=False, sharey="row")
     for index, table in enumerate(cases):
         row, column = divmod(index, columns)

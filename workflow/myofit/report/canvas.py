@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from myofit.support.canvas import styled
-from myofit.support.dpi import PRINT_DPI
+from myofit.support.canvas import Canvas
 from myofit.support.files import whole_file
+from myofit.support.theme import styled
 
 
 @contextmanager
@@ -25,11 +25,9 @@ def same_jitter() -> Iterator[None]:
 
 def save_figure(figure: Figure, png: str | Path) -> None:
     """Write the picture, and a PDF beside it."""
-    if engine := figure.get_layout_engine():
-        with styled():
-            engine.execute(figure)
-        figure.set_layout_engine(None)  # Or each file would be laid out and drawn twice.
-    with whole_file(Path(png).with_suffix(".pdf")) as partial:
+    if isinstance(figure, Canvas):
+        figure.settle()
+    with styled(), whole_file(Path(png).with_suffix(".pdf")) as partial:
         figure.savefig(partial, metadata={"CreationDate": None})
-    with whole_file(png) as partial:
-        figure.savefig(partial, dpi=PRINT_DPI)
+    with styled(), whole_file(png) as partial:
+        figure.savefig(partial)

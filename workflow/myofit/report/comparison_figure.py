@@ -1,6 +1,5 @@
 """The figure of several studies side by side."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,11 +10,12 @@ from pandas import DataFrame
 from myofit.report.style import (
     METHOD_COLOURS,
     METHOD_MARKERS,
-    PAGE,
+    columns_that_fit,
     degrees,
     method_legend,
-    new_figure,
+    nothing_to_draw,
     open_ends,
+    panels,
     parameter_label,
     plain_log_ticks,
 )
@@ -44,14 +44,17 @@ def draw_studies(table: DataFrame, methods: Mapping[str, str]) -> Figure:
     counts = table.groupby("parameter", sort=False).study.nunique()
     names = [name for name in counts.index[counts > 1] if not is_instrumental(name)]
     groups = list(table.groupby(["study", "condition"], sort=False))
+    if not names:
+        return nothing_to_draw("The studies have no parameter in common.")
     labels = [
         f"{study}, {degrees(own.temperature_c.iloc[0], condition)}"
         for (study, condition), own in groups
     ]
-    rows = math.ceil(len(names) / _PANELS_IN_A_ROW)
-    figure = new_figure(PAGE, 0.3 + rows * (0.65 + 0.22 * len(groups)))
-    for index, name in enumerate(names):
-        ax = figure.add_subplot(rows, _PANELS_IN_A_ROW, index + 1)
+    columns = columns_that_fit(
+        _PANELS_IN_A_ROW, least_width=1.2, beside=min(0.07 * max(map(len, labels)), 3)
+    )
+    figure, axes = panels(len(names), columns, 0.65 + 0.22 * len(groups))
+    for index, (ax, name) in enumerate(zip(axes, names, strict=True)):
         _scale(ax, table[table.parameter == name])
         for place, (_, own) in enumerate(groups):
             for row in own[own.parameter == name].itertuples():
@@ -66,6 +69,6 @@ def draw_studies(table: DataFrame, methods: Mapping[str, str]) -> Figure:
         first = next(table[table.parameter == name].itertuples())
         ax.set(xlabel=parameter_label(first, with_unit=True), ylim=(len(groups) - 0.4, -0.6))
         ax.set_yticks(range(len(groups)), labels)
-        ax.tick_params(labelleft=index % _PANELS_IN_A_ROW == 0)
+        ax.tick_params(labelleft=index % columns == 0)
     method_legend(figure, methods.values())
     return figure

@@ -12,11 +12,12 @@ from pandas import DataFrame
 
 from myofit.report.canvas import same_jitter
 from myofit.report.listing import Settings
+from myofit.report.room import make_room
 from myofit.report.style import Colours, temperature_colours
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import meanings, unit_in
-from myofit.support.canvas import styled
 from myofit.support.errors import InputError
+from myofit.support.theme import styled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,8 @@ def study_figure(result: FittedStudy, name: str) -> Figure:
 
 
 def drawn(draw: Callable[..., Figure], *arguments: Any) -> Figure:
-    """The drawing in myofit's style. The caller's own matplotlib settings are left as they are."""
+    """The drawing in the chosen style, with long labels wrapped. Matplotlib's settings stay."""
     with styled(), same_jitter():
-        return draw(*arguments)
+        figure = draw(*arguments)
+        make_room(figure)
+    return figure

@@ -1,5 +1,6 @@
 """What all figures share: sizes, colours that colour-blind readers can tell apart, and ticks."""
 
+import math
 from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 from typing import Any
@@ -13,11 +14,13 @@ from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from myofit.results.names import symbol
-from myofit.support.canvas import Canvas
+from myofit.support.canvas import Canvas, fitted_legend
+from myofit.support.lettering import literal, wrap
+from myofit.support.theme import COLUMN as COLUMN
+from myofit.support.theme import PAGE, page_width, theme, type_scale
 
 Colours = dict[float, Any]
 
-COLUMN, PAGE = 3.5, 7.2  # Inches: a journal's widths.
 METHOD_COLOURS = {"histogram": "#AA4499", "likelihood": "#332288"}
 METHOD_MARKERS = {"histogram": "s", "likelihood": "o"}
 GREY = "#8C8C8C"
@@ -31,17 +34,14 @@ TRUE_VALUE: dict[str, Any] = {
     "ls": "",
     "zorder": 5,
 }
-_RED_BLUE_FIRST = (3, 0, 1, 2, 9, 4)  # Of seaborn's palette for colour-blind readers.
 _TWO_DECADES = 100
 _NARROW = 2.2  # A logarithmic axis that spans less than this factor gets linear ticks.
 
 
 def distinct_colours(count: int) -> list[Any]:
-    """Up to six that colour-blind readers can tell apart, or else shades from light to dark."""
-    if count > len(_RED_BLUE_FIRST):
-        return list(sns.color_palette("viridis_r", count))
-    palette = sns.color_palette("colorblind")
-    return [palette[index] for index in _RED_BLUE_FIRST[:count]]
+    """The style's colours, by default six. Where those are too few, shades from light to dark."""
+    palette = theme()["axes.prop_cycle"].by_key().get("color", [])
+    return palette[:count] if count <= len(palette) else list(sns.color_palette("viridis_r", count))
 
 
 def temperature_colours(temperatures_c: Sequence[float]) -> Colours:
@@ -50,21 +50,43 @@ def temperature_colours(temperatures_c: Sequence[float]) -> Colours:
 
 def parameter_label(row: Any, with_unit: bool = False, gap: str = " ") -> str:
     """For an axis: the `meaning`, the symbol and perhaps the `unit` of a row of a figure's data."""
+    name, at, condition = row.parameter.partition("@")
     unit = f" ({literal(row.unit)})" * bool(with_unit and row.unit)
-    return f"{literal(row.meaning)}{gap}{symbol(row.parameter)}{unit}".strip()
+    quantity = f"{literal(row.meaning)}{gap}{symbol(name)}{unit}".strip()
+    return quantity + f", {literal(condition)}" * bool(at)
 
 
 def degrees(temperature_c: Any, condition: Any = "") -> str:
     return f"{temperature_c:g} °C" + (f", {literal(condition)}" if condition else "")
 
 
-def literal(label: Any) -> str:
-    """A user's label, kept from being read as TeX."""
-    return str(label).replace("$", r"\$")
-
-
 def new_figure(width: float, height: float) -> Figure:
-    return Canvas((width, height), layout="constrained")
+    """Give the inches for myofit's own style. They are adapted to any other."""
+    scale = type_scale()
+    width = page_width() if width >= PAGE else min(width * max(scale, 1), page_width())
+    return Canvas((width, height * scale), layout="constrained")
+
+
+def columns_that_fit(most: int, least_width: float = 1.6, beside: float = 0.0) -> int:
+    """How many panels, each of `least_width` inches or more, go into a row next to `beside`."""
+    return max(1, min(most, int((page_width() / type_scale() - beside) / least_width)))
+
+
+def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as the page, with `count` panels in rows that are `height` inches high."""
+    rows = math.ceil(count / columns)
+    figure = new_figure(PAGE, 0.1 + rows * height)
+    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel().tolist()
+    for ax in axes[count:]:
+        ax.remove()
+    return figure, axes[:count]
+
+
+def by_condition(rows: Any, reference: str) -> dict[str, Any]:
+    """A table's rows by the condition in names such as k3@drug, which is taken off the names."""
+    parts = rows.parameter.str.partition("@")
+    conditions = parts[2].replace("", reference)
+    return dict(list(rows.assign(parameter=parts[0]).groupby(conditions.to_numpy(), sort=False)))
 
 
 def letter(axes: Iterable[Axes]) -> None:
@@ -77,18 +99,27 @@ def key(label: str, **style: Any) -> Any:
     return Line2D([], [], label=label, **{"ms": 4, **style})
 
 
+def legend_below(figure: Figure, handles: Sequence[Any]) -> None:
+    """In as many columns as fit. The figure grows by the legend's height."""
+    _, height = fitted_legend(figure, handles, "outside lower center")
+    figure.set_figheight(figure.get_figheight() + height)
+
+
 def method_legend(figure: Figure, methods: Iterable[str]) -> None:
     handles = [
         key(f"{method} fit", marker=METHOD_MARKERS[method], ls="", color=METHOD_COLOURS[method])
         for method in dict.fromkeys(methods)
     ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+    legend_below(figure, handles)
 
 
 def legend_once(figure: Figure, ax: Axes, **placing: Any) -> None:
-    """The figure's legend from one panel, with each label once."""
+    """The figure's legend from one panel, with each label once. By default it goes below."""
     handles = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(handles.values(), handles.keys(), **placing)
+    if placing:
+        figure.legend(handles.values(), handles.keys(), **placing)
+    else:
+        legend_below(figure, list(handles.values()))
 
 
 def open_ends(ax: Axes, place: float, low: float, high: float, colour: Any) -> None:
@@ -113,7 +144,7 @@ def plain_log_ticks(axis: Axis, most: int = 5) -> None:
         steps: tuple[float, ...] = (1, 3) if high < _TWO_DECADES * low else (1,)
         if high < 2.5**most * low:
             steps = (1, 2, 5)
-        if high < most * low:
+        if high < 5 * low:  # Or 1, 2 and 5 might give a single tick.
             steps = (1, 1.5, 2, 3, 5, 7)
         axis.set_major_locator(LogLocator(subs=steps, numticks=most + 2))
     axis.set_major_formatter("{x:g}")
@@ -123,5 +154,5 @@ def plain_log_ticks(axis: Axis, most: int = 5) -> None:
 def nothing_to_draw(reason: str = "There is no fit to show.") -> Figure:
     figure = new_figure(PAGE, 0.6)
     figure.set_layout_engine(None)
-    figure.text(0.5, 0.5, reason, ha="center", va="center", color=GREY)
+    wrap(figure.text(0.5, 0.5, reason, ha="center", va="center", color=GREY), page_width() - 0.2)
     return figure

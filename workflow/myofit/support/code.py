@@ -15,7 +15,7 @@ from myofit.support.locations import PACKAGE, WORKFLOW
 
 # The outer folders and files, at any depth, each with those that a script needs when it imports
 # from it.
-_STYLE = {"canvas.py", "dpi.py", "drawing.py"}
+_STYLE = {"canvas.py", "dpi.py", "drawing.py", "lettering.py", "theme.py"}
 _SHOWING = {"api", "figures", "report", "paper", "validation", *_STYLE}
 _OUTER: dict[str, set[str]] = {
     **{file: set() for file in _STYLE},

@@ -20,7 +20,9 @@ from myofit.report.style import (
     DIVERGING,
     PAGE,
     Colours,
+    columns_that_fit,
     degrees,
+    legend_once,
     letter,
     new_figure,
     whole_ticks,
@@ -66,7 +68,7 @@ def _records(sources: Sources) -> DataFrame:
 
 
 def _draw_records(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(COLUMN, 2.9)
+    figure = new_figure(COLUMN, 2.4)
     ax = figure.add_subplot()
     temperature_c = data.temperature_c.iloc[0]
     lines = ax.plot(data.time_s, data.filter(like="record_"), color="0.75", lw=0.4)
@@ -77,7 +79,7 @@ def _draw_records(data: DataFrame, colours: Colours) -> Figure:
     )
     ax.plot(data.time_s, data.exponential_pn, color=colours[temperature_c], lw=1.5, label=label)
     ax.set(xlabel="Time (s)", ylabel="Force (pN)")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, labelspacing=0.2)
+    legend_once(figure, ax)
     return figure
 
 
@@ -96,8 +98,9 @@ def _counts(sources: Sources) -> DataFrame:
 
 
 def _draw_counts(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 3.1)
-    axes = figure.subplots(1, 3, sharex=True, sharey=True)
+    level = columns_that_fit(3) == 3
+    figure = new_figure(PAGE, 3.1 if level else 6.3)
+    axes = figure.subplots(*((1, 3) if level else (3, 1)), sharex=True, sharey=True)
     data = data.assign(difference=data.simulated - data.van_kampen)
     widest = data.difference.abs().max()
     shades = {"cmap": "Blues", "vmin": 0, "vmax": data[["simulated", "van_kampen"]].max(axis=None)}
@@ -111,11 +114,11 @@ def _draw_counts(data: DataFrame, colours: Colours) -> Figure:
         grid = data.pivot(index="n2", columns="n1", values=column)
         meshes.append(ax.pcolormesh(grid.columns, grid.index, grid, rasterized=True, **scale))
         ax.set_title(title, loc="right")
-        ax.set_xlabel("Motors in A$_1$, $n_1$")
+        ax.set(xlabel="Motors in A$_1$, $n_1$", ylabel="Motors in A$_2$, $n_2$")
+        ax.label_outer()
         whole_ticks(ax.xaxis, 5)
         whole_ticks(ax.yaxis, 5)
-    axes[0].set_ylabel("Motors in A$_2$, $n_2$")
-    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.8}
+    bar: dict[str, Any] = {"location": "bottom" if level else "right", "shrink": 0.8}
     figure.colorbar(meshes[1], ax=axes[:2], aspect=40, label="Probability", **bar)
     figure.colorbar(meshes[2], ax=axes[2], aspect=18, label="Difference in probability", **bar)
     letter(axes)

@@ -19,14 +19,15 @@ from myofit.report.plot import Plot
 from myofit.report.style import (
     GREY,
     METHOD_COLOURS,
-    PAGE,
     TRUE_VALUE,
     Colours,
+    columns_that_fit,
     degrees,
     key,
+    legend_below,
     legend_once,
     letter,
-    new_figure,
+    panels,
 )
 from myofit.results.names import symbol
 from myofit.results.sources import Sources
@@ -50,12 +51,12 @@ def _rates(studies: list[str], sources: Sources) -> DataFrame:
 
 
 def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 2.7)
+    figure, axes = panels(len(PAPER_RATES), columns_that_fit(5, least_width=1.1), 2.1)
     studies = list(data.study.unique())
     shades, markers, labels = zip(*(_STUDIES[study] for study in studies), strict=True)
     by_study: dict[str, Any] = {"x": "study", "y": "rate_per_s", "hue": "study", "legend": False}
     by_study["palette"] = list(shades)
-    for ax, name in zip(figure.subplots(1, len(PAPER_RATES)), PAPER_RATES, strict=True):
+    for ax, name in zip(axes, PAPER_RATES, strict=True):
         fits = data[data.parameter == name].reset_index()
         sns.stripplot(fits, jitter=0.3, size=2.4, alpha=0.55, zorder=1, ax=ax, **by_study)
         bars = {"errorbar": "sd", "capsize": 0.15, "err_kws": {"color": "black", "lw": 0.9}}
@@ -64,13 +65,13 @@ def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
         ax.axhline(fits.truth.iloc[0], color="black", ls="--", lw=0.8, zorder=2)
         ax.set(title=symbol(name), xticks=[], xlabel="", ylabel="")
         ax.set_ylim(0, 1.08 * max(fits.rate_per_s.max(), fits.truth.iloc[0]))
-    figure.axes[0].set_ylabel(f"Rate at {degrees(data.temperature_c.iloc[0])} (1/s)")
+    figure.supylabel(f"Rate at {degrees(data.temperature_c.iloc[0])} (1/s)")
     handles = [
         key(label, marker=marker, ls="", color=shade, mec="black", mew=0.7)
         for shade, marker, label in zip(shades, markers, labels, strict=True)
     ]
     handles.append(key("true value", color="black", ls="--", lw=0.8))
-    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    legend_below(figure, handles)
     return figure
 
 
@@ -125,8 +126,8 @@ def _duty_panel(ax: Axes, data: DataFrame, colours: Colours) -> None:
 
 
 def _draw_duty_ratios(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 2.8)
-    whole, near = axes = figure.subplots(1, 2)
+    figure, axes = panels(2, columns_that_fit(2, least_width=2.5), 2.6)
+    whole, near = axes
     for ax in axes:
         _duty_panel(ax, data, colours)
     whole.set_ylim(0, 1)
@@ -137,7 +138,7 @@ def _draw_duty_ratios(data: DataFrame, colours: Colours) -> Figure:
     ):
         margin = 1.5 * np.nanmax([*sd, 0.01 * values.max()])
         set_limits(values.min() - margin, values.max() + margin)
-    legend_once(figure, whole, loc="outside right center")
+    legend_once(figure, whole)
     letter(axes)
     return figure
 

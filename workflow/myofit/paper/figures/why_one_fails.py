@@ -17,6 +17,7 @@ from myofit.report.style import (
     PAGE,
     TRUE_VALUE,
     Colours,
+    columns_that_fit,
     degrees,
     legend_once,
     letter,
@@ -39,10 +40,14 @@ def _along(curve: DataFrame, column: str) -> tuple[Series, Series]:
 
 
 def _draw(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 3.8)
     colour = METHOD_COLOURS["histogram"]
-    mosaic: list[Any] = [[*PAPER_RATES[1:3], "loss"], [*PAPER_RATES[3:], "loss"]]
-    axes = figure.subplot_mosaic(mosaic, width_ratios=(1, 1, 1.25))
+    mosaic: list[Any] = [PAPER_RATES[1:3], PAPER_RATES[3:]]
+    if columns_that_fit(3) == 3:
+        figure = new_figure(PAGE, 3.6)
+        axes = figure.subplot_mosaic([[*row, "loss"] for row in mosaic], width_ratios=(1, 1, 1.25))
+    else:
+        figure = new_figure(PAGE, 5.4)
+        axes = figure.subplot_mosaic([*mosaic, ["loss", "loss"]])
     curve, fits, truth = (data[data.series == series] for series in ("twin", "fit", "truth"))
     for name in PAPER_RATES[1:]:
         ax = axes[name]
@@ -62,9 +67,9 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
     losses.axvline(truth.k1.iloc[0], color="black", lw=0.6, ls=":", label="true $k_1$")
     losses.set(yscale="log", ylabel="Loss at each temperature")
     losses.legend(loc="center")
-    for name in mosaic[-1]:
+    for name in (*mosaic[-1], "loss"):
         axes[name].set_xlabel(symbol("k1", with_unit=True))
-    legend_once(figure, axes["k2"], loc="outside lower center", ncols=4)
+    legend_once(figure, axes["k2"])
     letter(axes[name] for name in (*PAPER_RATES[1:], "loss"))
     return figure
 

@@ -14,10 +14,11 @@ from myofit.report.plot import Plot
 from myofit.report.style import (
     METHOD_COLOURS,
     METHOD_MARKERS,
-    PAGE,
     Colours,
+    columns_that_fit,
     key,
-    new_figure,
+    legend_below,
+    panels,
     plain_log_ticks,
 )
 from myofit.results.names import symbol
@@ -40,8 +41,8 @@ def _data(sources: Sources) -> DataFrame:
 
 
 def _draw(data: DataFrame, colours: Colours) -> Figure:
-    figure = new_figure(PAGE, 2.6)
-    for ax, name in zip(figure.subplots(1, len(PAPER_RATES)), PAPER_RATES, strict=True):
+    figure, axes = panels(len(PAPER_RATES), columns_that_fit(5, least_width=1.1), 2.1)
+    for ax, name in zip(axes, PAPER_RATES, strict=True):
         own = data[data.parameter == name]
         for side, method in enumerate(_STUDIES):
             rows, colour = own[own.method == method], METHOD_COLOURS[method]
@@ -61,7 +62,7 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         key(_LABELS["likelihood"], color=METHOD_COLOURS["likelihood"], marker="o", ms=3),
         key("true value", color="black", lw=0.6, ls=":"),
     ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    legend_below(figure, handles)
     return figure
 
 

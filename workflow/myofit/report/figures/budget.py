@@ -1,7 +1,11 @@
 """The error budget: where each estimate's error comes from."""
 
+from typing import Any
+
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
+from seaborn.utils import relative_luminance
 
 from myofit.report.goodness import in_doubt
 from myofit.report.listing import listed
@@ -9,14 +13,18 @@ from myofit.report.plot import Plot
 from myofit.report.style import (
     PAGE,
     Colours,
+    by_condition,
     distinct_colours,
     key,
+    legend_below,
+    literal,
     new_figure,
     nothing_to_draw,
     parameter_label,
 )
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import is_instrumental
+from myofit.support.theme import page_width, small_type, type_scale
 
 # The sources of budget.csv, from left to right in a bar.
 _SOURCES = {
@@ -27,7 +35,8 @@ _SOURCES = {
     "rig": "rest of the rig",
     "fixed": "other given values",
 }
-_LEAST_NUMBERED = 8  # A smaller share, in %, leaves no room for its number.
+_DARK = 0.3  # Numbers are white on a colour of less luminance.
+_NUMBER_IN, _BESIDE_IN = 0.2, 2.0  # The widths of a bar's number, and of the labels at its ends.
 
 
 def _data(result: FittedStudy) -> DataFrame:
@@ -36,27 +45,22 @@ def _data(result: FittedStudy) -> DataFrame:
     table = table[~table.parameter.map(is_instrumental).astype(bool)]
     variance = table.error.clip(upper=1e6) ** 2
     total = variance.groupby(table.parameter).transform("sum")
-    return table.assign(share=variance / total, total_error=total**0.5)[total > 0]
+    table = table.assign(share=variance / total, total_error=total**0.5)
+    return table.assign(reference=result.conditions[0])[total > 0]
 
 
-def _draw(data: DataFrame, colours: Colours) -> Figure:
-    if data.empty:
-        return nothing_to_draw("There is no error budget to show.")
+def _bars(ax: Axes, data: DataFrame, shades: dict[str, Any]) -> None:
     rows = data.drop_duplicates("parameter")
-    shares = 100 * data.pivot_table("share", "parameter", "source").reindex(rows.parameter)
-    shares = shares.fillna(0)
-    every = list(dict.fromkeys([*_SOURCES, *shares]))
-    shades = dict(zip(every, ["0.82", *distinct_colours(len(every) - 1)], strict=True))
-    sources = [source for source in every if source in shares and shares[source].any()]
-    figure = new_figure(PAGE, 1.1 + 0.23 * len(rows))
-    ax, places = figure.add_subplot(), range(len(rows))
-    lefts = shares[sources].cumsum(axis=1) - shares[sources]
-    for source in sources:
-        bars = ax.barh(places, shares[source], 0.75, lefts[source], color=shades[source])
-        numbers = [f"{share:.0f}" * (share >= _LEAST_NUMBERED) for share in shares[source]]
-        ink = "white" if source in ("coupling", "motors", "rig") else "black"
-        ax.bar_label(bars, numbers, label_type="center", size=7, color=ink)
-    ax.set(xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5), xlabel="Share of the error’s variance (%)")
+    shares = 100 * data.pivot_table("share", "parameter", "source")
+    shares = shares.reindex(index=rows.parameter, columns=list(shades)).fillna(0)
+    places, lefts = range(len(rows)), shares.cumsum(axis=1) - shares
+    least = 100 * _NUMBER_IN / max(page_width() / type_scale() - _BESIDE_IN, _NUMBER_IN)
+    for source, shade in shades.items():
+        bars = ax.barh(places, shares[source], 0.75, lefts[source], color=shade)
+        numbers = [f"{share:.0f}" * (share >= least) for share in shares[source]]
+        ink = "white" if relative_luminance(shade) < _DARK else "black"
+        ax.bar_label(bars, numbers, label_type="center", size=small_type(), color=ink)
+    ax.set(xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
     ax.set_yticks(places, [parameter_label(row) for row in rows.itertuples()])
     totals = ax.secondary_yaxis("right")
     errors = [f"{100 * x:.{int(x < 0.1)}f} %" if x < 1 else "over 100 %" for x in rows.total_error]
@@ -64,10 +68,24 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
     totals.set_ylabel("Standard error")
     totals.tick_params(length=0)
     totals.spines[:].set_visible(False)
-    handles = [key(_SOURCES.get(s, s), marker="s", ms=7, ls="", color=shades[s]) for s in sources]
-    figure.legend(
-        handles=handles, loc="outside lower center", ncols=6, handletextpad=0.2, columnspacing=1
-    )
+
+
+def _draw(data: DataFrame, colours: Colours) -> Figure:
+    if data.empty:
+        return nothing_to_draw("There is no error budget to show.")
+    every: list[str] = list(dict.fromkeys([*_SOURCES, *data.source]))
+    shades = dict(zip(every, ["0.82", *distinct_colours(len(every) - 1)], strict=True))
+    shades = {s: shade for s, shade in shades.items() if data.share[data.source == s].any()}
+    groups = by_condition(data, data.reference.iloc[0])
+    heights = [0.3 + 0.22 * max(rows.parameter.nunique(), 4) for rows in groups.values()]
+    figure = new_figure(PAGE, 0.5 + sum(heights))
+    axes = figure.subplots(len(groups), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
+    for ax, (condition, rows) in zip(axes, groups.items(), strict=True):
+        _bars(ax, rows, shades)
+        ax.set_title(literal(condition), loc="left")
+    axes[-1].set_xlabel("Share of the error’s variance (%)")
+    marks = [key(_SOURCES.get(s, s), marker="s", ms=7, ls="", color=c) for s, c in shades.items()]
+    legend_below(figure, marks)
     return figure
 
 

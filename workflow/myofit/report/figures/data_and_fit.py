@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,10 @@ from myofit.report.style import (
     COLUMN,
     PAGE,
     Colours,
+    columns_that_fit,
     degrees,
     key,
+    legend_below,
     letter,
     literal,
     new_figure,
@@ -35,7 +38,7 @@ _LABELS = {
 }
 _CORNERS: dict[str, Any] = {"rise": "lower right", "spectrum": "lower left"}
 _MOST_MARKERS = 60
-_MOST_INSIDE = 3  # A legend of more series goes under the figure.
+_MOST_INSIDE, _LONGEST_INSIDE = 3, 16  # A legend of more series or letters goes under the figure.
 
 
 def _curves(checks: list[str], result: FittedStudy) -> DataFrame:
@@ -105,40 +108,45 @@ def _in_series(curves: DataFrame, colours: Colours) -> tuple[DataFrame, dict[str
 
 
 def draw_curves(curves: DataFrame, colours: Colours) -> Figure:
-    """A column for each check in `curves`, and a row for each condition."""
+    """A column for each check in `curves` if the page has room, and a row for each condition."""
     curves = curves[np.isfinite(curves.observed.astype(float))]
     if curves.empty:
         return nothing_to_draw()
     curves, shades = _in_series(curves, colours)
-    checks, conditions = (
-        [c for c in (*_LABELS, "whiteness") if c in set(curves.check)],
-        list(curves.row.unique()),
+    checks = [c for c in (*_LABELS, "whiteness") if c in set(curves.check)]
+    cells = list(product(curves.row.unique(), checks))
+    columns = columns_that_fit(len(checks), least_width=2.5)
+    rows = math.ceil(len(cells) / columns)
+    figure = new_figure(
+        PAGE if columns > 1 else COLUMN, 0.4 + (2.4 if columns < len(checks) else 3.1) * rows
     )
-    figure = new_figure(PAGE if len(checks) > 1 else COLUMN, 0.4 + 3.1 * len(conditions))
-    grid = figure.add_gridspec(
-        2 * len(conditions), len(checks), height_ratios=(3, 1) * len(conditions)
-    )
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=(3, 1) * rows)
     tops = []
-    for (condition, check), rows in curves.groupby(["row", "check"], sort=False):
-        row, column = 2 * conditions.index(condition), checks.index(check)
-        places = (grid[row, column], grid[row + 1, column], grid[row : row + 2, column])
-        top = figure.add_subplot(places[2] if check == "whiteness" else places[0])
+    for index, (condition, check) in enumerate(cells):
+        own = curves[(curves.row == condition) & (curves.check == check)]
+        if own.empty:
+            continue
+        row, column = 2 * (index // columns), index % columns
         if check == "whiteness":
-            _whiteness(top, rows, shades)
+            top = figure.add_subplot(grid[row : row + 2, column])
+            _whiteness(top, own, shades)
         else:
-            _over_fit(top, figure.add_subplot(places[1], sharex=top), str(check), rows, shades)
-        top.set_title(str(condition), loc="right")
-        tops.append((row, column, top))
-    ordered = [top for *_, top in sorted(tops, key=lambda entry: entry[:2])]
+            top = figure.add_subplot(grid[row, column])
+            _over_fit(
+                top, figure.add_subplot(grid[row + 1, column], sharex=top), check, own, shades
+            )
+        top.set_title(condition, loc="right")
+        tops.append(top)
     handles = [key(name, marker="o", ls="", color=colour) for name, colour in shades.items()]
     handles.append(key("fit", color="black", lw=0.7))
-    if len(shades) > _MOST_INSIDE:
-        figure.legend(handles=handles, loc="outside lower center", ncols=3 * len(checks))
+    if len(shades) > _MOST_INSIDE or max(map(len, shades)) > _LONGEST_INSIDE:
+        legend_below(figure, handles)
     else:
-        corner = _CORNERS.get(checks[0], "upper right")
-        ordered[0].legend(handles=handles, loc=corner, handlelength=1.2)
-    if len(ordered) > 1:
-        letter(ordered)
+        tops[0].legend(
+            handles=handles, loc=_CORNERS.get(checks[0], "upper right"), handlelength=1.2
+        )
+    if len(tops) > 1:
+        letter(tops)
     figure.align_ylabels()
     return figure
 

@@ -1,13 +1,14 @@
 """The diagram of a kinetic scheme, with its rates. Lengths are in inches."""
 
 import re
-import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.text import Text
+from matplotlib.transforms import blended_transform_factory
 from pandas import DataFrame
 
 from myofit.report.listing import listed
@@ -21,10 +22,13 @@ from myofit.report.style import (
 from myofit.report.wording import own_values
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import number, symbol, words
+from myofit.support.lettering import wrap
+from myofit.support.theme import theme, type_scale
 
 _RADIUS, _SIDE = 0.27, 1.85  # Of a state's circle, and from its centre to its neighbour's.
 _APART = 0.065  # From the line between two centres to each arrow along it.
-_LINE_CHARACTERS = 24
+_LARGEST_PT = 10.5  # Of the type that fits along an arrow.
+_FOOT = 0.25  # The height of the line under the diagram.
 _ARROW = {"arrowstyle": "-|>", "color": "black", "lw": 1, "shrinkA": 0, "shrinkB": 0}
 _ON_WHITE = {"fc": "white", "ec": "none", "pad": 0.2}
 
@@ -54,26 +58,40 @@ def _ring(count: int) -> np.ndarray:
     return side / (2 * np.sin(np.pi / count)) * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
+def _zoom(ax: Axes) -> float:
+    """The inches on the page for one of the diagram's."""
+    return ax.bbox.width / ax.figure.dpi / np.ptp(ax.get_xlim())
+
+
+def _text(ax: Axes, point: np.ndarray, text: str, **style: Any) -> Text:
+    """In the style's type, unless the diagram has shrunk too far for that."""
+    size = min(theme()["font.size"], _LARGEST_PT * _zoom(ax))
+    return ax.text(point[0], point[1], text, size=size, **style)
+
+
 def _state(ax: Axes, centre: np.ndarray, name: str, attached: bool) -> None:
     x, y = centre
     ax.add_patch(Circle((x, y), _RADIUS, fc="0.87" if attached else "white", ec="black"))
     numbered = re.fullmatch(r"([A-Za-z]+)(\d+)", name)
     label = f"{numbered[1]}$_{{{numbered[2]}}}$" if numbered else literal(name)
-    ax.text(x, y, label, ha="center", va="center", size=min(12, 54 / len(name)))
+    ax.text(x, y, label, ha="center", va="center", size=_zoom(ax) * min(12, 54 / len(name)))
 
 
 def _beside(ax: Axes, point: np.ndarray, away: np.ndarray, text: str) -> None:
     """Text that extends from `point` in the direction of the unit vector `away`."""
     across = "left" if away[0] > 0.3 else "right" if away[0] < -0.3 else "center"
     upright = "bottom" if away[1] > 0.3 else "top" if away[1] < -0.3 else "center"
-    ax.text(point[0], point[1], text, ha=across, va=upright, size=8, multialignment="center")
+    left, right = point[0] - ax.get_xlim()[0], ax.get_xlim()[1] - point[0]
+    room = {"left": right, "right": left, "center": min(2 * left, 2 * right, _SIDE)}[across]
+    label = _text(ax, point, text, ha=across, va=upright, multialignment="center")
+    wrap(label, 0.95 * room * _zoom(ax))
 
 
 def _force(force: Any, attached: bool) -> str:
     if not attached:
         return "detached"
     text = re.sub(r"(?<!\w)-(?=[\d.])", "−", literal(force)).replace("f₀", "$f_0$")
-    return textwrap.fill(f"force {text}", _LINE_CHARACTERS)
+    return f"force {text}"
 
 
 def _rate(step: Any) -> str:
@@ -89,9 +107,9 @@ def _step(ax: Axes, start: np.ndarray, end: np.ndarray, label: str, crosses: boo
     aside = np.array([along[1], -along[0]])
     gap = (_RADIUS + 0.05) * along
     ax.annotate("", end - gap + _APART * aside, start + gap + _APART * aside, arrowprops=_ARROW)
-    x, y = start + (0.41 if crosses else 0.5) * (end - start) + (_APART + 0.12) * aside
+    middle = start + (0.41 if crosses else 0.5) * (end - start) + (_APART + 0.12) * aside
     upright = (np.degrees(np.arctan2(along[1], along[0])) + 89.9) % 180 - 89.9
-    ax.text(x, y, label, ha="center", va="center", size=8, rotation=upright, bbox=_ON_WHITE)
+    _text(ax, middle, label, ha="center", va="center", rotation=upright, bbox=_ON_WHITE)
 
 
 def draw_scheme(steps: DataFrame, colours: Colours) -> Figure:
@@ -100,11 +118,19 @@ def draw_scheme(steps: DataFrame, colours: Colours) -> Figure:
         columns = [f"{end}_place", end, f"{end}_force", f"{end}_attached"]
         states |= {place: rest for place, *rest in steps[columns].itertuples(index=False)}
     ring = _ring(max(states) + 1)
-    margin = np.array([0.85 if len(ring) <= 3 else 1.55, 0.75])
+    margin = np.array([0.85 if len(ring) <= 3 else 1.25, 0.7])
     low, high = ring.min(axis=0) - margin, ring.max(axis=0) + margin
-    figure = new_figure(*(high - low))
+    figure = new_figure(high[0] - low[0], 1)
     figure.set_layout_engine(None)
-    ax = figure.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    width = figure.get_figwidth()
+    where = degrees(steps.temperature_c.iloc[0], steps.condition.iloc[0])
+    note = figure.text(0.5, 0.05, f"Rates in 1/s at {where}", ha="center", va="bottom")
+    note.set_transform(blended_transform_factory(figure.transFigure, figure.dpi_scale_trans))
+    foot = _FOOT * type_scale() + wrap(note, 0.95 * width)
+    height = foot + width * (high - low)[1] / (high - low)[0]
+    figure.set_figheight(height)
+    box = (0, foot / height, 1, 1 - foot / height)
+    ax = figure.add_axes(box, xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     ax.axis("off")
     for place, (name, force, attached) in states.items():
         centre = ring[place]
@@ -116,8 +142,6 @@ def draw_scheme(steps: DataFrame, colours: Colours) -> Figure:
     for (source, target), same in steps.groupby(["source_place", "target_place"]):
         crosses = (source - target) % len(ring) not in (1, len(ring) - 1)
         _step(ax, ring[source], ring[target], ", ".join(map(_rate, same.itertuples())), crosses)
-    where = degrees(steps.temperature_c.iloc[0], steps.condition.iloc[0])
-    figure.text(0.99, 0.98, f"rates in 1/s\nat {where}", ha="right", va="top", size=8)
     return figure
 
 

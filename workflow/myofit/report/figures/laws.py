@@ -12,14 +12,15 @@ from pandas import DataFrame
 from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
-    PAGE,
     Colours,
+    columns_that_fit,
     degrees,
     key,
+    legend_below,
     letter,
     literal,
-    new_figure,
     nothing_to_draw,
+    panels,
     parameter_label,
     plain_log_ticks,
 )
@@ -82,13 +83,12 @@ def _concentration_axis(ax: Axes, rows: DataFrame) -> None:
 def _draw(data: DataFrame, colours: Colours) -> Figure:
     if data.empty:
         return nothing_to_draw()
-    panels = list(data.groupby(["column", "parameter"], sort=False))
+    groups = list(data.groupby(["column", "parameter"], sort=False))
     forms = zip(cycle(["-", "--", ":", "-."]), cycle("os^Dv"), strict=False)
     by_condition = dict(zip(data.condition.unique(), forms, strict=False))
-    rows = math.ceil(len(panels) / _PANELS_IN_A_ROW)
-    figure, handles = new_figure(PAGE, 0.4 + 2.1 * rows), {}
-    for index, (_, own) in enumerate(panels, start=1):
-        ax = figure.add_subplot(rows, _PANELS_IN_A_ROW, index)
+    figure, axes = panels(len(groups), columns_that_fit(_PANELS_IN_A_ROW, least_width=2), 2.1)
+    handles = {}
+    for ax, (_, own) in zip(axes, groups, strict=True):
         for (temperature_c, condition), law in own.groupby(["temperature_c", "condition"]):
             law, (line, marker) = law.sort_values("concentration"), by_condition[condition]
             style: dict[str, Any] = {"color": colours[temperature_c]}
@@ -105,9 +105,7 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
     letter(figure.axes)
     crosses = [key("mean of the records", marker="x", ls="", color="black")]
     crosses *= bool(data.measured.notna().any())
-    figure.legend(
-        handles=[*reversed(handles.values()), *crosses], loc="outside lower center", ncols=4
-    )
+    legend_below(figure, [*reversed(handles.values()), *crosses])
     return figure
 
 

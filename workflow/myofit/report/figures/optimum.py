@@ -1,7 +1,5 @@
 """The evidence that the optimum was found: the starts' losses, and the profiles."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 from pandas import DataFrame
@@ -12,10 +10,13 @@ from myofit.report.plot import Plot
 from myofit.report.style import (
     COLUMN,
     METHOD_COLOURS,
-    PAGE,
     Colours,
+    by_condition,
+    columns_that_fit,
+    literal,
     new_figure,
     nothing_to_draw,
+    panels,
     parameter_label,
     plain_log_ticks,
     whole_ticks,
@@ -23,6 +24,7 @@ from myofit.report.style import (
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import in_condition
 from myofit.results.tables import at_reference
+from myofit.support.theme import small_type
 
 _SHOWN_DATASETS = 20
 _PANELS_IN_A_ROW = 4
@@ -74,18 +76,21 @@ def _profiles(result: FittedStudy) -> DataFrame:
     """Each profile, with the interval that the first data set reports for its parameter."""
     rows = at_reference(result.intervals.query("dataset == 0"))
     ends = rows[["ci_low", "ci_high"]].set_axis(in_condition(rows, result.conditions[0]))
-    profiles = result.profiles
+    profiles = result.profiles.assign(reference=result.conditions[0])
     return profiles.assign(**{end: profiles.parameter.map(ends[end]).astype(float) for end in ends})
 
 
 def _draw_profiles(data: DataFrame, colours: Colours) -> Figure:
     if data.empty:
         return nothing_to_draw("There are too few records, or no fit, for profiles.")
-    groups = list(data.groupby("parameter", sort=False))
-    rows = math.ceil(len(groups) / _PANELS_IN_A_ROW)
-    figure = new_figure(PAGE, 0.2 + 1.7 * rows)
-    for index, (_, profile) in enumerate(groups, start=1):
-        ax = figure.add_subplot(rows, _PANELS_IN_A_ROW, index)
+    groups = [
+        (condition, profile)
+        for condition, rows in by_condition(data, data.reference.iloc[0]).items()
+        for _, profile in rows.groupby("parameter", sort=False)
+    ]
+    figure, axes = panels(len(groups), columns_that_fit(_PANELS_IN_A_ROW), 1.7)
+    for ax, (condition, profile) in zip(axes, groups, strict=True):
+        ax.set_title(literal(condition), size=small_type())
         threshold = profile.threshold.iloc[0]
         ax.plot(profile.value, profile.statistic, "o-", ms=2.5, color=METHOD_COLOURS["likelihood"])
         ax.axhline(threshold, color="black", ls="--", lw=0.7)
@@ -103,7 +108,7 @@ def _draw_profiles(data: DataFrame, colours: Colours) -> Figure:
             )
         if profile.value.min() > 0:
             plain_log_ticks(ax.xaxis, most=3)
-    figure.supylabel("Worsening of the fit (χ² scale)", size=9)
+    figure.supylabel("Worsening of the fit (χ² scale)")
     return figure
 
 

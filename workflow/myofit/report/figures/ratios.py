@@ -15,8 +15,10 @@ from myofit.report.style import (
     PAGE,
     TRUE_VALUE,
     Colours,
+    columns_that_fit,
     degrees,
     key,
+    legend_below,
     literal,
     new_figure,
     nothing_to_draw,
@@ -60,10 +62,10 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         return nothing_to_draw("There are no ratios to show.")
     names, groups = list(data.parameter.unique()), list(data.groupby("condition", sort=False))
     labels = [parameter_label(row) for row in data.drop_duplicates("parameter").itertuples()]
-    columns = min(len(groups), _PANELS_IN_A_ROW)
+    columns = columns_that_fit(min(len(groups), _PANELS_IN_A_ROW), beside=1.4)
     rows = math.ceil(len(groups) / columns)
     figure = new_figure(
-        1.3 * COLUMN if columns == 1 else PAGE, 0.5 + rows * (0.8 + 0.27 * len(names))
+        1.3 * COLUMN if columns == 1 else PAGE, 0.1 + rows * (0.8 + 0.27 * len(names))
     )
     first = figure.add_subplot(rows, columns, 1)
     for index, (_, own) in enumerate(groups, start=1):
@@ -81,7 +83,7 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
     ]
     if (data.truth > 0).any():
         handles.append(key("true value", **_TRUTH))
-    figure.legend(handles=handles, loc="outside lower center", ncols=3 * columns, columnspacing=1)
+    legend_below(figure, handles)
     return figure
 
 

@@ -1,7 +1,5 @@
 """Each rate against temperature, beside the line of its one Q10."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 from pandas import DataFrame
@@ -10,11 +8,12 @@ from myofit.report.listing import listed
 from myofit.report.plot import Plot
 from myofit.report.style import (
     METHOD_COLOURS,
-    PAGE,
     Colours,
+    columns_that_fit,
     key,
-    new_figure,
+    legend_below,
     nothing_to_draw,
+    panels,
     parameter_label,
     plain_log_ticks,
 )
@@ -37,11 +36,9 @@ def _data(result: FittedStudy) -> DataFrame:
 def _draw(data: DataFrame, colours: Colours) -> Figure:
     if data.empty:
         return nothing_to_draw()
-    panels, colour = list(data.groupby("parameter", sort=False)), METHOD_COLOURS["likelihood"]
-    rows = math.ceil(len(panels) / _PANELS_IN_A_ROW)
-    figure = new_figure(PAGE, 0.4 + 1.9 * rows)
-    for index, (_, own) in enumerate(panels, start=1):
-        ax = figure.add_subplot(rows, _PANELS_IN_A_ROW, index)
+    groups, colour = list(data.groupby("parameter", sort=False)), METHOD_COLOURS["likelihood"]
+    figure, axes = panels(len(groups), columns_that_fit(_PANELS_IN_A_ROW, least_width=1.9), 1.9)
+    for ax, (_, own) in zip(axes, groups, strict=True):
         ax.plot(own.temperature_c, own.fitted, color="black", lw=0.8)
         ax.vlines(own.temperature_c, own.ci_low, own.ci_high, colour)
         ax.plot(own.temperature_c, own.observed, "o", ms=4, color=colour)
@@ -54,7 +51,7 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         key("each temperature alone", marker="o", color=colour),
         key("one $Q_{10}$", color="black", lw=0.8),
     ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+    legend_below(figure, handles)
     return figure
 
 
