@@ -2,6 +2,8 @@
 #
 # A study's results go to results/STUDY/, and its working files to results/STUDY/batches/DATASETS/,
 # where DATASETS is a span such as 0-4. Logs go to results/logs/RULE/.
+#
+# The targets are below, and those of the paper's single figures and tables are in paper.smk.
 
 
 include: "workflow/rules/common.smk"
@@ -11,6 +13,7 @@ include: "workflow/rules/summarise.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/paper.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/calibration.smk"

@@ -1,9 +1,15 @@
 """Find text that is cut off or covered, from where matplotlib has really put it."""
 
+import re
 from itertools import combinations
 from unittest.mock import patch
 
 from matplotlib.text import Text
+
+from myofit.support.locations import ROOT
+
+# The manual's style file, for 7 pt type in a column of 85 mm.
+[JOURNAL] = re.findall(r"(?s)```ini\n(.*?)```", (ROOT / "docs" / "figures.md").read_text("utf-8"))
 
 
 def drawn_texts(figure):

@@ -169,7 +169,7 @@ def test_one_wide_interval_does_not_flatten_a_comparison():
 
 def test_a_strip_plot_is_the_same_every_time_and_leaves_the_users_random_numbers_alone():
     fits = pd.DataFrame({"parameter": np.repeat(list(RATES), 3), "rate_per_s": 1.0, "truth": 1.0})
-    fits = fits.assign(study="one_temperature", temperature_c=25.0)
+    fits = fits.assign(study="one_temperature", temperature_c=25.0, label="records at 25 °C")
     dots = []
     for seed in (1, 2):
         np.random.seed(seed)  # noqa: NPY002

@@ -17,9 +17,8 @@ from myofit.report.canvas import save_figure
 from myofit.support.locations import ROOT
 from report import handmade
 from report.handmade import table
-from report.legible import drawn_texts, faults
+from report.legible import JOURNAL, drawn_texts, faults
 
-[JOURNAL] = re.findall(r"(?s)```ini\n(.*?)```", (ROOT / "docs" / "figures.md").read_text("utf-8"))
 LABELS = [
     r"DMSO 0.5% R403Q_het, {batch #2} & $5 or $6, \mu^2 washed out",
     "Omecamtiv mecarbil 10 µM after 30 min pre-incubation at 4 °C",

@@ -40,12 +40,15 @@ rule aggregate_study:
 rule tabulate_paper:
     """One of the paper's tables."""
     input:
-        lambda w: f"results/{PRODUCTS.paper_tables[int(w.table)]}/estimates.csv",
+        estimates=lambda w: f"results/{PRODUCTS.paper_tables[int(w.table)]}/estimates.csv",
+        intervals=lambda w: f"results/{PRODUCTS.paper_tables[int(w.table)]}/intervals.csv",
     output:
         csv=report("results/paper/table_{table}.csv", "../captions/table.rst", category="Paper"),
         tex="results/paper/table_{table}.tex",
     log:
         "results/logs/tabulate_paper/{table}.log",
+    wildcard_constraints:
+        table=any_of(map(str, PRODUCTS.paper_tables)),
     localrule: True
     conda:
         ENVIRONMENT
@@ -53,6 +56,7 @@ rule tabulate_paper:
     resources:
         **needs(),
     params:
+        changed=lambda w: departures(int(w.table), paper_settings(int(w.table))),
         code=code("tabulate_paper.py"),
     script:
         "../scripts/tabulate_paper.py"
@@ -95,7 +99,7 @@ rule compare_with_paper:
     resources:
         **needs(),
     params:
-        truths=lambda w: {n: STUDIES[study].truth for n, study in PRODUCTS.paper_tables.items()},
+        settings=lambda w: {table: paper_settings(table) for table in PRODUCTS.paper_tables},
         code=code("compare_with_paper.py"),
     script:
         "../scripts/compare_with_paper.py"

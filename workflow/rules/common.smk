@@ -14,6 +14,8 @@ from myofit.jobs.batches import Batches
 from myofit.support.code import code_hash, versions
 from myofit.jobs.spans import SPAN, cover
 from myofit.jobs.provenance import provenance, study_provenance
+from myofit.paper import targets
+from myofit.paper.studies import departures, studies_behind
 
 environment.prepare()
 # Snakemake puts a module's prefix before each rule's files. Other paths start from here.
@@ -154,6 +156,8 @@ def source_files(source, study=None):
     owner = owner or study
     if kind == "records":
         return record_files(owner)
+    if kind == "truth":  # It is among the job's settings.
+        return []
     if kind == "tables":
         return [f"results/{owner}/study.json"]  # It has their checksums.
     if kind == "histograms":
@@ -177,9 +181,36 @@ def located(sources):
 
 
 def figure_outputs(stem, caption, category, subcategory=None):
-    caption = catalogue.caption_file(caption)
+    caption = catalogue.caption_file(caption, PRODUCTS.studies)
     png = report(f"{stem}.png", caption=caption, category=category, subcategory=subcategory)
     return [png, f"{stem}.pdf"]
+
+
+def any_of(names):
+    """A wildcard's constraint. With no names, nothing meets it."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def drawn_studies(figures):
+    """What the paper's figures are told of the studies behind them."""
+    return {
+        name: {"truth": STUDIES[name].truth, "fit": STUDIES[name].fit}
+        | {"temperatures_c": STUDIES[name].settings["simulation"]["temperatures_c"]}
+        for name in studies_behind(figure_sources(figures))
+    }
+
+
+def paper_settings(table):
+    return STUDIES[PRODUCTS.paper_tables[table]].settings
+
+
+def paper_files(target):
+    """The files of one figure or table of the paper. The run ends if the config cannot make it."""
+    if obstacle := targets.obstacle(target, PRODUCTS.studies):
+        sys.exit(f"{PREFIX}{obstacle}")
+    if target == targets.DRAWING:
+        print(targets.NOTHING_TO_MAKE, file=sys.stderr)
+    return expand("results/{path}", path=targets.files_of(target))
 
 
 def calibration_batches():

@@ -1,16 +1,16 @@
-for studies, figures in PRODUCTS.paper_figure_groups.items():
+for group, figures in PRODUCTS.paper_figure_groups.items():
 
     rule:
-        """The figures that rest on the same of the paper's studies, each with the data drawn."""
+        """The figures that wait for the same work on the paper's studies, each with the data drawn."""
         name:
-            f"draw_{'_and_'.join(studies)}"
+            f"draw_{group}"
         input:
             flatten(figure_sources(figures).values()),
         output:
             [figure_outputs(f"results/paper/{name}", name, "Paper") for name in figures],
             expand("results/paper/{name}.csv", name=figures),
         log:
-            f"results/logs/draw_paper_figures/{'_and_'.join(studies)}.log",
+            f"results/logs/draw_paper_figures/{group}.log",
         localrule: True
         conda:
             ENVIRONMENT
@@ -20,7 +20,7 @@ for studies, figures in PRODUCTS.paper_figure_groups.items():
         params:
             figures=figures,
             sources=located(figure_sources(figures)),
-            studies={n: {"truth": STUDIES[n].truth, "fit": STUDIES[n].fit} for n in studies},
+            studies=drawn_studies(figures),
             temperatures_c=CONFIG.temperatures_c,
             style=CONFIG.figure_style,
             code=code("draw_paper_figures.py"),
@@ -45,7 +45,7 @@ for rank, (figures, studies) in enumerate(PRODUCTS.study_figure_groups.items(), 
         log:
             "results/logs/draw_study_figures/{study}.log",
         wildcard_constraints:
-            study="|".join(map(re.escape, studies)),
+            study=any_of(studies),
         localrule: True
         conda:
             ENVIRONMENT

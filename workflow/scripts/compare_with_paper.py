@@ -10,6 +10,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake):
-    truths = snakemake.params.truths
-    tables = dict(zip(truths, map(read_table, snakemake.input.tables), strict=True))
-    write_table(snakemake.output[0], comparison(tables, truths))
+    settings = snakemake.params.settings
+    tables = dict(zip(settings, map(read_table, snakemake.input.tables), strict=True))
+    write_table(snakemake.output[0], comparison(tables, settings))

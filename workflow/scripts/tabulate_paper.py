@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake):
-    table = paper_table(int(snakemake.wildcards["table"]), read_table(snakemake.input[0]))
+    number, files = int(snakemake.wildcards["table"]), snakemake.input
+    table = paper_table(number, read_table(files.estimates), read_table(files.intervals))
     write_table(snakemake.output.csv, table)
-    write_text(snakemake.output.tex, as_latex(table))
+    write_text(snakemake.output.tex, as_latex(table, number, snakemake.params.changed))

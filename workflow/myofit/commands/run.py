@@ -4,6 +4,7 @@ import argparse
 import hashlib
 import json
 import sys
+from collections.abc import Mapping
 from contextlib import chdir, redirect_stderr
 from io import StringIO
 from itertools import pairwise
@@ -13,15 +14,33 @@ from myofit.commands.dry_run import check_records, short_plan
 from myofit.commands.watching import failure, watch_snakemake
 from myofit.jobs import environment
 from myofit.jobs.logs import STARTED
+from myofit.paper import targets as paper
 from myofit.support.errors import InputError
 from myofit.support.files import write_text
 from myofit.support.locations import ROOT, WORKFLOW
 
 _NO_CONFIG = "No config.yaml is here, so this is the paper's run. `myofit init` starts your own."
-_NO_PREVIEW = "There is no preview, because every study is simulated."
+_TARGETS = {
+    "preview": "Each measured trace, with what was cut from it",
+    "tables, figures": "All tables, or all figures",
+    "report": "All of those, and report.html. This is the default",
+    "plan": "The errors that the config's planned designs will have",
+    "calibration, speed": "myofit's own errors on simulated records, and its run times",
+}
+
+
+def _listed(title: str, targets: Mapping[str, str]) -> str:
+    return "\n".join([f"{title}:", *(f"  {name:20}{shows}" for name, shows in targets.items())])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "\n\n".join(
+        [
+            _listed("targets", _TARGETS),
+            _listed("the paper's targets, each from just the studies that it needs", paper.TARGETS),
+        ]
+    )
     parser.add_argument(
         "options",
         nargs="*",
@@ -80,7 +99,7 @@ def _plain_copy(path: Path) -> str:
 def run(arguments: argparse.Namespace) -> int:
     from snakemake.cli import parse_config
 
-    from myofit.commands.outcome import describe
+    from myofit.commands.outcome import outcomes
     from myofit.config.loading import config_files, load_config
 
     options, targets = _apart(arguments.options)
@@ -112,16 +131,14 @@ def run(arguments: argparse.Namespace) -> int:
     worked = any(line.startswith((STARTED, "Nothing to be done")) for line in said)
     if status:
         print(failure(said), file=sys.stderr)
-    elif planning:
+        return status
+    if planning:
         print(short_plan("".join(said)))
     elif not worked:  # Such as --unlock or --report.
         sys.stderr.writelines(said)
-    elif not asked.dryrun and (not asked.targets or {"all", "report"} & set(asked.targets)):
-        print(describe((study.described for study in config.studies.values()), folder / "results"))
-    if not status and not asked.dryrun and "plan" in asked.targets:
-        print((folder / "results" / "plan" / "summary.txt").read_text(encoding="utf-8"), end="")
-    if not status and not asked.dryrun and "preview" in asked.targets:
-        measured = [name for name, study in config.studies.items() if not study.simulated]
-        paths = [(folder / "results" / name / "preview.pdf").resolve() for name in measured]
-        print("\n".join(f"Preview: {path}" for path in paths) or _NO_PREVIEW)
-    return status
+    elif not asked.dryrun:
+        for text in outcomes(asked.targets or ["all"], config, folder / "results"):
+            print(text)
+    if paper.DRAWING in asked.targets and (planning or worked):
+        print(paper.NOTHING_TO_MAKE)
+    return 0

@@ -2,12 +2,14 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from myofit.paper.listing import paper_listings
-from myofit.paper.studies import other_studies, paper_figures, paper_tables, studies_behind
+from myofit.paper.captions import paper_caption
+from myofit.paper.listing import Need, needs_of, paper_listings
+from myofit.paper.studies import other_studies, paper_figures, paper_tables
 from myofit.report.listing import RUN_CAPTIONS, study_figures, study_listings
 from myofit.results.columns import COLUMNS
 from myofit.support.files import write_text
@@ -20,9 +22,15 @@ PAPER_FIGURES, STUDY_FIGURES = paper_listings(), study_listings()
 _CAPTIONS = RUN_CAPTIONS | {n: own.caption for n, own in (PAPER_FIGURES | STUDY_FIGURES).items()}
 
 
-def caption_file(figure: str) -> str:
-    """A figure's caption as a file, which is how Snakemake's own report takes it."""
-    text = "{% raw %}" + re.sub(r"[\\*`|_]", r"\\\g<0>", _CAPTIONS[figure]) + "{% endraw %}\n"
+def caption_file(figure: str, studies: Mapping[str, Mapping[str, Any]] | None = None) -> str:
+    """A figure's caption as a file, which is how Snakemake's own report takes it.
+
+    That of a figure of the paper also gives the settings of its `studies`.
+    """
+    caption = (
+        paper_caption(figure, studies) if studies and figure in PAPER_FIGURES else _CAPTIONS[figure]
+    )
+    text = "{% raw %}" + re.sub(r"[\\*`|_]", r"\\\g<0>", caption) + "{% endraw %}\n"
     digest = hashlib.sha256(text.encode()).hexdigest()[:16]
     path = Path(".snakemake", "myofit", "captions", f"{digest}.rst").absolute()
     if not path.exists():
@@ -45,21 +53,19 @@ class Products:
         return paper_figures(self.studies)
 
     @property
-    def paper_figure_groups(self) -> dict[tuple[str, ...], list[str]]:
-        """Figures that share any study are drawn in one job, since starting up costs the most."""
-        groups: list[set[str]] = []
+    def paper_figure_groups(self) -> dict[str, list[str]]:
+        """Figures that wait for the same work share a job, since starting up costs the most.
+
+        A group is named after the studies whose fits it needs, or else after its first figure.
+        """
+        groups: dict[tuple[tuple[str, Need], ...], list[str]] = {}
         for name in self.paper_figures:
-            own = set(studies_behind(PAPER_FIGURES[name].sources))
-            groups = [g for g in groups if not g & own] + [
-                own.union(*(g for g in groups if g & own))
-            ]
+            groups.setdefault(needs_of(PAPER_FIGURES[name].sources), []).append(name)
         return {
-            tuple(sorted(group)): [
-                name
-                for name in self.paper_figures
-                if group & set(studies_behind(PAPER_FIGURES[name].sources))
-            ]
-            for group in groups
+            "_and_".join(study for study, _ in needs)
+            if all(need is Need.FITS for _, need in needs)
+            else figures[0]: figures
+            for needs, figures in groups.items()
         }
 
     @property

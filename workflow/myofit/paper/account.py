@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 from myofit.paper import published
+from myofit.paper.captions import paper_caption
 from myofit.paper.studies import (
     PAPER_RATES,
     WITH_STEPS,
+    departures,
     paper_figures,
     paper_studies,
     paper_tables,
@@ -71,6 +73,13 @@ def _resolves_every_rate(study: FittedStudy) -> bool:
     return bool(study.reference.resolved[study.rates].eq(True).all())
 
 
+def _what_is_resolved(study: FittedStudy) -> str:
+    records = f"simulated records at {wording.temperatures(study)}"
+    if wording.unjudged(study, study.rates):
+        return f"There are too few data sets to judge which rates our {records} resolve."
+    return f"Our {records} resolved {wording.resolved_rates(study)}."
+
+
 def _worst_rate(study: FittedStudy) -> str:
     return f"{max(abs(error_percent(study, rate)) for rate in PAPER_RATES):.1f}\u00a0%"
 
@@ -80,9 +89,10 @@ class Paper:
 
     def __init__(self, results: str | Path) -> None:
         self._results = Path(results)
-        settings = _settings(results)
+        self._settings = settings = _settings(results)
         self._plots = {n: plots_in("myofit.paper.figures")[n] for n in paper_figures(settings)}
         self._studies = {n: load_study(results, s) for n, s in paper_tables(settings).items()}
+        self._changed = {n: departures(n, study.settings) for n, study in self._studies.items()}
         with_steps = WITH_STEPS in paper_studies(settings)
         self._with_steps = load_study(results, WITH_STEPS) if with_steps else None
 
@@ -96,7 +106,7 @@ class Paper:
     def _figure(self, name: str) -> None:
         plot = self._plots[name]
         behind = [s for s in self._studies.values() if s.name in studies_behind(plot.sources)]
-        caption = f"{plot.caption} {plot.remark(behind[0])}".strip()
+        caption = f"{paper_caption(name, self._settings)} {plot.remark(behind[0])}".strip()
         show.html(markup.figure(self._results / "paper" / f"{name}.png", plot.title, caption))
 
     def _figures(self, section: str) -> None:
@@ -127,8 +137,14 @@ class Paper:
         one, two = self._studies.get(1), self._studies.get(2)
         if not (one and two):
             return "This run repeats only a part of the paper."
+        if wording.unjudged(one, one.rates) or wording.unjudged(two, two.rates):
+            return "This run has too few data sets to judge the paper’s main result."
         near = max(abs(error_percent(two, rate)) for rate in PAPER_RATES) < _REPRODUCED_PERCENT
-        if near and _resolves_every_rate(two) and not _resolves_every_rate(one):
+        holds = near and _resolves_every_rate(two) and not _resolves_every_rate(one)
+        if self._changed[1] or self._changed[2]:
+            verb = "holds" if holds else "does not hold"
+            return f"With this run’s changed settings, the paper’s main result {verb}."
+        if holds:
             return "The paper’s main result is reproduced."
         return "The paper’s main result is not reproduced in this run."
 
@@ -142,14 +158,10 @@ class Paper:
         ]
         one, two = self._studies.get(1), self._studies.get(2)
         if one:
-            told.append(
-                f"On our simulated records, one temperature resolved {wording.resolved_rates(one)}."
-            )
+            told.append(_what_is_resolved(one))
         if two:
-            told.append(
-                f"Two temperatures resolved {wording.resolved_rates(two)}, and each mean estimate "
-                f"is within {_worst_rate(two)} of the truth."
-            )
+            told.append(_what_is_resolved(two))
+            told.append(f"There, each rate’s mean is within {_worst_rate(two)} of the truth.")
         show.html(f"<p><b>{self._verdict()}</b> {escape(' '.join(told))}</p>")
         if _KEY_FIGURE in self._plots:
             self._figure(_KEY_FIGURE)
@@ -181,8 +193,7 @@ class Paper:
             show.text(
                 "Here we go beyond the paper. Twins differ in how the force moves from one sample "
                 "to the next, which the rise and the histogram leave out. The likelihood method "
-                f"uses those steps, and resolved {wording.resolved_rates(study)} from one "
-                "temperature."
+                f"uses those steps. {_what_is_resolved(study)}"
             )
             show.warnings(study)
             with show.folded("One temperature with the force’s steps: table and figure"):
@@ -206,10 +217,13 @@ class Paper:
         force, ratio = (statement(study.reference.loc[name])[0] for name in ("f0", "duty_ratio"))
         printed = self._table("comparison").query("table == 3").set_index("quantity").published
         bias = self._table("van_kampen_bias").set_index("parameter").bias_percent
+        theirs = (
+            f", where the paper prints {printed['f0 estimate']} pN and "
+            f"{printed['duty_ratio estimate']}"
+        )
         show.text(
-            f"Our motor force is {force}{' pN' * force[0].isdigit()} and our duty ratio {ratio}, "
-            f"where the paper prints {printed['f0 estimate']} pN and "
-            f"{printed['duty_ratio estimate']}. To see the "
+            f"Our motor force is {force}{' pN' * force[0].isdigit()} and our duty ratio {ratio}"
+            f"{theirs * (not self._changed[3])}. To see the "
             "approximation’s bias without sampling error, we also fitted the exact rise and "
             f"histogram. The bias is {percent(bias['f0'])} in f₀, {percent(bias['duty_ratio'])} in "
             f"the duty ratio, and up to {bias[list(PAPER_RATES)].abs().max():.0f}\u00a0% in the "
@@ -218,9 +232,19 @@ class Paper:
         self._outcome(3, "Figures 9 to 12")
 
     def differences(self) -> None:
-        if not self._studies:
-            return
-        rows = self._table("comparison")
+        for table, keys in self._changed.items():
+            if keys:
+                show.text(
+                    f"Table {table} is not compared with the printed one, because this run changes "
+                    f"{wording.listed(keys)}."
+                )
+        if compared := [table for table, keys in self._changed.items() if not keys]:
+            self._comparison(self._table("comparison").query(f"table in {compared}"))
+        if self._studies:
+            with show.folded("Slips in the printed equations"):
+                show.text(_SLIPS)
+
+    def _comparison(self, rows: pd.DataFrame) -> None:
         if "verdict" not in rows:  # As myofit 0.1 stored it.
             rows = rows.assign(verdict=rows.agrees.map({True: "agrees", False: "differs"}))
         counts = rows.verdict.value_counts()
@@ -228,7 +252,7 @@ class Paper:
         scatter = int((rows.reason == published.SCATTER).sum())
         uncounted = len(rows) - agreeing - differing
         show.text(
-            f"Of the {len(rows)} numbers in the paper’s tables, ours agree with {agreeing} and "
+            f"Of the {len(rows)} printed numbers, ours agree with {agreeing} and "
             f"differ from {differing}.",
             f"Of those differences, {scatter} are in a printed ±, which in the paper is only the "
             "scatter between searches." * (scatter > 1),
@@ -256,5 +280,3 @@ class Paper:
             show.text(_AGREEMENT)
             show.table(pd.DataFrame(shown), caption)
             show.html(markup.bullets(reasons, "ol"))
-        with show.folded("Slips in the printed equations"):
-            show.text(_SLIPS)

@@ -1,4 +1,10 @@
-"""The paper's figures, with their captions and the files that they draw on."""
+"""The paper's figures, with their captions and the files that they draw on.
+
+A caption here holds for any config. captions.py adds the settings of the run.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum
 
 from myofit.report.listing import BELOW, Listing, listings_in
 
@@ -7,6 +13,7 @@ _STARTS = (
     "Each small dot is one search from a random start, on one data set. The large symbols are "
     "their mean ± SD."
 )
+_DUTY_RATIOS = "Motor force and duty ratio. With several data sets, the bars are their mean ± SD."
 _CURVES = (
     "Each solid curve in (a) holds all pairs that give the fitted plateau force, and (b) is an "
     "enlargement. A dashed curve is the same with the motors in state A₁ neglected, as in an "
@@ -17,33 +24,34 @@ PAPER_FIGURES = {
         "motor",
         "The kinetic scheme of one motor, with the simulated rates, in place of the paper’s "
         "drawings 1 and 2. A motor draws its force from the range shown on entering a state.",
-        sources=("one_temperature/estimates",),
+        sources=("one_temperature/truth",),
     ),
     "figure_03": Listing(
         "motor",
-        "Six simulated records and their mean, which is still noisy. The exponential is fitted "
+        "The first few simulated records and their mean. The exponential is fitted "
         "to the mean of all the data set’s records. The paper shows measured records here.",
         sources=("one_temperature/records",),
     ),
     "figure_04": Listing(
         "fitted_curves",
-        f"The fit to one temperature: (a) the rise and (b) the plateau histogram. {BELOW} {_BANDS}",
+        f"The fit to the first data set: (a) the rise and (b) the plateau histogram. {BELOW} "
+        f"{_BANDS}",
         sources=("one_temperature/curves",),
     ),
     "figure_05": Listing(
         "recovery",
-        f"The rates from one temperature. {_STARTS}",
+        f"The fitted rates. {_STARTS}",
         sources=("one_temperature/estimates", "one_temperature/fits"),
     ),
     "figure_06": Listing(
         "fitted_curves",
-        f"One fit to both temperatures: (a) the rises and (b) the plateau histograms. {BELOW} "
-        f"{_BANDS}",
+        f"One fit to all temperatures of the first data set: (a) the rises and (b) the plateau "
+        f"histograms. {BELOW} {_BANDS}",
         sources=("two_temperatures/curves",),
     ),
     "figure_07": Listing(
         "recovery",
-        f"The rates from one temperature and from two. {_STARTS}",
+        f"The fitted rates of two studies. {_STARTS}",
         sources=(
             "one_temperature/estimates",
             "one_temperature/fits",
@@ -53,7 +61,7 @@ PAPER_FIGURES = {
     ),
     "figure_08": Listing(
         "recovery",
-        f"Motor force and duty ratio, as mean ± SD over data sets. {_CURVES}",
+        f"{_DUTY_RATIOS} {_CURVES}",
         sources=("one_temperature/estimates", "two_temperatures/estimates"),
     ),
     "figure_09": Listing(
@@ -64,20 +72,19 @@ PAPER_FIGURES = {
     ),
     "figure_10": Listing(
         "fitted_curves",
-        f"The Van Kampen fit to the rises. {BELOW} {_BANDS}",
+        f"The fit to the first data set’s rises. {BELOW} {_BANDS}",
         sources=("van_kampen/curves",),
     ),
     "figure_11": Listing(
         "fitted_curves",
-        f"The Van Kampen fit to the plateau histograms. {BELOW} {_BANDS}",
+        f"The fit to the first data set’s plateau histograms. {BELOW} {_BANDS}",
         sources=("van_kampen/curves",),
     ),
     "figure_12": Listing(
         "recovery",
-        "Motor force and duty ratio by the Van Kampen fit, as mean ± SD over data sets. "
-        f"{_CURVES} A dotted line joins each estimate to its true value, which shows the bias. "
-        "The true values lie off their curves because the fitted share of motors in A₁ is biased "
-        "too.",
+        f"{_DUTY_RATIOS} {_CURVES} With several temperatures, a dotted line joins each estimate to "
+        "its true value. A true value lies off its curve where the fitted share of motors in A₁ "
+        "is off too.",
         sources=("van_kampen/estimates",),
     ),
     "figure_steps": Listing(
@@ -106,6 +113,19 @@ PAPER_FIGURES = {
         ),
     ),
 }
+
+
+class Need(IntEnum):
+    """How much of a study's work a figure waits for."""
+
+    TRUTH, COUNTS, RECORDS, FITS = range(4)
+
+
+def needs_of(sources: Iterable[str]) -> tuple[tuple[str, Need], ...]:
+    """Each study behind these sources, by name, with the most that they need of it."""
+    parts = (source.partition("/") for source in sources)
+    needs = sorted((study, Need.__members__.get(k.upper(), Need.FITS)) for study, _, k in parts)
+    return tuple(dict(needs).items())
 
 
 def paper_listings() -> dict[str, Listing]:

@@ -29,6 +29,19 @@ PARAMETERS: dict[int, dict] = {
     3: _REFERENCE | {"rates": {"k1": 21, "km1": 15, "k2": 13.1, "km2": 10, "k3": 3}},
 }
 
+# What else the printed numbers rest on. The amount of data and of searching is left free.
+_IDEAL = {"noise_sd": 0, "rig": {}, "instrument": {}, "redraw_rate": 0, "follows": {}}
+_MAIN_TEXT = _IDEAL | {"method": "histogram", "density": "mixture", "rise": "mean_field"}
+_Q10 = {"q10": {"k1": 2, "km1": 2, "k2": 5.5, "km2": 1.5, "k3": 4}}
+SETTINGS: dict[int, dict] = {
+    1: _MAIN_TEXT | {"reference_temperature_c": 25, "temperatures_c": {25}},
+    2: _MAIN_TEXT | _Q10 | {"reference_temperature_c": 25, "temperatures_c": {25, 15}},
+    3: _MAIN_TEXT
+    | _Q10
+    | {"reference_temperature_c": 10, "temperatures_c": {10, 14}}
+    | {"density": "van_kampen", "rise": "average"},
+}
+
 # What our choice of inputs settles, so that agreement shows nothing.
 _GIVEN = "This true value is an input of the simulation."
 _CHOSEN = "The paper gives no rates for Table 3, and ours were chosen to give this value."
@@ -39,8 +52,9 @@ BY_CONSTRUCTION = {
     (3, "duty_ratio", "truth"): _CHOSEN,
 }
 
-OTHER_PARAMETERS = "This run's true parameters are not the paper's."
+OTHER_PARAMETERS = "This run's settings are not the paper's."
 UNRESOLVED = "Our fit does not resolve this quantity."
+TOO_FEW = "There are too few data sets to judge whether this quantity is resolved."
 ONE_START = "It takes several starts to measure their scatter."
 UNEXPLAINED = "We have no explanation that the numbers bear out."
 SAMPLING = "The difference exceeds the printed ±, but not twice the scatter between our data sets."

@@ -1,6 +1,6 @@
 """Tables 1 to 3, and their comparison with the printed ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,36 +8,81 @@ import numpy as np
 import pandas as pd
 
 from myofit.paper import published
-from myofit.results.latex import latex_symbol, latex_table
-from myofit.results.names import number, unit
+from myofit.paper.studies import departures
+from myofit.results.latex import latex_symbol, latex_table, latex_text
+from myofit.results.names import extent, is_judged, number, unit
 from myofit.results.tables import at_reference
 
 _COLUMNS = ["temperature_c", "truth", "estimate", "sd_starts", "sd_datasets", "resolved"]
 # The printed numbers of a quantity, in their order, each with our column for it.
 _KINDS = {"truth": "truth", "estimate": "estimate", "sd": "sd_starts"}
+_RANGES = {
+    "95 % interval": ["ci_low", "ci_high"],
+    "range of equally good fits": ["range_low", "range_high"],
+}
 _SD_FACTOR = 2  # An SD from ten runs is itself uncertain by a quarter.
 
 
-def paper_table(table: int, estimates: pd.DataFrame) -> pd.DataFrame:
-    rows = (
-        at_reference(estimates).set_index("parameter").loc[list(published.TABLES[table]), _COLUMNS]
-    )
-    rows.insert(0, "unit", rows.index.map(unit))
-    return rows.reset_index()
+def paper_table(
+    table: int, estimates: pd.DataFrame, intervals: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """`low` and `high` are the range of what is not resolved.
+
+    That is its 95 % interval; or else the range of its equally good fits; or else that of the
+    data sets' estimates, which `intervals` has.
+    """
+    rows = at_reference(estimates).set_index("parameter").loc[list(published.TABLES[table])]
+    found = rows[_COLUMNS].assign(judged=list(map(is_judged, rows.itertuples())))
+    found = found.assign(low=np.nan, high=np.nan, range=None)
+    ranges = {kind: rows.reindex(columns=ends) for kind, ends in _RANGES.items()}
+    if intervals is not None:
+        sets = at_reference(intervals).groupby("parameter").estimate
+        ranges["range of the data sets"] = sets.agg(["min", "max"]).reindex(rows.index)
+    for kind, ends in reversed(ranges.items()):
+        known = ends.iloc[:, 1].gt(ends.iloc[:, 0]) & ~found.resolved & found.judged
+        found.loc[known, ["low", "high"]], found.loc[known, "range"] = ends[known].to_numpy(), kind
+    found.insert(0, "unit", found.index.map(unit))
+    return found.reset_index()
 
 
-def as_latex(table: pd.DataFrame) -> str:
-    labels = {
-        "truth": "True",
-        "estimate": "Estimated",
-        "sd_starts": "SD between starts",
-        "sd_datasets": "SD between data sets",
-    }
-    rows = [
-        [label, *(number(value, decimals=3) for value in table[key])]
-        for key, label in labels.items()
+def _printed(table: int, changed: Sequence[str]) -> list[list[str]]:
+    """The rows of the paper's own values, if they can be compared with ours."""
+    numbers = published.TABLES[table].values()
+    if changed:
+        text = latex_text(f"not compared: this run changes {', '.join(changed)}")
+        return [["Printed", rf"\multicolumn{{{len(numbers)}}}{{p{{6cm}}}}{{{text}}}"]]
+    return [
+        ["Printed", *(value + f" $\\pm$ {sd}" * bool(sd) for _, value, sd in numbers)],
+        ["Printed as true", *(truth for truth, *_ in numbers)],
     ]
-    rows.append(["Resolved", *("yes" if flag else "no" for flag in table.resolved)])
+
+
+def _cells(row: Any) -> dict[str, str]:
+    """Our column for a quantity, by the rows' titles."""
+    estimate = number(row.estimate, decimals=3)
+    resolved = "yes" if row.resolved else "no" if row.judged else "not judged"
+    if resolved == "no":
+        estimate = extent(row.low, row.high) if row.high > row.low else "not resolved"
+    return {
+        "True": number(row.truth, decimals=3),
+        "Estimated": latex_text(estimate),
+        "SD between starts": number(row.sd_starts, decimals=3),
+        "SD between data sets": number(row.sd_datasets, decimals=3),
+        "Resolved": resolved,
+    }
+
+
+def as_latex(table: pd.DataFrame, printed: int | None = None, changed: Sequence[str] = ()) -> str:
+    """With the values of the paper's table number `printed`, unless settings are `changed`."""
+    cells = pd.DataFrame(map(_cells, table.itertuples()))
+    rows = [[title, *cells[title]] for title in cells]
+    if printed:
+        rows += [[], *_printed(printed, changed)]
+    kinds = table["range"].dropna().unique()
+    notes = [f"What is not resolved is given as the {kind}." for kind in kinds]
+    notes += ["There are too few data sets to judge what is resolved."] * (not table.judged.all())
+    rows += [[]] * bool(notes)
+    rows += [[rf"\multicolumn{{{len(table) + 1}}}{{l}}{{{latex_text(note)}}}"] for note in notes]
     header = ["", *(latex_symbol(name, unit(name)) for name in table.parameter)]
     return latex_table(header, rows, f"At {table.temperature_c.iloc[0]:g} degrees Celsius.")
 
@@ -102,6 +147,8 @@ def _verdict(pair: _Pair, same_parameters: bool) -> tuple[str, str]:
     """And its reason."""
     if not same_parameters:
         return "not_comparable", published.OTHER_PARAMETERS
+    if pair.kind != "truth" and not is_judged(pair.row):
+        return "not_comparable", published.TOO_FEW
     if pair.kind != "truth" and not pair.row.resolved:
         return "unresolved", published.UNRESOLVED
     if pair.kind == "sd" and np.isnan(pair.ours):
@@ -116,11 +163,13 @@ def _verdict(pair: _Pair, same_parameters: bool) -> tuple[str, str]:
 def comparison(
     tables: Mapping[int, pd.DataFrame], truths: Mapping[int, Mapping[str, Any]]
 ) -> pd.DataFrame:
-    """Every printed number beside ours. Only those that agree or differ are `counted`."""
+    """Every printed number beside ours. Only those that agree or differ are `counted`.
+
+    `truths` has the settings of each table's study, or just its true parameters.
+    """
     rows = []
     for table, ours in tables.items():
-        stated = published.PARAMETERS[table]
-        same = all(truths[table][key] == value for key, value in stated.items())
+        same = not departures(table, truths[table])
         pairs = (_Pair(table, kind, row) for row in ours.itertuples() for kind in _KINDS)
         for pair in (pair for pair in pairs if pair.printed):
             verdict, reason = _verdict(pair, same)

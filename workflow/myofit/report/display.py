@@ -27,6 +27,7 @@ def _findings(result: FittedStudy) -> list[str]:
         wording.own_values(result),
         wording.NO_INTERVALS
         * (not result.has_confidence_intervals and not goodness.in_doubt(result)),
+        wording.TOO_FEW * wording.unjudged(result),
         f"Does the model fit? {goodness.verdict(result)}",
         precision.limit(result),
         *answers.what_changed(result),
@@ -68,7 +69,7 @@ def as_text(result: FittedStudy) -> str:
 
 def _how_to_read(result: FittedStudy, rows: pd.DataFrame) -> str:
     if not result.has_confidence_intervals:
-        return f" {wording.NO_INTERVALS}"
+        return f" {wording.NO_INTERVALS}" + f" {wording.TOO_FEW}" * wording.unjudged(result)
     text = " Each interval is the average of the data sets’ own." * (result.datasets > 1)
     if goodness.in_doubt(result):
         text += " Because of the warning above, even the intervals may be wrong."

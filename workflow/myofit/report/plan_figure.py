@@ -14,10 +14,10 @@ from myofit.report.style import (
     legend_below,
     literal,
     panels,
+    parameter_symbol,
     plain_log_ticks,
 )
 from myofit.results.labels import substance
-from myofit.results.names import symbol
 
 _PANELS_IN_A_ROW = 3
 
@@ -44,7 +44,7 @@ def draw_plan(designs: DataFrame, precision: float) -> Figure:
             style = {"color": colours[where], "marker": markers[duration_s], "ms": 3.5}
             ax.plot(line.recording_s, 100 * line.expected_error, lw=0.8, **style)
         ax.axhline(100 * precision, color="black", ls="--", lw=0.7)
-        ax.set(xscale="log", yscale="log", title=symbol(str(name)))
+        ax.set(xscale="log", yscale="log", title=parameter_symbol(str(name)))
     plain_log_ticks(axes[0].xaxis, most=4)
     plain_log_ticks(axes[0].yaxis)
     figure.supylabel("Expected error (%)")

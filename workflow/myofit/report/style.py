@@ -48,12 +48,16 @@ def temperature_colours(temperatures_c: Sequence[float]) -> Colours:
     return dict(zip(temperatures_c, distinct_colours(len(temperatures_c)), strict=True))
 
 
+def parameter_symbol(parameter: str, unit: str = "") -> str:
+    """In TeX, with any unit, and with the condition of a name such as k3@drug as it was typed."""
+    name, at, condition = parameter.partition("@")
+    return symbol(name) + f" ({literal(unit)})" * bool(unit) + f", {literal(condition)}" * bool(at)
+
+
 def parameter_label(row: Any, with_unit: bool = False, gap: str = " ") -> str:
     """For an axis: the `meaning`, the symbol and perhaps the `unit` of a row of a figure's data."""
-    name, at, condition = row.parameter.partition("@")
-    unit = f" ({literal(row.unit)})" * bool(with_unit and row.unit)
-    quantity = f"{literal(row.meaning)}{gap}{symbol(name)}{unit}".strip()
-    return quantity + f", {literal(condition)}" * bool(at)
+    own = parameter_symbol(row.parameter, row.unit if with_unit else "")
+    return f"{literal(row.meaning)}{gap}{own}".strip()
 
 
 def degrees(temperature_c: Any, condition: Any = "") -> str:

@@ -8,11 +8,14 @@ from myofit.report.goodness import has_no_fit, in_doubt, misfits
 from myofit.results import design as sizes
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import doses_in, followed_laws, substance, unit_in
-from myofit.results.names import number, statement, words
+from myofit.results.names import is_judged, number, statement, words
 
 # A check fails by chance in a few data sets of a hundred. Up to this share is no alarm.
 _BY_CHANCE = 0.2
 NO_INTERVALS = "This fit has no confidence intervals, so it gives no error or range to quote."
+TOO_FEW = (
+    "There are too few data sets to judge what is resolved: without intervals, it takes three."
+)
 _NUMERALS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
@@ -62,6 +65,12 @@ def interval_name(result: FittedStudy) -> str:
     return "range of equally good fits" if ranges else "95 % interval"
 
 
+def unjudged(result: FittedStudy, parameters: Iterable[str] | None = None) -> bool:
+    """Whether too few data sets leave open if these parameters, by default any, are resolved."""
+    rows = result.reference if parameters is None else result.reference.loc[list(parameters)]
+    return not all(map(is_judged, rows.itertuples()))
+
+
 def resolved_rates(result: FittedStudy) -> str:
     """Such as "all five rates", or "one of the five rates"."""
     total = len(result.rates)
@@ -105,6 +114,8 @@ def headline(result: FittedStudy) -> str:
     """What the fit gave, in two sentences."""
     if has_no_fit(result):
         return "There are no estimates, because every search for the best fit failed."
+    if unjudged(result):
+        return f"{TOO_FEW} {'' if unjudged(result, result.rates) else _rates(result)}".strip()
     return f"{_force(result)} {_rates(result)}".strip()
 
 

@@ -2,7 +2,7 @@
 
 _COLUMNS = {
     "estimates": "parameter temperature_c truth estimate sd_starts sd_datasets ci_low ci_high "
-    "resolved warnings condition concentrations range_low range_high",
+    "resolved warnings condition concentrations range_low range_high judged",
     "intervals": "dataset parameter temperature_c estimate ci_low ci_high resolved "
     "histogram_estimate condition concentrations range_low range_high",
     "fits": "dataset start status loss reached_best message",

@@ -72,12 +72,18 @@ def _scatter_of_starts(fits: Sequence[Row], found: Sequence[Quantities]) -> Quan
     return dict(zip(quantities, np.sqrt(by_dataset.var().mean()), strict=True))
 
 
+def _judged(sets: pd.DataFrame) -> bool:
+    """Whether the data sets can tell if a quantity is resolved."""
+    alone = sets.resolved.notna().all() or sets.resolved.eq(False).any()
+    return bool(alone or len(sets) >= _FEWEST_DATASETS)
+
+
 def _resolved(sets: pd.DataFrame) -> bool:
     """In every data set. Without intervals, the scatter between data sets decides, if any."""
     if sets.resolved.notna().all() or sets.resolved.eq(False).any():
         return bool(sets.resolved.eq(True).all())
     logs = np.log(sets.estimate.clip(lower=1e-300))
-    return bool(len(sets) >= _FEWEST_DATASETS and 4 * logs.std() <= np.log(WIDEST_RESOLVED))
+    return bool(_judged(sets) and 4 * logs.std() <= np.log(WIDEST_RESOLVED))
 
 
 def _every_quantity(parameters: Parameters, temperatures_c: Sequence[float]) -> list[Quantity]:
@@ -108,6 +114,7 @@ def _estimates_table(
                 "sd_datasets": finite.std(),
                 **{end: sets[end].mean() for end in _ENDS},
                 "resolved": len(sets) > 0 and _resolved(sets),
+                "judged": _judged(sets),
             }
         )
     return _table(rows, COLUMNS["estimates"])

@@ -64,7 +64,8 @@ def latex_text(text: str) -> str:
 
 def latex_symbol(parameter: str, unit: str = "") -> str:
     """A parameter's symbol, followed by `unit` in brackets if there is one."""
-    return symbol(parameter) + f" ({latex_text(unit)})" * bool(unit)
+    name, at, condition = parameter.partition("@")
+    return symbol(name) + latex_text(f", {condition}" * bool(at) + f" ({unit})" * bool(unit))
 
 
 def latex_table(header: Sequence[str], rows: Iterable[Sequence[str]], note: str) -> str:

@@ -57,13 +57,18 @@ def extent(low: float, high: float, error: float = math.nan) -> str:
     return f"{number(low, error)} to {number(high, error)}"
 
 
+def is_judged(row: Any) -> bool:
+    """Whether there were data sets enough to tell if a row of estimates.csv is resolved."""
+    return getattr(row, "judged", True) != False  # noqa: E712 (earlier versions leave it empty)
+
+
 def statement(row: Any) -> tuple[str, str]:
     """A row of estimates.csv as estimate and interval. Only what is resolved gets a number."""
     low, high = row.ci_low, row.ci_high
     half = (high - low) / 2 if row.resolved and high > low else math.nan
     interval = extent(low, high, half)
     if not row.resolved:
-        return "not resolved", interval
+        return "not resolved" if is_judged(row) else "not judged", interval
     return number(row.estimate, half if half > 0 else row.sd_datasets), interval
 
 

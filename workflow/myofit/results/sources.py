@@ -16,7 +16,7 @@ from myofit.results.tables import read_table
 class Sources:
     """Records and histograms are those of the first data set.
 
-    `studies` has the `truth` and `fit` settings of each study drawn.
+    `studies` has the `truth`, the `fit` settings and the `temperatures_c` of each study drawn.
     """
 
     paths: Mapping[str, list[str]]

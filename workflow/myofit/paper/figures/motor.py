@@ -28,19 +28,19 @@ from myofit.report.style import (
     whole_ticks,
 )
 from myofit.results.sources import Sources
-from myofit.results.tables import at_reference, scheme_tables
+from myofit.results.tables import scheme_tables
 from myofit.simulation.truth import Truth
 
 _SHOWN_RECORDS = 6
 
 
 def _scheme(sources: Sources) -> DataFrame:
-    rates = at_reference(sources.table("one_temperature/estimates")).set_index("parameter")
+    truth = sources.studies["one_temperature"]["truth"]
     tables = scheme_tables()
     steps = tables["steps"]
     ranges = dict(zip(PAPER_SCHEME.state_names, PAPER_SCHEME.force_ranges, strict=True))
-    steps["temperature_c"] = steps.rate.map(rates.temperature_c)
-    steps["rate_per_s"] = steps.rate.map(rates.truth)
+    steps["temperature_c"] = truth["reference_temperature_c"]
+    steps["rate_per_s"] = steps.rate.map(truth["rates"]).astype(float)
     steps[["low_f0", "high_f0"]] = [ranges[state] for state in steps.target]
     return steps_with_states(steps.assign(unresolved=False, condition=""), tables["states"])
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from myofit.paper.adiabatic import implied_duty_ratio
+from myofit.paper.captions import temperatures
 from myofit.paper.listing import PAPER_FIGURES
 from myofit.paper.studies import PAPER_RATES
 from myofit.report.figures.diagram import rate_names
@@ -33,10 +34,16 @@ from myofit.results.names import symbol
 from myofit.results.sources import Sources
 from myofit.results.tables import at_reference
 
-_STUDIES = {
-    "one_temperature": (GREY, "s", "one temperature"),
-    "two_temperatures": (METHOD_COLOURS["histogram"], "o", "two temperatures"),
-}
+_STUDIES = {"one_temperature": (GREY, "s"), "two_temperatures": (METHOD_COLOURS["histogram"], "o")}
+
+
+def _labels(studies: list[str], sources: Sources) -> dict[str, str]:
+    """Each study by its temperatures, and by its name too where those do not tell them apart."""
+    labels = {
+        s: f"records at {temperatures(sources.studies[s]['temperatures_c'])}" for s in studies
+    }
+    alike = len(set(labels.values())) < len(labels)
+    return {study: label + f" ({study})" * alike for study, label in labels.items()}
 
 
 def _rates(studies: list[str], sources: Sources) -> DataFrame:
@@ -47,13 +54,19 @@ def _rates(studies: list[str], sources: Sources) -> DataFrame:
         rates = fits.melt(["dataset", "start"], list(PAPER_RATES), "parameter", "rate_per_s")
         truth = estimates[["parameter", "temperature_c", "truth"]]
         parts.append(rates.merge(truth).assign(study=study))
-    return pd.concat(parts)
+    table = pd.concat(parts)
+    return table.assign(label=table.study.map(_labels(studies, sources)))
 
 
 def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
     figure, axes = panels(len(PAPER_RATES), columns_that_fit(5, least_width=1.1), 2.1)
     studies = list(data.study.unique())
-    shades, markers, labels = zip(*(_STUDIES[study] for study in studies), strict=True)
+    shades, markers = zip(*(_STUDIES[study] for study in studies), strict=True)
+    firsts, alike = data.drop_duplicates("study"), data.temperature_c.nunique() == 1
+    labels = [
+        row.label + f", rates at {degrees(row.temperature_c)}" * (not alike)
+        for row in firsts.itertuples()
+    ]
     by_study: dict[str, Any] = {"x": "study", "y": "rate_per_s", "hue": "study", "legend": False}
     by_study["palette"] = list(shades)
     for ax, name in zip(axes, PAPER_RATES, strict=True):
@@ -62,10 +75,12 @@ def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
         bars = {"errorbar": "sd", "capsize": 0.15, "err_kws": {"color": "black", "lw": 0.9}}
         means = {"markers": list(markers), "ms": 4.5, "mec": "black", "mew": 0.7, "ls": ""}
         sns.pointplot(fits, zorder=3, ax=ax, **by_study, **bars, **means)
-        ax.axhline(fits.truth.iloc[0], color="black", ls="--", lw=0.8, zorder=2)
+        for place, truth in enumerate(fits.drop_duplicates("study").truth):  # Each has its own.
+            ends = np.array([place, place + 1]) / len(studies)
+            ax.axhline(truth, *ends, color="black", ls="--", lw=0.8, zorder=2)
         ax.set(title=symbol(name), xticks=[], xlabel="", ylabel="")
-        ax.set_ylim(0, 1.08 * max(fits.rate_per_s.max(), fits.truth.iloc[0]))
-    figure.supylabel(f"Rate at {degrees(data.temperature_c.iloc[0])} (1/s)")
+        ax.set_ylim(0, 1.08 * max(fits.rate_per_s.max(), fits.truth.max()))
+    figure.supylabel("Rate" + f" at {degrees(data.temperature_c.iloc[0])}" * alike + " (1/s)")
     handles = [
         key(label, marker=marker, ls="", color=shade, mec="black", mew=0.7)
         for shade, marker, label in zip(shades, markers, labels, strict=True)
@@ -77,7 +92,7 @@ def _draw_rates(data: DataFrame, colours: Colours) -> Figure:
 
 def _duty_ratios(studies: list[str], every_temperature: bool, sources: Sources) -> DataFrame:
     """Estimates and truths, and the curves of the last study."""
-    points = []
+    points, labels = [], _labels(studies, sources)
     for study in studies:
         estimates = sources.table(f"{study}/estimates")
         shared = at_reference(estimates).set_index("parameter")
@@ -92,7 +107,7 @@ def _duty_ratios(studies: list[str], every_temperature: bool, sources: Sources) 
             found = {"series": "estimate", "f0_pn": f0.estimate, "duty_ratio": ratio.estimate}
             spread = {"f0_sd_pn": f0.sd_datasets, "duty_ratio_sd": ratio.sd_datasets}
             points.append(where | {"series": "truth", "f0_pn": f0.truth, "duty_ratio": ratio.truth})
-            points.append(where | found | spread)
+            points.append(where | found | spread | {"label": labels[study]})
             weak = ratio.estimate - implied_duty_ratio(f0.estimate, force, motors)
             for series, share in (("mean_field", weak), ("adiabatic", 0.0)):
                 ratios = implied_duty_ratio(grid, force, motors, share)
@@ -112,7 +127,8 @@ def _duty_panel(ax: Axes, data: DataFrame, colours: Colours) -> None:
             label = "true value" + f", {at}" * bool(own)
             ax.plot(*xy, label=label, **TRUE_VALUE | own)
         elif series == "estimate":
-            colour, marker, label = _STUDIES.get(study, (colour, "o", f"estimate, {at}"))
+            colour, marker = _STUDIES.get(study, (colour, "o"))
+            label = rows.label.iloc[0] if study in _STUDIES else f"estimate, {at}"
             errors = rows.duty_ratio_sd.fillna(0), rows.f0_sd_pn.fillna(0)
             ax.errorbar(*xy, *errors, marker, ms=4, capsize=2, color=colour, label=label)
         elif series == "adiabatic":
@@ -120,7 +136,7 @@ def _duty_panel(ax: Axes, data: DataFrame, colours: Colours) -> None:
         else:
             ax.plot(*xy, lw=1, color=colour, label=f"fitted plateau force, {at}")
     points = data[data.series.isin(["truth", "estimate"])]
-    for temperature_c, pair in points.groupby("temperature_c") if several else ():
+    for (_, temperature_c), pair in points.groupby(["study", "temperature_c"]) if several else ():
         ax.plot(pair.f0_pn, pair.duty_ratio, ":", lw=1, color=colours[temperature_c])
     ax.set(xlabel="Motor force $f_0$ (pN)", ylabel="Duty ratio $r$")
 

@@ -54,9 +54,7 @@ def _draw(data: DataFrame, colours: Colours) -> Figure:
         for _, own in data[data.series == "fitted_twin"].groupby("dataset"):
             ax.plot(*_along(own, name), color="0.75", lw=0.5, label="twins of each data set’s fit")
         ax.plot(*_along(curve, name), color="black", lw=1, label="twins of the truth")
-        ax.plot(
-            fits.k1, fits[name], "o", ms=2.5, mew=0, color=colour, label="fits to one temperature"
-        )
+        ax.plot(fits.k1, fits[name], "o", ms=2.5, mew=0, color=colour, label="fits")
         ax.plot(truth.k1, truth[name], label="true value", **TRUE_VALUE)
         ax.set_ylabel(symbol(name, with_unit=True))
     losses = axes["loss"]

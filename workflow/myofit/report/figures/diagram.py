@@ -21,7 +21,7 @@ from myofit.report.style import (
 )
 from myofit.report.wording import own_values
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.names import number, symbol, words
+from myofit.results.names import is_judged, number, symbol, words
 from myofit.support.lettering import wrap
 from myofit.support.theme import theme, type_scale
 
@@ -47,6 +47,7 @@ def _data(result: FittedStudy) -> DataFrame:
     resolved = steps.rate.map(estimates.resolved)  # Nothing, for a rate that was not fitted.
     steps["rate_per_s"] = steps.rate.map(estimates.estimate).where(resolved.eq(True))
     steps["unresolved"] = resolved.eq(False)
+    steps["judged"] = steps.rate.map(estimates.judged)
     steps["condition"] = result.conditions[0]
     return steps_with_states(steps, result.states)
 
@@ -96,7 +97,7 @@ def _force(force: Any, attached: bool) -> str:
 
 def _rate(step: Any) -> str:
     if step.unresolved:
-        return f"{symbol(step.rate)} not resolved"
+        return f"{symbol(step.rate)} not {'resolved' if is_judged(step) else 'judged'}"
     value = f" = {number(step.rate_per_s)}" if step.rate_per_s >= 0 else ""
     return symbol(step.rate) + value
 
