@@ -126,7 +126,7 @@ def test_a_table_has_the_printed_values_while_the_settings_are_the_papers():
     ("known", "cell", "resolved", "note"),
     [
         ({"ci_low": 0.2, "ci_high": np.inf}, "above 0.200", "no", "interval"),
-        ({"range_low": 0.03, "range_high": 2.02}, "0.0300 to 2.02", "no", "equally good fits"),
+        ({"range_low": 0.03, "range_high": 2.02}, "0.0300 to 2.02", "no", "error of sampling"),
         ({}, "0.700 to 1.90", "no", "range of the data sets"),
         ({"judged": False}, "1.250", "not judged", "too few data sets"),
     ],

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from end_to_end.runs import MYOFIT, ODD_NAME, install, run
+from myofit.commands.watching import failure
 from myofit.support.files import checksum
 from myofit.support.locations import ROOT
 
@@ -86,6 +87,11 @@ def test_a_folder_with_braces_in_its_name_is_still_locked(tmp_path):
     (folder / ".snakemake" / "locks").mkdir(parents=True)
     (folder / ".snakemake" / "locks" / "0.output.lock").write_text("results/example/preview.pdf\n")
     assert "this folder is locked" in run(folder, *MYOFIT, "run", "preview", fails=True)
+
+
+def test_a_target_that_does_not_exist_is_named():
+    said = ["MissingRuleException:\n", "No rule to produce figure_4 (if you use input functions)"]
+    assert "there is no target figure_4. `myofit run --help`" in failure(said)
 
 
 def test_the_version(tmp_path):

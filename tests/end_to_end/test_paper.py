@@ -54,7 +54,7 @@ def test_a_figures_target_does_only_the_work_that_it_needs(run_in_parts):
     assert "Figure 2 of the paper is a drawing" in said
     said, more = run_in_parts[1]["figure_04"]
     assert {name.partition("/")[0] for name in more - made} == {"one_temperature", "paper"}
-    assert "figure_04.pdf" in said and "100 records of 4 s at 25 °C" in " ".join(said.split())
+    assert "figure_04.pdf" in said and "100 records × 4 s at 25 °C" in " ".join(said.split())
 
 
 ONE, STEPS, TWO, APPENDIX = (

@@ -58,7 +58,7 @@ def short_plan(said: str) -> str:
         if _field(job, "log"):  # The others only gather files.
             steps[rule].append(job)
     if not steps:
-        return said
+        return "Nothing to be done." if "This was a dry-run" in said else said
     total = sum(map(len, steps.values()))
     lines = [_line(rule, jobs) for rule, jobs in steps.items()]
     ending = "Nothing was run. Add --verbose to see each job and its files."

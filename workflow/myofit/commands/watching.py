@@ -128,6 +128,8 @@ def failure(said: list[str]) -> str:
     # A message goes on for as long as its lines start with a dash.
     if messages := re.findall(rf"(?m)^{PREFIX}.*(?:\n- .*)*", text) or _slurm_failures(text):
         return "\n".join(dict.fromkeys(messages))
+    if unknown := re.search(r"No rule to produce (\S+)", text):
+        return f"{PREFIX}there is no target {unknown[1]}. `myofit run --help` lists them."
     if "LockException" in text:
         return PREFIX + _LOCKED
     if "No space left on device" in text or "Disk quota exceeded" in text:

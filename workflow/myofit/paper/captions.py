@@ -21,11 +21,11 @@ def _study(name: str, settings: Mapping[str, Any], need: Need) -> str:
     text = f"Study {name} has N = {own['motors']:g} motors with f₀ = {own['f0']:g} pN"
     if need is Need.TRUTH:
         return f"{text}."
-    text += f", and {own['records']} records of {own['duration_s']:g} s at "
+    sets = f"{own['datasets']} data sets of " * (need is Need.FITS and own["datasets"] > 1)
+    text += f", and {sets}{own['records']} records × {own['duration_s']:g} s at "
     text += "each of " * (len(own["temperatures_c"]) > 1) + temperatures(own["temperatures_c"])
     if need is not Need.FITS:
         return f"{text}."
-    text += f" in each of {own['datasets']} data sets" * (own["datasets"] > 1)
     if not traits_of(settings).is_papers:
         return f"{text}. It was fitted by the {settings['method']} method."
     rise, density = _RISES[settings["rise"]], _DENSITIES[settings["density"]]

@@ -105,7 +105,7 @@ PAPER_FIGURES = {
         "Why one temperature fails. (a–d) Twins are sets of rates that give exactly the same "
         "rise and histogram. The fits to one data set all lie on one curve of twins, which "
         "chance moves a little away from the true curve. (e) Along the true curve, the misfit "
-        "(loss) stays the same at the first temperature, but has one minimum at the second.",
+        "(loss) stays the same at the warmest temperature, but has one minimum at a colder one.",
         sources=(
             "one_temperature/estimates",
             "one_temperature/fits",

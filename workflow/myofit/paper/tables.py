@@ -16,9 +16,10 @@ from myofit.results.tables import at_reference
 _COLUMNS = ["temperature_c", "truth", "estimate", "sd_starts", "sd_datasets", "resolved"]
 # The printed numbers of a quantity, in their order, each with our column for it.
 _KINDS = {"truth": "truth", "estimate": "estimate", "sd": "sd_starts"}
+_TWINS = "range of equally good fits"
 _RANGES = {
     "95 % interval": ["ci_low", "ci_high"],
-    "range of equally good fits": ["range_low", "range_high"],
+    _TWINS: ["range_low", "range_high"],
 }
 _SD_FACTOR = 2  # An SD from ten runs is itself uncertain by a quarter.
 
@@ -80,6 +81,7 @@ def as_latex(table: pd.DataFrame, printed: int | None = None, changed: Sequence[
         rows += [[], *_printed(printed, changed)]
     kinds = table["range"].dropna().unique()
     notes = [f"What is not resolved is given as the {kind}." for kind in kinds]
+    notes += ["That range leaves out the error of sampling."] * (_TWINS in kinds)
     notes += ["There are too few data sets to judge what is resolved."] * (not table.judged.all())
     rows += [[]] * bool(notes)
     rows += [[rf"\multicolumn{{{len(table) + 1}}}{{l}}{{{latex_text(note)}}}"] for note in notes]

@@ -105,6 +105,8 @@ def _correlations(ax: Axes, pairs: DataFrame, names: list[str], conditions: list
     square = pairs.pivot(index="parameter", columns="other", values="correlation")
     matrix = square.loc[names[1:], names[:-1]].to_numpy(float).round(1) + 0.0  # No minus zero.
     few = len(names) <= _MOST_NUMBERED
+    with_bar = len(matrix) > 3  # Or the empty half of the square has no room for it.
+    ax.set_title("" if with_bar else "Correlation", loc="right")
     labels = [_short_name(name, conditions) for name in names]
     sns.heatmap(
         matrix,
@@ -119,7 +121,8 @@ def _correlations(ax: Axes, pairs: DataFrame, names: list[str], conditions: list
         square=True,
         xticklabels=labels[:-1],
         yticklabels=labels[1:],
-        cbar_ax=ax.inset_axes((0.5, 0.92, 0.48, 0.04)),  # In the empty half of the square.
+        cbar=with_bar,
+        cbar_ax=ax.inset_axes((0.5, 0.92, 0.48, 0.04)) if with_bar else None,
         cbar_kws={"orientation": "horizontal", "label": "Correlation", "ticks": [-1, 0, 1]},
         ax=ax,
     )
