@@ -78,7 +78,7 @@ def test_two_dashes_end_a_list_of_values(tmp_path):
     run(tmp_path, *MYOFIT, "init")
     options = ["-n", "--configfile", "config.yaml", "--config", "seed=3", "--", "preview"]
     said = run(tmp_path, *MYOFIT, "run", *options)
-    assert "1 job would run:\n    1  draw preview (example)" in said
+    assert "2 jobs would run:" in said and "1  draw preview (example)" in said
 
 
 def test_a_folder_with_braces_in_its_name_is_still_locked(tmp_path):

@@ -34,9 +34,10 @@ def said(figure):
 
 
 def test_a_figure_applies_by_the_studys_settings():
-    usual = {"estimates", "fit", "records", "scheme", "starts"}
+    usual = {"estimates", "fit", "preparations", "records", "scheme", "starts"}
     assert set(handmade.result(method="histogram").figures) == usual
-    assert set(handmade.result().figures) == usual | {"budget", "profiles", "residuals"}
+    more = {"budget", "leave_one_out", "profiles", "residuals"}
+    assert set(handmade.result().figures) == usual | more
     assert "contrasts" not in handmade.result(conditions=["control"]).figures
     assert "contrasts" in handmade.result(conditions=["control", "drug"]).figures
 
@@ -59,6 +60,7 @@ def test_a_study_whose_every_start_failed_still_has_its_figures():
     study = handmade.result(failed, conditions=["control", "drug"])
     words = {name: " ".join(said(study.figure(name))) for name in study.figures}
     assert "25 °C, 4 records" in words.pop("records")
+    assert "Mean force" in words.pop("rises")
     assert words.pop("scheme").count("not resolved") == 5
     assert all(text.startswith("There") for text in words.values())
     assert "Every search failed" in repr(study) and "Every search failed" in study._repr_html_()

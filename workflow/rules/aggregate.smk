@@ -6,6 +6,7 @@ rule aggregate_study:
     input:
         batches=lambda w: list(batch_files(w.study)),
         records=lambda w: record_files(w.study),
+        preparations=rules.measure_preparations.output,
         readings=lambda w: [] if STUDIES[w.study].simulated else expand(READINGS, study=w.study),
     output:
         "results/{study}/study.json",

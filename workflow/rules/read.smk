@@ -27,11 +27,39 @@ rule read_records:
         "../scripts/read_records.py"
 
 
+rule measure_preparations:
+    """Each preparation's plateau force and k_tr. For the preview's sake, it reads any files itself."""
+    input:
+        records=lambda w: record_files(w.study) if STUDIES[w.study].simulated else [],
+    output:
+        "results/{study}/preparations.csv",
+    log:
+        "results/logs/measure_preparations/{study}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w: resources.reading(STUDIES[w.study])),
+    params:
+        rows=lambda w: list(STUDIES[w.study].rows),
+        checksums=lambda w: RUN.record_checksums(w.study),
+        packages=versions(*READERS_PACKAGES),
+        labels=lambda w: STUDIES[w.study].settings["conditions"],
+        burn_in_s=lambda w: STUDIES[w.study].summary["burn_in_s"],
+        glitches=lambda w: STUDIES[w.study].settings["glitches"],
+        code=code("measure_preparations.py"),
+    script:
+        "../scripts/measure_preparations.py"
+
+
 rule draw_preview:
     """It reads the files itself, so that it also shows traces that read_records refuses to cut."""
+    input:
+        preparations=rules.measure_preparations.output[0],
     output:
         pdf="results/{study}/preview.pdf",
         png="results/{study}/preview.png",
+        strips=multiext("results/{study}/preparations", ".png", ".pdf"),
     log:
         "results/logs/draw_preview/{study}.log",
     conda:
@@ -44,6 +72,7 @@ rule draw_preview:
         checksums=lambda w: RUN.record_checksums(w.study),
         packages=versions(*READERS_PACKAGES, "matplotlib", "seaborn"),
         glitches=lambda w: STUDIES[w.study].settings["glitches"],
+        temperatures_c=CONFIG.temperatures_c,
         style=CONFIG.figure_style,
         code=code("draw_preview.py"),
     script:

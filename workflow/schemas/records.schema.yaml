@@ -28,6 +28,9 @@ properties:
   condition:
     description: a label such as control or drug; the first listed is the reference
     type: string
+  exclude:
+    description: a reason to leave the row's records out of the fit, which the report quotes
+    type: string
   force_column:
     description: name, number (from 1), range (2-5) or glob; several with commas between
     type: string

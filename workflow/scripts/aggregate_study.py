@@ -29,5 +29,5 @@ with step(snakemake):
     manifest, *files = map(Path, snakemake.output)
     provenance = as_run_here(params.provenance) | {"estimator_version": ESTIMATOR_VERSION}
     write_manuscript(stored_study(manifest.parent, provenance), manifest.parent)
-    files += map(Path, snakemake.input.readings)
+    files += map(Path, [*snakemake.input.readings, *snakemake.input.preparations])
     write_manifest(manifest, provenance, files, map(Path, snakemake.input.records))

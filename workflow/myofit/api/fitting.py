@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 from tqdm.auto import tqdm
 
+from myofit.api.excluding import without_excluded
 from myofit.api.result import Result
 from myofit.config.loading import study_from_python
 from myofit.config.resolving import Listed
@@ -20,6 +21,7 @@ from myofit.fit import workers
 from myofit.fit.likelihood import ESTIMATOR_VERSION
 from myofit.fit.settings import FitSettings
 from myofit.readers.sheet import read_sheet
+from myofit.records.cutting import Treatment
 from myofit.records.measured import read_study, refuse_scale
 from myofit.records.records import Dataset, Record, Records
 from myofit.records.store import as_stored
@@ -27,6 +29,7 @@ from myofit.records.summary import summarise_dataset
 from myofit.results.conductor import Conductor
 from myofit.results.estimates import study_tables
 from myofit.results.fitted_study import OrderedDataset
+from myofit.results.preparations import preparations_table
 from myofit.results.rows import Rows, joined
 from myofit.support.code import project_hash
 from myofit.support.errors import InputError
@@ -69,7 +72,8 @@ def read_records(sheet: str | Path, glitches: str = "mask") -> Dataset:
     return OrderedDataset(read_study(rows, glitches=glitches)[0], [row.condition for row in rows])
 
 
-def _labelled(records: Any, label: str | None = None) -> Iterable[tuple[float, Record]]:
+def _labelled(records: Any, label: str | None = None) -> Iterable[tuple[float, Record | Treatment]]:
+    """By temperature, what became of each trace, if that is known, and then each record."""
     if not isinstance(records, Mapping) or not records:
         raise InputError(f"fit_records: there are no records by temperature. {_SHAPE}")
     for key, own in records.items():
@@ -78,11 +82,12 @@ def _labelled(records: Any, label: str | None = None) -> Iterable[tuple[float, R
             continue
         if not (isinstance(key, Real) and -10 <= float(key) <= 60):
             raise InputError(f"fit_records: {key!r} is not a temperature from −10 to 60. {_SHAPE}")
+        treatments = own.treatments if isinstance(own, Records) else ()
         own = list(own) if isinstance(own, Records | list | tuple) else []
         if not own or not all(isinstance(record, Record) for record in own):
             raise InputError(f"fit_records: what stands under {key!r} is not records. {_SHAPE}")
-        for record in own:
-            yield float(key), record if label is None else replace(record, condition=label)
+        for item in (*(replace(x, temperature_c=float(key)) for x in treatments), *own):
+            yield float(key), item if label is None else replace(item, condition=label)
 
 
 def _with_study_keys(function: Function) -> Function:
@@ -112,6 +117,7 @@ def fit_records(
     schemes: Mapping[str, Any] | None = None,
     progress: bool = True,
     cores: int = 1,
+    exclude: Mapping[str, str] | None = None,
     **settings: Any,
 ) -> Result:
     """Fit records. With the same name and seed, the result is the workflow's.
@@ -133,6 +139,9 @@ def fit_records(
         Whether to show a progress bar after three seconds.
     cores
         How many cores to use. The numbers do not depend on it. Only Linux uses more than one.
+    exclude
+        The preparations to leave out, each with its reason, such as {"day3": "bead lost"}. The
+        report and the methods quote the reasons.
     **settings
 
     Returns
@@ -150,14 +159,20 @@ def fit_records(
         raise InputError(
             "fit_records takes records that are already cut. Give glitches to read_records."
         )
-    labelled = list(_labelled(records))
+    given = list(_labelled(records))
+    labelled, treatments = without_excluded(
+        [(t, item) for t, item in given if isinstance(item, Record)],
+        [item for _, item in given if isinstance(item, Treatment) and not item.used],
+        exclude,
+    )
     listed = [
         Listed(t, r.condition, r.motors if np.isfinite(r.motors) else None, r.concentrations)
         for t, r in labelled
     ]
-    if isinstance(records, OrderedDataset):
-        ranks = {label: rank for rank, label in enumerate(records.conditions)}
-        listed.sort(key=lambda entry: ranks.get(entry.condition, len(ranks)))
+    # The first condition is the reference, even if its first records are left out.
+    order = list(records.conditions) if isinstance(records, OrderedDataset) else []
+    order = list(dict.fromkeys([*order, *(item.condition for _, item in given)]))
+    listed.sort(key=lambda entry: order.index(entry.condition))
     study, seed = study_from_python(
         {"name": name, **settings}, "fit_records", schemes, listed, seed
     )
@@ -192,6 +207,8 @@ def fit_records(
             parts += [{"fits": rows}, conductor.assess(rows, study.starts, study.bootstrap)]
             advance(done, study.starts)
     tables = study_tables(joined(parts), study.fit, study.temperatures_c, {})
+    tables["records"] = treatments
+    tables["preparations"] = preparations_table(dataset, order, study.summary["burn_in_s"])
     settings = study.described | {"seed": seed}
     code = {"version": version("myofit"), "sha256": project_hash()}
     provenance = {"code": code, "estimator_version": ESTIMATOR_VERSION}

@@ -31,6 +31,10 @@ class Result(FittedStudy):
         `resolved` is false, quote the interval and not the estimate.
     warnings, checks : pandas.DataFrame
         What casts doubt on the fit, and the p-value of each check of it.
+    preparations : pandas.DataFrame
+        Each preparation's measured plateau force and k_tr, and whether it disagrees.
+    leave_one_out : pandas.DataFrame
+        The fractional change of each estimate and ratio without each preparation.
     budget : pandas.DataFrame
         How much of each estimate's error comes from each source.
     parameters : pandas.DataFrame

@@ -222,7 +222,10 @@ def _resolve(
 
     rows = read_sheet(Path(settings["records"])) if "records" in settings else []
     if rows:
-        listed = [Listed(r.temperature_c, r.condition, r.motors, r.concentrations) for r in rows]
+        # The first condition is the reference, even if its first row is excluded.
+        order = list(dict.fromkeys(row.condition for row in rows))
+        kept = sorted((r for r in rows if not r.exclude), key=lambda r: order.index(r.condition))
+        listed = [Listed(r.temperature_c, r.condition, r.motors, r.concentrations) for r in kept]
     elif simulation := settings.get("simulation"):
         simulation["scheme"] = true_name
         labels = simulation["conditions"] or [""]

@@ -11,11 +11,19 @@ from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental, plain, words
 from myofit.model.rig import COUPLING
 from myofit.records.concerns import Concern, Doubt
+from myofit.records.measures import measure_preparations
+from myofit.records.outliers import Agreement
 from myofit.records.screening import record_concerns
 from myofit.support.seeds import Seed
 
 WIDEST_RESOLVED = 3.0  # An interval's upper end over its lower.
 _NEAR_BOUND = 1.01
+# What each warning of a misfit has seen, without its guess at the cause.
+_MISFITS = {
+    "poor_fit": "Poor fit: the records differ from the model by more than chance allows.",
+    "force_law": "The sizes of the force's steps contradict the model, so they are not used, and "
+    "only the plateau force is resolved.",
+}
 
 
 @dataclass(frozen=True)
@@ -139,6 +147,27 @@ def _record_concerns(method: Method, values: Values) -> list[Concern]:
     ]
 
 
+def _with_outliers(method: Method, concerns: Sequence[Concern]) -> list[Concern]:
+    """First name any preparation that disagrees. A misfit is then put down to it.
+
+    The model has no place for such a preparation, so any check may fail, in any condition.
+    """
+    agreement = Agreement(measure_preparations(method.problem.records, method.problem.summaries))
+    if not (names := agreement.outliers):
+        return list(concerns)
+    cause = (
+        f"The likeliest cause is the disagreement of preparation {' and '.join(names)}. Settle "
+        "that before you change the model."
+    )
+    return [
+        *map(agreement.warning, names),
+        *(
+            replace(c, message=f"{_MISFITS[c.code]} {cause}") if c.code in _MISFITS else c
+            for c in concerns
+        ),
+    ]
+
+
 def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Assessment:
     """Turn one data set's starts into estimates, intervals and warnings.
 
@@ -162,7 +191,9 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     if not finished:
         message = f"Every start failed, so there is no estimate. The first said: {fits[0].message}"
         concerns = [*_record_concerns(method, {}), Concern("no_fit", message, Doubt.EVERYTHING)]
-        return Assessment([], concerns, Findings(method.parameters, {}), fits)
+        return Assessment(
+            [], _with_outliers(method, concerns), Findings(method.parameters, {}), fits
+        )
 
     findings = method.examine(finished, seed.child("bootstrap"), effort)
     ends = dict(zip(map(id, finished), findings.fits, strict=False))
@@ -195,4 +226,4 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
         estimates.append(Estimate(quantity, value, low, high, resolved, beside, degrees, equal))
     if _doubt(concerns) == Doubt.EVERYTHING:
         findings = replace(findings, sensitivity={})
-    return Assessment(estimates, concerns, findings, fits)
+    return Assessment(estimates, _with_outliers(method, concerns), findings, fits)

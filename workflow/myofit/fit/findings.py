@@ -14,6 +14,9 @@ Intervals = dict[Quantity, tuple[float, float]]
 Budget = dict[Quantity, dict[str, float]]
 Sensitivity = Mapping[str, Mapping[Quantity, float]]
 
+# By preparation: each quantity's value without it, over its value with all preparations.
+LeaveOneOut = Mapping[str, Mapping[Quantity, float]]
+
 Q10_ERROR = 0.2  # The error in a given Q10 whose effect is reported.
 
 
@@ -217,6 +220,8 @@ class Findings:
     fits
         Where each start ended, in the order in which they were given, if the method went on from
         them.
+    leave_one_out
+        For each preparation, the factor by which each quantity changes without it.
     is_beaten_by
         Tells whether other values fit clearly better. The calibration asks it of the truth.
     """
@@ -239,6 +244,7 @@ class Findings:
     equal_fits: Mapping[Quantity, EqualFits] = field(default_factory=dict)
     sensitivity: Sensitivity = field(default_factory=dict)
     fits: Sequence[Fit] = ()
+    leave_one_out: LeaveOneOut = field(default_factory=dict)
     is_beaten_by: Callable[[Values], bool] = lambda values: True
 
 

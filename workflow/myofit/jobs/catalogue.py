@@ -14,9 +14,10 @@ from myofit.report.listing import RUN_CAPTIONS, study_figures, study_listings
 from myofit.results.columns import COLUMNS
 from myofit.support.files import write_text
 
-# Each study's, besides estimates.csv.
-STUDY_TABLES = tuple(name for name in COLUMNS if name not in ("estimates", "records", "files"))
-MANUSCRIPT = ("methods.md", "estimates.tex")  # Each study's too.
+# Each study's tables of the fit, besides estimates.csv.
+_OTHER_TABLES = ("estimates", "records", "files", "preparations")
+STUDY_TABLES = tuple(name for name in COLUMNS if name not in _OTHER_TABLES)
+MANUSCRIPT = ("methods.md", "estimates.tex", "contrasts.tex")  # Each study's too.
 
 PAPER_FIGURES, STUDY_FIGURES = paper_listings(), study_listings()
 _CAPTIONS = RUN_CAPTIONS | {n: own.caption for n, own in (PAPER_FIGURES | STUDY_FIGURES).items()}
@@ -94,7 +95,9 @@ class Products:
     @property
     def table_files(self) -> list[str]:
         stems = [
-            f"{study}/{table}" for study in self.studies for table in ("estimates", *STUDY_TABLES)
+            f"{study}/{table}"
+            for study in self.studies
+            for table in ("estimates", "preparations", *STUDY_TABLES)
         ]
         stems += [f"{study}/{table}" for study in self.measured for table in ("records", "files")]
         stems += ["paper/comparison"] * bool(self.paper_tables)
@@ -112,5 +115,10 @@ class Products:
         stems = [f"paper/{name}" for name in self.paper_figures]
         stems += [f"{s}/figures/{name}" for s in self.own_studies for name in self.figures_of(s)]
         stems += ["comparison/studies"] * self.compared
-        previews = [f"{s}/preview.{kind}" for s in self.measured for kind in ("pdf", "png")]
+        previews = [
+            f"{s}/{name}.{kind}"
+            for s in self.measured
+            for name in ("preview", "preparations")
+            for kind in ("pdf", "png")
+        ]
         return [f"{stem}.{kind}" for stem in stems for kind in ("pdf", "png", "csv")] + previews

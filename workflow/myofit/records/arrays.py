@@ -10,8 +10,10 @@ import numpy as np
 
 from myofit.readers.options import PLATEAU, SHEET_SCHEMA, Stretch
 from myofit.readers.sheet.entries import CONCENTRATION_PREFIX
+from myofit.readers.sheet.exclusion import reason_from
 from myofit.readers.trace import Trace
 from myofit.records.checks import checked_forces, checked_matrix, checked_rate, is_number
+from myofit.records.cutting import Treatment
 from myofit.records.entry import Entry
 from myofit.records.preview import Preview
 from myofit.records.record import Record
@@ -80,6 +82,8 @@ def _checked(name: str, value: Any) -> Any:
         return checked_rate(value, _PLACE)
     if name in ("preparation", "condition"):
         return "" if _is_missing(value) else str(value)
+    if name == "exclude":
+        return "" if _is_missing(value) else reason_from(str(value), _PLACE)
     if _is_missing(value):
         return {"motors": math.nan, "exclude_s": ()}.get(name)
     if name == "baseline_s":
@@ -140,9 +144,16 @@ def _entries(force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, An
 
 def cut_arrays(
     force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, Any], glitches: str
-) -> tuple[list[Record], list[Preview]]:
+) -> tuple[list[Record], list[Preview], list[Treatment]]:
     """The work of `Records.from_arrays`. `doses` are its concentrations."""
-    traces = cut_traces(_entries(force_pn, arguments, doses), glitches)
-    finished = {cut.span: cut.record for cut in finished_cuts(traces)}
-    records = [finished[cut.span] for cuts in traces.values() for cut in cuts]
-    return list(filter(None, records)), list(traces)
+    entries = _entries(force_pn, arguments, doses)
+    if all(entry.exclude for entry in entries):
+        raise InputError(
+            f"{_PLACE}: every trace is excluded. Give exclude as a list, with None for each trace "
+            "to keep."
+        )
+    traces = cut_traces(entries, glitches)
+    finished = {cut.span: cut for cut in finished_cuts(traces)}
+    ordered = [finished[cut.span] for cuts in traces.values() for cut in cuts]
+    records = [cut.record for cut in ordered if cut.record]
+    return records, list(traces), [cut.treatment for cut in ordered]

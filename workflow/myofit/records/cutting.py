@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -52,6 +53,12 @@ class Treatment:
     glitches: int = 0
     saturated_samples: int = 0
     excluded_samples: int = 0
+    exclude: str = ""  # The user's reason for leaving it out.
+
+    def excluded(self, reason: str) -> "Treatment":
+        """As it is, if there is no reason."""
+        left_out = replace(self, used=False, note=f"excluded: {reason}", exclude=reason)
+        return left_out if reason else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +142,25 @@ class MaskedTrace:
                 cut = self._with_releases(cut) if screen else cut
             cuts.append(cut)
         return self._with_zero_checked(cuts) if screen else cuts
+
+    def cut_excluded(self) -> list[Cut]:
+        """A cut for each record that the entries would have given. No fault of theirs matters."""
+        spans: list[Span] = []
+        for entry in self.entries:
+            rises = []
+            with suppress(InputError):
+                rises = several_spans(entry, self.course) if entry.has_several else []
+            start_s = entry.onset_s if isinstance(entry.onset_s, float) else entry.time_s(0)
+            whole = Span(entry, start_s, len(entry.force_pn))
+            spans += [span for span in rises if not span.left_out] or [whole]
+        several = len(spans) > 1
+        return [
+            Cut(
+                span,
+                self._treatment(span, f" #{n}" * several, several).excluded(span.entry.exclude),
+            )
+            for n, span in enumerate(spans, start=1)
+        ]
 
     def _with_zero_checked(self, cuts: list[Cut]) -> list[Cut]:
         """Where no rest was seen, the file's zero holds only if the releases land on it."""

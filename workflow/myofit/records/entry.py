@@ -34,6 +34,7 @@ class Entry:
     trigger: Trigger | None = None
     baseline_s: tuple[Stretch, ...] | None = None
     exclude_s: tuple[Stretch, ...] = ()
+    exclude: str = ""
 
     def index(self, time_s: float) -> int:
         """The first sample at or after `time_s`, allowing for rounding in printed times."""
@@ -49,7 +50,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        return f"{self.file}: {self.trace.name}" if self.file else self.trace.name
+        return ": ".join(filter(None, [self.file, self.trace.name]))
 
     @property
     def described(self) -> str:

@@ -7,15 +7,18 @@ from functools import cache
 import numpy as np
 
 from myofit.readers.file import read_file
+from myofit.readers.options import ReadOptions
 from myofit.readers.sheet import SheetRow
 from myofit.readers.trace import Trace
 from myofit.records.prepare import CutTraces, Entry, Treatment, cut_traces, gather
 from myofit.records.records import Dataset, by_condition
+from myofit.records.store import as_stored
 from myofit.records.summary import Summary, summarise
 from myofit.records.trigger import Trigger
 from myofit.support.errors import InputError
 
 _MOST_FAULTS = 10
+_UNREAD = Trace("", np.full(2, np.nan), 1.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
             trigger=trigger,
             baseline_s=options.baseline_s,
             exclude_s=options.exclude_s,
+            exclude=row.exclude,
         )
         for trace, trigger in zip(traces, triggers, strict=True)
     ]
@@ -88,7 +92,8 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
 def read_entries(rows: Sequence[SheetRow]) -> tuple[list[Entry], list[FileNote]]:
     """Every trace that the rows list. Rows that differ only in their cuts share one reading.
 
-    The InputError tells of every file that cannot be read, so that all can be mended at once.
+    The InputError tells of every file that cannot be read, so that all can be mended at once. An
+    excluded file may be unreadable, and then has one entry whose trace has no name and no force.
     """
     entries: list[Entry] = []
     notes, faults, read = [], [], cache(read_file)
@@ -98,7 +103,11 @@ def read_entries(rows: Sequence[SheetRow]) -> tuple[list[Entry], list[FileNote]]
             reading = read(row.path, uncut)
             entries += entries_of(row, reading.traces)
         except InputError as error:
-            faults.append(f"{row.place}: {error}")
+            if row.exclude:
+                entries += entries_of(replace(row, options=ReadOptions()), [_UNREAD])
+                notes.append(FileNote(row.name, row.temperature_c, 0, f"Not read: {error}"))
+            else:
+                faults.append(f"{row.place}: {error}")
             continue
         notes.append(
             FileNote(row.name, row.temperature_c, len(reading.traces), " ".join(reading.notes))
@@ -121,7 +130,7 @@ def checked_study(
 ) -> tuple[Dataset, list[Treatment]]:
     """The records of cut traces. Whatever would stop a later stage is raised here."""
     dataset, treatments = gather(traces)
-    entries = [cut.span.entry for cuts in traces.values() for cut in cuts]
+    entries = [cut.span.entry for cuts in traces.values() for cut in cuts if cut.record]
     for condition, records in by_condition(dataset).items():
         try:
             refuse_scale(summarise(records, condition.temperature_c, burn_in_s), force_range_pn)
@@ -129,6 +138,16 @@ def checked_study(
             place = next(entry.place for entry in entries if entry.group == condition)
             raise InputError(f"{place}: {error}") from None
     return dataset, treatments
+
+
+def fittable_records(rows: Sequence[SheetRow], burn_in_s: float | None, glitches: str) -> Dataset:
+    """For a preview: the records as a fit would get them, or none if it would refuse their cuts."""
+    traces = cut_study(rows, glitches)
+    try:
+        dataset = checked_study(traces, burn_in_s)[0]
+    except InputError:
+        return {}
+    return {temperature_c: as_stored(records) for temperature_c, records in dataset.items()}
 
 
 def read_study(

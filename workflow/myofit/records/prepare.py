@@ -23,8 +23,12 @@ def gather(traces: CutTraces) -> tuple[Dataset, list[Treatment]]:
     for cut in finished:
         if cut.record:
             used[cut.treatment.temperature_c].append(cut.record)
-    dataset = {t: Records(own, previews=previews[t]) for t, own in used.items()}
-    return dataset, [cut.treatment for cut in finished]
+    treatments = [cut.treatment for cut in finished]
+    dataset = {
+        t: Records(own, None, previews[t], [x for x in treatments if x.temperature_c == t])
+        for t, own in used.items()
+    }
+    return dataset, treatments
 
 
 def prepare(entries: Sequence[Entry]) -> tuple[Dataset, list[Treatment]]:

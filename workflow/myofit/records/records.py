@@ -12,6 +12,7 @@ from myofit.model.quantities import Condition
 from myofit.readers.source import counted
 from myofit.records.arrays import cut_arrays
 from myofit.records.checks import checked_matrix, checked_rate
+from myofit.records.cutting import Treatment
 from myofit.records.preview import Preview, preview_of_record
 from myofit.records.record import Record
 from myofit.support.errors import InputError
@@ -40,6 +41,8 @@ class Records:
         The number of motors in each state, if the records were simulated.
     previews : sequence, optional
         The raw traces that the records were cut from, for `plot`.
+    treatments : sequence, optional
+        What became of each stretch of those traces, so that a fit can report what was left out.
 
     Raises
     ------
@@ -52,6 +55,7 @@ class Records:
         records: Sequence[Record],
         counts: np.ndarray | None = None,
         previews: Sequence[Preview] = (),
+        treatments: Sequence[Treatment] = (),
     ) -> None:
         self._records = tuple(records)
         if not all(isinstance(record, Record) for record in self._records):
@@ -59,6 +63,7 @@ class Records:
         self._matrix: np.ndarray | None = None
         self._previews = tuple(previews)
         self.counts = counts
+        self.treatments = tuple(treatments)
 
     @classmethod
     def from_matrix(
@@ -104,6 +109,7 @@ class Records:
         preparation: Any = None,
         motors: Any = None,
         condition: Any = None,
+        exclude: Any = None,
         glitches: str = "mask",
         **concentrations: Any,
     ) -> "Records":
@@ -136,6 +142,8 @@ class Records:
             The preparation's number of motors, if they were counted.
         condition : str, optional
             A label such as "control" or "drug".
+        exclude : str, optional
+            A reason to leave the trace out. A fit's report and methods quote it.
         glitches : {"mask", "keep"}
             Whether glitches and saturated stretches become gaps.
         **concentrations : float
@@ -162,9 +170,10 @@ class Records:
             "preparation": preparation,
             "motors": motors,
             "condition": condition,
+            "exclude": exclude,
         }
-        records, previews = cut_arrays(force_pn, arguments, concentrations, glitches)
-        return cls(records, previews=previews)
+        records, previews, treatments = cut_arrays(force_pn, arguments, concentrations, glitches)
+        return cls(records, None, previews, treatments)
 
     def plot(self, traces: slice = slice(24)) -> "Figure":
         """Draw each whole trace, with its baseline, onsets, ends and gaps.
@@ -203,6 +212,8 @@ class Records:
         ]
         if plateaus := sum(record.plateau for record in self):
             parts.append(f"{plateaus} with no rise")
+        if excluded := sum(bool(treatment.exclude) for treatment in self.treatments):
+            parts.append(f"{excluded} more excluded")
         if labels := dict.fromkeys(record.condition for record in self if record.condition):
             parts.append(f"conditions {', '.join(labels)}")
         doses = defaultdict(list)

@@ -27,14 +27,31 @@ CutTraces = dict[Preview, list[Cut]]
 
 
 def _by_trace(entries: Sequence[Entry]) -> list[list[Entry]]:
-    """The entries of each trace. Rows may reach the same trace by different names of its column."""
+    """The entries of each trace. Rows may reach the same trace by different names of its column.
+
+    Those that are excluded stand apart, so that they have no bearing on the others.
+    """
     groups = defaultdict(list)
     for entry in entries:
-        entry.check_times()
         force = entry.trace.force_pn
         some = force[:: 1 + len(force) // 1000].tobytes()  # Enough to tell two worksheets apart.
-        groups[entry.file, entry.trace.name, len(force), some].append(entry)
+        groups[(entry.file, entry.trace.name, len(force), some), bool(entry.exclude)].append(entry)
+    for (trace, is_excluded), own in groups.items():
+        for entry in () if is_excluded else own:
+            entry.check_times()
+            _refuse_if_excluded(entry, groups.get((trace, True), ()))
     return list(groups.values())
+
+
+def _refuse_if_excluded(entry: Entry, excluded: Sequence[Entry]) -> None:
+    """What the report calls excluded must not reach the fit through another row."""
+    for other in excluded:
+        starts = [e.index(e.onset_s) if isinstance(e.onset_s, float) else 0 for e in (entry, other)]
+        if max(starts) < min(len(entry.force_pn), len(other.force_pn)):
+            raise InputError(
+                f"{other.place} excludes {other.described}, but {entry.place} fits it. Give that "
+                "row a force_column that leaves it out."
+            )
 
 
 def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> CutTraces:
@@ -45,16 +62,17 @@ def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> 
     if glitches not in GLITCHES:
         raise InputError(f"glitches is {glitches!r}. Use mask or keep.")
     if screen:
-        refuse_copies(entries)
+        refuse_copies([entry for entry in entries if not entry.exclude])
     traces = [MaskedTrace(own, glitches == "mask") for own in _by_trace(entries)]
     groups = defaultdict(list)
-    for entry in (entry for trace in traces for entry in trace.entries if not entry.has_several):
-        groups[entry.group].append(entry)
+    for entry in (entry for trace in traces for entry in trace.entries):
+        if not (entry.has_several or entry.exclude):
+            groups[entry.group].append(entry)
     singles = {e: span for group in groups.values() for e, span in single_spans(group).items()}
     found = {}
     while traces:  # Each is dropped once it is cut, to free its memory.
         trace = traces.pop(0)
-        cuts = trace.cut(singles, screen)
+        cuts = trace.cut_excluded() if trace.entries[0].exclude else trace.cut(singles, screen)
         found[trace.preview(cuts)] = cuts
     return found
 
@@ -120,7 +138,8 @@ def finished_cuts(traces: CutTraces) -> list[Cut]:
     for cut in every:
         groups[cut.span.entry.group].append(cut)
     for condition, cuts in sorted(groups.items()):
-        if not any(cut.record for cut in cuts):
+        cuts = [cut for cut in cuts if not cut.treatment.exclude]
+        if cuts and not any(cut.record for cut in cuts):
             entry = cuts[0].span.entry
             at = f" at {condition}" if entry.file else ""
             raise InputError(

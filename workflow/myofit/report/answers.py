@@ -3,16 +3,14 @@
 Each function gives no sentence if the study has no table for it.
 """
 
-from typing import Any
-
 import pandas as pd
 
+from myofit.report.changes import what_changed as what_changed
 from myofit.report.goodness import in_doubt, misfits
 from myofit.report.wording import listed
 from myofit.results import rig
-from myofit.results.contrasts import distinct_contrasts
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import doses, followed_laws, in_words, substance, unit_in
+from myofit.results.labels import followed_laws, in_words, substance, unit_in
 from myofit.results.names import (
     extent,
     in_condition,
@@ -29,45 +27,6 @@ _STATUSES = ("found", "fitted", "given", "not_found")  # In the order in which t
 
 def _span(low: float, high: float) -> str:
     return f"{number(low)} to {number(high)}"
-
-
-def _change(result: FittedStudy, row: Any) -> str:
-    at = f" at {row.temperature_c:g} °C" * (row.temperature_c != result.reference_temperature_c)
-    at += f" with {doses(row.concentrations)}" * bool(row.concentrations)
-    verb = "rose" if row.ratio > 1 else "fell"
-    size = f"to between {number(row.ci_low)} and {number(row.ci_high)} times its value"
-    if row.ci_low == 0 or row.ci_high == float("inf"):
-        size = f"to {extent(row.ci_low, row.ci_high)} times its value"
-    if row.resolved:
-        size = f"to {number(row.ratio)} times its value ({_span(row.ci_low, row.ci_high)})"
-    return f"{in_words(result, row.parameter)}{at} {verb} {size}"
-
-
-def what_changed(result: FittedStudy) -> list[str]:
-    """For each condition, a sentence or two on how it differs from the reference."""
-    if len(result.contrasts) and not result.has_confidence_intervals:
-        return ["No comparison was made, because the fit has no confidence intervals."]
-    sentences = []
-    for condition, rows in distinct_contrasts(result).groupby("condition", sort=False):
-        changed = rows[rows.changed].drop_duplicates("parameter")
-        rest = rows[~rows.parameter.isin(changed.parameter)].drop_duplicates("parameter")
-        told = [_change(result, row) for row in changed.itertuples()]
-        text = f"In {condition}, compared with {result.conditions[0]}, "
-        text += f"{'; '.join(told)}." if told else "the records show no change."
-        if told and rest.resolved.any():
-            same = listed(map(words, rest.parameter[rest.resolved]), "or")
-            text += f" The records show no change in {same}."
-        if not rest.resolved.all():
-            unknown = listed(map(words, rest.parameter[~rest.resolved]))
-            text += f" The records leave {unknown} unresolved, so a change there may be hidden."
-        sentences.append(text)
-    if sentences and (differ := result.settings.get("differ")):
-        fitted = [name for name in ("f0", *result.rates) if name in result.reference.index]
-        if shared := [words(name) for name in fitted if name not in differ]:
-            sentences.append(f"The fit assumed that the conditions share {listed(shared)}.")
-    if sentences and misfits(result):
-        sentences.insert(0, "The model does not fit these records, so the ratios may be wrong.")
-    return sentences
 
 
 def _told(result: FittedStudy, name: str) -> str:

@@ -6,7 +6,7 @@ from html import escape
 
 import pandas as pd
 
-from myofit.report import answers, goodness, markup, precision, views, wording
+from myofit.report import answers, goodness, markup, precision, preparations, views, wording
 from myofit.report.listing import study_figures
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import place, unit_in
@@ -24,6 +24,7 @@ def _title(result: FittedStudy) -> str:
 
 def _findings(result: FittedStudy) -> list[str]:
     told = [
+        wording.exclusions(result),
         wording.own_values(result),
         wording.NO_INTERVALS
         * (not result.has_confidence_intervals and not goodness.in_doubt(result)),
@@ -31,6 +32,7 @@ def _findings(result: FittedStudy) -> list[str]:
         f"Does the model fit? {goodness.verdict(result)}",
         precision.limit(result),
         *answers.what_changed(result),
+        preparations.reliance(result),
         *answers.what_follows(result),
         *answers.which_scheme(result),
         *answers.rig_findings(result, "found"),

@@ -27,6 +27,11 @@ def p_text(p_value: float) -> str:
     return "< 0.001" if p_value < 0.001 else f"{p_value:#.2g}"
 
 
+def p_equals(p_value: float) -> str:
+    """Such as "p = 0.030" or "p < 0.001"."""
+    return f"p = {p_text(p_value)}".replace("= <", "<")
+
+
 def _raised(result: FittedStudy, code: str) -> int:
     """How many data sets raised this warning."""
     warnings = result.warnings

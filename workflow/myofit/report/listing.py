@@ -26,6 +26,10 @@ def _beyond_the_paper(settings: Settings) -> bool:
     return not traits_of(settings).is_papers
 
 
+def _has_conditions(settings: Settings) -> bool:
+    return len(settings.get("conditions") or ()) > 1
+
+
 def _at_three_temperatures(settings: Settings) -> bool:
     return _beyond_the_paper(settings) and len(settings.get("temperatures_c", ())) > 2
 
@@ -44,7 +48,7 @@ _STUDY_FIGURES = {
         "Each quantity divided by its value in the reference condition, with a 95 % interval. "
         "“Changed” allows for the number of comparisons, so an interval that just misses 1 may "
         "not count. Where either value is not resolved, there is a line and no dot.",
-        applies=lambda settings: len(settings.get("conditions") or ()) > 1,
+        applies=_has_conditions,
     ),
     "estimates": Listing(
         "uncertainty",
@@ -68,6 +72,20 @@ _STUDY_FIGURES = {
         "several points or crosses by far, the law does not describe the records.",
         applies=lambda settings: bool(settings.get("follows")),
     ),
+    "leave_one_out": Listing(
+        "influence",
+        "How far each estimate and ratio at the reference temperature moves if one preparation is "
+        "left out, by the linearised fit. The three preparations that move any the most are "
+        "named. The grey band is about the 95 % interval. What is not resolved has no points, "
+        "unless it is a change that was shown, or nothing is resolved.",
+        applies=_beyond_the_paper,
+    ),
+    "preparations": Listing(
+        "groups",
+        "Each point is one preparation, measured with no model: its mean force on the plateau, "
+        "and k_tr, the rate of a single exponential fitted to its rises. A ring marks a "
+        "preparation that disagrees with the others, which may show only in its fluctuations.",
+    ),
     "profiles": Listing(
         "optimum",
         "How much worse the fit becomes when one parameter is held at each value and the others "
@@ -89,6 +107,13 @@ _STUDY_FIGURES = {
         "Left: the spectrum of the force on the plateau, and under it the data divided by the "
         "fit. Bands and bars are two standard errors. Right: the correlation at each lag.",
         applies=_beyond_the_paper,
+    ),
+    "rises": Listing(
+        "groups",
+        "The mean rise in each condition, with a band of one standard error between preparations. "
+        "On the right, each is divided by its own plateau force, to compare their speeds.",
+        sources=("tables", "records"),
+        applies=_has_conditions,
     ),
     "scheme": Listing(
         "diagram",

@@ -1,10 +1,11 @@
-"""What a lab can paste into a manuscript: a methods paragraph, and a table of the estimates."""
+"""What a lab can paste into a manuscript: its methods, and tables of the estimates and ratios."""
 
 import re
 from pathlib import Path
 
 from myofit.config.methods import traits_of
 from myofit.report import answers, wording
+from myofit.report.for_referees import contrasts_latex, statistics
 from myofit.report.goodness import has_no_fit, in_doubt, misfits, unmatched
 from myofit.report.wording import counted, listed
 from myofit.results import design, rig
@@ -24,6 +25,7 @@ _OF_THE_METHOD = (
     "McFadden D (1989). A method of simulated moments for estimation of discrete response models "
     "without numerical integration. Econometrica 57:995–1026."
 )
+_MARKDOWN = re.compile(r"[\\`*\[\]>$~]|<(?! )|&(?=#?\w+;)|(?<!\w)_|_(?!\w)")
 _ONSETS = {
     "sheet": "a given onset",
     "detected": "the onset found in the force",
@@ -181,10 +183,10 @@ def methods(study: FittedStudy) -> str:
 
 
 def methods_markdown(study: FittedStudy) -> str:
-    """The paragraph and what to cite, with a user's names kept from being read as Markdown."""
-    paragraph = re.sub(r"[\\`*\[\]<>$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", methods(study))
+    """The paragraphs and what to cite, with a user's words kept from being read as Markdown."""
+    paragraphs = (_MARKDOWN.sub(r"\\\g<0>", text) for text in (methods(study), statistics(study)))
     cited = [CITATION, _OF_THE_METHOD] if _is_matched(study) else [CITATION]
-    return "\n\n".join([paragraph, *(f"Reference: {source}" for source in cited)]) + "\n"
+    return "\n\n".join([*paragraphs, *(f"Reference: {source}" for source in cited)]) + "\n"
 
 
 def estimates_latex(study: FittedStudy) -> str:
@@ -207,6 +209,7 @@ def estimates_latex(study: FittedStudy) -> str:
 
 
 def write_manuscript(study: FittedStudy, folder: Path) -> None:
-    """Write methods.md and estimates.tex into the study's folder."""
+    """Write methods.md, estimates.tex and contrasts.tex into the study's folder."""
     write_text(folder / "methods.md", methods_markdown(study))
     write_text(folder / "estimates.tex", estimates_latex(study))
+    write_text(folder / "contrasts.tex", contrasts_latex(study))

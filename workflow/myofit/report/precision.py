@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from myofit.config.methods import traits_of
 from myofit.report.goodness import in_doubt
+from myofit.results.design import used_records
 from myofit.results.fitted_study import FittedStudy
 
 COUPLING = (
@@ -44,6 +45,11 @@ def coupling_is_unknown(result: FittedStudy) -> bool:
     return (result.settings.get("rig") or {}).get("coupling") in ("auto", "fit")
 
 
+def _all_counted(result: FittedStudy) -> bool:
+    counts = used_records(result).reindex(columns=["motors"]).motors
+    return bool(len(counts) and counts.notna().all())
+
+
 def _variances(result: FittedStudy) -> dict[str, float]:
     """Of the logarithm of f0, by source. They are empty if the budget cannot be trusted."""
     rows = result.budget.query("parameter == 'f0'").dropna(subset="error")
@@ -80,7 +86,9 @@ def limit(result: FittedStudy) -> str:
         return ""
     source, total = max(variances, key=lambda name: variances[name]), sum(variances.values())
     cause, advice = _cause(result, source)
-    text = f"The largest part of f₀’s error ({_percent(variances[source] / total)} of its variance)"
+    where = f"In {result.conditions[0]}, the" if len(result.conditions) > 1 else "The"
+    share = _percent(variances[source] / total)
+    text = f"{where} largest part of f₀’s error ({share} of its variance)"
     if source == "records":
         left = total - variances[source] * (1 - 1 / _MORE_PREPARATIONS)
         then = "With four times as many"
@@ -108,7 +116,7 @@ def left_out_of_interval(result: FittedStudy) -> str:
     if "f0" not in result.reference.index or not traits_of(result.settings).models_rig:
         return ""
     settings, exact = result.settings, []
-    if isinstance(settings["motors"], int | float):
+    if isinstance(settings["motors"], int | float) and not _all_counted(result):
         exact.append("the mean number of motors")
     if not isinstance(coupling := (settings.get("rig") or {}).get("coupling", "none"), Mapping):
         if coupling in ("none", 0):

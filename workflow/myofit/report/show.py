@@ -13,7 +13,15 @@ import pandas as pd
 import yaml
 from IPython.display import HTML, display
 
-from myofit.report import goodness, manuscript, markup, precision, wording
+from myofit.report import (
+    for_referees,
+    goodness,
+    manuscript,
+    markup,
+    precision,
+    preparations,
+    wording,
+)
 from myofit.report.display import estimate_tables, motor_tables, rig_table
 from myofit.report.listing import RUN_CAPTIONS
 from myofit.report.plot import Plot, study_figure, study_plots
@@ -83,8 +91,9 @@ def headline(study: FittedStudy) -> None:
     caution = wording.caution(study)
     told = f"<b>{escape(caution.message)}</b>" if caution.alarm else escape(caution.message)
     questions = {
-        "From what?": wording.design(study),
+        "From what?": f"{wording.design(study)} {wording.exclusions(study)}".strip(),
         "Does the model fit?": goodness.verdict(study),
+        "Does it rest on one preparation?": preparations.reliance(study),
         "What limits f₀?": precision.limit(study),
     }
     html(
@@ -123,8 +132,9 @@ def checks(study: FittedStudy, fold: bool = False) -> None:
 
 
 def methods(study: FittedStudy) -> None:
-    """The paragraph of the study's methods.md."""
+    """The paragraphs of the study's methods.md."""
     text(manuscript.methods(study))
+    text(for_referees.statistics(study))
     text("Reference:", manuscript.CITATION)
 
 

@@ -5,33 +5,39 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from myofit.report.answers import motors_sensitivity
 from myofit.report.goodness import checks_table as checks
-from myofit.report.goodness import p_text
+from myofit.report.goodness import in_doubt, p_text
 from myofit.report.wording import interval_name
 from myofit.results import accuracy
 from myofit.results.comparison import as_cells, columns_of, side_by_side
 from myofit.results.contrasts import distinct_contrasts
 from myofit.results.fitted_study import FittedStudy
+from myofit.results.groups import group_measures
 from myofit.results.labels import doses, heading, in_words
 from myofit.results.names import extent, named, number, percent, spread, statement, words
 
 __all__ = [
     "checks",
     "comparison",
+    "contrast_cells",
     "contrasts",
     "errors",
     "estimates",
     "files",
+    "groups",
     "interval_heading",
+    "preparations",
     "schemes",
     "sensitivity",
     "summaries",
     "treatments",
 ]
 
+_MEASURES = {"plateau_force": "Plateau force (pN)", "k_tr": "k_tr (1/s)"}
 _short = "{:g}".format
 _milli = partial(number, decimals=3)
 
@@ -82,13 +88,21 @@ def estimates(result: FittedStudy, rows: pd.DataFrame | None = None) -> pd.DataF
     return pd.DataFrame(shown)
 
 
-def contrasts(result: FittedStudy) -> pd.DataFrame:
+def contrast_cells(result: FittedStudy) -> pd.DataFrame:
+    """The distinct ratios, each with its `value`, `interval`, `p` and `verdict` as text."""
     table = distinct_contrasts(result)
+    tested = table.tested & result.has_confidence_intervals & (not in_doubt(result))
+    return table.assign(
+        value=[number(r.ratio) if r.resolved else "not resolved" for r in table.itertuples()],
+        interval=list(map(extent, table.ci_low, table.ci_high)),
+        p=["" if pd.isna(p) else p_text(p) for p in table.p_value.where(tested)],
+        verdict=np.select([~tested, table.changed], ["not tested", "yes"], "not shown"),
+    )
+
+
+def contrasts(result: FittedStudy) -> pd.DataFrame:
     return _shown(
-        table.assign(
-            value=[number(r.ratio) if r.resolved else "not resolved" for r in table.itertuples()],
-            interval=list(map(extent, table.ci_low, table.ci_high)),
-        ),
+        contrast_cells(result),
         parameter=("Quantity", partial(in_words, result)),
         condition=("Condition", str),
         concentrations=("At", doses),
@@ -96,8 +110,44 @@ def contrasts(result: FittedStudy) -> pd.DataFrame:
         truth=("True", number),
         value=("Ratio", str),
         interval=(interval_heading(result), str),
+        p=("p", str),
+        verdict=("Changed", str),
+    )
+
+
+def groups(result: FittedStudy) -> pd.DataFrame:
+    """Each group's plateau force and k_tr, as measured and as fitted."""
+    table = group_measures(result).sort_values("measure", ascending=False, kind="stable")
+    spreads = [f" ± {spread(sd)}" * (sd > 0) for sd in table.sd]
+    return _shown(
+        table.assign(
+            measured=[number(x) + sd for x, sd in zip(table["mean"], spreads, strict=True)]
+        ),
+        measure=("Quantity", _MEASURES.__getitem__),
+        temperature_c=("°C", _short),
+        condition=("Condition", str),
+        concentrations=("At", doses),
+        preparations=("n", str),
+        measured=("Measured", str),
+        fitted=("Fitted", number),
+        ratio=("Measured ratio", number),
         p_value=("p", p_text),
-        changed=("Changed", lambda changed: "yes" if changed else "not shown"),
+    )
+
+
+def preparations(result: FittedStudy) -> pd.DataFrame:
+    """preparations.csv. Those that disagree come first."""
+    return _shown(
+        result.preparations.sort_values("outlier", ascending=False, kind="stable"),
+        preparation=("Preparation", str),
+        temperature_c=("°C", _short),
+        condition=("Condition", str),
+        concentrations=("At", doses),
+        records=("Records", str),
+        **{name: (title, number) for name, title in _MEASURES.items()},
+        noise_sd=("Noise SD (pN)", number),
+        p_value=("p", p_text),
+        outlier=("Disagrees", lambda outlier: "yes" * outlier),
     )
 
 
@@ -134,14 +184,12 @@ def sensitivity(result: FittedStudy) -> pd.DataFrame:
 def summaries(result: FittedStudy) -> pd.DataFrame:
     """Of the first data set, from the warmest temperature down."""
     first = result.summaries.query("dataset == 0")
-    first = first.assign(rise_time_s=first.rise_time_s.mask(first.burn_in_s == 0))  # No rise.
     return _shown(
         first.sort_values("temperature_c", ascending=False, kind="stable"),
         temperature_c=("°C", _short),
         condition=("Condition", str),
         concentrations=("At", doses),
         records=("Records", str),
-        rise_time_s=("Rise time (s)", number),
         burn_in_s=("Plateau from (s)", number),
         plateau_s=("Total time on the plateau (s)", number),
         noise_sd_pn=("Total noise SD (pN)", number),

@@ -1,17 +1,22 @@
 """Sentences about a study and how far to trust it. Every number comes from its tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from myofit.report.goodness import has_no_fit, in_doubt, misfits
 from myofit.results import design as sizes
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import doses_in, followed_laws, substance, unit_in
 from myofit.results.names import is_judged, number, statement, words
+from myofit.results.tables import at_reference
 
 # A check fails by chance in a few data sets of a hundred. Up to this share is no alarm.
 _BY_CHANCE = 0.2
+_MOST_NAMES = 4
 NO_INTERVALS = "This fit has no confidence intervals, so it gives no error or range to quote."
 TOO_FEW = (
     "There are too few data sets to judge what is resolved: without intervals, it takes three."
@@ -36,6 +41,13 @@ def listed(items: Iterable[str], last: str = "and") -> str:
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
+def some_of(names: Iterable[str], last: str = "and") -> str:
+    """As `listed`, each once, and with only a count of those after the first few."""
+    names = list(dict.fromkeys(names))
+    more = len(names) - _MOST_NAMES
+    return listed([*names[:_MOST_NAMES], f"{more} others"] if more > 1 else names, last)
+
+
 def temperatures(result: FittedStudy) -> str:
     return listed([f"{t:g}" for t in result.temperatures_c] or ["no"]) + " °C"
 
@@ -55,8 +67,31 @@ def notices(result: FittedStudy) -> list[Notice]:
 
 
 def left_out(result: FittedStudy) -> int:
-    """How many measured records could not be used."""
+    """How many measured records were excluded, or could not be used."""
     return int(result.table("records").used.eq(False).sum())
+
+
+def _excluded(rows: pd.DataFrame) -> str:
+    unread = int((rows.record == "").sum())
+    counts = {"record": len(rows) - unread, "unreadable file": unread}
+    return listed([counted(count, noun) for noun, count in counts.items() if count])
+
+
+def exclusions(result: FittedStudy) -> str:
+    """How many records and preparations the user excluded, and why."""
+    if (table := sizes.excluded_records(result)).empty:
+        return ""
+    reasons = []
+    for reason, rows in table.groupby("exclude", sort=False):
+        labels = [label for label in rows.preparation if label]
+        whose = f" of {some_of(labels)}" if len(labels) == len(rows) else ""
+        reasons.append(f"“{reason}” ({_excluded(rows)}{whose})")
+    whole = sizes.excluded_preparation_count(result)
+    lost = counted(whole, "whole preparation") if whole else "no whole preparation"
+    return (
+        f"Before the fit, we excluded {_excluded(table)}, and with that {lost}. "
+        f"The {'reason was' if len(reasons) == 1 else 'reasons were'}: {'; '.join(reasons)}."
+    )
 
 
 def interval_name(result: FittedStudy) -> str:
@@ -71,10 +106,17 @@ def unjudged(result: FittedStudy, parameters: Iterable[str] | None = None) -> bo
     return not all(map(is_judged, rows.itertuples()))
 
 
-def resolved_rates(result: FittedStudy) -> str:
-    """Such as "all five rates", or "one of the five rates"."""
+def _in(result: FittedStudy, condition: str | None) -> pd.DataFrame:
+    """`result.reference`, or the same rows of another condition."""
+    rows = at_reference(result.estimates)
+    own = rows[rows.condition == condition].set_index("parameter", drop=False)
+    return result.reference if condition is None else own
+
+
+def resolved_rates(result: FittedStudy, condition: str | None = None) -> str:
+    """Such as "all five rates", or "one of the five rates". By default, in the reference."""
     total = len(result.rates)
-    count = int(result.reference.resolved[result.rates].eq(True).sum())
+    count = int(_in(result, condition).resolved[result.rates].eq(True).sum())
     some, every = (_NUMERALS[n] if n < len(_NUMERALS) else str(n) for n in (count, total))
     if total <= 1:
         return "the fitted rate" if count else "no rate"
@@ -83,35 +125,49 @@ def resolved_rates(result: FittedStudy) -> str:
     return f"{some} of the {every} rates"
 
 
+def _sentences(result: FittedStudy, told: Callable[[str], str]) -> str:
+    """What is `told` of each condition. Those of which it is the same share a sentence."""
+    groups: dict[str, list[str]] = {}
+    for condition in result.conditions:
+        groups.setdefault(told(condition), []).append(condition)
+    if len(result.conditions) == 1:
+        return " ".join(f"{text[0].upper()}{text[1:]}." for text in groups)
+    return " ".join(f"In {listed(own)}, {text}." for text, own in groups.items())
+
+
+def _force_in(result: FittedStudy, condition: str) -> str:
+    value, interval = statement(f0 := _in(result, condition).loc["f0"])
+    known = result.has_confidence_intervals and interval not in ("none", "any value")
+    if f0.resolved:
+        return f"the motor force f₀ is {value} pN" + f" (95 % interval {interval} pN)" * known
+    within = f": the records allow {interval} pN" * (known and not in_doubt(result))
+    return f"the motor force f₀ is not resolved{within}"
+
+
 def _force(result: FittedStudy) -> str:
     if "f0" not in result.reference.index:
         given = result.parameters.query("parameter == 'f0'").value
         return f"The motor force f₀ was fixed at {number(given.iloc[0])} pN." if len(given) else ""
-    f0 = result.reference.loc["f0"]
-    value, interval = statement(f0)
-    where = f"In {result.conditions[0]}, the" if len(result.conditions) > 1 else "The"
-    known = result.has_confidence_intervals and interval not in ("none", "any value")
-    if f0.resolved:
-        within = f" (95 % interval {interval} pN)" * known
-        return f"{where} motor force f₀ is {value} pN{within}. That is one motor’s greatest force."
-    within = f": the records allow {interval} pN" * (known and not in_doubt(result))
-    return f"{where} motor force f₀ is not resolved{within}."
+    meaning = " That is one motor’s greatest force." * bool(result.reference.resolved["f0"])
+    return _sentences(result, partial(_force_in, result)) + meaning
 
 
-def _rates(result: FittedStudy) -> str:
-    if not result.rates:
-        return "No rate was fitted."
-    resolved = result.reference.resolved[result.rates].eq(True)
+def _rates_in(result: FittedStudy, condition: str) -> str:
+    resolved = _in(result, condition).resolved[result.rates].eq(True)
     if not resolved.any():
-        return "No rate is resolved."
+        return "no rate is resolved"
     rest = [words(name) for name in result.rates if not resolved[name]]
     but = "and give only a range for" if result.has_confidence_intervals else "but not"
     only = f", {but} {listed(rest)}" if rest else ""
-    return f"The records resolve {resolved_rates(result)}{only}."
+    return f"the records resolve {resolved_rates(result, condition)}{only}"
+
+
+def _rates(result: FittedStudy) -> str:
+    return _sentences(result, partial(_rates_in, result)) if result.rates else "No rate was fitted."
 
 
 def headline(result: FittedStudy) -> str:
-    """What the fit gave, in two sentences."""
+    """What the fit gave in each condition."""
     if has_no_fit(result):
         return "There are no estimates, because every search for the best fit failed."
     if unjudged(result):
@@ -173,8 +229,9 @@ def design(result: FittedStudy) -> str:
         )
     if preparations == count > 1:
         source = ", each taken as a preparation of its own,"
-    unused = left_out(result)
-    return f"We fitted {records}{source} {where}{f', and left out {unused} more' * bool(unused)}."
+    unused = left_out(result) - len(sizes.excluded_records(result))
+    more = f", and left out {unused} more that could not be used" * bool(unused)
+    return f"We fitted {records}{source} {where}{more}."
 
 
 def own_values(result: FittedStudy) -> str:

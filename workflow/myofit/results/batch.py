@@ -7,7 +7,7 @@ import numpy as np
 
 from myofit.fit.assessment import Assessment
 from myofit.fit.comparison import Candidate
-from myofit.fit.contrasts import changes
+from myofit.fit.contrasts import changes, comparisons, omissions
 from myofit.fit.problem import Problem
 from myofit.model.quantities import Condition, concentrations_text
 from myofit.records.summary import Summary
@@ -71,12 +71,17 @@ def _detail_rows(assessment: Assessment) -> Rows:
         for quantity, change in moved.items():
             if (name := parameters.short_name(quantity)) and not quantity.ratio:
                 rows["sensitivity"].append({"parameter": name, "q10": q10, "change": change})
+    rows["leave_one_out"] = []
+    for omission in omissions(assessment):
+        row = omission._asdict()
+        if name := parameters.short_name(row.pop("quantity")):
+            rows["leave_one_out"].append(row | {"parameter": name})
     return rows
 
 
 def _estimate_rows(assessment: Assessment) -> Rows:
     rows: Rows = {"intervals": [], "contrasts": []}
-    tested = changes(assessment)
+    tested, count = changes(assessment), comparisons(assessment)
     for estimate in assessment.estimates:
         row = estimate.quantity._asdict() | asdict(estimate)
         row["concentrations"] = concentrations_text(estimate.quantity.concentrations)
@@ -84,6 +89,8 @@ def _estimate_rows(assessment: Assessment) -> Rows:
         del row["quantity"], row["degrees"], row["equal_fits"]
         if row.pop("ratio"):
             row["p_value"], row["changed"] = tested[estimate.quantity]
+            row["comparisons"] = count
+            row["tested"] = not assessment.doubt.covers(estimate.quantity.parameter)
         rows["contrasts" if estimate.quantity.ratio else "intervals"].append(row)
     return rows
 

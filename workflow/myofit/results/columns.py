@@ -16,7 +16,7 @@ _COLUMNS = {
     "rig": "dataset effect status finding",
     "sensitivity": "parameter q10 change",
     "contrasts": "parameter condition temperature_c ratio ci_low ci_high truth p_value changed "
-    "concentrations",
+    "concentrations comparisons tested",
     "schemes": "scheme parameters verdict score score_error f0 f0_low f0_high duty_ratio "
     "duty_ratio_low duty_ratio_high times_chosen times_rejected",
     "budget": "parameter source error",
@@ -24,7 +24,10 @@ _COLUMNS = {
     "laws": "parameter column concentration temperature_c condition fitted observed error",
     "steps": "rate source target name",
     "states": "state force attached",
-    "records": "file record temperature_c used note condition",
+    "leave_one_out": "preparation parameter change standard_errors decisive",
+    "preparations": "preparation temperature_c condition records plateau_force k_tr noise_sd "
+    "p_value outlier concentrations",
+    "records": "file record temperature_c used note condition preparation exclude",
     "files": "file records reading",
 }
 COLUMNS = {table: names.split() for table, names in _COLUMNS.items()}

@@ -38,4 +38,11 @@ def distinct_contrasts(result: FittedStudy) -> pd.DataFrame:
         for row in table.itertuples()
     ]
     changed = table.changed.eq(True) & result.has_confidence_intervals
-    return table.assign(changed=changed, resolved=np.array(resolved, dtype=bool))
+    tested = ~table.tested.eq(False)  # Earlier results do not say.
+    return table.assign(changed=changed, resolved=np.array(resolved, dtype=bool), tested=tested)
+
+
+def comparisons(result: FittedStudy) -> int:
+    """The number of ratios that Bonferroni's rule allowed for."""
+    stored = result.contrasts.comparisons.dropna()
+    return int(stored.max()) if len(stored) else len(distinct_contrasts(result))

@@ -29,6 +29,20 @@ def preparation_count(study: FittedStudy) -> int:
     return len(set(labels) - {""}) + labels.count("")
 
 
+def excluded_records(study: FittedStudy) -> pd.DataFrame:
+    """The rows of records.csv that the user excluded. An unreadable file has no `record`."""
+    table = study.table("records")
+    table = table.astype(dict.fromkeys(["record", "preparation", "exclude"], object))
+    table = table.fillna(dict.fromkeys(["record", "preparation", "exclude"], ""))
+    return table[table.exclude != ""]
+
+
+def excluded_preparation_count(study: FittedStudy) -> int:
+    """Those of which no record was fitted. A record with no label is a preparation of its own."""
+    labels = excluded_records(study).preparation.tolist()
+    return len(set(labels) - {"", *used_records(study).preparation}) + labels.count("")
+
+
 def total(study: FittedStudy, column: str) -> float:
     """The sum of a column of records.csv over the records that were fitted, or 0 without it."""
     return float(used_records(study).reindex(columns=[column])[column].astype(float).sum())

@@ -27,7 +27,7 @@ from myofit.results.tables import scheme_tables, with_condition
 
 _KEY = ["parameter", "temperature_c", "condition", "concentrations"]
 _AS_THEY_ARE = "intervals warnings checks summaries curves profiles correlations rig sensitivity"
-_AS_THEY_ARE += " budget laws"
+_AS_THEY_ARE += " budget laws leave_one_out"
 _ENDS = ("ci_low", "ci_high", "range_low", "range_high")
 _FEWEST_DATASETS = 3
 
@@ -132,6 +132,10 @@ def _contrasts_table(rows: Sequence[Row], truth: Quantities) -> pd.DataFrame:
             | {"concentrations": ""}
             | {"ratio": sets.estimate.mean(), **means, "truth": truth.get(quantity, np.nan)}
             | {"p_value": sets.p_value.median(), "changed": bool(sets.changed.mean() > 0.5)}
+            | {
+                "comparisons": sets.comparisons.max(),
+                "tested": not sets.tested.eq(False).mean() > 0.5,
+            }
         )
     return _table(found, COLUMNS["contrasts"])
 

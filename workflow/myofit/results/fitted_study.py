@@ -76,6 +76,8 @@ class FittedStudy:
     laws = _Table()
     steps = _Table()
     states = _Table()
+    preparations = _Table()
+    leave_one_out = _Table()
 
     def table(self, name: str) -> pd.DataFrame:
         """Get one of the study's tables.

@@ -10,7 +10,7 @@ from myofit.support.errors import InputError
 from myofit.support.files import guard_cell, unguard_cell, write_text
 
 # Columns of text that may look like numbers.
-_NAMES = "study case file record published preparation scheme state source target force"
+_NAMES = "study case file record published preparation scheme state source target force exclude"
 _LABELS = ("condition", "concentrations", "name")  # Empty text where they do not apply.
 _TEXT = dict.fromkeys([*_NAMES.split(), *_LABELS, "finding", "message"], str)
 

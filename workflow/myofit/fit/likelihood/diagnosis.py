@@ -7,7 +7,7 @@ from myofit.fit.likelihood.checks import Misfit, Verdict
 from myofit.fit.likelihood.match import Match
 from myofit.fit.settings import FitSettings
 from myofit.model.laws import TEMPERATURE
-from myofit.model.quantities import Parameter, is_rate, words
+from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
 from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS
 from myofit.records.concerns import Concern, Doubt
 
@@ -37,11 +37,6 @@ _UNBOUNDED_COUPLING = Concern(
     "compliance, and give the coupling under 'rig' as {value, sd}.",
     Doubt.MODEL,
 )
-_RIVAL = Concern(
-    "rival_optimum",
-    "Another set of parameters fits about as well, so the intervals span both. Fixing a fitted "
-    "Q10 or the number of motors, or adding a temperature, may decide between them.",
-)
 _FEW_PREPARATIONS = Concern(
     "few_preparations",
     "The records come from one or two preparations, which cannot show how preparations differ. "
@@ -69,7 +64,7 @@ _EVIDENCE = {
     ),
     "histogram": (
         "the plateau histogram differs from the model's",
-        "a wrong force law or number of motors. Compare schemes, or write motors: fit",
+        "a wrong force law or number of motors. Compare schemes, and check 'motors'",
     ),
     "steps": ("the sizes of the force's steps differ from the model's", _FILTER),
 }
@@ -103,6 +98,10 @@ def _broken_constraint(parameter: Parameter, settings: FitSettings) -> tuple[str
     if not where.covariate:
         return seen, f"that it is not shared between the conditions. Add {name} to 'differ'"
     if where.covariate == TEMPERATURE:
+        if settings.numbers.get(Q10_PREFIX + name) == "fit":
+            return seen, "that no one Q10 describes it. Fit fewer temperatures together"
+        if Q10_PREFIX + name in settings.parameters.priors:
+            return seen, "a wrong Q10. Give the Q10 a larger sd, or write q10: fit"
         if is_rate(name):
             return seen, "a wrong Q10. Give the Q10 as {value, sd}, or write q10: fit"
         return seen, "that it changes with temperature. Fit each temperature as a study of its own"
@@ -126,6 +125,19 @@ def _poor_fit(verdict: Verdict, settings: FitSettings) -> Concern:
     )
 
 
+def _rival(settings: FitSettings) -> Concern:
+    """Its advice names only what the config leaves to the fit."""
+    fitted = [name for name, setting in settings.numbers.items() if setting == "fit"]
+    remedies = ["Adding a temperature"]
+    remedies += ["fixing a Q10"] * any(name.startswith(Q10_PREFIX) for name in fitted)
+    remedies += ["fixing the number of motors"] * ("motors" in fitted)
+    return Concern(
+        "rival_optimum",
+        "Another set of parameters fits about as well, so the intervals span both. "
+        f"{' or '.join(remedies)} may decide between them.",
+    )
+
+
 def concerns_of(
     match: Match, verdict: Verdict, intervals: Intervals, steps_dropped: bool, has_rival: bool
 ) -> Iterator[Concern]:
@@ -143,6 +155,6 @@ def concerns_of(
         _FORCE_LAW: steps_dropped,
         _NO_MATCH: not (match.converged or verdict.failures),
         _FEW_PREPARATIONS: len(problem.preparations) < min(_FEWEST_PREPARATIONS, records),
-        _RIVAL: has_rival,
+        _rival(problem.settings): has_rival,
     }
     yield from (concern for concern, applies in others.items() if applies)

@@ -14,7 +14,7 @@ from myofit.fit.likelihood.curves import fitted_curves
 from myofit.fit.likelihood.diagnosis import concerns_of
 from myofit.fit.likelihood.effects import describe_effects, unseen_effects
 from myofit.fit.likelihood.guess import ClosedForm
-from myofit.fit.likelihood.influence import error_budget, held_out, q10_sensitivity
+from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out, q10_sensitivity
 from myofit.fit.likelihood.intervals import Confidence
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
 from myofit.fit.likelihood.match import Match, fine_match, rough_match
@@ -169,6 +169,7 @@ class LikelihoodMethod:
             profiles=list(confidence.profiles()),
             budget=error_budget(confidence),
             sensitivity=q10_sensitivity(match),
+            leave_one_out=leave_one_out(confidence),
             laws=list(law_points(match)),
         )
 

@@ -24,6 +24,7 @@ _SPELLINGS = {
     "file": ("files", "filename", "path"),
     "temperature_c": ("temperature", "temp", "tempc", "temperaturedegc", "temperaturecelsius"),
     "sample_rate_hz": ("samplingratehz",),
+    "exclude": ("excluded", "exclusion"),
     "notes": ("note", "comment", "comments", "remark", "remarks", "description"),
 }
 _BY_LETTERS = {name.replace("_", ""): name for name in _COLUMNS} | {
@@ -189,7 +190,7 @@ def _cells(names: list[str], row: list[str], place: str) -> dict[str, str]:
             )
         if re.search(r"\n.*\.\w{2,4}\s*[,;\t]", cell):  # A row that a quotation mark swallowed.
             raise InputError(f"{place}: a quotation mark above is never closed. Close it.")
-        if "\n" in cell and name not in ("", "notes"):
+        if "\n" in cell and name not in ("", "notes", "exclude"):
             raise InputError(
                 f"{place}: the cell under {name} holds a line break. Write it on one line."
             )

@@ -18,6 +18,7 @@ from myofit.readers.options import (
     parse_quantity,
 )
 from myofit.readers.sheet.entries import CONCENTRATION_PREFIX, LABELS, Entry, read_entries
+from myofit.readers.sheet.exclusion import reason_from, refuse_emptied
 from myofit.support.errors import InputError
 
 
@@ -29,6 +30,7 @@ class SheetRow:
     each record is its own preparation. `motors` is their count, on every row of the preparation.
     Either every row has a `condition` or none has, and the first row's is the reference.
     `concentrations` has a (column, value) pair for each `conc_NAME` column, sorted by column.
+    A row with a reason under `exclude` is not fitted.
     """
 
     path: Path
@@ -40,6 +42,7 @@ class SheetRow:
     motors: int | None = None
     condition: str = ""
     concentrations: tuple[tuple[str, float], ...] = ()
+    exclude: str = ""
 
 
 def read_sheet(path: Path) -> list[SheetRow]:
@@ -47,10 +50,12 @@ def read_sheet(path: Path) -> list[SheetRow]:
     rows = [row for entry in read_entries(path) for row in _rows(path, entry)]
     if not rows:
         raise InputError(f"{path} lists no files. Add a row with a file and its temperature.")
+    rows = _with_exclusions(rows)
     _refuse_repeats(rows)
     for column in LABELS:
         _refuse_near_labels(rows, column)
     _refuse_missing_conditions(rows)
+    refuse_emptied(rows, path.name)
     return _share_motors(rows)
 
 
@@ -78,6 +83,7 @@ def _rows(sheet: Path, entry: Entry) -> list[SheetRow]:
             motors=motors,
             condition=unicodedata.normalize("NFC", entry.cells["condition"]),
             concentrations=concentrations,
+            exclude=reason_from(entry.cells["exclude"], entry.place),
         )
         for name in names
     ]
@@ -164,12 +170,28 @@ def _advice(folder: Path, name: str) -> str:
     return f"Paths start from the sheet's folder, {folder.resolve()}."
 
 
+def _source(row: SheetRow) -> tuple[Path, str, str]:
+    column, sheet = row.options.force_column or "", row.options.sheet or ""
+    return row.path.resolve(), column.casefold(), sheet.casefold()
+
+
+def _with_exclusions(rows: list[SheetRow]) -> list[SheetRow]:
+    """Where one row excludes a file that another lists, as by a pattern, that one is excluded."""
+    keys = [(_source(row), _stretch(row.options)) for row in rows]
+    reasons = {key: row.exclude for key, row in zip(keys, rows, strict=True) if row.exclude}
+    listed = {key for key, row in zip(keys, rows, strict=True) if not row.exclude}
+    return [
+        replace(row, exclude=reasons.get(key, ""))
+        for key, row in zip(keys, rows, strict=True)
+        if not (row.exclude and key in listed)
+    ]
+
+
 def _refuse_repeats(rows: list[SheetRow]) -> None:
     """A file may come again only for another column, worksheet or stretch of time."""
     seen: dict[tuple[Path, str, str], list[SheetRow]] = {}
     for row in rows:
-        column, sheet = row.options.force_column or "", row.options.sheet or ""
-        same = seen.setdefault((row.path.resolve(), column.casefold(), sheet.casefold()), [])
+        same = seen.setdefault(_source(row), [])
         for earlier in same:
             starts, ends = zip(_stretch(earlier.options), _stretch(row.options), strict=True)
             if max(starts) < min(ends):

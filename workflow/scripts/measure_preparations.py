@@ -1,0 +1,22 @@
+"""Measure each preparation of a study's first data set, and test whether it disagrees."""
+
+from typing import TYPE_CHECKING
+
+from myofit.jobs.receipts import step
+from myofit.jobs.snapshot import refuse_changed
+from myofit.records.measured import fittable_records
+from myofit.records.store import load_records
+from myofit.results.preparations import preparations_table
+from myofit.results.tables import write_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with step(snakemake):
+    params = snakemake.params
+    if params.rows:
+        dataset = fittable_records(params.rows, params.burn_in_s, params.glitches)
+        refuse_changed(params.rows, params.checksums)
+    else:
+        dataset = load_records(snakemake.input.records)
+    write_table(snakemake.output[0], preparations_table(dataset, params.labels, params.burn_in_s))
