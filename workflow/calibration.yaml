@@ -11,6 +11,10 @@ calibration:
       states: {D: detached, A1: {gaussian: [0, 0.57735]}, A2: {gaussian: [0.55, 0.25981]}}
       rates: *steps
 
+    skewed: # The paper's means, and a CV of 0.7.
+      states: {D: detached, A1: {uniform: [-1, 1]}, A2: {gamma: [0.55, 0.385]}}
+      rates: *steps
+
   cases:
     # Ideal records, which both methods fit.
     - &reference
@@ -176,6 +180,56 @@ calibration:
     - <<: *uncoupled
       name: varying_rates
       simulation: {<<: *lab, rig: {<<: *effects, rates_sd: 0.2}}
+
+    # Six preparations in a length clamp. The coupling is the motor's stiffness × the compliance.
+    - &clamp
+      <<: *six
+      name: clamp # A loop of 0.1 ms, and 0.02 nm/pN.
+      simulation: &clamped
+        <<: *lab
+        noise_sd: 0.15
+        datasets: 10
+        rig: &bead {trap_stiffness: 0.27, trap_hz: 1535, loop_hz: 1592, motor_stiffness: 1.2, coupling: 0.024, motors_sd: 2, drift: 0.1}
+      rig: &trap {trap_stiffness: {value: 0.27, sd: 0.0135}}
+
+    - <<: *clamp
+      name: fast_clamp # 0.03 ms, and no compliance.
+      simulation: &fast
+        <<: *clamped
+        rig: {<<: *bead, trap_stiffness: 0.4, trap_hz: 2274, loop_hz: 5305, motor_stiffness: 2, coupling: 0}
+      rig: {trap_stiffness: {value: 0.4, sd: 0.02}}
+
+    - <<: *clamp
+      name: slow_clamp # 0.3 ms, and 0.08 nm/pN.
+      simulation: &slow
+        <<: *clamped
+        rig: {<<: *bead, trap_stiffness: 0.2, trap_hz: 1137, loop_hz: 531, motor_stiffness: 1.5, coupling: 0.12}
+      rig: {trap_stiffness: {value: 0.2, sd: 0.01}}
+
+    - {<<: *clamp, name: clamp_unstated, rig: auto}
+    - {<<: *clamp, name: fast_clamp_unstated, rig: auto, simulation: *fast}
+    - {<<: *clamp, name: slow_clamp_unstated, rig: auto, simulation: *slow}
+
+    - <<: *clamp
+      name: load_known
+      simulation: &loaded {<<: *clamped, load: {k3: 0.8}, datasets: 30}
+      load: {k3: {value: 0.8, sd: 0.1}}
+
+    - <<: *clamp
+      name: load_fitted
+      simulation: {<<: *loaded, datasets: 10}
+      load: {k3: fit}
+
+    - <<: *clamp
+      name: gamma_stated
+      simulation: &skewed {<<: *clamped, scheme: skewed, datasets: 30}
+      scheme: skewed
+
+    - {<<: *clamp, name: gamma_unstated, simulation: *skewed}
+
+    - <<: *clamp
+      name: hidden_state # Attachments that do not last an exponential time.
+      simulation: {<<: *clamped, scheme: four_state, rates: {<<: *rates, k3: 20, k4: 5}, q10: {<<: *q10, k4: 3}}
 
     # Concentrations.
     - &atp

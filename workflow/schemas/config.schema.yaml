@@ -128,6 +128,15 @@ properties:
         rig:
           stage: fit
           description: auto, ideal, or a group with an entry for any of the rig's effects
+        load:
+          stage: fit
+          description: "Bell's distance for each rate that feels a motor's own force, such as {k3: 0.8}"
+          each:
+            description: a distance in nm from −20 to 20, {value, sd}, or "fit"
+            anyOf:
+              - &distance {type: number, minimum: -20, maximum: 20}
+              - {<<: *roughly, properties: {value: *distance, sd: {type: number, minimum: 0}}}
+              - *fit
         glitches:
           description: whether brief excursions that no motors could make become gaps
           enum: [mask, keep]
@@ -282,6 +291,9 @@ properties:
             rig:
               description: the sizes of the rig's true effects
               default: {}
+            load:
+              description: the true distances; by default the study's
+              each: {<<: *distance, description: Bell's distance in nm}
             preparations:
               description: preparations that the records of each condition are shared among
               type: integer

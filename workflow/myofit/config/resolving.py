@@ -63,6 +63,8 @@ def _check_method(settings: Settings) -> None:
         raise Conflict(f"density: {settings['density']} needs method: histogram.")
     if settings["density"] == "van_kampen" and not set(settings["scheme"]) <= set(BUILT_IN):
         raise Conflict("density: van_kampen is for the built-in schemes. Use 'exact'.")
+    if settings.get("load") and not traits.models_rig:
+        raise Conflict("load needs method: likelihood.")
     if len(settings["scheme"]) > 1 and not traits.compares_schemes:
         raise Conflict("comparing schemes needs method: likelihood. Use that, or name one scheme.")
 
@@ -142,11 +144,23 @@ def _rig_group(settings: Settings) -> Any:
     simulation = settings.get("simulation")
     ideal = simulation and not (simulation["rig"] or any(map(simulation.get, _RIG_KEYS)))
     given = settings.get("rig", "ideal" if ideal else "auto")
-    if isinstance(given, dict):
-        return dict.fromkeys((effect.size for effect in EFFECTS), "auto") | given
-    if key_of(given) not in ("auto", "ideal"):
+    if not isinstance(given, dict) and key_of(given) not in ("auto", "ideal"):
         raise Conflict(f"rig is {given!r}. Use auto, ideal, or a group such as {{lag_hz: 80}}.")
-    return {effect.size: "auto" if key_of(given) == "auto" else "none" for effect in EFFECTS}
+    stated = (
+        {key_of(k): x for k, x in given.items() if x is not None} if isinstance(given, dict) else {}
+    )
+    usual = "none" if key_of(given) == "ideal" else "auto"
+    rig = {effect.size: usual for effect in EFFECTS if not effect.replaces}
+    for effect in (effect for effect in EFFECTS if effect.replaces):
+        if key_of(size := stated.get(effect.size, "none")) != "none":
+            rig |= dict.fromkeys(effect.replaces, "none")
+            stated[effect.size] = "fit" if key_of(size) == "auto" else size
+        elif effect.size not in stated and (shapes := set(stated) & set(effect.kinds)):
+            raise Conflict(
+                f"rig.{min(shapes)} belongs to {effect.title}, which needs rig.{effect.size} too. "
+                f"Give its value, or write {effect.size}: fit."
+            )
+    return rig | stated
 
 
 def _check_size(simulation: Settings, burn_in_s: float) -> None:
@@ -175,6 +189,12 @@ def _simulation(settings: Settings) -> Settings:
     instrument = {key: central(value) for key, value in settings["instrument"].items()}
     simulation = {"motors": central(settings["motors"]), "instrument": instrument, **given}
     q10 = {name: central(value) for name, value in settings["q10"].items()} | given.get("q10", {})
+    if distances := {name: central(value) for name, value in settings.get("load", {}).items()}:
+        known = {name: x for name, x in distances.items() if name in simulation["rates"]}
+        if "fit" in simulation.setdefault("load", known).values():
+            raise Conflict(
+                "simulation needs 'load': the true distance of a rate, such as {k3: 0.8}."
+            )
     if not isinstance(simulation["motors"], int):
         raise Conflict("simulation needs 'motors': the true number, a whole one.")
     for name in simulation["rates"]:

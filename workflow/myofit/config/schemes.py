@@ -60,6 +60,8 @@ def _state(name: str, given: Any) -> State:
     ends = [number for number in numbers if not isinstance(number, str)]
     if law == "uniform" and len(ends) == len(numbers) == 2 and not ends[0] < ends[1]:
         raise ValueError(f"state {name} needs a range from low to high, or a constant force")
+    if law == "gamma" and 0 in ends:
+        raise ValueError(f"state {name} needs a gamma law whose mean and SD are not 0")
     rate = parse_number(str(redrawn))
     if rate is not None and not 0 <= rate <= 100_000:
         raise ValueError(f"state {name} must be redrawn from 0 to 100,000 times a second")

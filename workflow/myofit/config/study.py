@@ -9,7 +9,7 @@ from myofit.model.quantities import Concentrations
 from myofit.readers.sheet import SheetRow
 from myofit.support.locations import schema
 
-_TRUTH_KEYS = ("f0", "motors", "rates", "q10", "noise_sd", "forces", "conditions", "rig")
+_TRUTH_KEYS = ("f0", "motors", "rates", "q10", "noise_sd", "forces", "conditions", "rig", "load")
 _LAW_KEYS = ("follows", "constants", "concentrations")  # Of a truth that has concentrations.
 _PROTOCOL_KEYS = (
     "records",

@@ -72,6 +72,8 @@ def study_schema(fitted: list[Scheme], true: Scheme, followers: Iterable[str] = 
     each(simulation["constants"], constants)
     each(study["tied"], [*rates, *forces])
     study["differ"]["items"]["enum"] = ["f0", *rates, *forces, "motors"]
+    each(study["load"], rates)
+    each(simulation["load"], true.rate_names)
     each(simulation["q10"], every_rate)
     each(simulation["rates"], true.rate_names, true.rate_names)
     each(simulation["forces"], true.force_names, true.force_names)

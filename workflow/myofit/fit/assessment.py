@@ -120,11 +120,12 @@ def _resolved(quantity: Quantity, findings: Findings) -> bool | None:
         if plain(name) == quantity.parameter:  # Not a tie, whose bounds are another's.
             low, high = findings.intervals.get(at_reference, (findings.values[name],) * 2)
             lowest, highest = parameters.bounds[name]
-            if low <= _NEAR_BOUND * lowest or high >= highest / _NEAR_BOUND:
+            if low <= lowest + (_NEAR_BOUND - 1) * abs(lowest) or high >= highest / _NEAR_BOUND:
                 return False
     if quantity not in findings.intervals:
         return None
     low, high = findings.intervals[quantity]
+    low, high = (-high, -low) if high < 0 else (low, high)
     return bool(low < high <= WIDEST_RESOLVED * low)
 
 
@@ -133,7 +134,7 @@ def _is_modelled(concern: Concern, values: Values) -> bool:
     if concern.code == "offset":  # Only a baseline can show that the zero itself is right.
         return values.get("attached", 0) > 0 and concern.doubt == Doubt.RATES
     # Coupled motors creep up to their plateau, and motors that run down leave it.
-    changing = values.get(COUPLING, 0) > 0 or values.get("run_down", 0) > 0
+    changing = any(values.get(name, 0) > 0 for name in (COUPLING, "run_down"))
     return changing and concern.code in ("drift", "no_plateau")
 
 

@@ -19,7 +19,7 @@ from myofit.model.quantities import (
     in_condition,
     kind,
 )
-from myofit.model.rig import EFFECTS
+from myofit.model.rig import EFFECTS, LOAD_PREFIX
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
 
@@ -127,6 +127,8 @@ class FitSettings:
                 effect.kinds[effect.size].nothing,
             ):
                 numbers |= {name: fit["rig"].get(name, "fit") for name in effect.kinds}
+        loads = fit.get("load", {}).items()
+        numbers |= {LOAD_PREFIX + name: given for name, given in loads if name in names}
         return cls(
             scheme_name=scheme_name,
             scheme=scheme,

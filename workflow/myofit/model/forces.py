@@ -4,11 +4,14 @@ Every law is a weighted set of parts, each a uniform force plus a Gaussian one. 
 and the starts know only parts, so a new law needs only its entry in LAWS.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from inspect import signature
 from typing import NamedTuple
+
+import numpy as np
 
 
 class Part(NamedTuple):
@@ -20,11 +23,31 @@ class Part(NamedTuple):
     sd: float = 0.0
 
 
+@lru_cache(maxsize=64)
+def _gamma(mean: float, sd: float) -> list[Part]:
+    """Slices of a gamma distribution, each with its own mean and SD, the likeliest first.
+
+    The whole has the exact mean and SD, and its cumulative distribution is right to about 0.002.
+    """
+    from scipy.special import gammaincc, gammainccinv, ndtr  # Reading a config seldom needs these.
+
+    if abs(sd) <= 1e-3 * abs(mean) or not mean:
+        return [Part(1, mean, mean, abs(sd))]
+    shape = (mean / sd) ** 2
+    above = np.concatenate([[1], ndtr(np.linspace(3, -5, 33)), [0]])
+    weights, edges = -np.diff(above), gammainccinv(shape, above)
+    means, squares = (-np.diff(gammaincc(shape + power, edges)) / weights for power in (1, 2))
+    reaches = math.sqrt(3) * np.sqrt((squares * (1 + 1 / shape) - means**2).clip(min=0))
+    ends = np.sort(mean * np.column_stack([means - reaches, means + reaches]))
+    return [Part(weights[i], *ends[i]) for i in np.argsort(-weights.round(12), kind="stable")]
+
+
 # By name: the parts, from the law's numbers; and the law in words.
 LAWS: dict[str, tuple[Callable[..., list[Part]], str]] = {
     "uniform": (lambda low, high: [Part(1, min(low, high), max(low, high))], "{} to {} f₀"),
     "constant": (lambda force: [Part(1, force, force)], "{} f₀"),
     "gaussian": (lambda mean, sd: [Part(1, mean, mean, abs(sd))], "{} ± {} f₀"),
+    "gamma": (_gamma, "gamma, {} ± {} f₀"),
     "either": (
         lambda low, high: [Part(0.5, low, low), Part(0.5, high, high)],
         "{} or {} f₀",

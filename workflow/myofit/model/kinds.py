@@ -10,7 +10,8 @@ class Kind:
 
     A fit moves along the *coordinate* log(value). For a size that may be zero it moves along
     log(value^power + faint^power) / power instead. That is the logarithm for large sizes, and is
-    linear in the size's effect on the records for small ones, so zero is an ordinary point.
+    linear in the size's effect on the records for small ones, so zero is an ordinary point. For a
+    number that may be negative it moves along value / faint.
 
     Attributes
     ----------
@@ -30,6 +31,8 @@ class Kind:
     stride
         How far a fit moves the coordinate each way to take a slope. That must be far if it changes
         the motors' events, or the slope is noisy. Otherwise a short way is more exact.
+    scales
+        Whether `faint` and `usual` follow the scale of the records, and are not physical sizes.
     """
 
     symbol: str
@@ -40,6 +43,17 @@ class Kind:
     power: int = 2
     usual: float | None = None
     stride: float = 0.2
+    scales: bool = True
+
+    @property
+    def signed(self) -> bool:
+        """Whether the number may be negative."""
+        return self.bounds[0] < 0
+
+    @property
+    def linear(self) -> bool:
+        """Whether it is an effect's SD, whose square the statistics follow almost in proportion."""
+        return self.faint is not None and self.power == 2
 
     @property
     def nothing(self) -> float:
@@ -48,6 +62,8 @@ class Kind:
 
     def scaled(self, factor: float) -> "Kind":
         """Return the kind for records in which its `faint` and `usual` sizes are so much larger."""
+        if not self.scales:
+            return self
         return replace(
             self, faint=self.faint and self.faint * factor, usual=self.usual and self.usual * factor
         )
@@ -56,11 +72,15 @@ class Kind:
         """Return the coordinate of a value that is given in `unit`."""
         if self.faint is None:
             return math.log(value)
+        if self.signed:
+            return value / self.faint
         return math.log(value**self.power + self.faint**self.power) / self.power
 
     def value(self, coordinate: float) -> float:
         """Return the value in `unit` at a coordinate. Below the lowest one it is `nothing`."""
         if self.faint is None:
             return math.exp(coordinate)
+        if self.signed:
+            return coordinate * self.faint
         effect = math.expm1(self.power * (coordinate - math.log(self.faint)))
         return self.faint * effect ** (1 / self.power) if effect > 1e-9 else self.nothing

@@ -10,6 +10,7 @@ import numpy as np
 from myofit.model.ensemble import Model
 from myofit.model.kinds import Kind
 from myofit.model.laws import TEMPERATURE, Dependence
+from myofit.model.loaded import plateau_under_load
 from myofit.model.quantities import (
     DERIVED,
     Concentrations,
@@ -20,6 +21,7 @@ from myofit.model.quantities import (
     kind,
     plain,
 )
+from myofit.model.rig import distances_nm
 from myofit.model.scheme import PAPER_SCHEME, Scheme
 
 Values = Mapping[str, float]
@@ -211,8 +213,8 @@ class Parameters:
         for name, given in self.priors.items():
             index, coordinate = self.index(name), self.kind(name).coordinate
             centres[index] = coordinate(given.value)
-            slope = (coordinate(given.value * (1 + 1e-6)) - centres[index]) / (1e-6 * given.value)
-            precisions[index] = (slope * given.sd) ** -2
+            slope = (coordinate(given.value + 1e-5 * given.sd) - centres[index]) / 1e-5
+            precisions[index] = slope**-2
         return centres, precisions
 
     @cached_property
@@ -337,7 +339,9 @@ class Parameters:
         }
         motors = {"motors": fitted.pop("motors")} if "motors" in fitted else {}
         derived = DERIVED if self.scheme.closing_state is not None else DERIVED[:-1]
-        found = fitted | {name: getattr(model, name) for name in derived} | motors
+        distances = distances_nm(values)
+        loaded = plateau_under_load(model, distances) if distances else {}
+        found = fitted | {name: loaded.get(name, getattr(model, name)) for name in derived} | motors
         if condition == Condition(self.reference_temperature_c, self.labels[0]):
             rest = (n for n in self.names if n.quantity not in self.model_names)
             found |= {str(name): values[name] for name in rest if name in values}

@@ -1,13 +1,14 @@
 """Each quantity's symbol, words, unit and bounds. A name that is not listed here is a rate's."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from myofit.model.kinds import Kind
 from myofit.model.laws import TEMPERATURE
-from myofit.model.rig import RIG_KINDS
+from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, Effect, load_effect
 
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
 FORCE_PREFIX, HALF_PREFIX, Q10_PREFIX = "force_", "half_", "q10_"
@@ -188,15 +189,25 @@ def kind(name: str) -> Kind:
             follower = kind(name.removeprefix(prefix))
             symbol = constant.symbol.replace("{}", follower.symbol)
             return replace(constant, symbol=symbol, words=constant.words.format(follower.words))
+    if name.startswith(LOAD_PREFIX):
+        return effects_among([name])[-1].kinds[name]
     if name.startswith(FORCE_PREFIX):
         own = name.removeprefix(FORCE_PREFIX)
         return replace(_FORCE, symbol=f"f_{{{_upright(own)}}}", words=f"force {own}")
     return _rate(name)
 
 
+def effects_among(names: Iterable[str]) -> list[Effect]:
+    """Return the table of effects, and an effect for each load among these parameters."""
+    rates = {n: kind(n.removeprefix(LOAD_PREFIX)) for n in names if n.startswith(LOAD_PREFIX)}
+    return [*EFFECTS, *(load_effect(str(n), rate.symbol, rate.words) for n, rate in rates.items())]
+
+
 def is_rate(name: str) -> bool:
     """Tell whether this parameter is a rate of a scheme."""
-    return plain(name) not in _LISTED and not name.startswith((*_CONSTANTS, FORCE_PREFIX))
+    return plain(name) not in _LISTED and not name.startswith(
+        (*_CONSTANTS, FORCE_PREFIX, LOAD_PREFIX)
+    )
 
 
 def is_law_constant(name: str) -> bool:
@@ -205,8 +216,8 @@ def is_law_constant(name: str) -> bool:
 
 
 def is_instrumental(name: str) -> bool:
-    """Tell whether this parameter belongs to the rig or the transducer, and not to the motors."""
-    return name in INSTRUMENTAL
+    """Tell whether this parameter is an effect's or the transducer's, and not the scheme's."""
+    return name in INSTRUMENTAL or name.startswith(LOAD_PREFIX)
 
 
 def bounds_key(name: str) -> str:

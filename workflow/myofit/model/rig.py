@@ -11,6 +11,7 @@ SD of 4 pN. A fit scales them to its own records.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from myofit.model.kinds import Kind
 
 Rig = Mapping[str, float]
 
-COUPLING = "coupling"
+COUPLING, TRAP, LOAD_PREFIX = "coupling", "trap_stiffness", "load_"
+THERMAL_PN_NM = 4.1  # kT. From 0 to 37 °C it differs from this by 8 % at most.
 HIGHEST_TESTED_COUPLING = 0.5
 MAINS_HZ = (50.0, 60.0)
 
@@ -43,6 +45,9 @@ class Effect:
         Its size is an SD between preparations, so it changes nothing within a record.
     usual_shape
         The values of shapes that a simulation need not state.
+    replaces
+        The sizes of the effects that it explains. Such an effect is fitted only where the config
+        states it, and those others are then left out unless they are stated too.
     """
 
     title: str
@@ -52,6 +57,7 @@ class Effect:
     second_to: str | None = None
     between_preparations: bool = False
     usual_shape: Mapping[str, float] = field(default_factory=dict)
+    replaces: tuple[str, ...] = ()
 
     @property
     def size(self) -> str:
@@ -79,6 +85,13 @@ def _coloured(number: str, words: str, usual_pn: float, usual_hz: float) -> dict
         ),
         f"bead{number}_hz": Kind(f"f{index}", f"{words} corner", "Hz", (0.5, 1e5), usual=usual_hz),
     }
+
+
+def _of_clamp(symbol: str, words: str, unit: str, usual: float, span: float = 100) -> Kind:
+    """Its numbers can nearly stand in for each other, so their slopes must be exact."""
+    return Kind(
+        symbol, words, unit, (usual / span, usual * span), usual=usual, stride=0.06, scales=False
+    )
 
 
 def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
@@ -172,10 +185,54 @@ EFFECTS = (
         "reported are those of the median preparation.",
         between_preparations=True,
     ),
+    Effect(
+        "a length clamp",
+        {
+            TRAP: _of_clamp("K", "trap stiffness", "pN/nm", 0.3),
+            "trap_hz": _of_clamp(r"f_\mathrm{trap}", "trap corner", "Hz", 1500),
+            "loop_hz": _of_clamp(r"f_\mathrm{loop}", "loop corner", "Hz", 1500, span=1000),
+            "motor_stiffness": _of_clamp(r"\kappa", "motor stiffness", "pN/nm", 1.5),
+        },
+        "The force is read from a bead in a length clamp. The trap has a stiffness of "
+        "{trap_stiffness} and a corner at {trap_hz}, and the loop has its corner at {loop_hz}. "
+        "A motor's stiffness is {motor_stiffness}.",
+        replaces=("lag_hz", "lag2_hz", "bead_sd", "stiffening"),
+    ),
 )
 RIG_KINDS = {name: kind for effect in EFFECTS for name, kind in effect.kinds.items()}
 BETWEEN_PREPARATIONS = [effect.size for effect in EFFECTS if effect.between_preparations]
 COLOURED = [name for effect in EFFECTS if effect.covariance for name in effect.kinds]
+
+
+class Clamp(NamedTuple):
+    """The numbers of a rig that move the bead of a length clamp."""
+
+    trap_stiffness: float
+    trap_hz: float
+    loop_hz: float
+    motor_stiffness: float
+    coupling: float
+
+    @classmethod
+    def of(cls, rig: Rig) -> "Clamp | None":
+        """Return the rig's clamp, if it has one."""
+        return cls._make(rig.get(name, 0.0) for name in cls._fields) if rig.get(TRAP) else None
+
+
+def load_effect(name: str, symbol: str, words: str) -> Effect:
+    """Return the effect `name`, such as load_k3, of load on the rate with this symbol and words."""
+    distance = f"load distance of {words}"
+    return Effect(
+        f"an effect of load on {words}",
+        {name: Kind(rf"\delta({symbol})", distance, "nm", (-20, 20), 1, usual=0, stride=0.25)},
+        f"{words} feels the motor's own force by Bell's law, with a distance of {{{name}}}. It is "
+        "reported at no load.",
+    )
+
+
+def distances_nm(values: Mapping[str, float]) -> dict[str, float]:
+    """Return Bell's distance of each rate that has one among these values."""
+    return {n.removeprefix(LOAD_PREFIX): x for n, x in values.items() if n.startswith(LOAD_PREFIX)}
 
 
 def noise_covariance(rig: Rig, lags_s: np.ndarray) -> np.ndarray:

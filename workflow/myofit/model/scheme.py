@@ -182,6 +182,12 @@ class Scheme:
             units[self.rate_names.index(step.rate), source, [source, target]] += (-1, 1)
         return units
 
+    @cached_property
+    def unit_jumps(self) -> np.ndarray:
+        """For each rate name, ones at its steps, and on the diagonal where it redraws a force."""
+        redraws = [np.diag([s.redrawn == name for s in self.states]) for name in self.rate_names]
+        return self.unit_generators.clip(min=0) + redraws
+
     def generator(self, rates: Mapping[str, float]) -> np.ndarray:
         """Return one motor's rate matrix.
 

@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from myofit.model.rig import COUPLING, EFFECTS
+from myofit.model.quantities import effects_among
+from myofit.model.rig import COUPLING, Effect
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.names import extent, number, unit
 
-_EFFECTS = {effect.size: effect for effect in EFFECTS}
+
+def _effect(size: str) -> Effect | None:
+    return next((effect for effect in effects_among([size]) if effect.size == size), None)
 
 
 def title(effect: str) -> str:
     """The effect in words, such as "mains hum"."""
-    return _EFFECTS[effect].title if effect in _EFFECTS else effect
+    return known.title if (known := _effect(effect)) else effect
 
 
 def is_absent(row: Any) -> bool:
@@ -32,7 +35,7 @@ def was_corrected(study: FittedStudy) -> bool:
 
 def finding(study: FittedStudy, row: Any) -> str:
     """The sentence of a row of rig.csv. A size that is not resolved is given by its range."""
-    effect, sizes = _EFFECTS.get(row.effect), study.reference
+    effect, sizes = _effect(row.effect), study.reference
     if effect is None or is_absent(row):
         return row.finding
     sizes = sizes[sizes.parameter.isin(list(effect.kinds))]

@@ -43,7 +43,8 @@ def uniforms(word: np.uint64) -> tuple[float, float]:
 
 
 @cache
-def _quantiles() -> np.ndarray:
+def normal_quantiles() -> np.ndarray:
+    """Return the middles of 2¹⁶ equally likely slices of the standard normal distribution."""
     inverse = NormalDist().inv_cdf
     return np.array([inverse((i + 0.5) / 2**16) for i in range(2**16)], np.float32)
 
@@ -66,5 +67,5 @@ def _fill_normal(keys: np.ndarray, source: int, quantiles: np.ndarray, out: np.n
 def normals(keys: np.ndarray, source: int, count: int) -> np.ndarray:
     """Return records × `count` standard normal numbers. Each `source` of noise has its own."""
     out = np.empty((len(keys), 4 * math.ceil(count / 4)), np.float32)
-    _fill_normal(keys, source, _quantiles(), out)
+    _fill_normal(keys, source, normal_quantiles(), out)
     return out[:, :count]

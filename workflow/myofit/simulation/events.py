@@ -1,33 +1,26 @@
-"""Simulate exactly when each motor changes its state, and which force it then draws.
+"""Simulate exactly when each motor changes its state, while its rates do not feel its force.
 
-Every motor has a Poisson clock for each transition, which runs whatever the motor's state. A motor
-leaves its state at the first tick of one of that state's clocks (Gillespie's first-reaction
-method). Time is cut into cells, and a cell's ticks come from its own key, in such a way that a
-higher rate keeps them and adds more. So a small change of a rate moves few events, and the two
-paths soon meet again. See docs/theory.md, "The simulator".
+The motors are then independent. Many are followed side by side, one cell of time in each turn,
+which lets the processor use its vector instructions.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from myofit.model.compiled import compiled, inlined
-from myofit.model.ensemble import Model
-from myofit.simulation.draws import subkey, uniforms
+from myofit.simulation import clocks
+from myofit.simulation.clocks import NEVER, SECOND, Chain
+from myofit.simulation.draws import subkey
 
-# Forces are whole multiples of this share of f0, so that steps add up without rounding and the
-# force returns to exactly zero.
-GRAIN = 2.0**-32
-
-_SECOND = 44  # Time is a whole number, and a second is 2 to this power.
-_NEVER = 2**62
-# Of a cell's 64 random bits, 24 say how many ticks it has, and 20 place each of the first two.
-_COUNT_BITS, _PLACE_BITS = 24, 20
-_PLACES = 2**_PLACE_BITS - 1
-_MOST_TICKS = 32  # Expected in one cell.
-# A motor's clocks take its even-numbered draws, and its forces the odd ones, numbered by time.
-_ONSET, _KEPT = -1, -2
+_LANES = 64  # Motors that are followed side by side.
+# Where each row of the table of lanes begins. The table is flat, so that the compiler can tell that
+# its rows do not overlap. A motor was last changed at AFTER, and has been followed up to REACHED.
+_RECORD, _KEY, _STATE, _AFTER, _REACHED = (row * _LANES for row in range(5))
+_SOONEST, _ENTERED, _CELL_END, _CROWDED, _ROWS = (row * _LANES for row in range(5, 10))
+_TURNS = 62  # So many turns share a whole number, whose bits say which of them had an event.
 
 
 class Events(NamedTuple):
@@ -50,220 +43,170 @@ class Events(NamedTuple):
     ends: np.ndarray
 
 
-class Chain(NamedTuple):
-    """One motor's transitions and force laws.
+class _Turns(NamedTuple):
+    """Turns × lanes: the time and state after each, and bits that say which were events."""
 
-    Attributes
-    ----------
-    ticks
-        Records × states × ways out of a state: the mean number of ticks in a cell.
-    targets
-        States × ways out: the state that is entered.
-    cells
-        For each state, the length of a cell of time, as a power of two. It affects the speed, and
-        which draws are made, but not their distribution.
-    parts, first_parts
-        The force laws' rows of (weight, low, high, sd) in grains, and each state's first row.
-    kept
-        For each state, whether a motor has the same force at every visit.
-    onset_thresholds
-        The cumulative probability of each state at the onset.
-    """
-
-    ticks: np.ndarray
-    targets: np.ndarray
-    cells: np.ndarray
-    parts: np.ndarray
-    first_parts: np.ndarray
-    kept: np.ndarray
-    onset_thresholds: np.ndarray
-
-
-def cells_for(model: Model) -> np.ndarray:
-    """Return a cell for each state: the power of two just above a visit's mean length in s."""
-    return np.ceil(-np.log2(model.redraw_rates - np.diag(model.generator)))
-
-
-def chain_of(
-    model: Model,
-    rate_factors: np.ndarray,
-    cells: np.ndarray,
-    attached: float = 0.0,
-    stop_rate: float = 0.0,
-    redraw_rate: float = 0.0,
-) -> Chain:
-    """Lay out a model's transitions for the simulator.
-
-    Parameters
-    ----------
-    model
-        The scheme, its rates and its force laws.
-    rate_factors
-        Records × the scheme's rates: factors on the model's rates.
-    cells
-        From `cells_for`. Two chains share their draws if they share their cells.
-    attached
-        The motors that are attached at the onset, as a share of those on the plateau.
-    stop_rate
-        The share of the motors that stop for good each second. They enter a further, last state.
-    redraw_rate
-        How often, in 1/s, every attached motor draws its force again, beyond what the scheme says.
-    """
-    scheme, states = model.scheme, len(model.generator)
-    own_rates = rate_factors * [model.rates[name] for name in scheme.rate_names]
-    jumps = np.zeros((len(rate_factors), states + 1, states + 1))
-    jumps[:, :-1, :-1] = np.tensordot(own_rates, scheme.unit_generators.clip(min=0), axes=1)
-    jumps[:, :-1, :-1] += np.diag(model.redraw_rates + redraw_rate * scheme.attached)
-    jumps[:, 0, -1] = stop_rate / model.occupancy[0]  # Only detached motors stop.
-    possible = jumps.any(axis=0)
-    targets = np.argsort(~possible, axis=1, kind="stable")[:, : possible.sum(axis=1).max()]
-    longest = np.floor(np.log2(_MOST_TICKS / jumps.max(axis=(0, 2))[:-1]))
-    cells = np.append(np.minimum(cells, longest), math.inf).clip(_PLACE_BITS - _SECOND, 12)
-    parts = np.vstack([scheme.force_parts(model.forces), (states, 1, 0, 0, 0)])
-    detached = np.eye(states)[0]
-    return Chain(
-        ticks=np.take_along_axis(jumps, targets[None], axis=2) * 2.0 ** cells[:, None],
-        targets=np.ascontiguousarray(targets),
-        cells=cells.astype(np.int64) + _SECOND,
-        parts=parts[:, 1:] / (1, GRAIN, GRAIN, GRAIN),
-        first_parts=np.searchsorted(parts[:, 0], np.arange(states + 2)).astype(np.uint64),
-        kept=np.array([state.kept for state in scheme.states] + [False]),
-        onset_thresholds=np.cumsum(detached + attached * (model.occupancy - detached))[:-1],
-    )
-
-
-@inlined
-def _sooner(soonest: int, tick: int, after: int, exists: bool) -> int:
-    """The earlier of two ticks, if the second exists and is later than `after`. No branch."""
-    return min(soonest, tick + _NEVER * ((tick <= after) | (not exists)))
+    times: np.ndarray
+    states: np.ndarray
+    fired: np.ndarray
 
 
 @compiled
-def _fill_record(
-    chain: Chain, record: int, key: np.uint64, motors: int, span: tuple[int, int], out: np.ndarray
-) -> int:
-    """Fill rows of (time, motor, state left, state entered). Return how many, or −1 if too many.
+def _try_clock(
+    lanes: np.ndarray, limits: np.ndarray, left: int, entered: int, size: int, states: int
+) -> None:
+    """Let the motors in the state `left` take this clock's tick, if it is their soonest so far.
 
-    The motors take turns, one cell at a time, and a row is written whether or not its event
-    happens. The processor then has no branch to guess, which makes this three times faster.
+    Only a cell's first two ticks are tried, and a motor whose cell has more is marked as crowded.
     """
-    ticks, targets, cells = chain.ticks[record], chain.targets, chain.cells
+    for lane in range(_LANES):
+        here, cell = lanes[_STATE + lane] == left, lanes[_REACHED + lane] >> size
+        word = clocks.cell_word(np.uint64(lanes[_KEY + lane]), cell, left, entered, states)
+        soonest, target = lanes[_SOONEST + lane], lanes[_ENTERED + lane]
+        for n in range(2):
+            tick = clocks.tick_time(word, n, cell, size)
+            exists = here & clocks.has_tick(word, limits[n * _LANES + lane])
+            sooner = exists & (lanes[_AFTER + lane] < tick) & (tick < soonest)
+            soonest, target = (tick, entered) if sooner else (soonest, target)
+        lanes[_SOONEST + lane], lanes[_ENTERED + lane] = soonest, target
+        lanes[_CROWDED + lane] |= here & clocks.has_tick(word, limits[2 * _LANES + lane])
+        lanes[_CELL_END + lane] |= here * ((cell + 1) << size)
+
+
+@inlined
+def _lowest_bit(bits: int) -> tuple[int, int]:
+    """The position of the lowest bit that is set, and the bits without it."""
+    word = np.uint64(bits)
+    rest = word & (word - np.uint64(1))
+    lowest = np.float64(word ^ rest)
+    return (lowest.view(np.int64) >> 52) - 1023, np.int64(rest)  # type: ignore[return-value]
+
+
+@compiled
+def _follow_lanes(
+    chain: Chain, lanes: np.ndarray, limits: np.ndarray, end: int, turns: _Turns
+) -> int:
+    """Fill in the turns after the first. Return how many there are, or 0 if there is no room."""
+    targets, cells, (times, entered, fired) = chain.targets, chain.cells, turns
     states, ways = targets.shape
-    limits = np.full((states, ways, 3 * _MOST_TICKS), 2**_COUNT_BITS)  # Poisson's distribution.
-    for state in range(states):
+    firsts = np.empty((states, ways, 3 * _LANES), np.int64)
+    for left in range(states):
         for way in range(ways):
-            term, total, n = math.exp(-ticks[state, way]), 0.0, 0
-            while total < 1 - 2.0**-_COUNT_BITS:
-                total, term, n = total + term, term * ticks[state, way] / (n + 1), n + 1
-                limits[state, way, n - 1] = int(total * 2**_COUNT_BITS + 0.5)
-    # For each motor: its number, key, state, last event's time, and how far it has been followed.
-    lanes, count, (start, end) = np.empty((motors, 5), np.int64), 0, span
-    for motor in range(motors):
-        own, state = subkey(key, motor), 0
-        for threshold in chain.onset_thresholds:
-            state += uniforms(subkey(own, _ONSET))[0] >= threshold
-        lanes[motor, 0], lanes[motor, 1], lanes[motor, 2] = motor, np.int64(own), state
-        lanes[motor, 3] = lanes[motor, 4] = out[count, 0] = start
-        out[count, 1], out[count, 2], out[count, 3] = motor, 0, state
-        count += state > 0
-    while motors:
-        if count + motors > len(out):
-            return -1
-        for lane in range(np.uint64(motors)):
-            own, left, after = np.uint64(lanes[lane, 1]), np.uint64(lanes[lane, 2]), lanes[lane, 3]
-            size = cells[left]
-            cell = lanes[lane, 4] >> size
-            begin, grain, soonest, entered = cell << size, size - _PLACE_BITS, _NEVER, 0
-            for way in range(np.uint64(ways)):
-                target = targets[left, way]
-                word = subkey(own, 2 * ((cell * states + np.int64(left)) * states + target))
-                bits, chance = np.int64(word), np.int64(word >> np.uint64(64 - _COUNT_BITS))
-                tick = soonest
-                for n in range(2):
-                    place = (bits >> (n * _PLACE_BITS)) & _PLACES
-                    exists = chance >= limits[left, way, n]
-                    tick = _sooner(tick, begin + (place << grain), after, exists)
-                n = 2
-                while chance >= limits[left, way, n]:
-                    place, n = np.int64(subkey(word, n)) & _PLACES, n + 1
-                    tick = _sooner(tick, begin + (place << grain), after, True)
-                entered += (tick < soonest) * (target - entered)
-                soonest = tick
-            row, fired = np.uint64(count), soonest < end
-            out[row, 0], out[row, 1], out[row, 2], out[row, 3] = (
-                soonest,
-                lanes[lane, 0],
-                left,
-                entered,
+            for n in range(3):
+                for lane in range(_LANES):
+                    firsts[left, way, n * _LANES + lane] = limits[
+                        lanes[_RECORD + lane], left, way, n
+                    ]
+    for turn in range(1, len(times)):
+        earliest, crowded, word, bit = NEVER, 0, turn // _TURNS, turn % _TURNS
+        for lane in range(_LANES):
+            earliest = min(earliest, lanes[_REACHED + lane])
+            lanes[_SOONEST + lane], lanes[_CROWDED + lane] = NEVER, 0
+            lanes[_CELL_END + lane] = end * (lanes[_STATE + lane] == states - 1)  # It has stopped.
+        if earliest >= end:
+            return turn
+        for left in range(states):
+            for way in range(ways):
+                if chain.ticks[0, left, way]:
+                    _try_clock(
+                        lanes, firsts[left, way], left, targets[left, way], cells[left], states
+                    )
+        for lane in range(_LANES):
+            crowded |= (lanes[_CROWDED + lane] & (lanes[_REACHED + lane] < end)) << lane
+        while crowded != 0:
+            lane, crowded = _lowest_bit(crowded)
+            key, left = np.uint64(lanes[_KEY + lane]), lanes[_STATE + lane]
+            cell = lanes[_REACHED + lane] >> cells[left], cells[left]
+            lanes[_SOONEST + lane], lanes[_ENTERED + lane] = clocks.first_tick(
+                targets, limits, lanes[_RECORD + lane], key, left, cell, lanes[_AFTER + lane]
             )
-            count += fired
-            lanes[lane, 2] += fired * (entered - np.int64(left))
-            lanes[lane, 3] += fired * (soonest - after)
-            lanes[lane, 4] = min(soonest, (cell + 1) << size)
-        for lane in range(motors - 1, -1, -1):
-            if lanes[lane, 4] >= end:
-                motors -= 1
-                for column in range(5):
-                    lanes[lane, column] = lanes[motors, column]
-    return count
+        for lane in range(_LANES):
+            soonest = lanes[_SOONEST + lane]
+            fires = (soonest < end) & (lanes[_REACHED + lane] < end)
+            state = lanes[_ENTERED + lane] if fires else lanes[_STATE + lane]
+            after = soonest if fires else lanes[_AFTER + lane]
+            lanes[_REACHED + lane] = min(soonest, lanes[_CELL_END + lane], end)
+            lanes[_STATE + lane], lanes[_AFTER + lane] = state, after
+            times[turn, lane], entered[turn, lane] = after, state
+            fired[word, lane] = (fired[word, lane] if bit else 0) | np.int64(fires) << bit
+    return 0
 
 
 @compiled
 def _fill_events(
     chain: Chain,
     keys: np.ndarray,
-    motors: np.ndarray,
-    starts_s: np.ndarray,
-    end_s: float,
+    owners: tuple[np.ndarray, np.ndarray],
+    span_s: tuple[np.ndarray, float],
+    turns: _Turns,
     events: Events,
 ) -> bool:
-    """Return False if the events did not fit."""
-    parts, first_parts, kept = chain.parts, chain.first_parts, chain.kept
-    times_s, steps, numbers, left, entered, ends = events
-    rows, first = np.empty((len(times_s), 4), np.int64), 0
-    for record in range(len(keys)):
-        span = int(starts_s[record] * 2**_SECOND), int(end_s * 2**_SECOND)
-        count = _fill_record(chain, record, keys[record], motors[record], span, rows)
-        if count < 0 or first + count > len(rows):
+    """`owners` has every motor's record, and its number there. Return False if there is no room."""
+    (records, motors), (starts_s, end_s) = owners, span_s
+    (times_s, steps, numbers, left, entered, ends), (times, states, fired) = events, turns
+    laws, event = (chain.parts, chain.first_parts, chain.kept), np.uint64(0)
+    lanes, limits = np.zeros(_ROWS, np.int64), clocks.poisson_limits(chain.ticks)
+    for first in range(0, len(motors), _LANES):
+        for lane in range(_LANES):
+            index = min(first + lane, len(motors) - 1)  # Spare lanes repeat the last motor.
+            record = lanes[_RECORD + lane] = records[index]
+            key, start = subkey(keys[record], motors[index]), int(starts_s[record] * 2**SECOND)
+            state = states[0, lane] = clocks.onset_state(chain.onset_thresholds, key)
+            lanes[_KEY + lane], lanes[_STATE + lane] = np.int64(key), state
+            lanes[_AFTER + lane] = lanes[_REACHED + lane] = times[0, lane] = start
+            fired[0, lane] = state > 0
+        count = _follow_lanes(chain, lanes, limits, int(end_s * 2**SECOND), turns)
+        if not count:
             return False
-        held = np.zeros(motors[record])
-        for row in range(np.uint64(count)):
-            time, motor, state = rows[row, 0], np.uint64(rows[row, 1]), np.uint64(rows[row, 3])
-            draw = _KEPT - np.int64(state) if kept[state] else (time - span[0] > 0) * time
-            word = subkey(subkey(keys[record], np.int64(motor)), 2 * draw + 1)
-            share, choice = uniforms(word)
-            part = first_parts[state]
-            while (
-                part + np.uint64(1) < first_parts[state + np.uint64(1)] and choice > parts[part, 0]
-            ):
-                choice -= parts[part, 0]
-                part += np.uint64(1)
-            force = parts[part, 1] + (parts[part, 2] - parts[part, 1]) * share
-            if parts[part, 3] > 0:  # Box and Muller's way.
-                radius, turn = uniforms(subkey(word, 0))
-                force += (
-                    parts[part, 3] * math.sqrt(-2 * math.log(radius)) * math.cos(math.pi * turn)
-                )
-            event, force = np.uint64(first) + row, np.floor(force)
-            times_s[event] = starts_s[record] + (time - span[0]) * 2.0**-_SECOND
-            steps[event], held[motor] = force - held[motor], force
-            numbers[event], left[event], entered[event] = motor, rows[row, 2], state
-        first = ends[record] = first + count
+        for lane in range(min(_LANES, len(motors) - first)):
+            record, key, held, state = records[first + lane], np.uint64(lanes[_KEY + lane]), 0.0, 0
+            start_s, start, motor = starts_s[record], times[0, lane], motors[first + lane]
+            for word in range((count - 1) // _TURNS + 1):
+                bits = fired[word, lane]
+                while bits != 0:
+                    bit, bits = _lowest_bit(bits)
+                    turn = np.uint64(word * _TURNS + bit)
+                    time, left[event], state = (
+                        times[turn, lane],
+                        state,
+                        np.int64(states[turn, lane]),
+                    )
+                    force = clocks.drawn_force(laws, key, state, (time > start) * time)
+                    times_s[event] = start_s + (time - start) * 2.0**-SECOND
+                    steps[event], numbers[event], entered[event] = force - held, motor, state
+                    event, held = event + np.uint64(1), force
+            ends[record] = event
     return True
+
+
+def filled_events(
+    fill: Callable[[Events], bool], chain: Chain, motors: np.ndarray, span_s: float
+) -> Events:
+    """Give `fill` ever more room for the events of records this long, until it returns True."""
+    cycles = span_s * 2.0 ** (SECOND - chain.cells[:-1].max())
+    room = int(motors.sum()) * math.ceil(24 + 8 * cycles)
+    while True:
+        columns = [np.empty(room, kind) for kind in (float, float, np.uint32, np.uint8, np.uint8)]
+        ends = np.empty(len(motors), np.int64)
+        if fill(Events._make([*columns, ends])):
+            return Events._make([*(column[: ends[-1]] for column in columns), ends])
+        room *= 3
 
 
 def simulate_events(
     chain: Chain, keys: np.ndarray, motors: np.ndarray, starts_s: np.ndarray, end_s: float
 ) -> Events:
     """Simulate records that each have a key, a number of motors, and an onset in `starts_s`."""
-    cycles = (end_s - starts_s.min()) * 2.0 ** (_SECOND - chain.cells[:-1].max())
-    room = math.ceil(motors.sum() * (2 + 6 * cycles))
-    while True:
-        columns = [np.empty(room, kind) for kind in (float, float, np.uint32, np.uint8, np.uint8)]
-        ends = np.empty(len(keys), np.int64)
-        if _fill_events(chain, keys, motors, starts_s, end_s, Events._make([*columns, ends])):
-            return Events._make([*(column[: ends[-1]] for column in columns), ends])
-        room *= 4
+    records = np.repeat(np.arange(len(motors)), motors)
+    owners = records, np.arange(len(records)) - (motors.cumsum() - motors)[records]
+
+    def fill(events: Events) -> bool:
+        count, width = len(events.steps) // len(records), _LANES + 8  # Odd rows suit the cache.
+        times, fired = (np.empty((rows, width), np.int64) for rows in (count, count // _TURNS + 1))
+        turns = _Turns(times, np.empty((count, width), np.uint8), fired)
+        return _fill_events(chain, keys, owners, (starts_s, end_s), turns, events)
+
+    return filled_events(fill, chain, motors, end_s - starts_s.min())
 
 
 def state_counts(

@@ -18,7 +18,7 @@ from myofit.simulation.stages import Stages
 
 Sizes = tuple[tuple[str, float], ...]  # The coloured noises' parameters, by name.
 
-_WHITE, _COLOURED, _DRIFT, _HUM = range(4)  # Each has draws of its own.
+_WHITE, _COLOURED, _DRIFT, _HUM, THERMAL = range(5)  # Each has draws of its own.
 _FINE_STEPS = 16  # For each sample, of the grid on which a filter acts.
 _PADDING = 1.25  # Coloured noise is periodic, with a period of so many records.
 

@@ -7,17 +7,20 @@ entry in `model/rig.py`, and its piece here or in `noise.py`.
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
-from myofit.model.rig import COUPLING, Rig
-from myofit.simulation.coupling import coupled_steps, settling_time_s
-from myofit.simulation.events import Events, cells_for, chain_of, simulate_events
-from myofit.simulation.noise import Noise
-from myofit.simulation.sampling import Sampling, sampled_force
+from myofit.model.rig import COUPLING, Clamp, Rig, distances_nm
+from myofit.simulation import load, mechanics
+from myofit.simulation.bead import TICKS, Bead, exact_steps
+from myofit.simulation.clocks import Chain, cells_for, chain_of
+from myofit.simulation.draws import normal_quantiles, normals
+from myofit.simulation.events import Events, simulate_events
+from myofit.simulation.noise import THERMAL, Noise
+from myofit.simulation.sampling import Sampling, filtered, sampled_force
 from myofit.simulation.stages import Stages
 
 SAMPLES_AT_ONCE = 200_000  # For one recorder. Its stages then fit in the processor's cache.
@@ -60,6 +63,14 @@ class Preparations:
         return np.rint(self.motors).clip(min=1).astype(np.int64)
 
 
+class _Pull(NamedTuple):
+    """Events, their steps of the force at rest in grains, and any bead with its samples."""
+
+    events: Events
+    steps: np.ndarray
+    bead: Bead | None
+
+
 @dataclass(frozen=True, eq=False)
 class Recorder:
     """Simulates some records, with the same random numbers whatever the model and the rig.
@@ -98,10 +109,33 @@ class Recorder:
 
     @cached_property
     def _starts_s(self) -> np.ndarray:
-        lead_s = 0.0
-        if self.sampling.plateau and COUPLING in self.usual_rig:
-            lead_s = settling_time_s(self.usual, self.usual_rig[COUPLING])
+        lead_s, rig = 0.0, self.usual_rig
+        if self.sampling.plateau and (COUPLING in rig or Clamp.of(rig) or distances_nm(rig)):
+            lead_s = mechanics.settling_time_s(self.usual, rig.get(COUPLING, 0.0))
         return np.zeros(len(self.keys)) - self.first_times_s - lead_s
+
+    @cached_property
+    def _kicks(self) -> np.ndarray:
+        """The bead's noise. It starts early enough for the bead to have forgotten its start."""
+        clamp, sampling = Clamp.of(self.usual_rig), self.sampling
+        forgetting_s = 1 / min(clamp.trap_hz, clamp.loop_hz) if clamp else 0.0
+        earliest_s = max(sampling.before * sampling.interval_s, -self._starts_s.min())
+        samples = (
+            math.ceil((earliest_s + forgetting_s) / sampling.interval_s) + 1 + sampling.samples
+        )
+        return normals(self.keys, THERMAL, 12 * math.ceil(samples / 4)).reshape(
+            len(self.keys), -1, 3
+        )
+
+    def _bead(self, clamp: Clamp, motors: np.ndarray) -> Bead:
+        sampling, kicks = self.sampling, self._kicks
+        # Rounded up, so that other records can share the table.
+        steps = exact_steps(clamp, sampling.interval_s, 2 ** int(motors.max()).bit_length())
+        first_tick = TICKS * (kicks.shape[1] - sampling.samples + 1 / sampling.block) + 0.5
+        force_pn = np.empty(kicks.shape[:2], np.float32)
+        return Bead(
+            steps, TICKS / sampling.interval_s, first_tick, kicks, normal_quantiles(), force_pn
+        )
 
     def _event_inputs(self, model: Model, rig: Rig, preparations: Preparations) -> tuple[Any, ...]:
         attached = 1.0 if self.sampling.plateau else rig.get("attached", 0.0)
@@ -109,43 +143,69 @@ class Recorder:
         own = preparations.whole_motors.tobytes(), preparations.rate_factors.tobytes()
         return attached, stop_rate, *model.rates.values(), *model.forces.values(), *own
 
+    def _pulled(self, model: Model, rig: Rig, preparations: Preparations) -> _Pull:
+        """The motors' events, and what they do to the filament and the bead."""
+        inputs, motors = self._event_inputs(model, rig, preparations), preparations.whole_motors
+        clamp, coupling, distances = Clamp.of(rig), float(rig.get(COUPLING, 0.0)), distances_nm(rig)
+        starts_s, end_s, cells = self._starts_s, self.sampling.end_s, cells_for(self.usual)
+
+        def chain(hastes: np.ndarray | float = 1.0) -> Chain:
+            factors = preparations.rate_factors * hastes
+            return chain_of(model, factors, cells, inputs[0], inputs[1], self.redraw_rate)
+
+        attached = np.append(model.scheme.attached, False).astype(np.int64)
+        ensembles = mechanics.Ensembles(
+            self.keys, motors, starts_s, end_s, attached, model.f0, coupling, self._sudden
+        )
+        bead = self._bead(clamp, motors) if clamp else None
+        if distances:
+            hastes = load.first_hastes(self.usual, distances_nm(self.usual_rig))
+            return _Pull(*mechanics.loaded(ensembles, bead, model, distances, hastes, chain), bead)
+        events = self._stage(
+            "events", inputs, lambda: simulate_events(chain(), self.keys, motors, starts_s, end_s)
+        )
+        if not (coupling or clamp):
+            return _Pull(events, events.steps, None)
+        order = self._stage("order", inputs, lambda: mechanics.time_order(events, starts_s, end_s))
+        mechanics.follow(ensembles, events, order, steps := np.empty(len(order)), bead, None)
+        return _Pull(events, steps, bead)
+
+    @property
+    def _sudden(self) -> bool:
+        """After a baseline, a force at the onset sets in suddenly."""
+        return bool(self.sampling.before) and not self.sampling.plateau
+
+    def _pull_inputs(self, model: Model, rig: Rig, preparations: Preparations) -> tuple[Any, ...]:
+        """Without a bead or a load, f0 only scales the force."""
+        absolute = Clamp.of(rig), *distances_nm(rig).items()
+        inputs = self._event_inputs(model, rig, preparations)
+        return inputs, rig.get(COUPLING, 0.0), absolute, any(absolute) and model.f0
+
+    def _pull(self, model: Model, rig: Rig, preparations: Preparations) -> _Pull:
+        inputs = self._pull_inputs(model, rig, preparations)
+        return self._stage("pull", inputs, lambda: self._pulled(model, rig, preparations))
+
     def events(self, model: Model, rig: Rig, preparations: Preparations) -> Events:
         """Return when each motor changes its state, with times counted from the first sample."""
-        inputs = self._event_inputs(model, rig, preparations)
+        return self._pull(model, rig, preparations).events
 
-        def make() -> Events:
-            factors, cells = preparations.rate_factors, cells_for(self.usual)
-            chain = chain_of(model, factors, cells, inputs[0], inputs[1], self.redraw_rate)
-            end_s = self.sampling.end_s
-            return simulate_events(
-                chain, self.keys, preparations.whole_motors, self._starts_s, end_s
-            )
-
-        return self._stage("events", inputs, make)
-
-    def _motors_force(
+    def _force(
         self, model: Model, rig: Rig, instrument: Instrument, preparations: Preparations
     ) -> np.ndarray:
-        """In units of f0, after the compliance, the lags and the filter."""
-        sampling, coupling = self.sampling, float(rig.get(COUPLING, 0.0))
+        """In units of f0, after the lags and the filter. Only a bead has samples at rest too."""
+        sampling = self.sampling
         lags_hz = tuple(rig[n] for n in ("lag_hz", "lag2_hz") if rig.get(n, math.inf) < math.inf)
-        inputs = self._event_inputs(model, rig, preparations), coupling
-
-        def make_steps() -> tuple[Events, np.ndarray]:
-            events = self.events(model, rig, preparations)
-            if not coupling:
-                return events, events.steps
-            attached = np.append(model.scheme.attached, 0.0)
-            return events, coupled_steps(events, attached, self._starts_s, sampling.end_s, coupling)
 
         def make() -> np.ndarray:
-            events, steps = self._stage("steps", inputs, make_steps)
-            # After a baseline, a force at the onset sets in suddenly.
-            sudden = sampling.before and not sampling.plateau
-            settled_s = self._starts_s - bool(sudden)
+            events, steps, bead = self._pull(model, rig, preparations)
+            if bead:
+                force_pn = filtered(bead.force_pn, sampling, instrument, lags_hz)
+                return force_pn[:, -sampling.width :] / np.float32(model.f0)
+            settled_s = self._starts_s - self._sudden
             return sampled_force(events, steps, settled_s, sampling, instrument, lags_hz)
 
-        return self._stage("force", (inputs, lags_hz, instrument), make)
+        inputs = self._pull_inputs(model, rig, preparations), lags_hz, instrument
+        return self._stage("force", inputs, make)
 
     def record(
         self,
@@ -156,12 +216,14 @@ class Recorder:
         preparations: Preparations,
     ) -> np.ndarray:
         """Return the force in pN from its true zero, as records × samples with the baseline's."""
-        sampling = self.sampling
+        force = self._force(model, rig, instrument, preparations)
         fading = rig.get("run_down", 0.0) * (1 - rig.get("stopping", 0.0))
-        f0_pn = model.f0 * np.exp(-fading * sampling.interval_s * np.arange(sampling.samples))
-        force = self._motors_force(model, rig, instrument, preparations) * f0_pn.astype(np.float32)
+        since_onset = np.arange(-force.shape[1], 0, dtype=np.float32) + self.sampling.samples
+        force = force * (
+            model.f0 * np.exp(-fading * self.sampling.interval_s * since_onset.clip(0))
+        ).astype(np.float32)
         recorded = self._noise.total(noise_sd_pn, rig, instrument).copy()
-        after = recorded[:, sampling.before :]
+        after = recorded[:, -force.shape[1] :]
         if stiffening := rig.get("stiffening", 0.0):
             after /= np.sqrt(1 + np.abs(force) * np.float32(stiffening / abs(model.plateau_force)))
         after += force

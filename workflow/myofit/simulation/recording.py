@@ -1,13 +1,15 @@
 """Force records as a rig gives them: the motors' force, the rig's noises, and its variations."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL, Instrument
-from myofit.model.rig import Rig, check_rig
+from myofit.model.quantities import kind
+from myofit.model.rig import LOAD_PREFIX, Rig, check_rig
 from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
 from myofit.simulation.events import state_counts
@@ -66,6 +68,7 @@ def simulate(
     run_down: float = 0.0,
     stiffening: float = 0.0,
     plateau: bool = False,
+    load: Mapping[str, float] | None = None,
 ) -> Records:
     """Simulate force records exactly, as a rig would give them.
 
@@ -99,6 +102,8 @@ def simulate(
         The same as those keys of `rig`.
     plateau
         Whether the records start in the steady state, with no rise and no baseline.
+    load
+        Bell's distance in nm of each rate that feels a motor's own force, such as {"k3": 0.8}.
 
     Returns
     -------
@@ -107,7 +112,7 @@ def simulate(
     Raises
     ------
     ValueError
-        If a size is negative, a key of `rig` is unknown, or there would be no sample.
+        If a size is negative, a key of `rig` or `load` is unknown, or there would be no sample.
     """
     if model.motors != round(model.motors):
         raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
@@ -123,6 +128,11 @@ def simulate(
         raise ValueError("a record with no rise has no baseline: leave out plateau or baseline_s")
     keywords = {"run_down": run_down, "stiffening": stiffening}
     check_rig(rig := {**(rig or {}), **{name: size for name, size in keywords.items() if size}})
+    for name, distance_nm in (load or {}).items():
+        low, high = kind(LOAD_PREFIX + name).bounds
+        if name not in model.rates or not low <= distance_nm <= high:
+            raise ValueError(f"load needs one of {list(model.rates)}, with {low} to {high} nm")
+        rig[LOAD_PREFIX + name] = distance_nm
 
     random, rates = generator(seed), len(model.rates)
     keys = record_keys(random, records)

@@ -1,14 +1,16 @@
 """Turn the force's steps into samples, through the rig's lag and the transducer's filter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from myofit.model.compiled import compiled
 from myofit.model.instrument import Instrument, Response
-from myofit.simulation.events import GRAIN, Events
+from myofit.simulation.clocks import GRAIN
+from myofit.simulation.events import Events
 
 _PHASES = 256  # A step's response is tabulated for so many of its places between two samples.
 _FADED = 14  # Time constants, after which a response is complete to one part in a million.
@@ -119,3 +121,18 @@ def sampled_force(
     shortfalls = _shortfalls(instrument, lags_hz, sampling)
     _fill_samples(events, steps, clock, settled_s, shortfalls, force)
     return force
+
+
+def filtered(
+    means: np.ndarray, sampling: Sampling, instrument: Instrument, lags_hz: tuple[float, ...]
+) -> np.ndarray:
+    """Pass records through the lags and an analogue filter, if each sample is a mean already.
+
+    The force's running mean is taken to change evenly from one sample to the next.
+    """
+    response = Response.of(instrument, -2 * math.pi * np.array(lags_hz), 1 / sampling.interval_s)
+    if not len(response.poles):
+        return means
+    length = math.ceil(min(2 + _FADED / np.abs(response.poles.real).min(), sampling.width))
+    weights = np.diff(replace(response, averaged=True)(np.arange(length + 1.0)))
+    return convolve1d(means, weights, mode="nearest", origin=-(length // 2))

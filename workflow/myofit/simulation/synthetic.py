@@ -91,6 +91,7 @@ def run_protocol(
             instrument=Instrument(**protocol.instrument),
             redraw_rate=protocol.redraw_rate,
             rig=truth.rig,
+            load=truth.load,
             baseline_s=protocol.baseline_s * (protocol.onsets != "plateau"),
             preparations=pool,
             run_down=protocol.run_down,

@@ -11,7 +11,7 @@ from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Q10_PREFIX, Concentrations, Condition, Quantity, in_condition
-from myofit.model.rig import EFFECTS
+from myofit.model.rig import EFFECTS, LOAD_PREFIX
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Truth:
     follows: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     constants: Mapping[str, float] = field(default_factory=dict)
     concentrations: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    load: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -43,6 +44,7 @@ class Truth:
         shapes = {n: x for e in EFFECTS if e.present(self.rig) for n, x in e.usual_shape.items()}
         values = {"noise_sd": self.noise_sd, **shapes, **self.rig, **self.constants}
         values |= {Q10_PREFIX + name: value for name, value in self.q10.items()}
+        values |= {LOAD_PREFIX + name: distance for name, distance in self.load.items()}
         for label in self.labels:
             factors = self.conditions.get(label, {})
             for name, value in own.items():

@@ -9,7 +9,7 @@ from myofit.config.loading import study_from_python
 from myofit.config.study import Study, central
 from myofit.model.laws import dependences_from
 from myofit.model.quantities import Q10_PREFIX
-from myofit.model.rig import RIG_KINDS
+from myofit.model.rig import RIG_KINDS, distances_nm
 from myofit.support.errors import InputError
 
 _KEPT = "motors reference_temperature_c q10 instrument rig steps analysis_rate_hz bounds"
@@ -50,6 +50,10 @@ def guess_from(pilot: Result) -> Study:
         "onsets": "detected" if any(r.onset_detected for r in records) else "given",
         "counts": "given" if all(np.isfinite(r.motors) for r in records) else "unknown",
     }
+    if load := {name: central(x) for name, x in settings.get("load", {}).items()}:
+        simulation["load"] = {
+            n: x for n, x in (load | distances_nm(found)).items() if n in model.rates
+        }
     if all(record.plateau for record in records):
         simulation["onsets"] = "plateau"
     if 0 < (preparations := len({r.preparation for r in first} - {""})) < len(first):
@@ -67,7 +71,7 @@ def guess_from(pilot: Result) -> Study:
     guess["q10"] = {n: x for n, x in settings["q10"].items() if n in own}
     guess |= {
         k: {n: x for n, x in settings.get(k, {}).items() if n in own}
-        for k in ("fixed", "tied", "follows")
+        for k in ("fixed", "tied", "follows", "load")
     }
     guess |= {"name": pilot.name, "scheme": pilot.scheme_name, "simulation": simulation}
     own_schemes = {n: d for n, d in pilot.own_schemes.items() if not isinstance(d, str)}

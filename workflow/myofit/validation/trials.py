@@ -28,8 +28,8 @@ def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
     """A value that is known to within an SD is off by about that much."""
     random, numbers = seed.child("known").generator(), dict(settings.numbers)
     for name, given in numbers.items():
-        if isinstance(given, Given) and given.sd:
-            factor = random.lognormal(0, given.sd / given.value)
+        if isinstance(given, Given) and given.sd and given.value:
+            factor = random.lognormal(0, given.sd / abs(given.value))
             numbers[name] = Given(given.value * factor, given.sd * factor)
     return replace(settings, numbers=numbers)
 

@@ -8,7 +8,7 @@ from myofit.fit.likelihood.match import Match
 from myofit.fit.settings import FitSettings
 from myofit.model.laws import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
-from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS
+from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS, TRAP
 from myofit.records.concerns import Concern, Doubt
 
 _FEWEST_PREPARATIONS = 3
@@ -45,6 +45,9 @@ _FEW_PREPARATIONS = Concern(
 )
 
 _FILTER = "a filter or a resonance that the config does not name. Check 'instrument'"
+_CLAMP = (
+    f". If the force is read from a bead in a length clamp, first give {TRAP} under 'rig'"
+)
 # For each check: what it saw, and its likeliest cause.
 _EVIDENCE = {
     "rise": ("the mean rise differs from the model's", "a wrong onset. Check onset_s"),
@@ -119,6 +122,8 @@ def _poor_fit(verdict: Verdict, settings: FitSettings) -> Concern:
         seen = f"at {check.condition} {seen}" if check.condition else seen
     if check.name in _OF_AN_IDEAL_RIG and not set(settings.numbers) & set(RIG_KINDS):
         cause = "that the rig is not ideal. Write rig: auto"
+    if TRAP not in settings.numbers:  # A clamp that is left out can fail any check.
+        cause += _CLAMP
     # Even the plateau force is the model's here, and a misfit can move it.
     return Concern(
         "poor_fit", f"Poor fit: {seen}. The likeliest cause is {cause}.", Doubt.EVERYTHING

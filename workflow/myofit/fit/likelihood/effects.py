@@ -8,7 +8,7 @@ import numpy as np
 from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.match import Match
 from myofit.model.parameters import Given
-from myofit.model.quantities import kind
+from myofit.model.quantities import effects_among, kind
 from myofit.model.rig import COUPLING, EFFECTS, Effect
 
 _FOUND_ERRORS = 2.6  # A one-sided test at 0.5 %.
@@ -44,7 +44,7 @@ def describe_effects(
     """Yield a sentence on each effect that was given, fitted or sought."""
     values, numbers = match.values, match.replicas.problem.settings.numbers
     shown = {name: f"{x:.3g} {kind(name).unit}".strip() for name, x in values.items()}
-    for effect in EFFECTS:
+    for effect in effects_among(numbers):
         setting, absent = numbers.get(effect.size), f"No sign of {effect.title}."
         if effect in unseen and effect.size == COUPLING:  # Even a faint one bears on f0.
             [highest] = (high for q, (_, high) in intervals.items() if q.parameter == COUPLING)

@@ -1,11 +1,12 @@
 """The starts: a closed form for the mean force and its variances, fitted by least squares.
 
-It need only come near, so it is crude. It treats a coupling in the mean field, has a lag and a few
-noises, and leaves the rig's other effects at their usual sizes.
+It need only come near, so it is crude. It treats a coupling in the mean field, has a lag, a clamp
+and a few noises, and leaves the rig's other effects at their usual sizes.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,12 +17,14 @@ from myofit.fit.likelihood import sums as cell
 from myofit.fit.likelihood.replicas import Numbers, Replicas, Setup
 from myofit.fit.likelihood.space import USUAL_MOTORS, numbers_of
 from myofit.fit.likelihood.statistics import Statistics
+from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import FORCE_PREFIX, Q10_PREFIX, is_instrumental, is_rate, plain
-from myofit.model.rig import COUPLING
+from myofit.model.rig import COUPLING, Clamp
+from myofit.simulation.bead import clamped_spectra
 
-_OF_RIG = ("noise_sd", "cutoff_hz", "lag_hz", "bead_sd", "bead_hz", "drift", "hum", COUPLING)
+_OF_RIG = ("noise_sd", "cutoff_hz", "lag_hz", "bead_sd", "bead_hz", "drift", "hum", *Clamp._fields)
 _BANDS, _POINTS_PER_BAND = 100, 200  # Of frequency.
 _TIMES = np.append(0, np.geomspace(3e-4, 3, 70))  # Of the mean force, in lengths of a record.
 _CRUDENESS = 0.02  # The closed form's own relative error.
@@ -30,19 +33,23 @@ _USUAL_MEAN_FORCE = 0.3  # Of a motor on the plateau, in units of f0.
 _SPREAD, _Q10_SPREAD = 2.0, 0.5  # SDs of the logarithms about those usual values.
 
 
+@compiled
+def _remembered(drawn: np.ndarray, gains: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    memories, memory = np.empty(len(drawn)), 0.0
+    for i in range(len(drawn)):
+        memory = memories[i] = (memory + gains[i] * drawn[i]) / max(1 + losses[i] - gains[i], 0.1)
+    return memories
+
+
 def _coupled_force(
     model: Model, occupancies: np.ndarray, times_s: np.ndarray, stiffness: float, turnover: float
 ) -> np.ndarray:
     """One motor's mean force. Those that attach remember the force then, and forget by turnover."""
     drawn = occupancies @ model.state_means_pn
     shrinks = 1 + stiffness * occupancies @ model.scheme.attached
-    steps_s = np.diff(times_s, prepend=0)
+    steps_s = times_s - np.append(0, times_s[:-1])
     gains = steps_s * stiffness * (occupancies @ model.attachment_rates) / shrinks
-    memory, force = 0.0, []
-    for own, shrink, gain, step_s in np.array([drawn, shrinks, gains, steps_s]).T.tolist():
-        memory = (memory + gain * own) / max(1 + step_s * turnover - gain, 0.1)
-        force.append((own + memory) / shrink)
-    return np.array(force)
+    return (drawn + _remembered(drawn, gains, steps_s * turnover)) / shrinks
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,7 @@ class _Moments:
     """One condition's mean force and variances, as the records and the closed form have them."""
 
     statistics: Statistics
+    _known: dict[Hashable, tuple[np.ndarray, np.ndarray, float]] = field(default_factory=dict)
 
     @cached_property
     def _rise(self) -> tuple[np.ndarray, np.ndarray]:
@@ -92,15 +100,14 @@ class _Moments:
         at_mains = self._gains(np.array([own.mains_hz]))[:, 0]
         return angular, gains.reshape(len(gains), _BANDS, -1).sum(axis=2), at_mains
 
-    def misfits(self, setup: Setup) -> np.ndarray:
-        """Return the closed form's errors, each in units of what chance and crudeness allow."""
-        (model, noise_sd_pn, rig, instrument), own = setup, self.statistics
-        counted = own.panels[0].summary.motors
-        motors = np.where(np.isfinite(counted), counted, model.motors).mean()
-        stiffness = rig.get(COUPLING, 0.0) * motors  # c·n, if all were attached.
+    def _of_motors(self, model: Model, coupling: float) -> tuple[np.ndarray, np.ndarray, float]:
+        """The misfits of the mean force, the spectrum of the motors' force, and how many pull."""
+        own = self.statistics
+        stiffness = coupling * (motors := self._motors(model))  # c·n, if all were attached.
         roots, right = np.linalg.eig(model.generator)
         left, means, shares = np.linalg.inv(right), model.state_means_pn, model.occupancy
-        level, turnover = shares @ means, shares @ model.attachment_rates / model.duty_ratio
+        duty_ratio = model.duty_ratio
+        level, turnover = shares @ means, shares @ model.attachment_rates / duty_ratio
         grid_s = own.interval_s * own.samples * _TIMES
         occupancies = ((right[0] * np.exp(np.outer(grid_s, roots))) @ left).real
         course = _coupled_force(model, occupancies, grid_s, stiffness, turnover) / level
@@ -109,6 +116,10 @@ class _Moments:
         if own.panels[0].detected and len(times_s):  # Time counts from a crossing.
             crossing_s = np.interp(plateau * rise_pn[0] / own.level_pn, course, grid_s)
             times_s = times_s + crossing_s - times_s[0]
+        of_rise = (np.interp(times_s, grid_s, course) / plateau - rise_pn / own.level_pn) / (
+            _CRUDENESS + 0.2 / math.sqrt(len(own.panels[0].summary.motors))
+        )
+        of_level = math.log(max(motors * level * plateau / own.level_pn, 1e-9)) / _CRUDENESS
 
         # The force's autocovariance is a sum of exponentials, and so its spectrum of Lorentzians.
         drawn, kept = shares * model.state_variances_pn2, [s.kept for s in model.scheme.states]
@@ -117,18 +128,36 @@ class _Moments:
         )
         sizes = np.append(sizes, drawn * np.logical_not(kept))
         speeds = np.append(-roots, model.redraw_rates - np.diag(model.generator))[:, None]
-        angular, gains, at_mains = self._bands
+        angular, shrink = self._bands[0], 1 + stiffness * duty_ratio
         spectrum = (sizes @ (2 * speeds / (speeds**2 + angular**2))).real * motors
-        shrink = 1 + stiffness * model.duty_ratio
         spectrum *= (angular**2 + turnover**2) / ((shrink * angular) ** 2 + turnover**2)
-        spectrum /= 1 + (angular / (2 * math.pi * rig.get("lag_hz", math.inf))) ** 2
+        return np.append(of_rise, of_level), spectrum, motors * duty_ratio
+
+    def _motors(self, model: Model) -> float:
+        counted = self.statistics.panels[0].summary.motors
+        return np.where(np.isfinite(counted), counted, model.motors).mean()
+
+    def misfits(self, setup: Setup) -> np.ndarray:
+        """Return the closed form's errors, each in units of what chance and crudeness allow."""
+        (model, noise_sd_pn, rig, instrument), own = setup, self.statistics
+        coupling, (angular, gains, at_mains) = rig.get(COUPLING, 0.0), self._bands
+        # Most of a search's slopes leave the motors as they were at its last step.
+        key = model.f0, model.motors, *model.rates.values(), *model.forces.values(), coupling
+        if key not in self._known:
+            self._known[key] = self._of_motors(model, coupling)
+        of_mean, spectrum, pulling = self._known[key]
+        spectrum = spectrum / (1 + (angular / (2 * math.pi * rig.get("lag_hz", math.inf))) ** 2)
         corner = 2 * math.pi * rig.get("bead_hz", 1.0)
         noise = rig.get("bead_sd", 0.0) ** 2 * 2 * corner / (corner**2 + angular**2)
         noise += (rig.get("drift", 0.0) / angular) ** 2
         poles = instrument.poles[:, None]
         passed = np.abs(poles / (poles - 1j * angular)).prod(axis=0) ** 2
         lengths = 2.0 ** np.arange(own.scales)
-        variances = np.array([spectrum + noise, noise]) * passed @ gains.T
+        spectra = np.array([spectrum, 0 * noise])
+        if clamp := Clamp.of(rig):
+            spectra = clamped_spectra(clamp, np.array([pulling, 0]), spectra, angular)
+            passed = passed * np.sinc(angular / (2 * math.pi * own.panels[0].sampling.rate_hz)) ** 2
+        variances = (spectra + noise) * passed @ gains.T
         variances += 2 * noise_sd_pn**2 / (lengths * own.panels[0].sampling.block)
         variances += rig.get("hum", 0.0) ** 2 / 2 * at_mains
 
@@ -136,11 +165,7 @@ class _Moments:
         there = counts > 0
         of_variances = np.log(variances[there].clip(min=1e-30) * counts[there] / sums[there])
         of_variances /= np.hypot(_CRUDENESS, np.sqrt(4 / counts[there]))
-        of_rise = (np.interp(times_s, grid_s, course) / plateau - rise_pn / own.level_pn) / (
-            _CRUDENESS + 0.2 / math.sqrt(len(counted))
-        )
-        of_level = math.log(max(motors * level * plateau / own.level_pn, 1e-9)) / _CRUDENESS
-        return np.concatenate([of_variances, of_rise, [of_level]])
+        return np.concatenate([of_variances, of_mean])
 
 
 class ClosedForm:

@@ -47,9 +47,10 @@ class Sizes(NamedTuple):
 
 
 ROUGH = Sizes(slopes=50, weights=300, preparations=36, copies=(2, 12), tolerance=10, near=2)
-FINE = Sizes(slopes=550, weights=1500, preparations=450, copies=(16, 150), tolerance=3, near=5)
+FINE = Sizes(slopes=480, weights=1500, preparations=450, copies=(10, 150), tolerance=3, near=5)
 _MOST_ROUGH_ROUNDS, _MOST_FINE_ROUNDS, _MOST_STEPS = 12, 3, 5
-_FEW_COPIES = 20  # For a look at another point.
+_FEW_COPIES, _GLANCE_COPIES = 20, 2  # For a look at another point, and for a first glance at it.
+_FAR = 5  # A glance is enough if the distance grows by so much for each statistic.
 _REACH = 0.7  # Of one step, in a coordinate.
 
 
@@ -115,27 +116,38 @@ class Match:
         return Linear.of(parameters, values, self.slopes, self.weights, self.residual, errors)
 
     @cached_property
-    def _few(self) -> tuple[Draws, np.ndarray]:
-        draws = self.draws.first(_FEW_COPIES)
-        return draws, _simulated(self.replicas, self.parameters, self.values, draws).totals[0]
+    def _here(self) -> dict[int, np.ndarray]:
+        return {}
 
     def errors_at(self, values: Values) -> np.ndarray:
         """Return `errors` at other values, from fewer copies."""
         draws = self.draws.first(_FEW_COPIES)
         return _errors(self.replicas, _simulated(self.replicas, self.parameters, values, draws))
 
-    def residual_at(self, values: Values) -> np.ndarray:
+    def residual_at(self, values: Values, copies: int = _FEW_COPIES) -> np.ndarray:
         """Return the residual elsewhere, from the change in some of the estimate's own copies."""
-        draws, here = self._few
-        there = _simulated(self.replicas, self.parameters, values, draws).totals[0]
-        return self.residual - (there - here).mean(axis=0)
+
+        def mean(values: Values) -> np.ndarray:
+            sample = _simulated(self.replicas, self.parameters, values, self.draws.first(copies))
+            return sample.totals[0].mean(axis=0)
+
+        if copies not in self._here:
+            self._here[copies] = mean(self.values)
+        return self.residual - (mean(values) - self._here[copies])
 
     def distance(self, values: Values | None = None) -> float:
         """Return the distance over all statistics and priors, at the estimate or at `values`."""
-        residual = self.residual if values is None else self.residual_at(values)
         centres, precisions = self.parameters.prior_terms
-        off = self.parameters.point(values or self.values) - centres
-        return float(np.sum((self.weights.whitening @ residual) ** 2) + precisions @ off**2)
+        of_priors = precisions @ (self.parameters.point(values or self.values) - centres) ** 2
+
+        def total(residual: np.ndarray) -> float:
+            return float(np.sum((self.weights.whitening @ residual) ** 2) + of_priors)
+
+        if values is None:
+            return total(self.residual)
+        glance = total(self.residual_at(values, _GLANCE_COPIES))
+        far = glance > self.distance() + _FAR * len(self.residual)
+        return glance if far else total(self.residual_at(values))
 
 
 def _simulated(replicas: Replicas, parameters: Parameters, values: Values, draws: Draws) -> Sample:

@@ -17,7 +17,7 @@ from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
-from myofit.model.rig import MAINS_HZ, RIG_KINDS, Rig
+from myofit.model.rig import LOAD_PREFIX, MAINS_HZ, RIG_KINDS, Rig
 from myofit.simulation.draws import record_keys
 from myofit.simulation.recorder import SAMPLES_AT_ONCE, Preparations, Recorder
 from myofit.support.errors import InputError
@@ -68,7 +68,7 @@ class Setup(NamedTuple):
         model = Model(numbers["f0"], max(numbers["motors"], 1.0), rates, scheme, forces)
         if "cutoff_hz" in numbers:
             instrument = replace(instrument, cutoff_hz=numbers["cutoff_hz"])
-        rig = {name: numbers[name] for name in RIG_KINDS if name in numbers}
+        rig = {n: x for n, x in numbers.items() if n in RIG_KINDS or n.startswith(LOAD_PREFIX)}
         return cls(model, numbers["noise_sd"], rig, instrument)
 
 

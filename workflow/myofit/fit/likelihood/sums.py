@@ -19,7 +19,7 @@ MEAN, ABSOLUTE, POWER = 1, 2, 1
 # A record's parts: at rest, two parts of the rise, and two of the plateau.
 REST, EARLY, RISING, PLATEAU, LATE, PARTS = range(6)
 
-_ZERO, _HALF, _ONE = map(np.float32, (0, 0.5, 1))
+_ZERO, _HALF, _ONE, _HUGE = map(np.float32, (0, 0.5, 1, 1e10))
 _WIDE, _NARROW = np.float32(0.1), np.float32(10)  # Two of the three values of a².
 
 
@@ -103,8 +103,14 @@ def _add_differences(
         height, u = (height, u) if u == u else (_ZERO, _ZERO)
         count, square, cube = count + there, square + u * u, cube + u * u * u
         by_level += u * u * height
-        wide, middle = there / (_ONE + _WIDE * u * u), there / (_ONE + u * u)
-        narrow = there / (_ONE + _NARROW * u * u)
+        squared = min(u * u, _HUGE)  # One division serves all three, since it is slow.
+        wide, middle, narrow = _ONE + _WIDE * squared, _ONE + squared, _ONE + _NARROW * squared
+        inverse = there / (wide * middle * narrow)
+        wide, middle, narrow = (
+            inverse * middle * narrow,
+            inverse * wide * narrow,
+            inverse * wide * middle,
+        )
         bump0, bump1, bump2 = bump0 + wide, bump1 + middle, bump2 + narrow
         tilt0 += u * wide * wide
         tilt1 += u * middle * middle
