@@ -134,3 +134,39 @@ def coupled_records(generator, forces, motors, coupling, times_s, random):
             totals.append(attached @ (pull - (position - anchor)))
         records.append(np.take(totals, np.searchsorted(times, times_s, side="right") - 1))
     return np.array(records)
+
+
+KT = 4.1
+CLAMP = {"trap_stiffness": 0.27, "trap_hz": 1535, "loop_hz": 1592, "motor_stiffness": 1.2}
+CLAMP |= {"coupling": 0.024}
+
+
+def euler_clamp(model, rig, records, samples, step_s, random, load=None):
+    """The paper's scheme in a length clamp at 1 kHz, by Euler's small steps in nm and seconds."""
+    trap, stiffness, k = rig["trap_stiffness"], rig["motor_stiffness"], model.rates
+    drag, compliance = trap / (2 * np.pi * rig["trap_hz"]), rig["coupling"] / stiffness
+    ways = [("k1", "k1"), ("k2", "km1"), ("k3", "km2")]  # Onward and back, from each state.
+    rates = np.array([[k[name] for name in pair] for pair in ways]) * [[1, 0], [1, 1], [1, 1]]
+    distances = np.array([[(load or {}).get(name, 0) for name in pair] for pair in ways])
+    state = np.zeros((records, model.motors), int)
+    drawn, anchor = np.zeros((2, *state.shape))
+    bead, support = np.zeros((2, records))
+    found, per_sample, resting = np.zeros((records, samples + 10)), round(1e-3 / step_s), 11
+    for step in range(found.shape[1] * per_sample):
+        count = (state > 0).sum(axis=1)
+        pull = ((state > 0) * (drawn + stiffness * anchor)).sum(axis=1)
+        force = (pull - stiffness * count * (bead - support)) / (1 + stiffness * count * compliance)
+        slide = (bead - support + compliance * force)[:, None]
+        if step >= resting * per_sample:
+            own = (drawn - stiffness * (slide - anchor))[..., None]
+            odds = rates[state] * np.exp(-own * distances[state] / KT) * step_s
+            chance = random.random(state.shape)
+            move = (chance < odds[..., 0]).astype(int) - (chance > 1 - odds[..., 1])
+            anchor, state = np.where(state == 0, slide, anchor), (state + move) % 3
+            lowest = np.take([0, -1, 0.1], state[move != 0])
+            drawn[move != 0] = model.f0 * random.uniform(lowest, 1)
+        kick = random.normal(0, np.sqrt(2 * KT * step_s / drag), records)
+        support += (bead - support) * 2 * np.pi * rig["loop_hz"] * step_s
+        bead += (force - trap * bead) / drag * step_s + kick
+        found[:, step // per_sample] += trap * bead / per_sample
+    return found[:, 10:]

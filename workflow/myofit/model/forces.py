@@ -42,6 +42,15 @@ def _gamma(mean: float, sd: float) -> list[Part]:
     return [Part(weights[i], *ends[i]) for i in np.argsort(-weights.round(12), kind="stable")]
 
 
+def with_tail(parts: list[Part], share: float) -> list[Part]:
+    """Return a law in which this share of the forces is exponential, with the same mean."""
+    mean = sum(part.weight * (part.low + part.high) / 2 for part in parts)
+    if not (share and mean):
+        return parts
+    both = ((1 - share, parts), (share, _gamma(mean, mean)))
+    return [Part(factor * part.weight, *part[1:]) for factor, own in both for part in own]
+
+
 # By name: the parts, from the law's numbers; and the law in words.
 LAWS: dict[str, tuple[Callable[..., list[Part]], str]] = {
     "uniform": (lambda low, high: [Part(1, min(low, high), max(low, high))], "{} to {} f₀"),

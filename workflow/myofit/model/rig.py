@@ -186,6 +186,12 @@ EFFECTS = (
         between_preparations=True,
     ),
     Effect(
+        "forces with a longer tail than the scheme's",
+        {"tail": Kind("w", "share of long-tailed forces", "", (0, 1), 0.3, 1, 0, stride=0.3)},
+        "The motors' forces have a longer tail than the scheme says: a share of {tail} follows an "
+        "exponential law with the same mean. Consider a gamma law for them.",
+    ),
+    Effect(
         "a length clamp",
         {
             TRAP: _of_clamp("K", "trap stiffness", "pN/nm", 0.3),

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from myofit.model.forces import ForceLaw
+from myofit.model.forces import ForceLaw, with_tail
 
 
 @dataclass(frozen=True)
@@ -139,20 +139,22 @@ class Scheme:
         """States × (low, high), in units of f0. Both are zero for a state that has a `law`."""
         return np.array([state.force_range for state in self.states], dtype=float)
 
-    def force_parts(self, values: Mapping[str, float]) -> np.ndarray:
+    def force_parts(self, values: Mapping[str, float], tail: float = 0.0) -> np.ndarray:
         """List the parts of each state's force law. Each is a uniform force plus a normal one.
 
         Parameters
         ----------
         values
             The value of each of `force_names`, in units of f0.
+        tail
+            The share of each state's forces that is exponential instead, with the same mean.
 
         Returns
         -------
         numpy.ndarray
             Parts × (state, weight, low, high, sd), with the forces in units of f0.
         """
-        laws = enumerate(state.force.parts(values) for state in self.states)
+        laws = enumerate(with_tail(state.force.parts(values), tail) for state in self.states)
         return np.array([(state, *part) for state, parts in laws for part in parts], dtype=float)
 
     @cached_property

@@ -70,6 +70,7 @@ def chain_of(
     cells: np.ndarray,
     attached: float = 0.0,
     stop_rate: float = 0.0,
+    tail: float = 0.0,
     redraw_rate: float = 0.0,
 ) -> Chain:
     """Lay out a model's transitions for the simulator.
@@ -86,6 +87,8 @@ def chain_of(
         The motors that are attached at the onset, as a share of those on the plateau.
     stop_rate
         The share of the motors that stop for good each second. They enter a further, last state.
+    tail
+        The share of the forces that follow an exponential law, and not their state's own.
     redraw_rate
         How often, in 1/s, every attached motor draws its force again, beyond what the scheme says.
     """
@@ -100,7 +103,7 @@ def chain_of(
     targets = np.argsort(~possible, axis=1, kind="stable")[:, : possible.sum(axis=1).max()]
     longest = np.floor(np.log2(_MOST_TICKS / jumps.max(axis=(0, 2))[:-1]))
     cells = np.append(np.minimum(cells, longest), math.inf).clip(_PLACE_BITS - SECOND, 12)
-    parts = np.vstack([scheme.force_parts(model.forces), (states, 1, 0, 0, 0)])
+    parts = np.vstack([scheme.force_parts(model.forces, tail), (states, 1, 0, 0, 0)])
     detached = np.eye(states)[0]
     return Chain(
         ticks=np.take_along_axis(jumps, targets[None], axis=2) * 2.0 ** cells[:, None],

@@ -24,6 +24,7 @@ from myofit.simulation.sampling import Sampling, filtered, sampled_force
 from myofit.simulation.stages import Stages
 
 SAMPLES_AT_ONCE = 200_000  # For one recorder. Its stages then fit in the processor's cache.
+_MOST_SLOWING = 5  # Load may make the plateau take so many times longer to settle.
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +113,7 @@ class Recorder:
         lead_s, rig = 0.0, self.usual_rig
         if self.sampling.plateau and (COUPLING in rig or Clamp.of(rig) or distances_nm(rig)):
             lead_s = mechanics.settling_time_s(self.usual, rig.get(COUPLING, 0.0))
+            lead_s *= min(load.first_hastes(self.usual, distances_nm(rig)).max(), _MOST_SLOWING)
         return np.zeros(len(self.keys)) - self.first_times_s - lead_s
 
     @cached_property
@@ -141,7 +143,14 @@ class Recorder:
         attached = 1.0 if self.sampling.plateau else rig.get("attached", 0.0)
         stop_rate = rig.get("run_down", 0.0) * rig.get("stopping", 0.0)
         own = preparations.whole_motors.tobytes(), preparations.rate_factors.tobytes()
-        return attached, stop_rate, *model.rates.values(), *model.forces.values(), *own
+        return (
+            attached,
+            stop_rate,
+            rig.get("tail", 0.0),
+            *model.rates.values(),
+            *model.forces.values(),
+            *own,
+        )
 
     def _pulled(self, model: Model, rig: Rig, preparations: Preparations) -> _Pull:
         """The motors' events, and what they do to the filament and the bead."""
@@ -151,7 +160,9 @@ class Recorder:
 
         def chain(hastes: np.ndarray | float = 1.0) -> Chain:
             factors = preparations.rate_factors * hastes
-            return chain_of(model, factors, cells, inputs[0], inputs[1], self.redraw_rate)
+            return chain_of(
+                model, factors, cells, inputs[0], inputs[1], inputs[2], self.redraw_rate
+            )
 
         attached = np.append(model.scheme.attached, False).astype(np.int64)
         ensembles = mechanics.Ensembles(

@@ -45,9 +45,7 @@ _FEW_PREPARATIONS = Concern(
 )
 
 _FILTER = "a filter or a resonance that the config does not name. Check 'instrument'"
-_CLAMP = (
-    f". If the force is read from a bead in a length clamp, first give {TRAP} under 'rig'"
-)
+_CLAMP = f". If the force is read from a bead in a length clamp, first give {TRAP} under 'rig'"
 # For each check: what it saw, and its likeliest cause.
 _EVIDENCE = {
     "rise": ("the mean rise differs from the model's", "a wrong onset. Check onset_s"),
