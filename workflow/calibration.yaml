@@ -142,6 +142,20 @@ calibration:
       rig: {coupling: none}
 
     - <<: *six
+      name: no_coupling_known
+      rig: {coupling: none}
+
+    - <<: *six
+      name: cut_traces # Releases part each preparation's records, which share one baseline.
+      simulation: {<<: *lab, onsets: cut}
+      rig: {coupling: none}
+
+    - <<: *six
+      name: glitches
+      simulation: {<<: *lab, glitches: 2}
+      rig: {coupling: none}
+
+    - <<: *six
       name: weak_coupling_known
       simulation: {<<: *lab, rig: {<<: *effects, coupling: 0.05}}
       rig: {coupling: {value: 0.05, sd: 0.005}}

@@ -78,7 +78,7 @@ def features(force):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("load", [{}, {"k3": 1.5, "km2": -1.0}])
+@pytest.mark.parametrize("load", [{}, {"k3": 2.0, "k2": -1.0}])
 def test_against_small_steps_in_time(load):
     random = np.random.default_rng(0)
     theirs = features(euler_clamp(FAST, SOFT, 400, 100, 1e-5, random, load))
@@ -107,13 +107,13 @@ def test_a_filter_follows_the_clamp():
     )
     design = signal.bessel(4, 500, norm="mag", fs=20_000)
     error = (smooth - signal.lfilter(*design, plain))[:, 100:]  # SciPy has no baseline before.
-    assert error.std() < 0.02 < np.std(smooth - plain) / 5
+    assert error.std(axis=1).max() < 0.02 < np.std(smooth - plain) / 5
 
 
 @pytest.mark.parametrize("options", [{"rig": CLAMP}, {"load": {"k3": 2}}])
 def test_a_record_with_no_rise_starts_as_a_long_one_ends(options):
-    first = simulate(WARM, 600, 0.001, 1000, 1, plateau=True, **options).force_pn
-    last = simulate(WARM, 600, 3, 1000, 2, **options).force_pn[:, -1:]
+    first = simulate(WARM, 1500, 0.001, 1000, 1, plateau=True, **options).force_pn
+    last = simulate(WARM, 1500, 3, 1000, 2, **options).force_pn[:, -1:]
     assert same_mean(*(np.hstack([f, (f - 18) ** 2]) for f in (first, last))) < 3.5
 
 

@@ -339,9 +339,14 @@ properties:
               minimum: 0
               default: 0
             onsets:
-              description: after a baseline, whether onsets are detected from the force or given; or plateau for no rise
-              enum: [detected, given, plateau]
+              description: after a baseline, whether onsets are detected from the force, given, or cut from a trace of releases with a length channel; or plateau for no rise
+              enum: [detected, given, cut, plateau]
               default: detected
+            glitches:
+              description: glitches of 10 to 40 pN and 1 to 11 ms in each trace, which are then masked
+              type: integer
+              minimum: 0
+              maximum: 100
             redraw_rate:
               description: how often an attached motor draws its force again, in 1/s
               type: number

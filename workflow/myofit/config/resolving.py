@@ -189,6 +189,8 @@ def _simulation(settings: Settings) -> Settings:
     instrument = {key: central(value) for key, value in settings["instrument"].items()}
     simulation = {"motors": central(settings["motors"]), "instrument": instrument, **given}
     q10 = {name: central(value) for name, value in settings["q10"].items()} | given.get("q10", {})
+    if simulation["onsets"] == "cut" and (simulation["instrument"] or not simulation["baseline_s"]):
+        raise Conflict("simulation.onsets: cut needs a baseline_s, and no instrument.")
     if distances := {name: central(value) for name, value in settings.get("load", {}).items()}:
         known = {name: x for name, x in distances.items() if name in simulation["rates"]}
         if "fit" in simulation.setdefault("load", known).values():

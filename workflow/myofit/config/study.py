@@ -21,6 +21,7 @@ _PROTOCOL_KEYS = (
     "onsets",
     "preparations",
     "counts",
+    "glitches",
 )
 
 

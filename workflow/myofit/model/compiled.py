@@ -110,7 +110,7 @@ def vectorised(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """For a small helper, which is compiled as a part of each kernel that calls it."""
-    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, **_OPTIONS))
+    return cast(Function, numba.njit(function, forceinline=True, **_OPTIONS))
 
 
 def merged(function: Function) -> Function:

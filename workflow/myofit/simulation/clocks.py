@@ -147,7 +147,7 @@ def cell_word(key: np.uint64, cell: int, left: int, entered: int, states: int) -
 
 
 @inlined
-def has_tick(word: np.uint64, limit: int) -> bool:
+def has_tick(word: np.uint64, limit: int) -> np.bool_:
     """Tell whether a cell has the tick to which this entry of `poisson_limits` belongs."""
     return np.int64(word >> np.uint64(64 - _COUNT_BITS)) >= limit
 

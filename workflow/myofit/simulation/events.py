@@ -169,7 +169,7 @@ def _fill_events(
                     time, left[event], state = (
                         times[turn, lane],
                         state,
-                        np.int64(states[turn, lane]),
+                        int(states[turn, lane]),
                     )
                     force = clocks.drawn_force(laws, key, state, (time > start) * time)
                     times_s[event] = start_s + (time - start) * 2.0**-SECOND

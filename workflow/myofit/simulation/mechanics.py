@@ -82,7 +82,7 @@ def time_order(events: Events, starts_s: np.ndarray, end_s: float) -> np.ndarray
             moved, earlier = order[place], place
             while earlier > first and times_s[order[earlier - one]] > times_s[moved]:
                 order[earlier] = order[earlier - one]
-                earlier -= one
+                earlier -= one  # type: ignore[assignment]
             order[earlier] = moved
         first = end
     return order
@@ -129,7 +129,7 @@ def follow(
                     break
                 event = np.uint64(order[place])
                 time_s, motor = times_s[event], np.uint64(motors[event])
-                left, entered = np.int64(lefts[event]), np.int64(entereds[event])
+                left, entered = int(lefts[event]), int(entereds[event])
             else:
                 time, event, motor = NEVER, place, np.uint64(0)
                 for own in range(counts[record]):

@@ -130,9 +130,9 @@ def filtered(
 
     The force's running mean is taken to change evenly from one sample to the next.
     """
-    response = Response.of(instrument, -2 * math.pi * np.array(lags_hz), 1 / sampling.interval_s)
-    if not len(response.poles):
+    if not (lags_hz or instrument.analogue):
         return means
+    response = Response.of(instrument, -2 * math.pi * np.array(lags_hz), 1 / sampling.interval_s)
     length = math.ceil(min(2 + _FADED / np.abs(response.poles.real).min(), sampling.width))
     weights = np.diff(replace(response, averaged=True)(np.arange(length + 1.0)))
     return convolve1d(means, weights, mode="nearest", origin=-(length // 2))

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from myofit.config.concentrations import combinations
+from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.quantities import concentrations_text
-from myofit.readers.trace import Trace
-from myofit.records.prepare import Entry, prepare
 from myofit.records.records import Record, Records
+from myofit.simulation.measuring import cut_records, single_entry, whole_entry
 from myofit.simulation.recording import Preparation, simulate
+from myofit.simulation.traces import RawTrace, simulate_trace
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
@@ -32,6 +31,7 @@ class Protocol:
     onsets: str = "detected"
     preparations: int | None = None
     counts: str = "unknown"
+    glitches: int = 0
     # Recipes stored by earlier versions have these here, and not in the truth's rig.
     run_down: float = 0.0
     stiffening: float = 0.0
@@ -49,23 +49,24 @@ def _preparations(
     return [Preparation.draw(label, truth.motors, truth.rig, random, rates) for label in labels]
 
 
-def _detected(records: list[Record], temperature_c: float, seed: Seed) -> list[Record]:
-    """As a lab has them: after baselines of unknown length, with onsets to be detected."""
-    random, entries = seed.generator(), []
-    for record in records:
-        skipped = random.integers(len(record.baseline_pn) // 2 + 1)
-        force = np.append(record.baseline_pn[skipped:], record.force_pn)
-        entry = Entry(
-            "simulated",
-            Trace(record.name, force, record.sample_rate_hz, 0.0),
-            temperature_c,
-            preparation=record.preparation,
-            motors=record.motors,
-            condition=record.condition,
-            concentrations=record.concentrations,
+def _whole_traces(
+    truth: Truth, protocol: Protocol, model: Model, pool: list[Preparation], seed: Seed
+) -> list[RawTrace]:
+    """A trace for each preparation, in which releases part its records."""
+    return [
+        simulate_trace(
+            model,
+            [protocol.duration_s] * len(range(i, protocol.records, len(pool))),
+            protocol.sample_rate_hz,
+            seed.child(i).sequence(),
+            baseline_s=protocol.baseline_s,
+            noise_sd_pn=truth.noise_sd,
+            rig=truth.rig,
+            preparation=own,
+            load=truth.load,
         )
-        entries.append(entry)
-    return list(prepare(entries)[0][temperature_c])
+        for i, own in enumerate(pool)
+    ]
 
 
 def run_protocol(
@@ -81,7 +82,7 @@ def run_protocol(
         own_seed = seed.child("records", temperature_c, *place)
         pool = _preparations(truth, protocol, seed.child("motors"), own_seed.child("motors"))
         records = simulate(
-            truth.model(temperature_c, label, concentrations),
+            model := truth.model(temperature_c, label, concentrations),
             protocol.records,
             protocol.duration_s,
             protocol.sample_rate_hz,
@@ -110,6 +111,14 @@ def run_protocol(
             )
             for i, record in enumerate(records)
         ]
-        hidden = protocol.baseline_s and protocol.onsets == "detected"
-        every += _detected(labelled, temperature_c, own_seed) if hidden else labelled
+        random, entries = own_seed.generator(), []
+        hidden = protocol.baseline_s > 0 and protocol.onsets == "detected"
+        if protocol.onsets == "cut":
+            raws = zip(
+                labelled, _whole_traces(truth, protocol, model, pool, own_seed), strict=False
+            )
+            entries = [whole_entry(record, temperature_c, raw) for record, raw in raws]
+        elif hidden or protocol.glitches:
+            entries = [single_entry(r, temperature_c, not hidden, random) for r in labelled]
+        every += cut_records(entries, protocol.glitches, random) if entries else labelled
     return Records(every)

@@ -1,11 +1,12 @@
 """Raw traces as a day's experiment gives them: several rises, releases, glitches and a rupture."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from myofit.model.ensemble import Model
-from myofit.model.rig import Rig
+from myofit.model.rig import Clamp, Rig
 from myofit.simulation.recording import Preparation, Seedlike, generator, rig_noise, simulate
 
 _NOISES = ("bead", "drift", "hum")  # The rig's effects that run on through a release.
@@ -47,12 +48,13 @@ def simulate_trace(
     noise_sd_pn: float = 0.3,
     rig: Rig | None = None,
     preparation: Preparation | None = None,
+    load: Mapping[str, float] | None = None,
 ) -> RawTrace:
     """Simulate one preparation's trace with several rises.
 
     Parameters
     ----------
-    model, sample_rate_hz, seed, noise_sd_pn, rig
+    model, sample_rate_hz, seed, noise_sd_pn, rig, load
         As for `simulate`, but the noise does not fall with `stiffening`.
     durations_s
         How long each rise lasts, from its onset to its release.
@@ -81,6 +83,7 @@ def simulate_trace(
         int(random.integers(2**63)),
         rig={name: size for name, size in rig.items() if not name.startswith(_NOISES)},
         preparations=pool,
+        load=load,
     )
     lengths = np.rint(np.multiply(durations_s, sample_rate_hz)).astype(int)
     rises = [record.force_pn[:length] for record, length in zip(records, lengths, strict=True)]
@@ -90,6 +93,20 @@ def simulate_trace(
     ends = onsets + lengths
 
     force = np.zeros(ends[-1] + round(rest_s * sample_rate_hz))
+    if clamp := Clamp.of(rig):  # The bead moves at rest too.
+        own_seed, resting_s = int(random.integers(2**63)), len(force) / sample_rate_hz
+        free = simulate(
+            model,
+            1,
+            1 / sample_rate_hz * 1.1,
+            sample_rate_hz,
+            own_seed,
+            rig=clamp._asdict(),
+            baseline_s=resting_s,
+        )
+        force += free[0].baseline_pn
+        for onset, end in zip(onsets, ends, strict=True):
+            force[onset:end] = 0.0
     lag_samples = sample_rate_hz / (2 * np.pi * rig["lag_hz"]) if rig.get("lag_hz") else 0.0
     for rise, onset, end in zip(rises, onsets, ends, strict=True):
         force[onset:end] += rise

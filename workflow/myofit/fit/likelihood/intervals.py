@@ -217,7 +217,8 @@ class Confidence:
     @cached_property
     def _followed(self) -> dict[str, tuple[Profile, list[dict[Quantity, float]]]]:
         weak = ((name, critical) for name, (critical, weak) in self._of_motors.items() if weak)
-        return {name: _profile(self.match, name, critical, True) for name, critical in weak}
+        worth_it = not self.match.hopeless
+        return {name: _profile(self.match, name, critical, worth_it) for name, critical in weak}
 
     @cached_property
     def intervals(self) -> Intervals:

@@ -98,6 +98,14 @@ class Match:
         """The estimate."""
         return self.linear.values
 
+    @property
+    def hopeless(self) -> bool:
+        """Whether the statistics are still far beyond what chance allows."""
+        return (
+            self.weights.inflation > 0
+            and self.weights.allowing_for(self.residual) is not self.weights
+        )
+
     @cached_property
     def errors(self) -> np.ndarray:
         """Copies × preparations × statistics, whose outer products add up to the covariance."""
@@ -235,9 +243,9 @@ def _rounds(
     for number in range(most):
         match = one_round(replicas, parameters, values, sizes, seed.child(number))
         values = match.values
-        hopeless = match.weights.inflation > 0  # A wrong model may not converge in any number.
+        # A wrong model may not converge in any number of rounds.
         if match.gain < sizes.near * max(len(parameters.names), 10) and (
-            match.converged or hopeless
+            match.converged or match.weights.inflation > 0
         ):
             break
     return match

@@ -101,7 +101,10 @@ class LikelihoodMethod:
         verdict = check_fit(match, seed.child("checks"))
         if not verdict.cause and any(failure.check.name == "steps" for failure in verdict.failures):
             replicas, own = self.replicas.without_steps(), seed.child("without steps")
-            again = fine_match(rough_match(replicas, self.parameters, match.values, own), own)
+            rough = rough_match(replicas, self.parameters, match.values, own)
+            if rough.hopeless:
+                return match, verdict, False
+            again = fine_match(rough, own)
             if not (second := check_fit(again, own.child("checks"))).failures:
                 of_steps = [check for check in verdict.checks if check.name == "steps"]
                 return again, replace(second, checks=[*second.checks, *of_steps]), True
