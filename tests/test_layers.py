@@ -43,7 +43,8 @@ def test_a_fit_cannot_reach_the_truth():
     text = "".join(
         (PACKAGE / path).read_text("utf-8") for path in SOURCES if path.parts[0] == "fit"
     )
-    assert set(re.findall(r"myofit\.simulation\.(\w+)", text)) == {"draws", "recorder", "sampling"}
+    used = set(re.findall(r"myofit\.simulation\.(\w+)", text))
+    assert used == {"bead", "draws", "recorder", "sampling"}
 
 
 def test_the_list_of_figures_loads_no_figure_code_and_nothing_heavy():

@@ -19,7 +19,7 @@ from myofit.config.study_schema import study_schema
 from myofit.model.laws import CONCENTRATION_LAWS
 from myofit.model.rig import EFFECTS
 from myofit.model.scheme import PAPER_SCHEME
-from reference import COLD, Q10, RATES, WARM
+from reference import CLAMP, COLD, Q10, RATES, WARM
 
 COLUMN = "conc_x_um"
 LABELS = ["control", "drug"]
@@ -32,12 +32,14 @@ SCHEMES = {"own": OWN}
 _GUESSES = {"motors_sd": 2, "calibration_sd": 0.05, "lag_hz": 200, "lag2_hz": 1000, "drift": 0.1}
 _GUESSES |= {"bead_sd": 0.2, "bead_hz": 150, "bead2_sd": 0.1, "bead2_hz": 10, "attached": 0}
 _GUESSES |= {"hum": 0.05, "hum_hz": 50.0, "coupling": 0.05, "run_down": 0.005, "stopping": 0.5}
-_GUESSES |= {"stiffening": 0.05, "rates_sd": 0}
+_GUESSES |= {"stiffening": 0.05, "rates_sd": 0, "tail": 0}
 # Values near which a tiny study still makes sense, by the end of a key's path.
 _TYPICAL = {
     **{(name,): guess or 0.1 for name, guess in _GUESSES.items()},
     **{(name,): rate for name, rate in RATES.items()},
     **{("q10", name): factor for name, factor in Q10.items()},
+    **{(name,): size for name, size in CLAMP.items()},
+    **{("load", name): 0.5 for name in RATES},
     ("f0",): 3,
     ("force_low",): 0.2,
     ("motors",): 12,
@@ -97,6 +99,8 @@ _PLAIN = [
     {"simulation": _TRUTH | {"instrument": _FILTER}, "instrument": _FILTER},
     {"simulation": _TRUTH | {"conditions": {"control": {}, "drug": {}}}, "motors": "fit"},
     {"simulation": _TRUTH | {"rig": _GUESSES, "baseline_s": 0.4}, "rig": "ideal"},
+    {"simulation": _TRUTH | {"rig": CLAMP, "baseline_s": 0.4}, "rig": _SMALL["rig"] | CLAMP},
+    {"simulation": _TRUTH | {"load": {"k3": 0.5}}},
     {"simulation": _TRUTH | _OWN_TRUTH, "scheme": "own", "q10": 2},
     {"records": "one.csv", "q10": 2, "rig": "auto"},
     {"records": "two.csv", "method": "histogram", "q10": 2},

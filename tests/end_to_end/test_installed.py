@@ -9,6 +9,7 @@ import tomllib
 import pandas as pd
 import pytest
 
+import myofit
 from end_to_end.runs import MYOFIT, ODD_NAME, install, run
 from myofit.commands.watching import failure
 from myofit.support.files import checksum
@@ -23,7 +24,18 @@ def test_init_and_run_give_estimates_and_a_report(lab):
     assert "step 2 of" in said and "f0 (pN)" in said
     f0 = pd.read_csv(folder / "results" / "example" / "estimates.csv").iloc[0]
     assert (f0.parameter, f0.resolved) == ("f0", True)
-    assert f0.estimate == pytest.approx(3.0, rel=0.1)
+    assert f0.estimate == pytest.approx(3.0, rel=0.15)  # Its standard error is 4 %.
+
+
+def test_a_fit_tells_how_far_it_is(lab):
+    assert "fitting example, stage 2 of 4: matching by simulation" in lab[1]
+
+
+def test_the_example_gives_the_motors_stiffness(lab):
+    result = myofit.load_result(lab[0] / "results", "example")
+    stiffness = result.reference.loc["motor_stiffness"]
+    assert stiffness.ci_low / 1.3 < 1.2 < stiffness.ci_high * 1.3 < 4 * stiffness.ci_low
+    assert "poor_fit" not in set(result.warnings.code)
 
 
 def test_the_preview_is_made(lab):

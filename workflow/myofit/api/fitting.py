@@ -34,6 +34,7 @@ from myofit.results.rows import Rows, joined
 from myofit.support.code import project_hash
 from myofit.support.errors import InputError
 from myofit.support.locations import schema
+from myofit.support.progress import listening
 
 _SHAPE = (
     "Give what myofit.read_records returns, or records by temperature in °C, such as "
@@ -192,13 +193,18 @@ def fit_records(
         delay=_PROGRESS_AFTER_S,
         disable=not progress,
         leave=False,
+        miniters=0,
     )
 
     def advance(done: int, start: int) -> None:
         if os.getpid() == owner:  # Starts are taken in order, so this stands for all.
             bar.update(done + start + 1 - bar.n)
 
-    with bar, workers.using_cores(int(cores)):
+    def show(text: str) -> None:
+        bar.set_description_str(f"Fitting {text}", refresh=False)
+        bar.update(0)
+
+    with bar, listening(show), workers.using_cores(int(cores)):
         for scheme in names:
             own = FitSettings.from_config(study.fit, scheme)
             conductor = Conductor(own, summaries, dataset, seed, name)

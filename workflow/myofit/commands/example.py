@@ -1,4 +1,4 @@
-"""The record files and the sheet that `myofit init` writes: six preparations on a real rig."""
+"""The record files and the sheet that `myofit init` writes: six preparations in a length clamp."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,9 +14,9 @@ from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
 _F0_PN, _RATES = 3.0, {"k1": 5, "km1": 15, "k2": 150, "km2": 10, "k3": 3}
-_PREPARATIONS, _REPEATS, _DURATION_S, _RATE_HZ, _BASELINE_S, _NOISE_PN = 6, 3, 5, 1000, 0.5, 0.3
-_RIG = {"motors_sd": 3, "lag_hz": 80, "bead_sd": 0.5, "bead_hz": 100, "drift": 0.3}
-_RIG |= {"hum": 0.15, "hum_hz": 50, "coupling": 0.05}
+_PREPARATIONS, _REPEATS, _DURATION_S, _RATE_HZ, _BASELINE_S, _NOISE_PN = 6, 3, 5, 1000, 0.5, 0.15
+_RIG = {"trap_stiffness": 0.27, "trap_hz": 1500, "loop_hz": 1600, "motor_stiffness": 1.2}
+_RIG |= {"coupling": 0.024, "motors_sd": 2, "drift": 0.1, "hum": 0.1, "hum_hz": 50}
 _TABLES = {"records/example_25C.csv": 25, "records/example_15C.csv": 15}
 # The last preparation's warm records come as one raw trace, with a glitch and a rupture.
 _RAW, _RAW_C, _RAW_PREPARATION = "records/example_raw_25C.csv", 25, str(_PREPARATIONS)

@@ -9,11 +9,14 @@ studies:
     method: likelihood # Whole records; or the paper's: histogram
     starts: 3 # Independent searches. Add more if the report says that only one reached the best.
     glitches: mask # Brief jumps that no motors could make become gaps. Or: keep
-    # One motor's stiffness (about 2 pN/nm) × the compliance that is left in length clamp (nm/pN).
-    # Give your own rig's. Without this line it is unknown, and f0's interval is much wider.
-    rig: {coupling: {value: 0.05, sd: 0.005}}
-    # Lag, bead noise, drift, hum and a varying number of motors are found for you. But if the
-    # transducer has a low-pass filter, declare it. The cutoff is at −3 dB.
+    rig:
+      # The force is read from a bead in a length clamp. Give your own trap's calibration in pN/nm.
+      # Delete this group if you have no such clamp.
+      trap_stiffness: {value: 0.27, sd: 0.014}
+    # The clamp's loop, the motors' stiffness, a series compliance, drift, hum and a varying number
+    # of motors are found for you. If a rate feels the motor's own force, give Bell's distance in nm.
+    # load: {k3: {value: 0.8, sd: 0.1}}
+    # If the signal passes a low-pass filter, declare it. The cutoff is at −3 dB.
     # instrument: {filter: bessel, order: 4, cutoff_hz: 400}
 
   # A second study, such as another isoform, is compared with the first in the report.

@@ -1,5 +1,6 @@
 """Start Snakemake, tell how far it is, stop it when asked, and say why it failed."""
 
+import os
 import queue
 import re
 import signal
@@ -10,7 +11,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
-from myofit.jobs.logs import DISK_FULL, OUT_OF_MEMORY, PREFIX, STARTED
+from myofit.jobs.logs import DISK_FULL, OUT_OF_MEMORY, PREFIX, STARTED, WATCHED
 from myofit.jobs.slurm import queue_state
 from myofit.support.errors import InputError
 
@@ -23,30 +24,40 @@ _FIRST_NOTICE_S, _NOTICES_APART_S = 4, 60
 
 
 class Progress:
-    """A line for each finished step, and one now and then on the jobs that Slurm holds."""
+    """A line for each finished step, and now and then one on a long step or on Slurm's queue."""
 
     def __init__(self) -> None:
         self._begun = time.monotonic()
-        self._rule = ""
+        self._rule = self._running = ""
+        self._last_told = self._begun
         self._slurm_run = ""
         self._next_notice = self._begun
 
     def _tell(self, text: str) -> None:
+        self._last_told = time.monotonic()
         minutes, seconds = divmod(round(time.monotonic() - self._begun), 60)
         print(f"{minutes:3}:{seconds:02}  {text}", file=sys.stderr)
 
     def hear(self, line: str) -> None:
         if line.strip() == STARTED:
-            print(STARTED, "The first run also compiles, for about 30 seconds.", file=sys.stderr)
+            print(STARTED, "The first run also compiles, for about 20 seconds.", file=sys.stderr)
         elif run := re.match(r"SLURM run ID: (\S+)", line):
             self._slurm_run = run[1]
             self._next_notice = time.monotonic() + _FIRST_NOTICE_S
+        elif begun := re.match(r"(?:local)?rule (\w+):", line):
+            self._running = f"running: {begun[1].replace('_', ' ')}"
+        elif line.startswith(WATCHED):
+            self._running = f"fitting {line.removeprefix(WATCHED).strip()}"
         elif finished := re.match(r"Finished job.*\(Rule: (\w+)\)", line):
             self._rule = finished[1].replace("_", " ")
         elif steps := re.match(r"(\d+) of (\d+) steps", line):
             self._tell(f"step {steps[1]} of {steps[2]}: {self._rule}")
+            self._running = ""
 
     def wait(self) -> None:
+        if self._running and time.monotonic() >= self._last_told + _TICK_S:
+            self._tell(self._running)
+            self._running = ""
         if self._slurm_run and time.monotonic() >= self._next_notice:
             self._next_notice = time.monotonic() + _NOTICES_APART_S
             if state := queue_state(self._slurm_run):
@@ -56,7 +67,8 @@ class Progress:
 def _collect(lines: Iterable[str], said: list[str], fresh: "queue.Queue[str]") -> None:
     """In a thread of its own, so that a silent Snakemake holds up neither notices nor Ctrl-C."""
     for line in lines:
-        said.append(line)
+        if not line.startswith(WATCHED):
+            said.append(line)
         fresh.put(line)
     fresh.put("")
 
@@ -72,6 +84,8 @@ def _show_progress(fresh: "queue.Queue[str]") -> None:
         if not line:
             return
         progress.hear(line)
+        if line.startswith(WATCHED):
+            progress.wait()
 
 
 def stop(process: "subprocess.Popen[str]", said: list[str]) -> None:
@@ -100,6 +114,7 @@ def watch_snakemake(options: list[str], all_output: bool) -> tuple[int, list[str
         stderr=subprocess.STDOUT if all_output else subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
+        env=os.environ | {WATCHED: "1"},
     )
     lines = process.stdout or process.stderr
     threading.Thread(target=_collect, args=(lines, said, fresh), daemon=True).start()

@@ -3,6 +3,7 @@
 import errno
 import gc
 import logging
+import os
 import sys
 import time
 import traceback
@@ -13,8 +14,11 @@ from pathlib import Path
 
 from myofit.support.errors import InputError
 from myofit.support.files import NO_ROOM
+from myofit.support.progress import listening
 
 PREFIX = "myofit: "
+# While this variable is set, a step writes its progress for `myofit run`, after its name.
+WATCHED = "MYOFIT_PROGRESS"
 STARTED = "Running the steps of myofit."
 DISK_FULL = (
     "the disk or its quota is full. Free some space and run the same command again; finished "
@@ -46,6 +50,12 @@ def _cost() -> str:
     return f"{cost}.\n"
 
 
+def _note(text: str) -> None:
+    print(text)
+    if WATCHED in os.environ:
+        print(WATCHED, text, file=sys.__stderr__, flush=True)
+
+
 @contextmanager
 def logged(log: str | Path) -> Iterator[None]:
     """The log is written at the end, so that a full disk cannot hide the reason for a failure."""
@@ -54,7 +64,7 @@ def logged(log: str | Path) -> Iterator[None]:
     logging.basicConfig(stream=text, level=logging.WARNING)
     logging.getLogger("myofit").setLevel(logging.INFO)
     try:
-        with redirect_stdout(text), redirect_stderr(text):
+        with redirect_stdout(text), redirect_stderr(text), listening(_note):
             yield
     except Exception as error:
         message = PREFIX + explain(error, log)

@@ -244,7 +244,7 @@ def symbol(parameter: str, with_unit: bool = False) -> str:
     Parameters
     ----------
     parameter
-        Such as "k3" or "k3@drug".
+        Such as "k3". A condition's label after it is left out.
     with_unit
         Whether to add the unit in brackets.
 
@@ -252,6 +252,5 @@ def symbol(parameter: str, with_unit: bool = False) -> str:
     -------
     str
     """
-    label = re.sub(r"[$\\{}%&#^_~]", " ", parameter.partition("@")[2])
     suffix = f" ({unit(parameter)})" if with_unit and unit(parameter) else ""
-    return f"${kind(parameter).symbol}$" + (f", {label}" if label else "") + suffix
+    return f"${kind(parameter).symbol}$" + suffix

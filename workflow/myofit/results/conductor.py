@@ -13,6 +13,7 @@ from myofit.records.records import Dataset
 from myofit.records.summary import Summary
 from myofit.results.batch import assessment_rows
 from myofit.results.rows import Row, Rows
+from myofit.support import progress
 from myofit.support.seeds import Seed
 
 
@@ -40,7 +41,7 @@ class Conductor:
     ) -> None:
         self._method = method_for(Problem.of(settings, summaries, records))
         self._seed = Seed(seed).child(study, dataset)
-        self._dataset = dataset
+        self._dataset, self._title = dataset, study + f", data set {dataset + 1}" * bool(dataset)
         self._owner = {"dataset": dataset, "scheme": settings.scheme_name}
 
     def search(self, starts: range, after: Callable[[int], None] = lambda start: None) -> list[Row]:
@@ -59,7 +60,8 @@ class Conductor:
         rows = (own[start] for start in range(starts))
         fits = [Fit(r["status"], r["loss"], r["values"], r["message"]) for r in rows]
         effort = Effort(bootstrap, full=self._dataset == 0)
-        assessment = assess(self._method, fits, self._seed, effort)
+        with progress.within(self._title):
+            assessment = assess(self._method, fits, self._seed, effort)
         tables = assessment_rows(self._method.problem, assessment, effort.full)
         tables["ends"] = [{"start": i, **asdict(fit)} for i, fit in enumerate(assessment.fits)]
         return {name: [self._owner | row for row in table] for name, table in tables.items()}

@@ -68,6 +68,8 @@ def files_behind(script: str) -> list[Path]:
     left_out = _OUTER.keys() - needed
     depth = len(PACKAGE.parts)
     library = [file for file in _files(PACKAGE) if left_out.isdisjoint(file.parts[depth:])]
+    if "paper" in needed and "report" not in needed:  # The paper lists its figures as studies do.
+        library.append(PACKAGE / "report" / "listing.py")
     return [*own, *library, *(_wording() if "report" in needed else ())]
 
 

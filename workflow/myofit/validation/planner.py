@@ -49,8 +49,10 @@ def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
     values |= {"cutoff_hz": protocol.instrument.get("cutoff_hz", 1.0)} | truth.values
     values = parameters.values(parameters.point(values))
     match = one_round(replicas, parameters, values, FINE, seed.child("match"), steps=0)
+    # A number that may be negative has no logarithm, and its error is set against its own size.
+    sizes = {n: abs(x) or 1.0 for n, x in values.items() if parameters.kind(n).signed}
     return {
-        name: math.sqrt(gradient @ match.linear.covariance @ gradient)
+        name: math.sqrt(gradient @ match.linear.covariance @ gradient) / sizes.get(name, 1.0)
         for quantity, gradient in log_gradients(match).items()
         if (name := parameters.short_name(quantity))
         and not (name in RIG_KINDS and name not in truth.rig)

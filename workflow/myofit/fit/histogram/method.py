@@ -25,7 +25,7 @@ from myofit.fit.histogram.valley import valley
 from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Given, Values
 from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, is_rate
-from myofit.model.rig import COUPLING
+from myofit.model.rig import COUPLING, TRAP
 from myofit.records.concerns import Concern, Doubt
 from myofit.records.screening import FEWEST_TO_CHECK
 from myofit.support.seeds import Seed
@@ -64,8 +64,9 @@ _FREE_Q10 = Concern(
 )
 _COUPLING_IGNORED = Concern(
     "coupling_ignored",
-    "The histogram method takes the motors as independent, and cannot use the coupling that is "
-    "given. Even a coupling of 0.02 makes its f0 about 15 % too low. Use method: likelihood.",
+    "The histogram method takes the motors as independent, and cannot use the coupling or clamp "
+    "that is given. Even a coupling of 0.02 makes its f0 about 15 % too low. Use method: "
+    "likelihood.",
     Doubt.MODEL,
 )
 _FILTER_IGNORED = Concern(
@@ -203,7 +204,8 @@ class HistogramMethod:
             _NOISE_FREE: self.loss.summaries[0].noise_free_rise,
             _APPROXIMATE: settings.density == "van_kampen",
             _FREE_Q10: any(name.startswith(Q10_PREFIX) for name in self.parameters.names),
-            _COUPLING_IGNORED: settings.numbers.get(COUPLING, "auto") != "auto",
+            _COUPLING_IGNORED: settings.numbers.get(COUPLING, "auto") != "auto"
+            or TRAP in settings.numbers,
             _FILTER_IGNORED: settings.instrument.filter != "none",
         }
         return [concern for concern, flag in applies.items() if flag]

@@ -4,7 +4,6 @@ A round takes slopes and weights at one point, and then makes a few Gauss–Newt
 Rough rounds on small samples come near. Fine rounds on large ones give the estimate.
 """
 
-import logging
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from myofit.fit.likelihood.space import around, numbers_of
 from myofit.fit.likelihood.weights import Weights
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental
+from myofit.support.progress import tell
 from myofit.support.seeds import Seed
 
 
@@ -233,7 +233,6 @@ def one_round(
     step = final.rounded(step) if sizes == ROUGH else step
     residual = residual - slopes.along(parameters, final.values).mean(axis=0) @ step
     gain = first.distance() - best.distance()
-    logging.getLogger(__name__).info("A round lowered the distance by %.0f.", gain)
     return Match(slopes, weights, final.moved(step), residual, draws, sample, gain, converged)
 
 
@@ -241,6 +240,7 @@ def _rounds(
     replicas: Replicas, parameters: Parameters, values: Values, sizes: Sizes, most: int, seed: Seed
 ) -> Match:
     for number in range(most):
+        tell(f"{'rough' if sizes == ROUGH else 'fine'} round {number + 1}")
         match = one_round(replicas, parameters, values, sizes, seed.child(number))
         values = match.values
         # A wrong model may not converge in any number of rounds.

@@ -24,6 +24,7 @@ from myofit.fit.problem import Effort, Problem
 from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental
 from myofit.records.concerns import Doubt
+from myofit.support import progress
 from myofit.support.seeds import Seed
 
 _FEWEST_TRIES = 8  # With fewer starts, each gets further tries. About two in five end astray.
@@ -128,12 +129,17 @@ class LikelihoodMethod:
 
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
         """Match, test and report. `fits` are the finished starts, the best first."""
+        progress.tell("stage 1 of 4: first guesses")
         random = seed.child("tries").generator()
         tries = [*fits, *(self.start(n, random) for n in range(len(fits), _FEWEST_TRIES))]
         leaders = self._distinct(tries)
-        match, ends = self._matched({i: tries[i] for i in leaders}, seed)
+        with progress.within("stage 2 of 4: matching by simulation"):
+            match, ends = self._matched({i: tries[i] for i in leaders}, seed)
         [best] = (i for i, values in ends.items() if values is match.values)
-        match, verdict, steps_dropped = self._tested(match, seed)
+        progress.tell(checking := "stage 3 of 4: checking the fit")
+        with progress.within(checking):
+            match, verdict, steps_dropped = self._tested(match, seed)
+        progress.tell("stage 4 of 4: intervals")
         confidence = Confidence(match)
         intervals, ends = confidence.intervals, ends | {best: match.values}
         outcomes = {i: self._outcome(match, intervals, end) for i, end in ends.items()}
