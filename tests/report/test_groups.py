@@ -1,0 +1,134 @@
+"""What the report and the manuscript say and show of a wild type and a mutant."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import myofit
+from myofit.report import answers, for_referees, preparations, views, wording
+from myofit.results.groups import group_measures
+from report import handmade
+from report.handmade import table
+from report.legible import JOURNAL, faults
+from report.test_style import LABELS, as_read, labelled
+
+FORCES = {"wt": [16.0, 17.5, 15.0, 18.0], "mutant": [11.0, 12.5, 12.0, 10.0]}
+RATIOS = "parameter ratio ci_low ci_high p_value changed"
+SHIFTS = "preparation parameter change standard_errors decisive"
+CALM = ("wt1", "f0", 0.02, 0.4, False), ("wt2", "k3@mutant/wt", -0.05, -1.0, False)
+
+
+def measured(forces, paired=False):
+    rows = [
+        (f"{'p' if paired else label}{n}", 25.0, label, 3, force, force / 3, 0.3, 1.0, False)
+        for label, own in forces.items()
+        for n, force in enumerate(own, start=1)
+    ]
+    names = (
+        "preparation temperature_c condition records plateau_force k_tr noise_sd p_value outlier"
+    )
+    return table(names, *rows)
+
+
+def study(shifts=CALM, **own):
+    tables = handmade.tables(handmade.VALUES | {"plateau_force": 16.8})
+    tables = handmade.in_conditions(tables, list(FORCES))
+    ratios = ("k3", 0.49, 0.30, 0.87, 0.02, False), ("k1", 2.0, 1.6, 2.5, 1e-5, True)
+    tables |= {
+        "contrasts": table(RATIOS, *ratios).assign(
+            condition="mutant", temperature_c=25.0, comparisons=9
+        ),
+        "preparations": measured(FORCES),
+        "leave_one_out": table(SHIFTS, *shifts),
+    }
+    return handmade.result(tables | own, conditions=list(FORCES))
+
+
+def test_what_was_not_shown_is_told_with_its_range_and_beside_the_measurements():
+    fitted, direct = answers.what_changed(study())
+    assert "k₃, 0.300 to 0.870. For k₃ the interval excludes 1" in fitted
+    assert "9 comparisons" in fitted and "plateau force at 25 °C, mutant (ratio 0.684, p" in direct
+
+
+def test_what_a_warning_covers_is_not_compared():
+    poor = study(warnings=table("dataset code fatal message", (0, "poor_fit", True, "Poor.")))
+    assert answers.what_changed(poor)[0].endswith("was made, because the model does not fit.")
+    assert set(views.contrasts(poor).Changed) == {"not tested"} and not preparations.reliance(poor)
+    assert "do not quote" in for_referees.contrasts_latex(poor)
+    assert for_referees.statistics(poor).endswith("1 warning: “Poor.”")
+    partly = study(contrasts=study().contrasts.assign(tested=[False, True]))
+    assert answers.what_changed(partly)[0].endswith("No test was made of k₃, because of a warning.")
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_groups_are_compared_by_the_t_test_that_their_design_calls_for(paired):
+    own = study(preparations=measured(FORCES, paired).iloc[[0, 1, 2, 3, 7, 6, 5, 4]])
+    row = group_measures(own).query("measure == 'plateau_force'").iloc[1]
+    options = {} if paired else {"equal_var": False}
+    test = (stats.ttest_rel if paired else stats.ttest_ind)(*FORCES.values(), **options)
+    assert (row.p_value, row.fitted, row.preparations) == (pytest.approx(test.pvalue), 16.8, 4)
+    assert ("paired" if paired else "Welch") in for_referees.statistics(own)
+
+
+def test_the_fitted_k_tr_is_that_of_the_models_rise():
+    times_s = np.linspace(0, 1, 50)
+    rise = pd.DataFrame({"check": "rise", "x": times_s, "fitted": -16 * np.expm1(-7 * times_s)})
+    histogram = table("check x fitted", ("histogram", 15, 0.5), ("histogram", 17, 0.5))
+    curves = pd.concat([rise, histogram]).assign(temperature_c=25.0, condition="wt")
+    assert views.groups(study(curves=curves)).Fitted.tolist() == ["16.8", "16.8", "7.00", ""]
+
+
+def test_the_headline_speaks_for_every_condition():
+    estimates = study().estimates
+    estimates.loc[
+        (estimates.condition == "mutant") & estimates.parameter.isin(["f0", "k2"]), "resolved"
+    ] = False
+    told = wording.headline(study(estimates=estimates))
+    assert "In wt, the motor force f₀ is 3.00 pN" in told
+    assert "In mutant, the motor force f₀ is not resolved" in told
+    assert "In mutant, the records resolve four of the five rates" in told
+    assert "In wt and mutant, the records resolve all five rates" in wording.headline(study())
+
+
+def test_one_sentence_says_whether_a_conclusion_rests_on_one_preparation():
+    told = preparations.reliance(study())
+    assert told.startswith("No conclusion rests") and "of k₃ in mutant without wt2" in told
+    decisive = ("wt3", "f0", 0.2, 3.6, True), ("mutant1", "k1@mutant/wt", -0.15, -1.4, True)
+    assert preparations.reliance(study([*CALM, *decisive])) == (
+        "2 conclusions at 25 °C rest on one preparation: without wt3, f₀ in wt would leave its "
+        "interval; without mutant1, the ratio of k₁ in mutant would no longer count as a change."
+    )
+    doubted = study(preparations=measured(FORCES).assign(outlier=np.arange(8) == 1))
+    assert preparations.reliance(doubted).startswith("Only a fit without wt2 can show")
+    assert "Preparation wt2 disagreed, and was kept" in for_referees.statistics(doubted)
+
+
+def test_the_manuscript_has_each_groups_size_the_correction_and_the_ratios():
+    text = for_referees.statistics(study())
+    assert "n = 4 (12 records) at 25 °C, mutant" in text and "p < 0.0056" in text
+    latex = for_referees.contrasts_latex(study())
+    assert "$k_{3}$ & 25 & 0.490 & 0.300 to 0.870 & 0.020 & not shown" in latex
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["preparations", "rises", "leave_one_out"])
+def test_long_labels_stand_whole_in_a_journals_column(name, tmp_path):
+    own, first = labelled(LABELS), LABELS[0]
+    names = ["f0", *(f"km1@{label}{end}" for label in LABELS[1:] for end in ("", f"/{first}"))]
+    estimates = own.estimates.assign(estimate=lambda t: t.estimate + t.index / 100)
+    tables = own.tables | {
+        "estimates": estimates,
+        "preparations": measured(dict.fromkeys(LABELS, FORCES["wt"])).assign(
+            outlier=np.arange(12) == 2
+        ),
+        "leave_one_out": table(
+            SHIFTS, *((f"{first}{n}", q, 0.1, n - 2, False) for n in range(5) for q in names)
+        ),
+    }
+    (tmp_path / "journal.mplstyle").write_text(JOURNAL)
+    with myofit.figure_style(tmp_path / "journal.mplstyle"):
+        figure = handmade.result(tables, own.get_records, conditions=LABELS).figure(name)
+    figure.settle()
+    assert faults(figure) == []
+    assert all("".join(label.split()) in as_read(figure) for label in LABELS)
