@@ -62,6 +62,10 @@ def run_the_example(base):
     (folder / "records" / "example_25C.csv").rename(folder / ODD_NAME)
     sheet = folder / "records.csv"
     sheet.write_text(sheet.read_text().replace("records/example_25C.csv", ODD_NAME))
+    shutil.copy(folder / "records" / "example_15C.csv", folder / "copied.csv")
+    header, *rows = sheet.read_text().splitlines()
+    rows.append("copied.csv,15,0,prep7,prep1*,,a <copy> of prep1")
+    sheet.write_text("\n".join([f"{header},exclude", *rows, ""]))
     add_lab_scripts(folder)
     before = {path: checksum(path) for path in folder.rglob("*.*")}
     said = run(folder, *myofit, "run", env=env)

@@ -42,6 +42,20 @@ def test_the_preview_is_made(lab):
     assert (lab[0] / "results" / "example" / "preview.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_each_preparation_is_shown_and_an_excluded_one_is_accounted_for(lab):
+    folder = lab[0] / "results" / "example"
+    fitted = {f"prep{number}" for number in range(1, 7)}
+    for name in ("preparations", "leave_one_out"):
+        assert set(pd.read_csv(folder / f"{name}.csv").preparation) == fitted
+    assert (folder / "preparations.pdf").read_bytes().startswith(b"%PDF")
+    assert (
+        pd.read_csv(folder / "records.csv").exclude.dropna().tolist() == ["a <copy> of prep1"] * 3
+    )
+    assert "3 records, and with that 1 whole" in (folder / "methods.md").read_text(encoding="utf-8")
+    page = (folder.parent / "report.html").read_text(encoding="utf-8")
+    assert "“a &lt;copy&gt; of prep1” (3 records of prep7)" in page
+
+
 def test_a_labs_own_signal_py_is_not_executed(lab):
     assert (lab[0] / "signal.py").exists()
     assert not (lab[0] / "executed").exists()

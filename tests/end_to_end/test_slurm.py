@@ -42,7 +42,7 @@ def test_a_cancelled_job_and_an_edited_config_leave_the_tables_the_same(on_slurm
     (folder / "config.yaml.edited").write_text(yaml.safe_dump(edited))
     add_lab_scripts(folder)
     said = submit()
-    assert (said.count("'CANCELLED'"), said.count("'COMPLETED'")) == (1, 9)
+    assert (said.count("'CANCELLED'"), said.count("'COMPLETED'")) == (1, 11)
     assert "motors: 10" in (folder / "config.yaml").read_text()
     assert tables(folder) == tables(finished)
     assert "waiting for Slurm's jobs: " in said

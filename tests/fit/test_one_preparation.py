@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import myofit
-from fit.studies import quicker
+from fit.studies import quicker, settings
 from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.contrasts import omissions
 from myofit.fit.findings import Findings
+from myofit.fit.likelihood.diagnosis import _rival
 from myofit.model.quantities import Quantity
 from myofit.model.scheme import TWO_STATE_SCHEME
 from myofit.report.manuscript import methods_markdown
@@ -20,9 +21,9 @@ def fitted(gain, **options):
     """Eight preparations, of which p0 has this calibration."""
     pool = [Preparation(f"p{n}", 20, 1.0 if n else gain) for n in range(8)]
     records = myofit.simulate(MODEL, 24, 3, 500, 1, noise_sd_pn=0.3, preparations=pool)
-    settings = {"motors": 20, "scheme": "two_state", "rig": "ideal", "starts": 1}
+    given = {"motors": 20, "scheme": "two_state", "rig": "ideal", "starts": 1}
     with quicker():
-        return myofit.fit_records({25: records}, annealing_evaluations=100, **settings, **options)
+        return myofit.fit_records({25: records}, annealing_evaluations=100, **given, **options)
 
 
 @pytest.mark.slow
@@ -48,6 +49,11 @@ def test_a_poor_fit_is_put_down_to_the_preparation_that_disagrees():
     assert "cause is the disagreement of preparation p0" in told["poor_fit"]
     assert result.preparations.outlier.tolist() == [True] + [False] * 7
     assert result.summaries.records.sum() == 24
+
+
+def test_advice_never_says_to_fix_what_is_fixed():
+    assert "fixing" not in _rival(settings()).message
+    assert "fixing a Q10 or fixing the number" in _rival(settings(q10="fit", motors="fit")).message
 
 
 def test_a_preparation_is_decisive_if_an_estimate_leaves_its_interval_or_a_verdict_turns():

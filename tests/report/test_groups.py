@@ -91,6 +91,15 @@ def test_the_headline_speaks_for_every_condition():
     assert "In wt and mutant, the records resolve all five rates" in wording.headline(study())
 
 
+def test_no_range_is_offered_for_what_a_warning_puts_in_doubt():
+    warnings = table("dataset code fatal message doubt", (0, "releases", False, "Text.", "model"))
+    estimates = study().estimates.assign(resolved=False)
+    assert "the records allow" in wording.headline(study(estimates=estimates))
+    assert "the records allow" not in wording.headline(
+        study(estimates=estimates, warnings=warnings)
+    )
+
+
 def test_one_sentence_says_whether_a_conclusion_rests_on_one_preparation():
     told = preparations.reliance(study())
     assert told.startswith("No conclusion rests") and "of k₃ in mutant without wt2" in told

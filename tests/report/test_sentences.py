@@ -61,9 +61,10 @@ def test_a_change_is_told_only_where_the_table_claims_one():
     )
     assert answers.what_changed(study) == [
         f"In drug, compared with control, {in_words(study, 'k3')} fell to 0.500 times its value "
-        "(0.450 to 0.550); duty ratio r at 15 °C rose to 1.30 times its value (1.20 to 1.40). No "
-        "other change was shown. That does not rule one out. The records allow these ratios: k₁, "
-        "1.01 to 1.40; k₂, 0.100 to 40.0. For k₁ the interval excludes 1, which suggests a change, "
+        "(0.450 to 0.550); duty ratio r at 15 °C rose to 1.30 times its value (1.20 to 1.40). The "
+        "fit could not show another change, which does not rule one out. The records allow these "
+        "ratios: k₁, 1.01 to 1.40; "
+        "k₂, 0.100 to 40.0. For k₁ the interval excludes 1, which suggests a change, "
         "but the evidence is too weak once the 5 comparisons are allowed for.",
         "The fit assumed that the conditions share f₀, k₋₁ and k₋₂.",
     ]
@@ -79,8 +80,8 @@ def test_a_change_in_what_is_not_resolved_has_a_range_and_no_number():
 def test_a_drug_that_does_nothing():
     study = with_drug(("k3", 25.0, 1.02, 0.9, 1.1, False))
     assert answers.what_changed(study) == [
-        "In drug, compared with control, no change was shown. That does not rule one out. The "
-        "records allow these ratios: k₃, 0.900 to 1.10."
+        "In drug, compared with control, the fit could not show a change, which does not rule one "
+        "out. The records allow these ratios: k₃, 0.900 to 1.10."
     ]
 
 

@@ -11,6 +11,7 @@ from myofit.paper.captions import paper_caption
 from myofit.paper.listing import PAPER_FIGURES
 from myofit.paper.targets import TARGETS, files_of
 
+_PREVIEWS = ("preview.pdf", "preparations.pdf")
 _NO_PREVIEW = "There is no preview, because every study is simulated."
 _LINE_LETTERS = 100
 
@@ -30,7 +31,7 @@ def outcomes(targets: Sequence[str], config: Config, results: Path) -> Iterator[
         yield (results / "plan" / "summary.txt").read_text(encoding="utf-8").rstrip()
     if "preview" in targets:
         measured = [name for name, study in config.studies.items() if not study.simulated]
-        paths = [(results / name / "preview.pdf").resolve() for name in measured]
+        paths = [(results / name / file).resolve() for name in measured for file in _PREVIEWS]
         yield "\n".join(f"Preview: {path}" for path in paths) or _NO_PREVIEW
     for target in targets:
         if target in TARGETS and files_of(target):

@@ -101,11 +101,13 @@ def _sheet_lines(arguments: argparse.Namespace) -> Iterator[str]:
     from myofit.records.measured import checked_study, cut_study
     from myofit.records.records import by_condition
 
-    traces = cut_study(read_sheet(arguments.file), arguments.glitches)
+    rows = read_sheet(arguments.file)
+    traces = cut_study(rows, arguments.glitches)
     yield from _cut_lines(traces, arguments.plot)
     for condition, records in by_condition(checked_study(traces)[0]).items():
         yield f"At {condition}: {repr(records).removeprefix('<Records: ')[:-1]}."
-    yield f"Every file of {arguments.file} can be read."
+    kept = " that is not excluded" * any(row.exclude for row in rows)
+    yield f"Every file of {arguments.file}{kept} can be read."
 
 
 def _cut_lines(traces: "CutTraces", picture: Path | None) -> Iterator[str]:

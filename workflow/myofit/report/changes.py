@@ -29,7 +29,7 @@ def _not_shown(result: FittedStudy, rows: pd.DataFrame, lead: str) -> str:
     first = rows.drop_duplicates("parameter").itertuples()
     ranges = [f"{words(r.parameter)}{r.at}, {extent(r.ci_low, r.ci_high)}" for r in first]
     text = (
-        f"{lead} That does not rule one out. The records allow these ratios: {'; '.join(ranges)}."
+        f"{lead}, which does not rule one out. The records allow these ratios: {'; '.join(ranges)}."
     )
     near = rows[(rows.ci_low > 1) | (rows.ci_high < 1)].drop_duplicates("parameter")
     if names := [f"{words(row.parameter)}{row.at}" for row in near.itertuples()]:
@@ -56,7 +56,11 @@ def _of_condition(result: FittedStudy, condition: str, rows: pd.DataFrame) -> st
     parts = [f"{opening} {'; '.join(told)}."] * bool(told)
     rest = rows[~rows.parameter.isin(rows.parameter[rows.changed])]
     if len(unshown := rest[compared[rest.index]]):
-        lead = "No other change was shown." if told else f"{opening} no change was shown."
+        lead = (
+            "The fit could not show another change"
+            if told
+            else f"{opening} the fit could not show a change"
+        )
         parts.append(_not_shown(result, unshown, lead))
     if names := [words(name) for name in rest.parameter[~compared[rest.index]].unique()]:
         lead = "No" if parts else f"{opening} no"

@@ -73,7 +73,7 @@ def _how_to_read(result: FittedStudy, rows: pd.DataFrame) -> str:
     if not result.has_confidence_intervals:
         return f" {wording.NO_INTERVALS}" + f" {wording.TOO_FEW}" * wording.unjudged(result)
     text = " Each interval is the average of the data sets’ own." * (result.datasets > 1)
-    if goodness.in_doubt(result):
+    if goodness.model_in_doubt(result):
         text += " Because of the warning above, even the intervals may be wrong."
     elif not rows.resolved.all():
         text += " Where a quantity is not resolved, quote only its range."

@@ -55,6 +55,13 @@ def in_doubt(result: FittedStudy) -> bool:
     return misfits(result) or 2 * fatal > result.datasets
 
 
+def model_in_doubt(result: FittedStudy) -> bool:
+    """As `in_doubt`, or if a warning spares only the plateau force. No range can be quoted then."""
+    warnings = result.warnings
+    doubted = warnings.dataset[warnings.doubt.eq("model") | warnings.code.eq("force_law")]
+    return in_doubt(result) or 2 * doubted.nunique() > result.datasets
+
+
 def has_no_fit(result: FittedStudy) -> bool:
     """Whether every start failed."""
     return bool(result.estimates.estimate.isna().all())
@@ -98,7 +105,7 @@ def smallest_p(result: FittedStudy) -> str:
         f"The smallest of the {len(checks)} p-values is {p_text(worst.p_value)}, from the check "
         f"“{worst.check.replace('_', ' ')}”{f' at {where}' * bool(where)}."
     )
-    if misfits(result) or unmatched(result):
+    if misfits(result) or unmatched(result) or _raised(result, "force_law"):
         return text
     return (
         f"{text} The verdict allows for the number of checks: among so many, chance alone "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from myofit.config.methods import traits_of
-from myofit.report.goodness import in_doubt
+from myofit.report.goodness import model_in_doubt
 from myofit.results.design import used_records
 from myofit.results.fitted_study import FittedStudy
 
@@ -53,7 +53,7 @@ def _all_counted(result: FittedStudy) -> bool:
 def _variances(result: FittedStudy) -> dict[str, float]:
     """Of the logarithm of f0, by source. They are empty if the budget cannot be trusted."""
     rows = result.budget.query("parameter == 'f0'").dropna(subset="error")
-    if in_doubt(result) or "f0" not in result.reference.index or not rows.error.any():
+    if model_in_doubt(result) or "f0" not in result.reference.index or not rows.error.any():
         return {}
     return dict(zip(rows.source, rows.error.astype(float).clip(upper=10) ** 2, strict=True))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from myofit.report.goodness import has_no_fit, in_doubt, misfits
+from myofit.report.goodness import has_no_fit, in_doubt, misfits, model_in_doubt
 from myofit.results import design as sizes
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.labels import doses_in, followed_laws, substance, unit_in
@@ -140,7 +140,7 @@ def _force_in(result: FittedStudy, condition: str) -> str:
     known = result.has_confidence_intervals and interval not in ("none", "any value")
     if f0.resolved:
         return f"the motor force f₀ is {value} pN" + f" (95 % interval {interval} pN)" * known
-    within = f": the records allow {interval} pN" * (known and not in_doubt(result))
+    within = f": the records allow {interval} pN" * (known and not model_in_doubt(result))
     return f"the motor force f₀ is not resolved{within}"
 
 

@@ -101,7 +101,8 @@ def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) ->
     return {
         "summaries": [_summary_row(summary) for summary in problem.summaries.values()],
         "warnings": [
-            {"code": c.code, "fatal": c.fatal, "message": c.message} for c in assessment.concerns
+            {"code": c.code, "fatal": c.fatal, "message": c.message, "doubt": c.doubt.name.lower()}
+            for c in assessment.concerns
         ],
         "checks": [
             {"check": c.name, **_place(c.condition), "p_value": c.p_value} for c in findings.checks

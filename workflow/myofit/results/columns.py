@@ -6,7 +6,7 @@ _COLUMNS = {
     "intervals": "dataset parameter temperature_c estimate ci_low ci_high resolved "
     "histogram_estimate condition concentrations range_low range_high",
     "fits": "dataset start status loss reached_best message",
-    "warnings": "dataset code fatal message",
+    "warnings": "dataset code fatal message doubt",
     "checks": "dataset check temperature_c p_value condition concentrations",
     "summaries": "dataset temperature_c records rise rise_time_s burn_in_s bins plateau_s "
     "plateau_mean_pn noise_sd_pn condition concentrations",

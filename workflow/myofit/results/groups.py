@@ -32,11 +32,13 @@ def _fitted_k_tr(study: FittedStudy, group: tuple) -> float:
 
 
 def _fitted(study: FittedStudy, group: tuple, measure: str) -> float:
-    """Of the first data set. It is NaN unless the fit resolves the group's plateau force."""
-    rows = _of(study.intervals.query("dataset == 0 and parameter == 'plateau_force'"), group)
-    if rows.empty or rows.resolved.eq(False).any():
+    """Of the first data set. It is NaN if the fit is in doubt, or has not resolved the value."""
+    if study.warnings.query("dataset == 0").fatal.eq(True).any():
         return np.nan
-    return _fitted_k_tr(study, group) if measure == "k_tr" else rows.estimate.iloc[0]
+    if measure == "k_tr":
+        return _fitted_k_tr(study, group)
+    rows = _of(study.intervals.query("dataset == 0 and parameter == 'plateau_force'"), group)
+    return np.nan if rows.empty or rows.resolved.eq(False).any() else rows.estimate.iloc[0]
 
 
 def _compared(own: pd.Series, reference: pd.Series) -> dict[str, float]:
