@@ -46,7 +46,7 @@ def _strips(ax: Axes, data: DataFrame, measure: str, rings: dict[str, str]) -> N
         ax.plot([own[measure].mean()] * 2, np.add(row, [-0.35, 0.35]), color="black", lw=1)
     for name, marker in rings.items():
         own = data[data.preparation == name]
-        ax.plot(own[measure], own.y, marker=marker, **_RING)
+        ax.plot(own[measure], own.y, marker=marker, clip_on=False, **_RING)
     ax.set_xlabel(_AXES[measure])
     ax.margins(x=0.08)
     if measure == "k_tr" and data.temperature_c.nunique() > 1:

@@ -31,6 +31,7 @@ _INTERVAL = 2.0  # About so many standard errors reach the end of a 95 % interva
 
 def _data(result: FittedStudy) -> DataFrame:
     table = omissions(result).dropna(subset="standard_errors")
+    table = table.iloc[np.argsort(table.parameter.factorize()[0], kind="stable")]
     if (counts := table.resolved.eq(True) | table.changed).any():
         table = table[counts]
     shown = "preparation parameter condition is_ratio change standard_errors resolved decisive"
