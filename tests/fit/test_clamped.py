@@ -62,7 +62,8 @@ def test_skewed_forces_that_are_not_stated_are_found_and_leave_the_rates_right()
     models = {t: model.with_temperature_change(t - 25, Q10) for t in (15.0, 25.0)}
     dataset = {t: myofit.simulate(models[t], 24, 3, 1000, int(t), noise_sd_pn=0.5) for t in models}
     fitted = Fitted(dataset, rig=NO_RIG | {"tail": "auto"})
-    assert fitted.found == {"tail"}
+    assert fitted.found == {"tail"} and list(fitted.warnings) == ["skewed_forces"]
+    assert [name for name, e in fitted.estimates.items() if e.resolved] == ["plateau_force"]
     fitted.assert_recovers(RATES, widest=0.2)
     ignored = Fitted(dataset, steps="ignore")
     assert max(ignored.errors(TRUTH).values()) > 3.5 or ignored.warnings

@@ -23,6 +23,8 @@ _MISFITS = {
     "poor_fit": "Poor fit: the records differ from the model by more than chance allows.",
     "force_law": "The sizes of the force's steps contradict the model, so they are not used, and "
     "only the plateau force is resolved.",
+    "skewed_forces": "Single forces have a longer tail than the scheme says, so only the plateau "
+    "force is resolved.",
 }
 
 

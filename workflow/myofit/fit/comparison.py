@@ -15,7 +15,7 @@ from myofit.fit.assessment import Assessment
 from myofit.model.quantities import is_instrumental
 
 _FALSE_REJECTIONS = 0.01
-_FAILURES = ("poor_fit", "force_law", "no_fit", "no_match")
+_FAILURES = ("poor_fit", "force_law", "skewed_forces", "no_fit", "no_match")
 
 
 @dataclass(frozen=True)

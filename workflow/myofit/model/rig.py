@@ -189,7 +189,7 @@ EFFECTS = (
         "forces with a longer tail than the scheme's",
         {"tail": Kind("w", "share of long-tailed forces", "", (0, 1), 0.3, 1, 0, stride=0.3)},
         "The motors' forces have a longer tail than the scheme says: a share of {tail} follows an "
-        "exponential law with the same mean. Consider a gamma law for them.",
+        "exponential law with the same mean.",
     ),
     Effect(
         "a length clamp",

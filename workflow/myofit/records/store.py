@@ -110,7 +110,7 @@ def _packing(samples: np.ndarray) -> dict[str, Any]:
     """Compression is slow, and gains nothing unless samples repeat, as noise-free ones do."""
     if 2 * np.count_nonzero(samples[1:] == samples[:-1]) <= len(samples):
         return {}
-    return {"chunks": (min(len(samples), 2**18),), "compression": "lzf"}
+    return {"chunks": (min(len(samples), 2**18),), "compression": "gzip", "compression_opts": 1}
 
 
 def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **notes: str) -> None:

@@ -84,6 +84,8 @@ def verdict(result: FittedStudy) -> str:
             "Only in part. It describes the force’s mean and fluctuations, but not the sizes of "
             "its steps, so the steps were not used."
         )
+    if 2 * _raised(result, "skewed_forces") > total:
+        return "Only with a longer tail of single forces than the scheme has."
     if total > 1:
         some = total - failed if failed else "all"
         return f"Yes. The model passed the checks in {some} of the {total} data sets."

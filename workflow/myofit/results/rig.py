@@ -41,7 +41,10 @@ def finding(study: FittedStudy, row: Any) -> str:
     sizes = sizes[sizes.parameter.isin(list(effect.kinds))]
     if sizes.resolved.all():
         return row.finding
-    shown = dict.fromkeys(effect.kinds, "the given value")
+    given = study.settings.get("rig", {}) | {effect.size: 0}
+    shown = {
+        n: "the given value" if n in given else f"the {k.words}" for n, k in effect.kinds.items()
+    }
     for size in sizes.itertuples():
         value = number(size.estimate) if size.resolved else extent(size.ci_low, size.ci_high)
         text = f"{value} {unit(size.parameter)}".strip()

@@ -142,7 +142,8 @@ def simulate(
     used = [pool[i % len(pool)] for i in range(records)]
     samples, before = round(duration_s * sample_rate_hz), round(baseline_s * sample_rate_hz)
     sampling = Sampling(sample_rate_hz, samples, before, plateau=plateau)
-    force, tallies = np.empty((records, before + samples)), []
+    force, states = np.empty((records, before + samples)), len(model.generator)
+    tally = np.empty((records, samples, states), np.int32) if counts else None
     at_once = math.ceil(SAMPLES_AT_ONCE / (before + samples))
     for part in (slice(first, first + at_once) for first in range(0, records, at_once)):
         own = Preparations(
@@ -152,10 +153,9 @@ def simulate(
         )
         recorder = Recorder(keys[part], sampling, model, rig, redraw_rate=redraw_rate)
         force[part] = recorder.record(model, noise_sd_pn, rig, instrument, own)
-        if counts:
-            events, states = recorder.events(model, rig, own), len(model.generator)
-            tallies.append(state_counts(events, own.motors, samples, sample_rate_hz, states))
-    tally = np.concatenate(tallies) if counts else None
+        if tally is not None:
+            events = recorder.events(model, rig, own)
+            tally[part] = state_counts(events, own.motors, samples, sample_rate_hz, states)
     if not (before or preparations or plateau):
         return Records.from_matrix(force, sample_rate_hz, tally)
     rows = zip(force, used, strict=True)

@@ -1,8 +1,8 @@
 """The warnings of a fit. That of a failed check names its likeliest cause."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from myofit.fit.findings import Intervals
+from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.checks import Misfit, Verdict
 from myofit.fit.likelihood.match import Match
 from myofit.fit.settings import FitSettings
@@ -17,6 +17,13 @@ _FORCE_LAW = Concern(
     "The sizes of the force's steps contradict the scheme's force laws, or the rig's model, so the "
     "steps are not used. The estimates still rest on the mean and variance of those laws, and only "
     "the plateau force is resolved. Try another force law under 'schemes', and check 'instrument'.",
+    Doubt.MODEL,
+)
+_SKEWED = Concern(
+    "skewed_forces",
+    "Single forces have a longer tail than the scheme's force laws say. The fit allows for that "
+    "only roughly, so only the plateau force is resolved. Give the pulling state a law such as "
+    "{gamma: [0.55, force_sd]} under 'schemes'.",
     Doubt.MODEL,
 )
 _NO_MATCH = Concern(
@@ -142,7 +149,12 @@ def _rival(settings: FitSettings) -> Concern:
 
 
 def concerns_of(
-    match: Match, verdict: Verdict, intervals: Intervals, steps_dropped: bool, has_rival: bool
+    match: Match,
+    verdict: Verdict,
+    intervals: Intervals,
+    rig: Sequence[RigFinding],
+    steps_dropped: bool,
+    has_rival: bool,
 ) -> Iterator[Concern]:
     """Yield the warnings about a final match."""
     problem, coupling = match.replicas.problem, match.values.get(COUPLING, 0.0)
@@ -156,6 +168,8 @@ def concerns_of(
     records = sum(map(len, problem.records.values()))
     others = {
         _FORCE_LAW: steps_dropped,
+        _SKEWED: not verdict.failures
+        and any((r.effect, r.status) == ("tail", "found") for r in rig),
         _NO_MATCH: not (match.converged or verdict.failures),
         _FEW_PREPARATIONS: len(problem.preparations) < min(_FEWEST_PREPARATIONS, records),
         _rival(problem.settings): has_rival,

@@ -149,6 +149,7 @@ class LikelihoodMethod:
         )
 
         unseen = unseen_effects(match)
+        rig = list(describe_effects(match, unseen, intervals))
         hidden = (name for effect in unseen for name in effect.kinds)
         reported = self.parameters.holding({name: match.values[name] for name in hidden})
         kept = [self.parameters.index(name) for name in reported.names]
@@ -158,8 +159,8 @@ class LikelihoodMethod:
             intervals=intervals,
             covariance=match.linear.covariance[np.ix_(kept, kept)],
             checks=verdict.checks,
-            concerns=list(concerns_of(match, verdict, intervals, steps_dropped, bool(rivals))),
-            rig=list(describe_effects(match, unseen, intervals)),
+            concerns=list(concerns_of(match, verdict, intervals, rig, steps_dropped, bool(rivals))),
+            rig=rig,
             histogram_estimates=self._histogram_estimates(seed.child("histogram").generator()),
             degrees=confidence.degrees,
             fits=[
