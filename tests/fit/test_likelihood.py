@@ -58,7 +58,7 @@ def test_a_wrong_q10_is_shown_to_move_the_rates(reference):
 
 
 def test_one_temperature_gives_km1_with_the_steps_alone():
-    warm = simulated([25], records=150, duration_s=3)
+    warm = simulated([25], records=200, duration_s=4)
     gaussian, fitted = Fitted(warm, steps="ignore"), Fitted(warm)
     assert gaussian.estimates["k2"].resolved and not gaussian.estimates["km1"].resolved
     assert all(fitted.estimates[name].resolved for name in RATES)

@@ -19,6 +19,7 @@ from myofit.records.measures import Measures
 
 FALSE_ALARMS = 0.02  # The share of sound studies in which a preparation may be named.
 _USUAL_DEGREES = 2  # The weight of the usual spread, in degrees of freedom.
+_MOST_DEGREES = 20  # The traits have longer tails than a normal law, which many preparations reach.
 _FEWEST_OTHERS = 2  # Of two preparations that differ, neither can be blamed.
 _MOST_SET_ASIDE, _SET_ASIDE_SHARE = 3, 0.25
 # Fluctuations grow as a power of the number of motors: 0.5 if the motors are independent, and less
@@ -59,7 +60,7 @@ def _deleted_t_tests(
     squares = residuals**2 / np.where(kept, 1 - leverages, 1 + leverages)
     left = (residuals[kept] @ x[kept] - squares * kept).clip(min=0) + _USUAL_DEGREES * usual**2
     degrees = (np.sum(1 - leverages[kept]) - kept).clip(min=0) + _USUAL_DEGREES
-    return 2 * stdtr(degrees, -np.sqrt(squares * degrees / left))
+    return 2 * stdtr(degrees.clip(max=_MOST_DEGREES), -np.sqrt(squares * degrees / left))
 
 
 @dataclass(frozen=True, eq=False)

@@ -104,7 +104,7 @@ def motor_tables(result: FittedStudy) -> str:
 def rig_table(result: FittedStudy) -> str:
     """The fitted sizes of the rig's effects."""
     rows = result.reference[_of_rig(result.reference)]
-    caption = "The rig. These describe the instrument and the preparations, and not one motor."
+    caption = "The rig, the preparations, and how a motor responds to them."
     if "noise_sd" in rows.index:
         caption += " The white noise is only the part of the noise that is new in every sample."
     return markup.table(views.estimates(result, rows), caption + _how_to_read(result, rows))

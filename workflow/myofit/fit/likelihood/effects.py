@@ -43,7 +43,7 @@ def describe_effects(
 ) -> Iterator[RigFinding]:
     """Yield a sentence on each effect that was given, fitted or sought."""
     values, numbers = match.values, match.replicas.problem.settings.numbers
-    shown = {name: f"{x:.3g} {kind(name).unit}".strip() for name, x in values.items()}
+    shown = {name: f"{float(f'{x:.3g}'):g} {kind(name).unit}".strip() for name, x in values.items()}
     for effect in effects_among(numbers):
         setting, absent = numbers.get(effect.size), f"No sign of {effect.title}."
         if effect in unseen and effect.size == COUPLING:  # Even a faint one bears on f0.
