@@ -13,8 +13,17 @@ from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
 SEED, FITTED = map(int, os.environ.get("MYOFIT_DRAWS", "1 2").split())
+SLOW = "coupling", "rates_sd", "trap_stiffness", "tail"
 # A true filter shares its schema with a fitted one, but needs a number.
 NEVER_TRUE = {f"simulation.instrument.cutoff_hz: {kind}" for kind in ("{value, sd}", "'fit'")}
+SKEWED = {
+    "states": {"D": "detached", "A": {"gamma": [0.55, "force_sd"]}},
+    "rates": {"k1": "D -> A", "km1": "A -> D"},
+}
+LOADED = {"name": "loaded", "scheme": "skewed", "motors": 8, "starts": 1}
+LOADED |= {"load": {"km1": {"value": 0.8, "sd": 0.1}}}
+LOADED["simulation"] = {"f0": 3, "rates": {"k1": 8, "km1": 10}, "forces": {"force_sd": 0.4}}
+LOADED["simulation"] |= {"temperatures_c": [25], "records": 30, "duration_s": 1.5, "noise_sd": 0.2}
 
 
 @pytest.fixture
@@ -44,9 +53,9 @@ def test_every_form_of_every_key_goes_through_the_job_graph(folder):
 
 
 def is_quick(study):
-    """A fit with coupled motors or varying rates, or of several schemes, can take a minute."""
+    """A fit of several schemes, or with an effect that changes the events, can take a minute."""
     settings = resolved(study).settings
-    slow = [settings["rig"][key] != "none" for key in ("coupling", "rates_sd")]
+    slow = [settings["rig"].get(key, "none") != "none" for key in SLOW] + [settings.get("load")]
     return settings["method"] == "histogram" or not (any(slow) or settings["scheme"][1:])
 
 
@@ -81,8 +90,12 @@ def test_a_drawn_study_is_fitted_and_shown_in_python(folder, number):
 
 def test_drawn_studies_go_through_a_whole_run(folder):
     studies = named(islice(to_fit(SEED + 1), max(1, FITTED // 3)))
-    configure(folder, {"studies": studies, "schemes": SCHEMES})
+    studies.append(LOADED)
+    configure(folder, {"studies": studies, "schemes": SCHEMES | {"skewed": SKEWED}})
     snakemake(folder)
+    loaded = myofit.load_result("results", "loaded").reference
+    assert loaded.truth["load_km1"] == 0.8 and loaded.ci_low["load_km1"] < 0.8
+    assert loaded.estimate[["km1", "force_sd"]].tolist() == pytest.approx([10, 0.4], rel=0.3)
     page = (folder / "results" / "report.html").read_text(encoding="utf-8")
     for study in studies:
         result = myofit.load_result("results", study["name"])
