@@ -18,8 +18,8 @@ from myofit.simulation.draws import subkey
 _LANES = 64  # Motors that are followed side by side.
 # Where each row of the table of lanes begins. The table is flat, so that the compiler can tell that
 # its rows do not overlap. A motor was last changed at AFTER, and has been followed up to REACHED.
-_RECORD, _KEY, _STATE, _AFTER, _REACHED = (row * _LANES for row in range(5))
-_SOONEST, _ENTERED, _CELL_END, _CROWDED, _ROWS = (row * _LANES for row in range(5, 10))
+_RECORD, _KEY, _STATE, _AFTER, _REACHED, _COUNT = (row * _LANES for row in range(6))
+_SOONEST, _ENTERED, _CELL_END, _CROWDED, _ROWS = (row * _LANES for row in range(6, 11))
 _TURNS = 62  # So many turns share a whole number, whose bits say which of them had an event.
 
 
@@ -127,6 +127,7 @@ def _follow_lanes(
             after = soonest if fires else lanes[_AFTER + lane]
             lanes[_REACHED + lane] = min(soonest, lanes[_CELL_END + lane], end)
             lanes[_STATE + lane], lanes[_AFTER + lane] = state, after
+            lanes[_COUNT + lane] += fires
             times[turn, lane], entered[turn, lane] = after, state
             fired[word, lane] = (fired[word, lane] if bit else 0) | np.int64(fires) << bit
     return 0
@@ -144,7 +145,8 @@ def _fill_events(
     """`owners` has every motor's record, and its number there. Return False if there is no room."""
     (records, motors), (starts_s, end_s) = owners, span_s
     (times_s, steps, numbers, left, entered, ends), (times, states, fired) = events, turns
-    laws, event = (chain.parts, chain.first_parts, chain.kept), np.uint64(0)
+    laws, total = (chain.parts, chain.first_parts, chain.kept), 0
+    places, forces = np.empty(_LANES, np.int64), np.empty(_LANES)
     lanes, limits = np.zeros(_ROWS, np.int64), clocks.poisson_limits(chain.ticks)
     for first in range(0, len(motors), _LANES):
         for lane in range(_LANES):
@@ -154,28 +156,30 @@ def _fill_events(
             state = states[0, lane] = clocks.onset_state(chain.onset_thresholds, key)
             lanes[_KEY + lane], lanes[_STATE + lane] = np.int64(key), state
             lanes[_AFTER + lane] = lanes[_REACHED + lane] = times[0, lane] = start
-            fired[0, lane] = state > 0
+            fired[0, lane] = lanes[_COUNT + lane] = state > 0
         count = _follow_lanes(chain, lanes, limits, int(end_s * 2**SECOND), turns)
         if not count:
             return False
-        for lane in range(min(_LANES, len(motors) - first)):
-            record, key, held, state = records[first + lane], np.uint64(lanes[_KEY + lane]), 0.0, 0
-            start_s, start, motor = starts_s[record], times[0, lane], motors[first + lane]
-            for word in range((count - 1) // _TURNS + 1):
-                bits = fired[word, lane]
+        used = min(_LANES, len(motors) - first)
+        for lane in range(used):
+            places[lane], forces[lane], lanes[_STATE + lane] = total, 0.0, 0
+            total = ends[records[first + lane]] = total + lanes[_COUNT + lane]
+        for word in range(
+            (count - 1) // _TURNS + 1
+        ):  # A few turns at a time, to stay in the cache.
+            for lane in range(used):
+                key, start_s = np.uint64(lanes[_KEY + lane]), starts_s[records[first + lane]]
+                start, motor, bits = times[0, lane], motors[first + lane], fired[word, lane]
+                event, held, state = np.uint64(places[lane]), forces[lane], lanes[_STATE + lane]
                 while bits != 0:
                     bit, bits = _lowest_bit(bits)
-                    turn = np.uint64(word * _TURNS + bit)
-                    time, left[event], state = (
-                        times[turn, lane],
-                        state,
-                        int(states[turn, lane]),
-                    )
+                    turn, left[event] = np.uint64(word * _TURNS + bit), state
+                    time, state = times[turn, lane], states[turn, lane]
                     force = clocks.drawn_force(laws, key, state, (time > start) * time)
                     times_s[event] = start_s + (time - start) * 2.0**-SECOND
                     steps[event], numbers[event], entered[event] = force - held, motor, state
                     event, held = event + np.uint64(1), force
-            ends[record] = event
+                places[lane], forces[lane], lanes[_STATE + lane] = event, held, state
     return True
 
 
