@@ -125,6 +125,12 @@ def test_one_force_gives_bells_rate(distance_nm):
     assert abs(z_scores(records.force_pn[:, 5:].mean(axis=1), 50 * 4 * 20 / (20 + loaded))) < 3.5
 
 
+def test_a_record_with_no_rise_has_settled_under_a_load_that_slows_it():
+    model = Model(2.0, 50, {"k1": 1, "km1": 10}, two_states({"constant": 2}))
+    first = simulate(model, 200, 0.1, 10, 1, load={"km1": 2.0}, plateau=True).force_pn[:, 0]
+    assert abs(z_scores(first, 50 * 4 / (1 + 10 * np.exp(-4 * 2.0 / KT)))) < 3.5
+
+
 def test_the_reported_plateau_is_that_under_load():
     load = {"k3": 1.5, "k2": 0.5}
     records, expected = (
