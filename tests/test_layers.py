@@ -35,7 +35,7 @@ def test_imports_run_one_way(part):
 
 
 def test_the_model_stands_alone_and_the_report_fits_nothing():
-    assert imported("model") & set(LAYERS) == {"model"}
+    assert imported("model") & set(LAYERS) == {"model", "support"}
     assert not imported("report") & {"model", "simulation", "fit"}
 
 

@@ -110,7 +110,7 @@ def test_a_free_core_takes_the_next_task():
         return number, os.getpid()
 
     with workers.using_cores(2):
-        numbers, processes = zip(*workers.each(task, range(4)), strict=True)
+        numbers, processes = zip(*workers.map_on_processes(task, range(4)), strict=True)
     assert numbers == (0, 1, 2, 3)
     assert processes[0] != processes[1] == processes[2] == processes[3]
 
@@ -118,7 +118,7 @@ def test_a_free_core_takes_the_next_task():
 @pytest.mark.parametrize("failing", range(3))
 def test_a_task_that_fails_on_any_core_raises_its_error(failing):
     with workers.using_cores(2), pytest.raises(ZeroDivisionError):
-        workers.each(lambda number: 1 / (number - failing), range(3))
+        workers.map_on_processes(lambda number: 1 / (number - failing), range(3))
 
 
 def test_a_fit_keeps_blas_to_one_thread():

@@ -36,7 +36,7 @@ def test_the_default_has_the_papers_studies_at_full_size():
     for name, expected in temperatures.items():
         study = studies[name]
         assert study.temperatures_c == expected
-        assert (study.protocol["records"], study.datasets, study.starts) == (800, 10, 10)
+        assert (study.design["records"], study.datasets, study.starts) == (800, 10, 10)
 
 
 def test_only_the_papers_studies_go_without_their_records(load):

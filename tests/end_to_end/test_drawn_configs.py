@@ -8,7 +8,7 @@ import pytest
 import myofit
 from config.drawing import FORMS, SCHEMES, draw_studies, resolved, write_sheets
 from end_to_end.runs import configure, planned, snakemake
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
@@ -67,8 +67,8 @@ def to_fit(seed):
 def records_of(study):
     if not study.simulated:
         return myofit.read_records(study.settings["records"])
-    truth, protocol = Truth(**study.truth), Protocol(**study.protocol)
-    return {t: run_protocol(truth, protocol, t, Seed(SEED)) for t in study.temperatures_c}
+    truth, design = Truth(**study.truth), Design(**study.design)
+    return {t: simulate_design(truth, design, t, Seed(SEED)) for t in study.temperatures_c}
 
 
 @pytest.mark.parametrize("number", range(FITTED))

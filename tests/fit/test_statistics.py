@@ -12,7 +12,7 @@ from myofit.fit.likelihood import sums
 from myofit.fit.likelihood.space import numbers_of
 from myofit.model.rig import EFFECTS
 from myofit.simulation.recording import Preparation
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 from reference import Q10, RATES, RIG, rig_records
@@ -111,7 +111,7 @@ def test_records_with_no_rise_or_no_force_are_turned_away(change, said):
 
 
 def sampled(method, truth, copies=4):
-    nothing = {effect.size: effect.kinds[effect.size].nothing for effect in EFFECTS}
+    nothing = {effect.size: effect.kinds[effect.size].absent for effect in EFFECTS}
     parameters, replicas = method.parameters, method.replicas
     values = parameters.values(
         parameters.point(dict.fromkeys(parameters.names, 1) | nothing | truth)
@@ -146,8 +146,8 @@ def test_simulated_statistics_match_an_independent_rigs_with_its_gaps_and_length
 @pytest.mark.slow
 def test_simulated_statistics_match_those_of_detected_onsets():
     truth = Truth(3.0, 20, RATES, Q10, 0.6, 25)
-    protocol = Protocol(300, 1.5, 1000, {}, baseline_s=0.5, onsets="detected")
-    records, values = run_protocol(truth, protocol, 25.0, Seed(0)), TRUTH | {"noise_sd": 0.6}
+    design = Design(300, 1.5, 1000, {}, baseline_s=0.5, onsets="detected")
+    records, values = simulate_design(truth, design, 25.0, Seed(0)), TRUTH | {"noise_sd": 0.6}
     as_if_given = changed(records, lambda *_: {"onset_detected": False})
     assert worst_error({25.0: records}, values) < 4 < worst_error(as_if_given, values)
 

@@ -11,7 +11,7 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
-HEAD = "from myofit.model.compiled import compiled\n"
+HEAD = "from myofit.support.compiled import compiled\n"
 MODULES = {
     "limits": "FACTOR = 2\n",
     "inner": HEAD + "from myofit.limits import FACTOR\n@compiled\ndef f(x): return FACTOR * x\n",

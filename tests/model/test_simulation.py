@@ -4,7 +4,7 @@ from scipy import signal
 
 from myofit import Instrument, Model, simulate
 from myofit.simulation.draws import record_keys
-from myofit.simulation.recorder import Preparations, Recorder
+from myofit.simulation.recorder import PreparationFactors, Recorder
 from myofit.simulation.sampling import Sampling
 from reference import RATES, WARM, covariance, lagged_products, z_scores
 
@@ -91,7 +91,7 @@ def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design
 
 def recorded(sampling, instrument, rig, model=WARM, usual=WARM, records=3):
     keys = record_keys(np.random.default_rng(0), records)
-    own = Preparations.of(np.full(records, 20), {}, np.zeros((records, 7)))
+    own = PreparationFactors.of(np.full(records, 20), {}, np.zeros((records, 7)))
     return Recorder(keys, sampling, usual, rig).record(model, 0.0, rig, instrument, own)
 
 

@@ -14,7 +14,7 @@ from myofit.readers.options import parse_options
 from myofit.records.prepare import cut_traces, gather
 from myofit.records.screening import record_concerns
 from myofit.records.summary import summarise
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 from records.days import PROTOCOLS, RATES, draw_day, entry_of, verdict
@@ -225,8 +225,8 @@ def test_after_a_relaxation_that_stops_short_only_the_plateau_is_used():
 @pytest.mark.parametrize("changes", [{"onsets": "cut"}, {"onsets": "given", "glitches": 2}])
 def test_a_simulated_study_can_pass_through_the_cutting(changes):
     truth = Truth(3.0, 20, RATES, Q10, 0.3, 25.0)
-    protocol = Protocol(6, 2, 1000, {}, baseline_s=0.5, preparations=2, **changes)
-    records = run_protocol(truth, protocol, 25.0, Seed(1))
+    protocol = Design(6, 2, 1000, {}, baseline_s=0.5, preparations=2, **changes)
+    records = simulate_design(truth, protocol, 25.0, Seed(1))
     assert sorted(record.preparation for record in records) == ["1"] * 3 + ["2"] * 3
     assert [record.duration_s for record in records] == pytest.approx([2] * 6, abs=0.03)
     assert np.mean([np.nanmean(record.force_pn[:10]) for record in records]) < 2

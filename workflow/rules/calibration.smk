@@ -12,7 +12,7 @@ rule run_trials:
     params:
         seed=CONFIG.seed,
         truth=of_study("truth"),
-        protocol=of_study("protocol"),
+        design=of_study("design"),
         temperatures_c=lambda w: list(CONFIG.cases[w.case].temperatures_c),
         summary=of_study("summary"),
         settings=of_study("fit"),

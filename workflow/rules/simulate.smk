@@ -13,7 +13,7 @@ rule simulate_records:
     params:
         seed=CONFIG.seed,
         truth=of_study("truth"),
-        protocol=of_study("protocol"),
+        design=of_study("design"),
         keep_records=lambda w: CONFIG.keeps_records(w.study),
         code=code("simulate_records.py"),
     script:
@@ -34,7 +34,7 @@ rule count_motors:
     params:
         seed=CONFIG.seed,
         truth=of_study("truth"),
-        protocol=of_study("protocol"),
+        design=of_study("design"),
         temperature_c=lambda w: STUDIES[w.study].temperatures_c[0],
         code=code("count_motors.py"),
     script:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from myofit.jobs.receipts import step
 from myofit.paper.counts import plateau_counts
 from myofit.results.tables import write_table
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 with step(snakemake):
     params = snakemake.params
-    truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
+    truth, design = Truth(**params.truth), Design(**params.design)
     seed = Seed(params.seed).child(snakemake.wildcards["study"], 0)
-    records = run_protocol(truth, protocol, params.temperature_c, seed, counts=True)
+    records = simulate_design(truth, design, params.temperature_c, seed, counts=True)
     write_table(snakemake.output[0], plateau_counts(records, params.temperature_c))

@@ -6,7 +6,7 @@ from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
 from myofit.records.summary import summarise_dataset
 from myofit.results.rows import joined, save_rows
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 from myofit.validation.trials import trial
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 with step(snakemake):
     params, case, parts = snakemake.params, snakemake.wildcards["case"], []
-    truth, protocol = Truth(**params.truth), Protocol(**params.protocol)
+    truth, design = Truth(**params.truth), Design(**params.design)
     for n in span(snakemake.wildcards["datasets"]):
         seed = Seed(params.seed).child("calibration", case, n)
-        dataset = {t: run_protocol(truth, protocol, t, seed) for t in params.temperatures_c}
+        dataset = {t: simulate_design(truth, design, t, seed) for t in params.temperatures_c}
         summaries = summarise_dataset(dataset, **params.summary)
         found = trial(dataset, summaries, params.settings, params.effort, truth, seed)
         owner = {"case": case, "dataset": n}

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 with step(snakemake):
     params, job = snakemake.params, snakemake.wildcards
-    recipe = {"seed": params.seed, "truth": params.truth, "protocol": params.protocol}
+    recipe = {"seed": params.seed, "truth": params.truth, "protocol": params.design}
     recipe |= {"study": job["study"], "temperature_c": float(job["temperature"])}
     # Figures show the first data set.
     kept = [n for n in span(job["datasets"]) if params.keep_records or n == 0]

@@ -8,7 +8,7 @@ import yaml
 
 from myofit.records.records import Records
 from myofit.simulation.recording import Preparation
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.traces import simulate_trace
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
@@ -74,7 +74,7 @@ def files(config: Path) -> list[str]:
     [study] = yaml.safe_load(config.read_bytes())["studies"]
     reference_c = study["reference_temperature_c"]
     truth = Truth(_F0_PN, study["motors"], _RATES, study["q10"], _NOISE_PN, reference_c, rig=_RIG)
-    protocol = Protocol(
+    design = Design(
         records=_PREPARATIONS * _REPEATS,
         duration_s=_DURATION_S,
         sample_rate_hz=_RATE_HZ,
@@ -84,7 +84,7 @@ def files(config: Path) -> list[str]:
         preparations=_PREPARATIONS,
         counts="given",
     )
-    records = {t: run_protocol(truth, protocol, t, _SEED) for t in _TABLES.values()}
+    records = {t: simulate_design(truth, design, t, _SEED) for t in _TABLES.values()}
     motors = next(r.motors for r in records[_RAW_C] if r.preparation == _RAW_PREPARATION)
     return [*(_table(truth, t, records[t]) for t in records), _raw_trace(truth, round(motors))]
 

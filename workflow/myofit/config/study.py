@@ -83,8 +83,8 @@ class Study:
         return {**known, "reference_temperature_c": self.settings["reference_temperature_c"]}
 
     @property
-    def protocol(self) -> dict[str, Any]:
-        """The fields of a `Protocol`."""
+    def design(self) -> dict[str, Any]:
+        """The fields of a `Design`."""
         simulation = self.settings["simulation"]
         return {key: simulation[key] for key in _PROTOCOL_KEYS if key in simulation}
 
@@ -132,7 +132,7 @@ class Study:
         """In one data set. A measured one is taken to have one for every two bytes of its files."""
         if not self.simulated:
             return sum(path.stat().st_size for path in {row.path for row in self.rows}) // 2
-        size = self.protocol
+        size = self.design
         per_record = size["duration_s"] * size["sample_rate_hz"]
         groups = len(self.temperatures_c) * max(1, len(self.settings["conditions"]))
         groups *= max(1, len(self.concentrations))

@@ -124,7 +124,7 @@ class FitSettings:
         for effect in EFFECTS:
             if fit["rig"].get(effect.size, "none") not in (
                 "none",
-                effect.kinds[effect.size].nothing,
+                effect.kinds[effect.size].absent,
             ):
                 numbers |= {name: fit["rig"].get(name, "fit") for name in effect.kinds}
         loads = fit.get("load", {}).items()

@@ -20,7 +20,7 @@ _work: list[Callable[[], Any]] = []  # In a worker, what it is to do.
 
 @contextmanager
 def using_cores(cores: int) -> Iterator[None]:
-    """Let `each` and `on_threads` use several cores within a `with` block.
+    """Let `map_on_processes` and `map_on_threads` use several cores within a `with` block.
 
     Parameters
     ----------
@@ -40,7 +40,7 @@ def _run() -> Any:
     return _work[-1]()
 
 
-def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+def map_on_processes(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """Apply a function to every item, on the cores that `using_cores` allows.
 
     Whichever core is free takes the next item. Workers are forked, so that they start at once and
@@ -91,8 +91,8 @@ def each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Out
     return [outcomes[i] for i in range(len(items))]
 
 
-def on_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-    """Yield what `each` would return, for a function that spends its time in compiled kernels."""
+def map_on_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+    """Yield `function` of each item, for one that spends its time in compiled kernels."""
     if (cores := _cores.get()) < 2:
         yield from map(function, items)
         return

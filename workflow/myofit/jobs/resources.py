@@ -50,12 +50,9 @@ def reading(study: Study) -> Need:
 
 def simulating(study: Study, datasets: str = "0-0") -> Need:
     """At one temperature."""
-    truth, protocol = study.settings["simulation"], study.protocol
+    truth, design = study.settings["simulation"], study.design
     jumps = (
-        truth["motors"]
-        * protocol["records"]
-        * protocol["duration_s"]
-        * max(truth["rates"].values())
+        truth["motors"] * design["records"] * design["duration_s"] * max(truth["rates"].values())
     )
     need = _per_sample(study, 40 / len(study.temperatures_c), 5e-8)
     return (need + Need(0, jumps * _SECONDS_PER_TRANSITION)) * len(span(datasets))
@@ -67,7 +64,7 @@ def summarising(study: Study, datasets: str = "0-0") -> Need:
 
 def _matching(study: Study) -> Need:
     if study.simulated:
-        each = study.protocol["duration_s"] * study.protocol["sample_rate_hz"]
+        each = study.design["duration_s"] * study.design["sample_rate_hz"]
     else:
         each = study.samples / len(study.rows)
     fewest = _FEWEST_RECORDS * min(each, _SAMPLES_OF_A_RECORD) * len(study.temperatures_c)

@@ -1,1 +1,1 @@
-"""The motors and the instrument. Imports nothing else of myofit."""
+"""The motors and the instrument. It imports nothing of myofit but `support`."""

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from myofit.model.compiled import compiled, inlined, merged
+from myofit.support.compiled import compiled, inlined, merged
 
 DENSITIES = ("exact", "mixture", "van_kampen")
 EXACT, MIXTURE, VAN_KAMPEN = range(3)

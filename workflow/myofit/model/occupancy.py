@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from myofit.model.compiled import compiled
+from myofit.support.compiled import compiled
 
 _SERIES_TERMS = 12  # With at most 1/4 of a jump expected, the next term is below 1e-17.
 

@@ -208,8 +208,8 @@ class Parameters:
         """
         centres, precisions = np.zeros((2, len(self.names)))
         for index, own in enumerate(map(self.kind, self.names)):
-            if own.usual is not None:
-                centres[index], precisions[index] = own.coordinate(own.usual), _WEAK_PRIOR_SD**-2
+            if own.typical is not None:
+                centres[index], precisions[index] = own.coordinate(own.typical), _WEAK_PRIOR_SD**-2
         for name, given in self.priors.items():
             index, coordinate = self.index(name), self.kind(name).coordinate
             centres[index] = coordinate(given.value)

@@ -14,9 +14,9 @@ DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
 FORCE_PREFIX, HALF_PREFIX, Q10_PREFIX = "force_", "half_", "q10_"
 INSTRUMENTAL = ("noise_sd", "cutoff_hz", *RIG_KINDS)
 
-_RATE = Kind("k", "k", "1/s", (0.05, 5000), stride=0.3)
+_RATE = Kind("k", "k", "1/s", (0.05, 5000), difference_step=0.3)
 _Q10 = Kind("Q_{10}", "Q₁₀", "", (0.5, 20))
-_FORCE = Kind("f", "force", "f₀", (0.001, 10), stride=0.05)
+_FORCE = Kind("f", "force", "f₀", (0.001, 10), difference_step=0.05)
 # The constants of the laws, by the prefix of their names. {} stands for the parameter that follows.
 _CONSTANTS = {
     Q10_PREFIX: replace(_Q10, symbol="Q_{10}({})", words="Q₁₀ of {}"),
@@ -25,13 +25,13 @@ _CONSTANTS = {
     "hill_": Kind("n_H({})", "Hill coefficient of {}", "", (0.25, 8)),
 }
 _LISTED = {
-    "f0": Kind("f_0", "f₀", "pN", (0.1, 50), stride=0.03),
+    "f0": Kind("f_0", "f₀", "pN", (0.1, 50), difference_step=0.03),
     "plateau_force": Kind("F_0", "plateau force F₀", "pN"),
     "duty_ratio": Kind("r", "duty ratio r"),
     "cycle_rate": Kind(r"\phi", "cycle rate φ", "1/s"),
-    "noise_sd": Kind(r"\sigma", "noise SD σ", "pN", (0.001, 50), faint=0.03),
-    "motors": Kind("N", "motors N", "", (2, 1000), stride=0.15),
-    "cutoff_hz": Kind("f_c", "filter cutoff", "Hz", (1, 1_000_000), stride=0.05),
+    "noise_sd": Kind(r"\sigma", "noise SD σ", "pN", (0.001, 50), linear_below=0.03),
+    "motors": Kind("N", "motors N", "", (2, 1000), difference_step=0.15),
+    "cutoff_hz": Kind("f_c", "filter cutoff", "Hz", (1, 1_000_000), difference_step=0.05),
     **RIG_KINDS,
 }
 # The keys of a study's `bounds`, and the kind whose bounds each replaces.

@@ -43,7 +43,7 @@ class Effect:
         The size of another effect of the same form, which it could stand in for.
     between_preparations
         Its size is an SD between preparations, so it changes nothing within a record.
-    usual_shape
+    default_shape
         The values of shapes that a simulation need not state.
     replaces
         The sizes of the effects that it explains. Such an effect is fitted only where the config
@@ -56,7 +56,7 @@ class Effect:
     covariance: Callable[..., np.ndarray] | None = field(default=None, repr=False)
     second_to: str | None = None
     between_preparations: bool = False
-    usual_shape: Mapping[str, float] = field(default_factory=dict)
+    default_shape: Mapping[str, float] = field(default_factory=dict)
     replaces: tuple[str, ...] = ()
 
     @property
@@ -64,12 +64,14 @@ class Effect:
         return next(iter(self.kinds))
 
     def present(self, rig: Rig) -> bool:
-        nothing = self.kinds[self.size].nothing
+        nothing = self.kinds[self.size].absent
         return rig.get(self.size, nothing) != nothing
 
 
-def _share(symbol: str, words: str, faint: float, power: int = 1, usual: float = 0.0) -> Kind:
-    return Kind(symbol, words, "", (0, 1), faint, power, usual)
+def _share(
+    symbol: str, words: str, linear_below: float, power: int = 1, typical: float = 0.0
+) -> Kind:
+    return Kind(symbol, words, "", (0, 1), linear_below, power, typical)
 
 
 def _lag(number: str, words: str, usual_hz: float, power: int) -> dict[str, Kind]:
@@ -81,16 +83,24 @@ def _coloured(number: str, words: str, usual_pn: float, usual_hz: float) -> dict
     index = rf"_\mathrm{{bead{number}}}"
     return {
         f"bead{number}_sd": Kind(
-            rf"\sigma{index}", f"{words} SD", "pN", (0, 100), faint=0.2, usual=usual_pn
+            rf"\sigma{index}", f"{words} SD", "pN", (0, 100), linear_below=0.2, typical=usual_pn
         ),
-        f"bead{number}_hz": Kind(f"f{index}", f"{words} corner", "Hz", (0.5, 1e5), usual=usual_hz),
+        f"bead{number}_hz": Kind(
+            f"f{index}", f"{words} corner", "Hz", (0.5, 1e5), typical=usual_hz
+        ),
     }
 
 
-def _of_clamp(symbol: str, words: str, unit: str, usual: float, span: float = 100) -> Kind:
+def _of_clamp(symbol: str, words: str, unit: str, typical: float, span: float = 100) -> Kind:
     """Its numbers can nearly stand in for each other, so their slopes must be exact."""
     return Kind(
-        symbol, words, unit, (usual / span, usual * span), usual=usual, stride=0.06, scales=False
+        symbol,
+        words,
+        unit,
+        (typical / span, typical * span),
+        typical=typical,
+        difference_step=0.06,
+        scales_with_records=False,
     )
 
 
@@ -101,13 +111,17 @@ def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarra
 EFFECTS = (
     Effect(
         "a number of motors that varies",
-        {"motors_sd": Kind(r"\sigma_N", "SD of motor number", "", (0, 1000), faint=2, usual=2)},
+        {
+            "motors_sd": Kind(
+                r"\sigma_N", "SD of motor number", "", (0, 1000), linear_below=2, typical=2
+            )
+        },
         "The number of motors varies between preparations, with an SD of {motors_sd}.",
         between_preparations=True,
     ),
     Effect(
         "a calibration that varies",
-        {"calibration_sd": Kind(r"\sigma_g", "SD of calibration", "", (0, 0.5), 0.05, usual=0)},
+        {"calibration_sd": Kind(r"\sigma_g", "SD of calibration", "", (0, 0.5), 0.05, typical=0)},
         "The force calibration varies between preparations, with a relative SD of "
         "{calibration_sd}.",
         between_preparations=True,
@@ -141,53 +155,63 @@ EFFECTS = (
     ),
     Effect(
         "drift",
-        {"drift": Kind("d", "drift", "pN/√s", (0, 100), faint=0.3, usual=0.1)},
+        {"drift": Kind("d", "drift", "pN/√s", (0, 100), linear_below=0.3, typical=0.1)},
         "The zero wanders by {drift}.",
     ),
     Effect(
         "mains hum",
         {
-            "hum": Kind(r"a_\mathrm{hum}", "hum amplitude", "pN", (0, 100), faint=0.1, usual=0),
+            "hum": Kind(
+                r"a_\mathrm{hum}", "hum amplitude", "pN", (0, 100), linear_below=0.1, typical=0
+            ),
             "hum_hz": Kind(r"f_\mathrm{hum}", "mains frequency", "Hz", MAINS_HZ),
         },
         "There is mains hum at {hum_hz}, with an amplitude of {hum}.",
     ),
     Effect(
         "motors attached at the onset",
-        {"attached": _share("a_0", "attached at onset", faint=0.2)},
+        {"attached": _share("a_0", "attached at onset", linear_below=0.2)},
         "Some motors are still attached at the onset: {attached} of those on the plateau.",
     ),
     Effect(
         "a compliance that couples the motors",
-        {COUPLING: Kind("c", "coupling", "", (0, 100), 0.1, 1, usual=0.05, stride=0.02)},
+        {COUPLING: Kind("c", "coupling", "", (0, 100), 0.1, 1, typical=0.05, difference_step=0.02)},
         "A series compliance couples the motors. The fit has a coupling of {coupling}.",
     ),
     Effect(
         "run-down",
         {
-            "run_down": Kind(r"\lambda", "run-down rate", "1/s", (0, 1000), 0.2, 1, usual=0),
-            "stopping": _share("s", "stopping share of run-down", faint=0.3, usual=0.3),
+            "run_down": Kind(r"\lambda", "run-down rate", "1/s", (0, 1000), 0.2, 1, typical=0),
+            "stopping": _share("s", "stopping share of run-down", linear_below=0.3, typical=0.3),
         },
         "The force runs down at {run_down}. A share of {stopping} of that comes from motors that "
         "stop for good, and the rest from a force that fades.",
-        usual_shape={"stopping": 0.0},
+        default_shape={"stopping": 0.0},
     ),
     Effect(
         "a noise that falls as motors attach",
-        {"stiffening": Kind(r"\beta", "stiffening", "", (0, 1000), faint=1, power=1, usual=0)},
+        {
+            "stiffening": Kind(
+                r"\beta", "stiffening", "", (0, 1000), linear_below=1, power=1, typical=0
+            )
+        },
         "The noise falls as motors attach: on the plateau its variance is that at rest divided by "
         "1 + {stiffening}.",
     ),
     Effect(
         "rates that differ between preparations",
-        {"rates_sd": _share(r"\sigma_k", "relative SD of rates", faint=0.2, power=2)},
+        {"rates_sd": _share(r"\sigma_k", "relative SD of rates", linear_below=0.2, power=2)},
         "Each rate differs between preparations, with a relative SD of {rates_sd}. The rates "
         "reported are those of the median preparation.",
         between_preparations=True,
     ),
     Effect(
         "forces with a longer tail than the scheme's",
-        {"tail": Kind("w", "share of long-tailed forces", "", (0, 1), 0.3, 1, 0, stride=0.3)},
+        {
+            "tail": Kind(
+                "w", "share of long-tailed forces", "", (0, 1), 0.3, 1, 0, difference_step=0.3
+            )
+        },
         "The motors' forces have a longer tail than the scheme says: a share of {tail} follows an "
         "exponential law with the same mean.",
     ),
@@ -230,7 +254,11 @@ def load_effect(name: str, symbol: str, words: str) -> Effect:
     distance = f"load distance of {words}"
     return Effect(
         f"an effect of load on {words}",
-        {name: Kind(rf"\delta({symbol})", distance, "nm", (-20, 20), 1, usual=0, stride=0.25)},
+        {
+            name: Kind(
+                rf"\delta({symbol})", distance, "nm", (-20, 20), 1, typical=0, difference_step=0.25
+            )
+        },
         f"{words} feels the motor's own force by Bell's law, with a distance of {{{name}}}. It is "
         "reported at no load.",
     )
@@ -259,6 +287,6 @@ def check_rig(rig: Rig) -> None:
         if not low <= value <= high:
             raise ValueError(f"rig.{name} must be from {low:g} to {high:g}, not {value}")
     for effect in EFFECTS:
-        missing = [name for name in effect.kinds if name not in {*rig, *effect.usual_shape}]
+        missing = [name for name in effect.kinds if name not in {*rig, *effect.default_shape}]
         if effect.present(rig) and missing:
             raise ValueError(f"rig needs '{missing[0]}' beside {effect.size}")

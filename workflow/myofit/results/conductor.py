@@ -52,7 +52,7 @@ class Conductor:
             after(start)
             return self._owner | {"start": start, **asdict(fit)}
 
-        return workers.each(row, starts)
+        return workers.map_on_processes(row, starts)
 
     def assess(self, searched: Iterable[Row], starts: int, bootstrap: int) -> Rows:
         """Judge this data set's first `starts` rows. Only data set 0 gets what figures show."""

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from myofit.model.compiled import inlined
 from myofit.model.rig import THERMAL_PN_NM, Clamp
+from myofit.support.compiled import inlined
 
 _TICK_BITS = 6
 TICKS = 2**_TICK_BITS  # An event is placed at one of so many ticks within its sample.

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import compiled, inlined
 from myofit.model.ensemble import Model
 from myofit.simulation.draws import subkey, uniforms
+from myofit.support.compiled import compiled, inlined
 
 # Forces are whole multiples of this share of f0, so that steps add up without rounding and the
 # force returns to exactly zero.

@@ -11,7 +11,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from myofit.model.compiled import compiled, inlined
+from myofit.support.compiled import compiled, inlined
 
 _GOLDEN, _FIRST, _SECOND = map(
     np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)

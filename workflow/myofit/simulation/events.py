@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import compiled, inlined
 from myofit.simulation import clocks
 from myofit.simulation.clocks import NEVER, SECOND, Chain
 from myofit.simulation.draws import subkey
+from myofit.support.compiled import compiled, inlined
 
 _LANES = 64  # Motors that are followed side by side.
 # Where each row of the table of lanes begins. The table is flat, so that the compiler can tell that

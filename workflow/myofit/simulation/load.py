@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import inlined
 from myofit.model.ensemble import Model
 from myofit.model.rig import THERMAL_PN_NM
 from myofit.simulation import clocks
 from myofit.simulation.clocks import NEVER, Chain
+from myofit.support.compiled import inlined
 
 # A clock must outrun the loaded rate. If it misses over this share of the events, it is sped up.
 MOST_MISSED = 0.001

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.simulation import clocks
 from myofit.simulation.bead import TICKS, Bead, advanced
@@ -18,6 +17,7 @@ from myofit.simulation.clocks import GRAIN, NEVER, SECOND, Chain
 from myofit.simulation.draws import subkey, uniforms
 from myofit.simulation.events import Events, filled_events
 from myofit.simulation.load import MOST_HASTE, MOST_MISSED, Load, is_taken, load_of, next_tick
+from myofit.support.compiled import compiled
 
 _SETTLING_CONSTANTS = 4  # After so many, a start's mark on the variance is e⁻⁸ of what it was.
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from myofit.model.compiled import compiled
 from myofit.model.instrument import Instrument
 from myofit.model.rig import COLOURED, Rig, noise_covariance
 from myofit.simulation.draws import normals
 from myofit.simulation.sampling import Sampling
 from myofit.simulation.stages import Stages
+from myofit.support.compiled import compiled
 
 Sizes = tuple[tuple[str, float], ...]  # The coloured noises' parameters, by name.
 

@@ -28,7 +28,7 @@ _MOST_SLOWING = 5  # Load may make the plateau take so many times longer to sett
 
 
 @dataclass(frozen=True, eq=False)
-class Preparations:
+class PreparationFactors:
     """What is the same in all records of a preparation, with a row for each record.
 
     Attributes
@@ -46,7 +46,7 @@ class Preparations:
     rate_factors: np.ndarray
 
     @classmethod
-    def of(cls, motors: np.ndarray, rig: Rig, deviations: np.ndarray) -> "Preparations":
+    def of(cls, motors: np.ndarray, rig: Rig, deviations: np.ndarray) -> "PreparationFactors":
         """Let preparations differ as the rig says.
 
         `deviations` has standard normal numbers: for the number of motors, for the calibration,
@@ -139,7 +139,9 @@ class Recorder:
             steps, TICKS / sampling.interval_s, first_tick, kicks, normal_quantiles(), force_pn
         )
 
-    def _event_inputs(self, model: Model, rig: Rig, preparations: Preparations) -> tuple[Any, ...]:
+    def _event_inputs(
+        self, model: Model, rig: Rig, preparations: PreparationFactors
+    ) -> tuple[Any, ...]:
         attached = 1.0 if self.sampling.plateau else rig.get("attached", 0.0)
         stop_rate = rig.get("run_down", 0.0) * rig.get("stopping", 0.0)
         own = preparations.whole_motors.tobytes(), preparations.rate_factors.tobytes()
@@ -152,7 +154,7 @@ class Recorder:
             *own,
         )
 
-    def _pulled(self, model: Model, rig: Rig, preparations: Preparations) -> _Pull:
+    def _pulled(self, model: Model, rig: Rig, preparations: PreparationFactors) -> _Pull:
         """The motors' events, and what they do to the filament and the bead."""
         inputs, motors = self._event_inputs(model, rig, preparations), preparations.whole_motors
         clamp, coupling, distances = Clamp.of(rig), float(rig.get(COUPLING, 0.0)), distances_nm(rig)
@@ -186,22 +188,24 @@ class Recorder:
         """After a baseline, a force at the onset sets in suddenly."""
         return bool(self.sampling.before) and not self.sampling.plateau
 
-    def _pull_inputs(self, model: Model, rig: Rig, preparations: Preparations) -> tuple[Any, ...]:
+    def _pull_inputs(
+        self, model: Model, rig: Rig, preparations: PreparationFactors
+    ) -> tuple[Any, ...]:
         """Without a bead or a load, f0 only scales the force."""
         absolute = Clamp.of(rig), *distances_nm(rig).items()
         inputs = self._event_inputs(model, rig, preparations)
         return inputs, rig.get(COUPLING, 0.0), absolute, any(absolute) and model.f0
 
-    def _pull(self, model: Model, rig: Rig, preparations: Preparations) -> _Pull:
+    def _pull(self, model: Model, rig: Rig, preparations: PreparationFactors) -> _Pull:
         inputs = self._pull_inputs(model, rig, preparations)
         return self._stage("pull", inputs, lambda: self._pulled(model, rig, preparations))
 
-    def events(self, model: Model, rig: Rig, preparations: Preparations) -> Events:
+    def events(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Events:
         """Return when each motor changes its state, with times counted from the first sample."""
         return self._pull(model, rig, preparations).events
 
     def _force(
-        self, model: Model, rig: Rig, instrument: Instrument, preparations: Preparations
+        self, model: Model, rig: Rig, instrument: Instrument, preparations: PreparationFactors
     ) -> np.ndarray:
         """In units of f0, after the lags and the filter. Only a bead has samples at rest too."""
         sampling = self.sampling
@@ -224,7 +228,7 @@ class Recorder:
         noise_sd_pn: float,
         rig: Rig,
         instrument: Instrument,
-        preparations: Preparations,
+        preparations: PreparationFactors,
     ) -> np.ndarray:
         """Return the force in pN from its true zero, as records × samples with the baseline's."""
         force = self._force(model, rig, instrument, preparations)

@@ -14,7 +14,7 @@ from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
 from myofit.simulation.events import state_counts
 from myofit.simulation.noise import Noise
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, Preparations, Recorder
+from myofit.simulation.recorder import SAMPLES_AT_ONCE, PreparationFactors, Recorder
 from myofit.simulation.sampling import Sampling
 
 Seedlike = int | np.random.SeedSequence
@@ -38,7 +38,7 @@ class Preparation:
         cls, label: str, motors: float, rig: Rig, random: np.random.Generator, rates: int = 0
     ) -> "Preparation":
         """Draw one with about `motors` motors, for a scheme that has so many `rates`."""
-        own = Preparations.of(np.array([motors]), rig, random.standard_normal((1, 2 + rates)))
+        own = PreparationFactors.of(np.array([motors]), rig, random.standard_normal((1, 2 + rates)))
         factors = own.rate_factors[0].tolist() if rig.get("rates_sd") else ()
         return cls(label, int(own.whole_motors[0]), float(own.gains[0]), tuple(factors))
 
@@ -146,7 +146,7 @@ def simulate(
     tally = np.empty((records, samples, states), np.int32) if counts else None
     at_once = math.ceil(SAMPLES_AT_ONCE / (before + samples))
     for part in (slice(first, first + at_once) for first in range(0, records, at_once)):
-        own = Preparations(
+        own = PreparationFactors(
             np.array([each.motors for each in used[part]]),
             np.array([each.gain for each in used[part]]),
             np.array([each.rate_factors or (1.0,) * rates for each in used[part]]),

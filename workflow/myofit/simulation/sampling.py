@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from myofit.model.compiled import compiled
 from myofit.model.instrument import Instrument, Response
 from myofit.simulation.clocks import GRAIN
 from myofit.simulation.events import Events
+from myofit.support.compiled import compiled
 
 _PHASES = 256  # A step's response is tabulated for so many of its places between two samples.
 _FADED = 14  # Time constants, after which a response is complete to one part in a million.

@@ -11,19 +11,19 @@ from myofit.support.seeds import Seed
 
 
 def _simulated(recipe: Mapping[str, Any], number: int) -> Dataset:
-    from myofit.simulation.synthetic import Protocol, run_protocol  # Most readers need neither.
+    from myofit.simulation.synthetic import Design, simulate_design  # Most readers need neither.
     from myofit.simulation.truth import Truth
 
-    truth, protocol = Truth(**recipe["truth"]), Protocol(**recipe["protocol"])
+    truth, design = Truth(**recipe["truth"]), Design(**recipe["protocol"])
     seed, temperature_c = (
         Seed(recipe["seed"]).child(recipe["study"], number),
         recipe["temperature_c"],
     )
-    return {temperature_c: run_protocol(truth, protocol, temperature_c, seed)}
+    return {temperature_c: simulate_design(truth, design, temperature_c, seed)}
 
 
 def save_simulated(path: str | Path, recipe: Mapping[str, Any], kept: Iterable[int]) -> None:
-    """Store the data sets `kept`. `recipe` has the seed, study, truth, protocol and temperature."""
+    """Store the data sets `kept`. `recipe` has the seed, study, truth, design and temperature."""
     save_records(path, ((n, _simulated(recipe, n)) for n in kept), recipe=json.dumps(recipe))
 
 

@@ -19,7 +19,7 @@ from myofit.support.seeds import Seed
 
 
 @dataclass(frozen=True)
-class Protocol:
+class Design:
     """How records are taken in each condition. The config's schema describes each field."""
 
     records: int
@@ -37,29 +37,27 @@ class Protocol:
     stiffening: float = 0.0
 
 
-def _preparations(
-    truth: Truth, protocol: Protocol, seed: Seed, own_seed: Seed
-) -> list[Preparation]:
+def _preparations(truth: Truth, design: Design, seed: Seed, own_seed: Seed) -> list[Preparation]:
     """Labelled ones are the same in every condition. Without labels, each record has its own."""
-    if protocol.preparations:
-        labels, random = [str(i + 1) for i in range(protocol.preparations)], seed.generator()
+    if design.preparations:
+        labels, random = [str(i + 1) for i in range(design.preparations)], seed.generator()
     else:
-        labels, random = [""] * protocol.records, own_seed.generator()
+        labels, random = [""] * design.records, own_seed.generator()
     rates = len(truth.rates)
     return [Preparation.draw(label, truth.motors, truth.rig, random, rates) for label in labels]
 
 
 def _whole_traces(
-    truth: Truth, protocol: Protocol, model: Model, pool: list[Preparation], seed: Seed
+    truth: Truth, design: Design, model: Model, pool: list[Preparation], seed: Seed
 ) -> list[RawTrace]:
     """A trace for each preparation, in which releases part its records."""
     return [
         simulate_trace(
             model,
-            [protocol.duration_s] * len(range(i, protocol.records, len(pool))),
-            protocol.sample_rate_hz,
+            [design.duration_s] * len(range(i, design.records, len(pool))),
+            design.sample_rate_hz,
             seed.child(i).sequence(),
-            baseline_s=protocol.baseline_s,
+            baseline_s=design.baseline_s,
             noise_sd_pn=truth.noise_sd,
             rig=truth.rig,
             preparation=own,
@@ -69,8 +67,8 @@ def _whole_traces(
     ]
 
 
-def run_protocol(
-    truth: Truth, protocol: Protocol, temperature_c: float, seed: Seed, counts: bool = False
+def simulate_design(
+    truth: Truth, design: Design, temperature_c: float, seed: Seed, counts: bool = False
 ) -> Records:
     """One data set's records at one temperature, of all conditions. `seed` is the data set's.
 
@@ -80,28 +78,28 @@ def run_protocol(
     for label, concentrations in product(truth.labels, combinations(truth.concentrations)):
         place = filter(None, [label, concentrations_text(concentrations)])
         own_seed = seed.child("records", temperature_c, *place)
-        pool = _preparations(truth, protocol, seed.child("motors"), own_seed.child("motors"))
+        pool = _preparations(truth, design, seed.child("motors"), own_seed.child("motors"))
         records = simulate(
             model := truth.model(temperature_c, label, concentrations),
-            protocol.records,
-            protocol.duration_s,
-            protocol.sample_rate_hz,
+            design.records,
+            design.duration_s,
+            design.sample_rate_hz,
             own_seed.sequence(),
             counts=counts,
             noise_sd_pn=truth.noise_sd,
-            instrument=Instrument(**protocol.instrument),
-            redraw_rate=protocol.redraw_rate,
+            instrument=Instrument(**design.instrument),
+            redraw_rate=design.redraw_rate,
             rig=truth.rig,
             load=truth.load,
-            baseline_s=protocol.baseline_s * (protocol.onsets != "plateau"),
+            baseline_s=design.baseline_s * (design.onsets != "plateau"),
             preparations=pool,
-            run_down=protocol.run_down,
-            stiffening=protocol.stiffening,
-            plateau=protocol.onsets == "plateau",
+            run_down=design.run_down,
+            stiffening=design.stiffening,
+            plateau=design.onsets == "plateau",
         )
         if counts:
             return records
-        counted = [own.motors if protocol.counts == "given" else math.nan for own in pool]
+        counted = [own.motors if design.counts == "given" else math.nan for own in pool]
         labelled = [
             replace(
                 record,
@@ -112,13 +110,11 @@ def run_protocol(
             for i, record in enumerate(records)
         ]
         random, entries = own_seed.generator(), []
-        hidden = protocol.baseline_s > 0 and protocol.onsets == "detected"
-        if protocol.onsets == "cut":
-            raws = zip(
-                labelled, _whole_traces(truth, protocol, model, pool, own_seed), strict=False
-            )
+        hidden = design.baseline_s > 0 and design.onsets == "detected"
+        if design.onsets == "cut":
+            raws = zip(labelled, _whole_traces(truth, design, model, pool, own_seed), strict=False)
             entries = [whole_entry(record, temperature_c, raw) for record, raw in raws]
-        elif hidden or protocol.glitches:
+        elif hidden or design.glitches:
             entries = [single_entry(r, temperature_c, not hidden, random) for r in labelled]
-        every += cut_records(entries, protocol.glitches, random) if entries else labelled
+        every += cut_records(entries, design.glitches, random) if entries else labelled
     return Records(every)

@@ -41,7 +41,7 @@ class Truth:
     def values(self) -> dict[str, float]:
         """By the names that fits use."""
         own = {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
-        shapes = {n: x for e in EFFECTS if e.present(self.rig) for n, x in e.usual_shape.items()}
+        shapes = {n: x for e in EFFECTS if e.present(self.rig) for n, x in e.default_shape.items()}
         values = {"noise_sd": self.noise_sd, **shapes, **self.rig, **self.constants}
         values |= {Q10_PREFIX + name: value for name, value in self.q10.items()}
         values |= {LOAD_PREFIX + name: distance for name, distance in self.load.items()}

@@ -24,7 +24,7 @@ from myofit.fit.settings import FitSettings
 from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
 from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.records.summary import summarise_dataset
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.errors import InputError
 from myofit.support.seeds import Seed
@@ -38,15 +38,15 @@ _DESIGN = ["temperatures_c", "records", "duration_s"]
 
 def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
     """The SD of the logarithm of each estimate of a simulated study, at its reference."""
-    truth, protocol = Truth(**(study.truth or {})), Protocol(**study.protocol)
-    dataset = {t: run_protocol(truth, protocol, t, seed) for t in study.temperatures_c}
+    truth, design = Truth(**(study.truth or {})), Design(**study.design)
+    dataset = {t: simulate_design(truth, design, t, seed) for t in study.temperatures_c}
     summaries = summarise_dataset(dataset, **study.summary)
     problem = Problem.of(FitSettings.from_config(study.fit), summaries, dataset)
     replicas = Replicas.of(problem)
     parameters = searched_parameters(replicas)
-    values = {name: parameters.kind(name).usual or 0.0 for name in parameters.bounds}
-    values |= {e.size: e.kinds[e.size].nothing for e in EFFECTS} | problem.settings.law_guesses
-    values |= {"cutoff_hz": protocol.instrument.get("cutoff_hz", 1.0)} | truth.values
+    values = {name: parameters.kind(name).typical or 0.0 for name in parameters.bounds}
+    values |= {e.size: e.kinds[e.size].absent for e in EFFECTS} | problem.settings.law_guesses
+    values |= {"cutoff_hz": design.instrument.get("cutoff_hz", 1.0)} | truth.values
     values = parameters.values(parameters.point(values))
     match = one_round(replicas, parameters, values, FINE, seed.child("match"), steps=0)
     # A number that may be negative has no logarithm, and its error is set against its own size.

@@ -36,7 +36,7 @@ def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
 
 def _reached_optimum(assessment: Assessment, truth: Truth) -> bool:
     """A yardstick for the search: the truth fits no better. It plays no part in the estimate."""
-    true = {e.size: e.kinds[e.size].nothing for e in EFFECTS} | truth.values
+    true = {e.size: e.kinds[e.size].absent for e in EFFECTS} | truth.values
     fitted = assessment.findings.values
     return not assessment.findings.is_beaten_by({n: true.get(n, x) for n, x in fitted.items()})
 

@@ -18,13 +18,13 @@ from myofit.records.summary import summarise_dataset
 from myofit.support.seeds import Seed
 
 from .races import Call, timed
-from .tasks import PROTOCOL, TRUTH, problem, simulated
+from .tasks import DESIGN, TRUTH, problem, simulated
 
 _SIZES: dict[str, dict[str, Any]] = {
     "usual": {},
-    "records_x10": {"records": 10 * PROTOCOL.records},  # Each is a preparation of its own.
-    "duration_x10": {"duration_s": 10 * PROTOCOL.duration_s},
-    "ten_in_a_preparation": {"records": 10 * PROTOCOL.records, "preparations": PROTOCOL.records},
+    "records_x10": {"records": 10 * DESIGN.records},  # Each is a preparation of its own.
+    "duration_x10": {"duration_s": 10 * DESIGN.duration_s},
+    "ten_in_a_preparation": {"records": 10 * DESIGN.records, "preparations": DESIGN.records},
     "motors_x10": {"motors": 10 * TRUTH.motors},
 }
 

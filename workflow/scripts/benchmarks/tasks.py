@@ -8,13 +8,13 @@ from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.records.records import Dataset
 from myofit.records.summary import summarise_dataset
-from myofit.simulation.synthetic import Protocol, run_protocol
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
 _CASE = reference_case()
 FIT = _CASE.fit
-TRUTH, PROTOCOL = Truth(**(_CASE.truth or {})), Protocol(**_CASE.protocol)
+TRUTH, DESIGN = Truth(**(_CASE.truth or {})), Design(**_CASE.design)
 WARM_C = _CASE.temperatures_c[-1]
 MODEL = TRUTH.model(WARM_C)
 
@@ -29,8 +29,8 @@ class Grid:
 
 
 def simulated(truth: Truth = TRUTH, **changes: Any) -> Dataset:
-    protocol = replace(PROTOCOL, **changes)
-    return {t: run_protocol(truth, protocol, t, Seed(0)) for t in _CASE.temperatures_c}
+    design = replace(DESIGN, **changes)
+    return {t: simulate_design(truth, design, t, Seed(0)) for t in _CASE.temperatures_c}
 
 
 def problem(dataset: Dataset, **changes: Any) -> Problem:

@@ -13,11 +13,11 @@ from scipy.optimize import least_squares
 from myofit.fit.findings import Fit
 from myofit.fit.histogram.annealing import anneal
 from myofit.fit.settings import FitSettings
-from myofit.model.compiled import compiled, merged
 from myofit.model.density import DENSITIES, bin_probabilities
 from myofit.model.occupancy import after_first_jump, expected_on_grid, stationary_occupancy
 from myofit.model.parameters import Parameters
 from myofit.records.summary import Summary
+from myofit.support.compiled import compiled, merged
 
 # Far below any histogram's sampling error. The cap only bites where P(F) has very sharp edges.
 _TOLERANCE, _MOST_TERMS = 1e-9, 400

@@ -78,7 +78,7 @@ def fitted_curves(match: Match) -> Iterator[Curve]:
     for index, condition in enumerate(replicas.problem.summaries):
         panels, axes = replicas.conditions[index].panels, every[index]
         batches = [batch for batch in replicas.batches(draws) if batch.condition == index]
-        modelled = list(workers.on_threads(simulated, batches))
+        modelled = list(workers.map_on_threads(simulated, batches))
         real = [_rows(panel.force_pn, panel, axes) for panel in panels]
         owners = np.concatenate([replicas.owners[index][panel.numbers] for panel in panels])
         middles = axes | {

@@ -22,11 +22,11 @@ def _is_shown(match: Match, effect: Effect) -> bool:
     size, index = linear.parameters.kind(effect.size), linear.parameters.index(effect.size)
     error = math.sqrt(linear.covariance[index, index])
     if effect.between_preparations:  # Its error grows with it, and so is taken where it is absent.
-        errors = match.errors_at({**match.values, effect.size: size.nothing})
+        errors = match.errors_at({**match.values, effect.size: size.absent})
         of_priors = linear.covariance[index] ** 2 @ linear.parameters.prior_terms[1]
         error = math.sqrt(np.sum((errors @ linear.influence[index]) ** 2) + of_priors)
     # On the scale on which the effect acts in proportion.
-    off = size.power * (linear.point[index] - size.coordinate(size.nothing))
+    off = size.power * (linear.point[index] - size.coordinate(size.absent))
     return -math.expm1(-off) / abs(size.power) > _FOUND_ERRORS * error
 
 

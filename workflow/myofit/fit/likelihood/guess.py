@@ -17,12 +17,12 @@ from myofit.fit.likelihood import sums as cell
 from myofit.fit.likelihood.replicas import Numbers, Replicas, Setup
 from myofit.fit.likelihood.space import USUAL_MOTORS, numbers_of
 from myofit.fit.likelihood.statistics import Statistics
-from myofit.model.compiled import compiled
 from myofit.model.ensemble import Model
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import FORCE_PREFIX, Q10_PREFIX, is_instrumental, is_rate, plain
 from myofit.model.rig import COUPLING, Clamp
 from myofit.simulation.bead import clamped_spectra
+from myofit.support.compiled import compiled
 
 _OF_RIG = ("noise_sd", "cutoff_hz", "lag_hz", "bead_sd", "bead_hz", "drift", "hum", *Clamp._fields)
 _BANDS, _POINTS_PER_BAND = 100, 200  # Of frequency.
@@ -208,7 +208,7 @@ class ClosedForm:
             usual[name] = 2 / nearest.rise_time_s
         elif name.startswith((Q10_PREFIX, FORCE_PREFIX)):
             usual[name] = _USUAL_Q10 if name.startswith(Q10_PREFIX) else _USUAL_FORCE
-        otherwise = usual.get(name, usual.get(plain(name), self._every.kind(name).usual))
+        otherwise = usual.get(name, usual.get(plain(name), self._every.kind(name).typical))
         return settings.central(name, 1.0 if otherwise is None else otherwise)
 
     def _misfits(self, point: np.ndarray) -> np.ndarray:

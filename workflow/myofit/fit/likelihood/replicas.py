@@ -19,7 +19,7 @@ from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.rig import LOAD_PREFIX, MAINS_HZ, RIG_KINDS, Rig
 from myofit.simulation.draws import record_keys
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, Preparations, Recorder
+from myofit.simulation.recorder import SAMPLES_AT_ONCE, PreparationFactors, Recorder
 from myofit.support.errors import InputError
 from myofit.support.seeds import Seed
 
@@ -83,7 +83,7 @@ class Draws:
     keys
         For each condition, copies × records.
     deviations
-        Copies × preparations × standard normal numbers, for `Preparations.of`.
+        Copies × preparations × standard normal numbers, for `PreparationFactors.of`.
     roundings
         Copies × preparations: uniform numbers, which round a fractional number of motors.
     """
@@ -259,7 +259,7 @@ class Replicas:
                 setup = setup._replace(rig={**setup.rig, "attached": 0.0})
             uncounted = np.floor(setup.model.motors + draws.roundings[copies, owners])
             motors = np.where(np.isfinite(counted), counted, uncounted)
-            own = Preparations.of(motors, setup.rig, deviations)
+            own = PreparationFactors.of(motors, setup.rig, deviations)
             yield panel.as_recorded(recorder.record(*setup, own), rows)
 
     def sample(self, variants: Sequence[Sequence[Numbers]], draws: Draws) -> Sample:
@@ -281,7 +281,7 @@ class Replicas:
 
         batches = list(self.batches(draws))
         for (index, panel, own, rows), found in zip(
-            batches, workers.on_threads(shares, batches), strict=True
+            batches, workers.map_on_threads(shares, batches), strict=True
         ):
             present, firsts = np.unique(own, return_index=True)
             totals[:, present, self.blocks[index]] += np.add.reduceat(found, firsts, 1, float)

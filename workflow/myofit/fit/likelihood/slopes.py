@@ -21,8 +21,11 @@ from myofit.support.seeds import Seed
 
 def _ends(name: str, kind: Kind, value: float) -> tuple[float, float]:
     """The two values between which a number's difference is taken."""
-    low, high = (kind.value(kind.coordinate(value) + by) for by in (-kind.stride, kind.stride))
-    if kind.linear:  # One more simulation is then enough.
+    low, high = (
+        kind.value(kind.coordinate(value) + by)
+        for by in (-kind.difference_step, kind.difference_step)
+    )
+    if kind.is_sd:  # One more simulation is then enough.
         low = value if high < kind.bounds[1] else low
     lowest, highest = kind.bounds if is_instrumental(name) else (value / 10, np.inf)
     return max(low, min(lowest, value)), min(high, max(highest, value))

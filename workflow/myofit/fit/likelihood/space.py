@@ -58,7 +58,9 @@ def rate_kinds(scheme: Scheme, numbers: Numbers) -> dict[str, Kind]:
         own = -np.diag(unit)
         others = (leaving - numbers[name] * own)[own > 0] if own.any() else leaving[scheme.attached]
         if others.min() > 1e-9 * numbers[name]:
-            kinds[name] = replace(kind(name), faint=float(_MINOR_SHARE * others.min()), power=1)
+            kinds[name] = replace(
+                kind(name), linear_below=float(_MINOR_SHARE * others.min()), power=1
+            )
     return kinds
 
 

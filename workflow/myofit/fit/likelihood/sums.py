@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.compiled import vectorised
+from myofit.support.compiled import vectorised
 
 # The moments of a difference. BUMP is 1 / (1 + (a·u)²), and TILT is u times its square, each for
 # three values of a. They are bounded, and so show how often steps of each size and sign come.

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from myofit.fit.likelihood.replicas import Draws, Replicas, Sample
 from myofit.fit.likelihood.slopes import Slopes
 from myofit.model.rig import BETWEEN_PREPARATIONS
-from myofit.simulation.recorder import Preparations
+from myofit.simulation.recorder import PreparationFactors
 
 ROUNDING = 1e-5  # The least SD of a statistic. They are all of order one.
 _PLAUSIBLE = 3  # The greatest distance for each statistic that is put down to chance.
@@ -34,14 +34,16 @@ def _covariance(shares: np.ndarray) -> np.ndarray:
 def _loadings(slopes: Slopes, draws: Draws, index: int, effect: str) -> np.ndarray:
     """Deviations × a condition's statistics: the change with one SD, if the SD is one."""
     model, count = draws.usual[index].model, draws.deviations.shape[2]
-    unit = Preparations.of(np.full(count, model.motors), {effect: 1.0}, np.eye(count))
+    unit = PreparationFactors.of(np.full(count, model.motors), {effect: 1.0}, np.eye(count))
     logs = {"motors": unit.motors / model.motors - 1, "f0": unit.gains - 1}
     logs |= dict(zip(model.scheme.rate_names, np.log(unit.rate_factors).T, strict=True))
     numbers = {"motors": model.motors, "f0": model.f0, **model.rates}
     moves = np.zeros((count, len(slopes.kinds[index])))
     for column, (name, kind) in enumerate(slopes.kinds[index].items()):
         if name in logs:
-            moves[:, column] = logs[name] * numbers[name] / (numbers[name] + (kind.faint or 0))
+            moves[:, column] = (
+                logs[name] * numbers[name] / (numbers[name] + (kind.linear_below or 0))
+            )
     return moves @ slopes.by_copy[:, slopes.replicas.blocks[index]].mean(axis=0).T
 
 

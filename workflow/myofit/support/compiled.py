@@ -95,7 +95,7 @@ def compiled(function: Function, **options: Any) -> Function:
         return cast(Function, kernel)
     folder = base / _kernel_version(function)
     try:
-        from myofit.model.shared_cache import share
+        from myofit.support.shared_cache import share
 
         share(kernel, folder)
     except Exception:  # It rests on numba's private API, which may change in any way.
