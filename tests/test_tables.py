@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myofit.results.latex import latex_text
-from myofit.results.names import statement
-from myofit.results.tables import read_table, write_table
+from myofit.results.notation.latex import latex_text
+from myofit.results.notation.numbers import estimate_and_interval
+from myofit.results.storage.csv_files import read_table, write_table
 from myofit.support.files import guard_cell, unguard_cell
 from myofit.validation.scores import summary_table, trials_table
 
@@ -38,7 +38,7 @@ def test_only_what_is_resolved_gets_a_number(resolved, expected):
     row = SimpleNamespace(
         estimate=15.04, ci_low=13.52, ci_high=16.81, sd_datasets=np.nan, resolved=resolved
     )
-    assert statement(row) == expected
+    assert estimate_and_interval(row) == expected
 
 
 def test_calibration_counts_a_missing_interval_as_a_miss():

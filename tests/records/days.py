@@ -7,10 +7,12 @@ from scipy.signal import lfilter
 
 from myofit import InputError, Model, simulate
 from myofit.readers.trace import Trace
-from myofit.records.prepare import Entry, cut_traces, gather
-from myofit.records.screening import record_concerns
-from myofit.records.summary import summarise
-from myofit.records.trigger import Trigger
+from myofit.records.cutting.all_traces import cut_traces
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.trigger import Trigger
+from myofit.records.from_traces import dataset_from_cuts
+from myofit.records.measures.screening import record_concerns
+from myofit.records.measures.summary import summarise
 
 RATES = {"k1": 5, "km1": 15, "k2": 150, "km2": 10, "k3": 3}
 PROTOCOLS = """steps starts_on_plateau partial_releases relaxations stimulus_train restretch
@@ -117,7 +119,7 @@ def entry_of(day, meaning=None, **sheet):
 def verdict(day, meaning=None, **sheet):
     """Whether the day is cut "right", "asked" about or "warned" of; or else what is wrong."""
     try:
-        dataset, done = gather(cut_traces([entry_of(day, meaning, **sheet)], "mask"))
+        dataset, done = dataset_from_cuts(cut_traces([entry_of(day, meaning, **sheet)], "mask"))
     except InputError:
         return "asked"
     records, used = dataset[25], [row for row in done if row.used]

@@ -6,10 +6,12 @@ import pytest
 from myofit import InputError, Model
 from myofit.readers.sheet import read_sheet
 from myofit.readers.trace import Trace
-from myofit.records.measured import read_study
-from myofit.records.prepare import Entry, cut_traces, gather
-from myofit.records.screening import record_concerns
-from myofit.records.summary import summarise
+from myofit.records.cutting.all_traces import cut_traces
+from myofit.records.cutting.entry import Entry
+from myofit.records.from_sheet import read_study
+from myofit.records.from_traces import dataset_from_cuts
+from myofit.records.measures.screening import record_concerns
+from myofit.records.measures.summary import summarise
 from myofit.simulation.traces import simulate_trace
 from reference import WARM
 
@@ -98,7 +100,7 @@ def test_the_start_of_a_rise_is_never_taken_for_a_rest():
     rig = {"lag_hz": 80, "bead_sd": 0.5, "bead_hz": 100}
     trace = simulate_trace(WARM, [5] * 40, 5000, seed=1, rig=rig)
     entry = Entry("a", Trace("force", trace.force_pn, 5000, 0), 25, rises="all")
-    done = gather(cut_traces([entry], "mask"))[1]
+    done = dataset_from_cuts(cut_traces([entry], "mask"))[1]
     assert max(abs(row.zero_pn) for row in done) < 0.6
     late_s = np.array([np.abs(row.onset_s - trace.onsets_s).min() for row in done])
     assert np.quantile(late_s, 0.9) < 0.127  # The rise time, for which the fit allows.

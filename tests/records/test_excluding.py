@@ -8,7 +8,7 @@ import myofit
 from myofit import InputError, Records, simulate
 from myofit.config.loading import load_config
 from myofit.readers.sheet import read_sheet
-from myofit.records.measured import read_study
+from myofit.records.from_sheet import read_study
 from myofit.report import wording
 from myofit.simulation.traces import simulate_trace
 from reference import WARM

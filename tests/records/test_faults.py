@@ -7,8 +7,10 @@ import pytest
 
 from myofit import InputError, Records, simulate
 from myofit.readers.trace import Trace
-from myofit.records.gaps import find_glitches
-from myofit.records.prepare import Entry, cut_traces, gather
+from myofit.records.cutting.all_traces import cut_traces
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.gaps import find_glitches
+from myofit.records.from_traces import dataset_from_cuts
 from reference import RIG, WARM
 
 TIMES = np.arange(3000) / 1000
@@ -23,7 +25,7 @@ def test_a_rest_that_wanders_is_still_a_rest(share):
         wander = share * np.sin(2 * np.pi * TIMES / period_s + phase)
         force = 2 + 5 * (wander - np.expm1(-(TIMES - 1).clip(0) / 0.02))
         entry = Entry("a", Trace("f", random.normal(force, noise_pn), 1000, 0), 25)
-        [done] = gather(cut_traces([entry], "mask"))[1]
+        [done] = dataset_from_cuts(cut_traces([entry], "mask"))[1]
         assert done.onset_s == pytest.approx(1, abs=0.03)
         assert done.zero_pn == pytest.approx(force[:900].mean(), abs=0.02)
 

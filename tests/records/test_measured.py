@@ -4,7 +4,7 @@ import pytest
 from myofit import InputError, simulate
 from myofit.config.loading import reference_case
 from myofit.readers.sheet import read_sheet
-from myofit.records.measured import read_study
+from myofit.records.from_sheet import read_study
 from reference import WARM
 
 

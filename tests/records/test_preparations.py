@@ -8,11 +8,11 @@ from scipy import stats
 from scipy.optimize import curve_fit
 
 from myofit import Record, Records, simulate
-from myofit.records.measures import preparation_names
-from myofit.records.outliers import _USUAL_DEGREES, _deleted_t_tests
+from myofit.records.measures.outliers import _USUAL_DEGREES, _deleted_t_tests
+from myofit.records.measures.preparations import preparation_names
+from myofit.records.measures.rise_rate import rise_rates
 from myofit.records.records import by_condition
-from myofit.records.rise_rate import rise_rates
-from myofit.results.preparations import preparations_table
+from myofit.results.building.preparations import preparations_table
 from myofit.simulation.recording import Preparation
 from reference import WARM
 

@@ -3,7 +3,8 @@ import pytest
 
 from myofit import InputError, simulate
 from myofit.readers.trace import Trace
-from myofit.records.prepare import Entry, prepare
+from myofit.records.cutting.entry import Entry
+from myofit.records.from_traces import prepare
 from reference import WARM
 
 FORCES = simulate(WARM, 30, 2, 1000, seed=1).force_pn

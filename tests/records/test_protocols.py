@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from myofit import InputError, Model, read_records
 from myofit.readers.options import parse_options
-from myofit.records.prepare import cut_traces, gather
-from myofit.records.screening import record_concerns
-from myofit.records.summary import summarise
+from myofit.records.cutting.all_traces import cut_traces
+from myofit.records.from_traces import dataset_from_cuts
+from myofit.records.measures.screening import record_concerns
+from myofit.records.measures.summary import summarise
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
@@ -29,7 +30,7 @@ def warm_day(protocol, seed=0):
 
 
 def cut(day, meaning=None, **sheet):
-    dataset, done = gather(cut_traces([entry_of(day, meaning, **sheet)], "mask"))
+    dataset, done = dataset_from_cuts(cut_traces([entry_of(day, meaning, **sheet)], "mask"))
     return dataset[25], done
 
 

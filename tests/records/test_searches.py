@@ -8,9 +8,9 @@ from scipy.stats import binom, poisson
 
 from myofit import simulate
 from myofit.readers.trace import Trace
-from myofit.records.gaps import find_glitches, find_saturation
-from myofit.records.releases import Course
-from myofit.records.trigger import find_edges
+from myofit.records.cutting.gaps import find_glitches, find_saturation
+from myofit.records.cutting.releases import Course
+from myofit.records.cutting.trigger import find_edges
 from myofit.simulation.traces import simulate_trace
 from reference import WARM
 

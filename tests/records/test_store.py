@@ -7,10 +7,15 @@ import numpy as np
 import pytest
 
 from myofit import InputError, Records
+from myofit.records.measures.summary import (
+    load_summaries,
+    save_summaries,
+    summarise,
+    summarise_dataset,
+)
 from myofit.records.records import Record
 from myofit.records.store import load_records, save_records
-from myofit.records.summary import load_summaries, save_summaries, summarise, summarise_dataset
-from myofit.results.rows import load_rows, save_rows
+from myofit.results.storage.batch_rows import load_rows, save_rows
 from myofit.support.files import whole_file
 
 STORED = Path(__file__).parent / "format_1"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from myofit import InputError, Records, simulate
+from myofit.records.measures.screening import record_concerns
+from myofit.records.measures.summary import summarise
 from myofit.records.records import Record
-from myofit.records.screening import record_concerns
-from myofit.records.summary import summarise
 from reference import WARM, z_scores
 
 RECORDS = simulate(WARM, 100, 4, 1000, seed=1, noise_sd_pn=0.3)

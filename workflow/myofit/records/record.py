@@ -7,7 +7,7 @@ import numpy as np
 
 from myofit.model.quantities import Concentrations, concentrations_text
 from myofit.readers.source import counted
-from myofit.records.checks import checked_forces, checked_rate
+from myofit.records.array_checks import checked_forces, checked_rate
 from myofit.support.errors import InputError
 
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from myofit.model.quantities import Condition
 from myofit.readers.source import counted
-from myofit.records.arrays import cut_arrays
-from myofit.records.checks import checked_matrix, checked_rate
-from myofit.records.cutting import Treatment
+from myofit.records.array_checks import checked_matrix, checked_rate
+from myofit.records.cutting.treatment import Treatment
+from myofit.records.from_arrays import cut_arrays
 from myofit.records.preview import Preview, preview_of_record
 from myofit.records.record import Record
 from myofit.support.errors import InputError

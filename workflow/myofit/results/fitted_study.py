@@ -14,7 +14,7 @@ from myofit.config.schemes import scheme_from
 from myofit.model.quantities import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
-from myofit.results.tables import at_reference, scheme_tables, with_labels
+from myofit.results.table_conventions import at_reference, scheme_tables, with_labels
 from myofit.support.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from myofit.config.resolving import parse_tie
 from myofit.config.study import central
 from myofit.model.quantities import DERIVED
 from myofit.results.columns import COLUMNS
-from myofit.results.tables import scheme_tables
+from myofit.results.table_conventions import scheme_tables
 
 
 def named_steps(steps: pd.DataFrame) -> pd.DataFrame:

@@ -1,77 +1,16 @@
-"""How parameters and their values are shown to people."""
-
-import math
-from typing import Any
-
-from myofit.model.quantities import is_instrumental, is_rate, symbol, unit, words
-
-__all__ = ["is_instrumental", "is_rate", "symbol", "unit", "words"]
-
-
-def named(parameter: str) -> str:
-    """In words, with its unit."""
-    return f"{words(parameter)} ({unit(parameter)})" if unit(parameter) else words(parameter)
-
-
-def in_condition(table: Any, reference: str) -> list[str]:
-    """The parameters of a table's rows, as in k3@drug unless they are the reference condition's."""
-    return [
-        row.parameter if row.condition == reference else f"{row.parameter}@{row.condition}"
-        for row in table.itertuples()
-    ]
-
-
-def number(value: float, error: float = math.nan, decimals: int | None = None) -> str:
-    """Three digits, or up to five where two digits of `error` need them, or else `decimals`."""
-    if not math.isfinite(value):
-        return "∞" if value == math.inf else "n/a"
-    if decimals is not None:
-        return f"{value:.{decimals}f}"
-    if abs(value) < 1e-6:
-        return "0"
-    size = math.floor(math.log10(abs(value)))
-    wanted = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 2 - size
-    return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
-
-
-def percent(value: float) -> str:
-    """With its sign, and with a second decimal where the first would be zero."""
-    return f"{value:+.{1 + (abs(value) < 0.1)}f}\u00a0%".replace("-", "−")
-
-
-def spread(sd: float) -> str:
-    """Two digits of a standard deviation."""
-    if not sd >= 1e-4:
-        return "< 0.0001" if sd >= 0 else "n/a"
-    return f"{sd:.{max(0, 1 - math.floor(math.log10(sd)))}f}"
-
-
-def extent(low: float, high: float, error: float = math.nan) -> str:
-    """An interval in words. One that is open on one side is "above" or "below" its other end."""
-    if not high > low:
-        return "none"
-    if high == math.inf:
-        return f"above {number(low)}" if low > 0 else "any value"
-    if number(low) == "0":
-        return f"below {number(high)}"
-    return f"{number(low, error)} to {number(high, error)}"
-
-
-def is_judged(row: Any) -> bool:
-    """Whether there were data sets enough to tell if a row of estimates.csv is resolved."""
-    return getattr(row, "judged", True) != False  # noqa: E712 (earlier versions leave it empty)
-
-
-def statement(row: Any) -> tuple[str, str]:
-    """A row of estimates.csv as estimate and interval. Only what is resolved gets a number."""
-    low, high = row.ci_low, row.ci_high
-    half = (high - low) / 2 if row.resolved and high > low else math.nan
-    interval = extent(low, high, half)
-    if not row.resolved:
-        return "not resolved" if is_judged(row) else "not judged", interval
-    return number(row.estimate, half if half > 0 else row.sd_datasets), interval
-
-
-def with_interval(row: Any) -> str:
-    """A row of estimates.csv in one cell, such as "3.00 (2.70 to 3.30)"."""
-    return "{} ({})".format(*statement(row)).removesuffix(" (none)")
+# ruff: noqa
+# fmt: off
+from myofit.results.notation.names import name_with_unit as named  # noqa: F401  # ALIAS
+from myofit.results.notation.names import in_condition as in_condition  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import number as number  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import percent as percent  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import spread as spread  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import interval_in_words as extent  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import is_judged as is_judged  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import estimate_and_interval as statement  # noqa: F401  # ALIAS
+from myofit.results.notation.numbers import with_interval as with_interval  # noqa: F401  # ALIAS
+from myofit.results.notation.names import is_instrumental as is_instrumental  # noqa: F401  # ALIAS
+from myofit.results.notation.names import is_rate as is_rate  # noqa: F401  # ALIAS
+from myofit.results.notation.names import symbol as symbol  # noqa: F401  # ALIAS
+from myofit.results.notation.names import unit as unit  # noqa: F401  # ALIAS
+from myofit.results.notation.names import words as words  # noqa: F401  # ALIAS

@@ -1,71 +1,8 @@
-"""Tables on disk. Numbers are written the same way everywhere, and names stay text."""
-
-from pathlib import Path
-
-import pandas as pd
-
-from myofit.model.scheme import PAPER_SCHEME, Scheme
-from myofit.results.columns import COLUMNS
-from myofit.support.errors import InputError
-from myofit.support.files import guard_cell, unguard_cell, write_text
-
-# Columns of text that may look like numbers.
-_NAMES = "study case file record published preparation scheme state source target force exclude"
-_LABELS = ("condition", "concentrations", "name")  # Empty text where they do not apply.
-_TEXT = dict.fromkeys([*_NAMES.split(), *_LABELS, "finding", "message"], str)
-
-
-def _cell(value: object, digits: int) -> str:
-    if isinstance(value, str):
-        return guard_cell(value)
-    if pd.isna(value):
-        return ""
-    return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else str(value)
-
-
-def write_table(path: str | Path, table: pd.DataFrame) -> None:
-    """Seven digits, and more for a loss, whose small differences matter."""
-    cells = {
-        name: [_cell(value, 13 if name == "loss" else 7) for value in column.tolist()]
-        for name, column in table.items()
-    }
-    write_text(path, pd.DataFrame(cells).to_csv(index=False, lineterminator="\n"))
-
-
-def read_table(path: str | Path) -> pd.DataFrame:
-    try:
-        table = pd.read_csv(path, dtype=_TEXT, keep_default_na=False, na_values=[""])
-    except pd.errors.EmptyDataError:
-        return pd.DataFrame()
-    except (pd.errors.ParserError, UnicodeDecodeError):
-        raise InputError(f"{path} is damaged. Delete it and run the workflow again.") from None
-    for name in table.columns.intersection(list(_TEXT)):
-        table[name] = table[name].map(unguard_cell, na_action="ignore")
-    return table
-
-
-def with_labels(table: pd.DataFrame) -> pd.DataFrame:
-    """With any `condition`, `concentrations` and `name` as text, and not NaN where empty."""
-    present = table.columns.intersection(_LABELS)
-    return table.assign(**{c: table[c].astype(object).fillna("").astype(str) for c in present})
-
-
-def with_condition(table: pd.DataFrame) -> pd.DataFrame:
-    """With `condition` as text, which is empty where there are no conditions."""
-    return with_labels(table if "condition" in table else table.assign(condition=""))
-
-
-def at_reference(estimates: pd.DataFrame) -> pd.DataFrame:
-    """The rows at the reference temperature, which come first, less those at a concentration."""
-    rows = estimates[estimates.temperature_c.isin(estimates.temperature_c[:1])]
-    return rows[with_labels(rows).concentrations == ""] if "concentrations" in rows else rows
-
-
-def scheme_tables(scheme: Scheme = PAPER_SCHEME) -> dict[str, pd.DataFrame]:
-    """A scheme's steps and states, as steps.csv and states.csv have them."""
-    steps = [(s.rate, s.source, s.target, s.name) for s in scheme.transitions]
-    states = [(state.name, state.in_words, state.attached) for state in scheme.states]
-    return {
-        "steps": pd.DataFrame(steps, columns=COLUMNS["steps"]),
-        "states": pd.DataFrame(states, columns=COLUMNS["states"]),
-    }
+# ruff: noqa
+# fmt: off
+from myofit.results.storage.csv_files import read_table as read_table  # noqa: F401  # ALIAS
+from myofit.results.storage.csv_files import write_table as write_table  # noqa: F401  # ALIAS
+from myofit.results.table_conventions import with_labels as with_labels  # noqa: F401  # ALIAS
+from myofit.results.table_conventions import with_condition as with_condition  # noqa: F401  # ALIAS
+from myofit.results.table_conventions import at_reference as at_reference  # noqa: F401  # ALIAS
+from myofit.results.table_conventions import scheme_tables as scheme_tables  # noqa: F401  # ALIAS

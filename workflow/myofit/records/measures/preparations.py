@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from myofit.model.quantities import Condition
-from myofit.records.noise import noise_sd
+from myofit.records.measures.noise import noise_sd
+from myofit.records.measures.rise_rate import rise_rates
+from myofit.records.measures.summary import Summary
 from myofit.records.records import Record, Records
-from myofit.records.rise_rate import rise_rates
-from myofit.records.summary import Summary
-from myofit.records.timescales import mean_present
+from myofit.records.series import mean_present
 
 _LAGS_IN_A_RISE = 24
 

@@ -12,12 +12,12 @@ from myofit.readers.options import PLATEAU, SHEET_SCHEMA, Stretch
 from myofit.readers.sheet.entries import CONCENTRATION_PREFIX
 from myofit.readers.sheet.exclusion import reason_from
 from myofit.readers.trace import Trace
-from myofit.records.checks import checked_forces, checked_matrix, checked_rate, is_number
-from myofit.records.cutting import Treatment
-from myofit.records.entry import Entry
+from myofit.records.array_checks import checked_forces, checked_matrix, checked_rate, is_number
+from myofit.records.cutting.all_traces import cut_traces, finished_cuts
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.treatment import Treatment
 from myofit.records.preview import Preview
 from myofit.records.record import Record
-from myofit.records.study import cut_traces, finished_cuts
 from myofit.support.errors import InputError
 
 _PLACE = "Records.from_arrays"

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from myofit.records.levels import LANDING_SD, LIKELY, SETTLING_S, Levels
-from myofit.records.rests import SHORTEST_REST_S, Lull
+from myofit.records.cutting.levels import LANDING_SD, LIKELY, SETTLING_S, Levels
+from myofit.records.cutting.rests import SHORTEST_REST_S, Lull
 from myofit.records.series import samples_in
 
 # As shares of the plateau force: where a fall may land, and what the force passes between two.

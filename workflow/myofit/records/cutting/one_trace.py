@@ -12,53 +12,19 @@ import numpy as np
 from myofit.model.quantities import concentrations_text
 from myofit.readers.options import PLATEAU, Stretch
 from myofit.readers.source import shorten
-from myofit.records.baselines import Baseline, find_baselines
-from myofit.records.entry import Entry
-from myofit.records.gaps import find_glitches, find_saturation
+from myofit.records.cutting.baselines import Baseline, find_baselines
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.gaps import find_glitches, find_saturation
+from myofit.records.cutting.releases import Course
+from myofit.records.cutting.spans import Span, one_span, several_spans
+from myofit.records.cutting.treatment import Treatment
 from myofit.records.preview import Preview, outline
 from myofit.records.record import Record
-from myofit.records.releases import Course
-from myofit.records.series import runs
-from myofit.records.spans import Span, one_span, several_spans
-from myofit.records.timescales import mean_present
+from myofit.records.series import mean_present, runs
 from myofit.support.errors import InputError
 
 _FEWEST_SAMPLES, _SHOWN_CANDIDATES = 20, 4
 _SEVERAL_RISES = "Set rises to all, or give trigger_column"
-
-
-@dataclass(frozen=True)
-class Treatment:
-    """What was done to one record, or to a stretch left out: a row of the study's records.csv."""
-
-    file: str
-    record: str
-    temperature_c: float
-    sample_rate_hz: float
-    used: bool = False
-    onset_s: float = math.nan
-    onset_from: str = ""
-    end_s: float = math.nan
-    zero_pn: float = math.nan
-    baseline_sd_pn: float = math.nan
-    samples: int = 0
-    missing_samples: int = 0
-    note: str = ""
-    preparation: str = ""
-    condition: str = ""
-    motors: float = math.nan
-    concentrations: str = ""
-    baseline_from: str = ""
-    zero_age_s: float = math.nan
-    glitches: int = 0
-    saturated_samples: int = 0
-    excluded_samples: int = 0
-    exclude: str = ""  # The user's reason for leaving it out.
-
-    def excluded(self, reason: str) -> "Treatment":
-        """As it is, if there is no reason."""
-        left_out = replace(self, used=False, note=f"excluded: {reason}", exclude=reason)
-        return left_out if reason else self
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,8 @@ from statistics import median
 import numpy as np
 
 from myofit.readers.options import PLATEAU
-from myofit.records.entry import Entry
-from myofit.records.onset import Departure, find_departure, rise_at_once, waits_are_natural
-from myofit.records.protocol import (
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.marks import (
     LANDED,
     AmbiguousTriggerError,
     Candidates,
@@ -21,9 +20,10 @@ from myofit.records.protocol import (
     read_marks,
     unmarked_releases,
 )
-from myofit.records.releases import Course
-from myofit.records.rests import SHORTEST_REST_S, is_rest_before
-from myofit.records.trigger import Trigger
+from myofit.records.cutting.onset import Departure, find_departure, rise_at_once, waits_are_natural
+from myofit.records.cutting.releases import Course
+from myofit.records.cutting.rests import SHORTEST_REST_S, is_rest_before
+from myofit.records.cutting.trigger import Trigger
 
 _NOISY = 0.025  # Noise, as a share of the peak force, that hides first attachments.
 _FEWEST_AVERAGED = 10

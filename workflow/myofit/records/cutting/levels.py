@@ -7,9 +7,8 @@ from functools import cached_property, reduce
 import numpy as np
 import scipy  # It loads its parts, which are slow to import, on first use.
 
-from myofit.records.rests import STEADY, Lull, find_lulls
-from myofit.records.series import blocks, filled, samples_in
-from myofit.records.timescales import correlation_samples
+from myofit.records.cutting.rests import STEADY, Lull, find_lulls
+from myofit.records.series import blocks, correlation_samples, filled, samples_in
 
 _BLOCK_S, _SMOOTHING_S = 0.001, 0.005
 _SEGMENT_S, _LEVEL_SEGMENTS = 0.5, 41  # The plateau's level follows drift over about 20 s.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myofit.records.entry import Entry
+from myofit.records.cutting.entry import Entry
 from myofit.records.series import samples_in
 from myofit.support.errors import InputError
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from myofit.readers.options import PLATEAU
-from myofit.records.onset import find_departure
-from myofit.records.releases import Course
-from myofit.records.rests import SHORTEST_REST_S, is_rest_before
-from myofit.records.spans import Span
+from myofit.records.cutting.onset import find_departure
+from myofit.records.cutting.releases import Course
+from myofit.records.cutting.rests import SHORTEST_REST_S, is_rest_before
+from myofit.records.cutting.spans import Span
 from myofit.support.errors import InputError
 
 _FEWEST_SAMPLES = 10

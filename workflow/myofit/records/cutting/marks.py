@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from myofit.readers.options import setting
-from myofit.records.entry import Entry
-from myofit.records.releases import Course
-from myofit.records.rests import SHORTEST_REST_S
-from myofit.records.trigger import Edge, Trigger
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.releases import Course
+from myofit.records.cutting.rests import SHORTEST_REST_S
+from myofit.records.cutting.trigger import Edge, Trigger
 
 _LONGEST_PERIOD_S, _FEWEST_PULSES = 0.5, 5  # Of a train.
 _LONGEST_PULSE_S, _MOST_DUTY = 0.5, 1 / 3  # Of a pulse that only marks a moment.
