@@ -2,9 +2,9 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -18,12 +18,12 @@ MODULES = {
     "outer": HEAD + "from myofit import inner\n@compiled\ndef f(x): return inner.f(x) + 1\n",
     "other": HEAD + "@compiled\ndef f(x): return -x\n",
 }
-CALL = """
+IMPORTS = """
 import json, myofit
 myofit.__path__.append('.')
 from myofit import other, outer
-print(json.dumps([[m.f(3), bool(m.f.stats.cache_hits)] for m in (outer, other)]))
 """
+CALL = IMPORTS + "print(json.dumps([[m.f(3), bool(m.f.stats.cache_hits)] for m in (outer, other)]))"
 
 
 def python(code, folder, **variables):
@@ -51,45 +51,72 @@ def test_a_kernel_is_compiled_again_only_if_what_it_rests_on_has_changed(call, t
     assert call() == [[9, False], [-3, True]]
 
 
-def test_a_cache_file_that_was_cut_short_is_made_again(call, tmp_path):
+def zero_a_block(path):
+    """In a file of machine code, the block lies within that code, so the file still unpickles."""
+    content = bytearray(path.read_bytes())
+    start = content.find(b"\x7fELF") + 64
+    content[start : start + 512] = bytes(len(content[start : start + 512]))
+    path.write_bytes(content)
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:40])
+
+
+@pytest.mark.parametrize("damage", [zero_a_block, cut_short, Path.unlink])
+def test_a_damaged_cache_file_is_made_again(call, tmp_path, damage):
     call()
     for pattern in ("outer*.nbi", "other*.nbc"):
         [path] = (tmp_path / "cache").rglob(pattern)
-        path.write_bytes(path.read_bytes()[:40])
+        damage(path)
     assert call() == [[7, False], [-3, False]]
     assert call() == [[7, True], [-3, True]]
 
 
-def test_two_installed_copies_share_their_kernels(call, tmp_path):
-    by_date = (  # As numba 0.64 tells whether a source has changed.
-        "import os, numba.core.caching as c\n"
-        "c.UserProvidedCacheLocator.get_source_stamp = lambda s: os.stat(s._py_file).st_mtime\n"
+def test_files_without_their_checksums_are_not_trusted(call, tmp_path):
+    call()
+    for path in (tmp_path / "cache").rglob("checksums.txt"):
+        path.unlink()
+    assert call() == [[7, False], [-3, False]]
+
+
+def test_a_second_signature_keeps_the_first_in_the_cache(call):
+    call()
+    assert call(CALL.replace("f(3)", "f(0.5)")) == [[2, False], [-0.5, False]]
+    assert call() == [[7, True], [-3, True]]
+
+
+def test_of_jobs_that_start_together_only_one_compiles(call):
+    with ThreadPoolExecutor(3) as pool:
+        answers = list(pool.map(call, [CALL] * 3))
+    assert sorted(outer for outer, _ in answers) == [[7, False], [7, True], [7, True]]
+
+
+def test_threads_may_compile_a_kernel_and_its_callers_at_once(call, tmp_path):
+    (tmp_path / "helper.py").write_text(MODULES["outer"].replace("compiled\n", "inlined\n"))
+    code = IMPORTS + (
+        "import faulthandler; faulthandler.dump_traceback_later(300, exit=True)\n"
+        "from concurrent.futures import ThreadPoolExecutor\n"
+        "from myofit import helper, inner\n"
+        "print(list(ThreadPoolExecutor(3).map(lambda m: m.f(3), [helper, outer, inner])))"
     )
-    (tmp_path / "copy").mkdir()
-    for name in MODULES:
-        os.utime(shutil.copy(tmp_path / f"{name}.py", tmp_path / "copy"), (0, 0))
-    assert call(by_date + CALL) == [[7, False], [-3, False]]
-    assert call(by_date + CALL.replace("'.'", "'copy'")) == [[7, True], [-3, True]]
+    assert call(code) == [7, 7, 6]
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        "del c.CompileResultCacheImpl",
-        "c.CompileResultCacheImpl = type('Unused', (), {}); c.FunctionCache.__init_subclass__ = "
-        "classmethod(lambda cls: setattr(cls, '_impl_class', c.FunctionCache._impl_class))",
-    ],
-    ids=["a class is gone", "a hook is ignored"],
-)
-def test_with_another_private_api_numbas_own_cache_serves_and_is_not_stale(call, tmp_path, change):
-    code = f"import numba.core.caching as c\n{change}\n{CALL}"
-    assert call(code) == [[7, False], [-3, False]]
-    (tmp_path / "limits.py").write_text("FACTOR = 5\n")
-    assert call(code) == [[16, False], [-3, True]]
+def test_kernels_run_where_the_cache_cannot_be_made(call, tmp_path):
+    (tmp_path / "cache").write_text("A file is in the folder's place.")
+    assert call() == [[7, False], [-3, False]]
+
+
+def test_kernels_run_when_the_cache_has_no_room_and_are_kept_once_it_has(call):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))\n"
+    assert call(no_room + CALL) == [[7, False], [-3, False]]
+    assert call() == [[7, False], [-3, False]]
+    assert call() == [[7, True], [-3, True]]
 
 
 def test_a_kernel_imported_before_a_fork_compiles_after_it(call):
-    code = CALL.rpartition("print")[0] + (
+    code = IMPORTS + (
         "import multiprocessing\n"
         "def work(x): return outer.f(x)\n"
         "with multiprocessing.get_context('fork').Pool(2) as pool: print(pool.map(work, [1, 2]))"

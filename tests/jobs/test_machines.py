@@ -21,7 +21,8 @@ from packaging.requirements import Requirement
 from myofit.commands import watching
 from myofit.config.loading import read_settings
 from myofit.jobs import environment, logs, provenance, slurm, snapshot
-from myofit.model import compiled
+from myofit.support import kernel_cache
+from myofit.support.compiled import compiled
 from myofit.support.errors import InputError
 from myofit.support.locations import ROOT
 
@@ -121,9 +122,9 @@ def test_kernels_compile_on_a_disk_without_locks(tmp_path, monkeypatch, request,
 
     monkeypatch.setattr(fcntl, "flock", refuse)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    compiled._cache_folder.cache_clear()
-    request.addfinalizer(compiled._cache_folder.cache_clear)
-    assert compiled.compiled(lambda x: 2 * x)(3) == 6
+    kernel_cache._host_folder.cache_clear()
+    request.addfinalizer(kernel_cache._host_folder.cache_clear)
+    assert compiled(lambda x: 2 * x)(3) == 6
 
 
 def test_an_hdf5_file_is_read_where_no_lock_can_be_had(tmp_path):
