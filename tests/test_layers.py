@@ -25,6 +25,11 @@ def test_every_part_has_a_layer():
         *LAYERS,
         "__init__",
         "__main__",
+        # Paths that a release offered, whose modules only pass names on.
+        "calibration",
+        "errors",
+        "planning",
+        "truth",
     }
 
 

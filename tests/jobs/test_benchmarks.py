@@ -1,15 +1,18 @@
-"""The benchmarks still run on the library, through their former import path. Nothing is timed."""
+"""The benchmarks still run on the library. Nothing is timed."""
 
 from importlib import import_module
 
 import pytest
 
+from myofit.support.locations import WORKFLOW
+
 pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def races():
-    return import_module("myofit.validation.speed.races").RACES
+def races(monkeypatch):
+    monkeypatch.syspath_prepend(WORKFLOW / "scripts")
+    return import_module("benchmarks.races").RACES
 
 
 @pytest.mark.parametrize("task", ["two_temperature_loss", "likelihood_200x5s"])

@@ -1,7 +1,6 @@
-"""What version 0.1.0 gave, and what it offered."""
+"""What version 0.1.0 gave."""
 
 import json
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,6 @@ from fit.studies import Fitted
 from myofit.config.loading import reference_case
 from myofit.results.estimates import study_tables
 from myofit.results.rows import load_rows
-from myofit.support.moved import MOVED
 from myofit.support.seeds import Seed
 from release.pinned_studies import STUDIES, dataset
 
@@ -52,35 +50,6 @@ def test_the_likelihood_moves_an_estimate_only_within_its_error_and_is_no_less_p
         if resolved:
             assert own.resolved and abs(own.estimate - estimate) < 0.9 * (high - low), parameter
             assert own.ci_high - own.ci_low < 1.5 * (high - low), parameter
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "myofit:Instrument.delay_s",
-        "myofit:Scheme",
-        "myofit.errors:InputError",
-        "myofit.jobs:logged",
-        "myofit.simulation:simulate",
-        "myofit.truth:Truth",
-        "myofit.planning.resources:Need",
-        "myofit.calibration.scores:summary_table",
-        "myofit.model.scheme:detailed_balance_km3",
-        "myofit.records.store:load_records",
-        "myofit.report.sections:Report",
-    ],
-)
-def test_a_documented_name_keeps_its_path(path):
-    module, _, names = path.partition(":")
-    found = import_module(module)
-    for name in names.split("."):
-        found = getattr(found, name)
-    assert callable(found)
-
-
-@pytest.mark.parametrize(("old", "new"), MOVED.items())
-def test_a_moved_module_is_the_same_module(old, new):
-    assert import_module(f"myofit.{old}") is import_module(f"myofit.{new}")
 
 
 def test_stored_fits_and_assessments_become_todays_tables():

@@ -3,13 +3,8 @@
 Names are imported on first use, so that the command line and light jobs start at once.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from myofit.support.moved import Redirection
-
-sys.meta_path.insert(0, Redirection)
 
 if TYPE_CHECKING:
     from myofit.api.finished import load_result
@@ -44,32 +39,35 @@ __all__ = [
     "simulate",
 ]
 
-_HOMES = {
-    "InputError": "support.errors",
-    "Instrument": "model.instrument",
-    "Model": "model.ensemble",
-    "Record": "records.records",
-    "Records": "records.records",
-    "Result": "api.result",
-    "Scheme": "model.scheme",
-    "State": "model.scheme",
-    "Transition": "model.scheme",
-    "figure_style": "support.theme",
-    "fit_records": "api.fitting",
-    "load_result": "api.finished",
-    "plan_experiment": "validation.planner",
-    "read_records": "api.fitting",
-    "simulate": "simulation.recording",
+# The module that defines each public name.
+_MODULES = {
+    "InputError": "myofit.support.errors",
+    "Instrument": "myofit.model.instrument",
+    "Model": "myofit.model.ensemble",
+    "Record": "myofit.records.records",
+    "Records": "myofit.records.records",
+    "Result": "myofit.api.result",
+    "Scheme": "myofit.model.scheme",
+    "State": "myofit.model.scheme",
+    "Transition": "myofit.model.scheme",
+    "figure_style": "myofit.support.theme",
+    "fit_records": "myofit.api.fitting",
+    "load_result": "myofit.api.finished",
+    "plan_experiment": "myofit.validation.planner",
+    "read_records": "myofit.api.fitting",
+    "simulate": "myofit.simulation.recording",
 }
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name when it is first used."""
     if name == "__version__":
         return import_module("importlib.metadata").version("myofit")
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'myofit' has no attribute {name!r}")
-    return getattr(import_module(f"myofit.{_HOMES[name]}"), name)
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:
+    """List the public names, for completion in a shell or a notebook."""
     return __all__

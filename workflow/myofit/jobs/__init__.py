@@ -1,12 +1,8 @@
-"""How work is laid out as jobs, what they ask for, and what they leave in their logs."""
+"""What the workflow's rules and scripts need: batches, resource requests, logs and receipts.
 
-from typing import Any
+In myofit 0.1, `myofit.jobs` offered the names below, which stay for programs that import them.
+"""
 
+from myofit.jobs.logs import DISK_FULL, PREFIX, STARTED, explain, failures, logged
 
-def __getattr__(name: str) -> Any:
-    """In myofit 0.1, this was the module that is now `jobs.logs`."""
-    if name not in ("PREFIX", "STARTED", "failures", "logged"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from myofit.jobs import logs
-
-    return getattr(logs, name)
+__all__ = ["DISK_FULL", "PREFIX", "STARTED", "explain", "failures", "logged"]

@@ -1,1 +1,1 @@
-"""What every part needs: errors, whole-file writes, random streams, and our own files."""
+"""What every part needs: errors, files, seeds, progress, compiling and the figures' theme."""

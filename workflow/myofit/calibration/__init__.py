@@ -1,0 +1,1 @@
+"""A package of myofit 0.1, which stays for programs that import `scores` from it."""
