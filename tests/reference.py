@@ -1,4 +1,4 @@
-"""The reference case, and a simulator that shares no code with the library's."""
+"""The reference case, and slow, plain simulators that share no code with the library's."""
 
 import numpy as np
 
@@ -15,25 +15,28 @@ def plain_records(f0, motors, rates, records, times_s, random):
     k1, km1, k2, km2, k3 = (rates[name] for name in RATES)
     leaving = np.array([k1, km1 + k2, km2 + k3])
     onward = np.array([1, k2, k3]) / [1, km1 + k2, km2 + k3]
-    state, clock = np.zeros(records * motors, int), np.zeros(records * motors)
-    ends, forces = [], []
+    state = np.zeros(records * motors, int)
+    clock = np.zeros(records * motors)
+    ends = []
+    forces = []
     while clock.min() <= times_s[-1]:
         forces.append(random.uniform(np.take([0, -f0, f0 / 10], state), f0 * (state > 0)))
         clock = clock + random.exponential(1 / leaving[state])
         ends.append(clock)
         state = (state + np.where(random.random(len(state)) < onward[state], 1, -1)) % 3
-    each = [
+    by_motor = [
         force[np.searchsorted(end, times_s)]
         for end, force in zip(np.transpose(ends), np.transpose(forces), strict=True)
     ]
-    return np.reshape(each, (records, motors, -1)).sum(axis=1)
+    return np.reshape(by_motor, (records, motors, -1)).sum(axis=1)
 
 
 def covariance(model, times_s):
     """Cov[F(t), F(s)] of the paper's scheme, rise included, from its closed form."""
     from scipy.linalg import expm
 
-    f0, k = model.f0, model.rates
+    f0 = model.f0
+    k = model.rates
     _, y, z = np.array([expm(model.generator * t)[0] for t in times_s]).T
     lags = np.abs(np.subtract.outer(times_s, times_s))
     unique, inverse = np.unique(lags.round(12), return_inverse=True)
@@ -84,21 +87,26 @@ def stepped_records(generator, draw, motors, records, samples, random, kept=(), 
     redraws = np.diag(generator)
     jumps = generator - np.diag(redraws)
     odds = expm((jumps - np.diag(jumps.sum(axis=1))) * step_s).cumsum(axis=1)[:, :-1]
-    state, force, found = np.zeros(records * motors, int), np.zeros(records * motors), []
-    own = {s: draw(np.full(len(state), s)) for s in kept}
+    state = np.zeros(records * motors, int)
+    force = np.zeros(records * motors)
+    totals = []
+    kept_forces = {s: draw(np.full(len(state), s)) for s in kept}
     for step in range(round(samples / 1000 / step_s)):
         if step % round(1e-3 / step_s) == 0:
-            found.append(force.reshape(records, motors).sum(axis=1))
+            totals.append(force.reshape(records, motors).sum(axis=1))
         new = (random.random((len(state), 1)) > odds[state]).sum(axis=1)
         fresh = (new != state) | (random.random(len(state)) < redraws[state] * step_s)
-        state, force[fresh] = new, draw(new[fresh])
-        for s, forces in own.items():
+        state = new
+        force[fresh] = draw(new[fresh])
+        for s, forces in kept_forces.items():
             force[state == s] = forces[state == s]
-    return np.transpose(found)
+    return np.transpose(totals)
 
 
 def lagged_products(force, mean, lags):
-    centred, length = force - mean, force.shape[1] - max(lags)
+    """Records × lags: each record's autocovariance about `mean`, at lags in samples."""
+    centred = force - mean
+    length = force.shape[1] - max(lags)
     products = [(centred[:, :length] * centred[:, lag : lag + length]).mean(1) for lag in lags]
     return np.transpose(products)
 
@@ -114,18 +122,23 @@ def coupled_records(generator, forces, motors, coupling, times_s, random):
 
     `forces` has each state's range in pN, or None if it is detached. `motors` is for each record.
     """
-    jumps, records = generator - np.diag(np.diag(generator)), []
+    jumps = generator - np.diag(np.diag(generator))
+    records = []
     for count in motors:
-        state, pull, anchor = np.zeros(count, int), np.zeros(count), np.zeros(count)
-        attached, clock, position = np.zeros(count), 0.0, 0.0
-        times, totals = [0.0], [0.0]
+        state = np.zeros(count, int)
+        pull, anchor, attached = np.zeros((3, count))
+        clock = 0.0
+        position = 0.0
+        times = [0.0]
+        totals = [0.0]
         while clock <= times_s[-1]:
             odds = jumps[state].ravel().cumsum()
             clock += random.exponential(1 / odds[-1])
             motor, new = divmod(np.searchsorted(odds, random.random() * odds[-1]), len(jumps))
             if not attached[motor]:
                 anchor[motor] = position
-            state[motor], attached[motor] = new, forces[new] is not None
+            state[motor] = new
+            attached[motor] = forces[new] is not None
             pull[motor] = random.uniform(*forces[new]) if attached[motor] else 0.0
             # The springs' force less the compliance's is linear in the position: find its root.
             at_0, at_1 = (attached @ (pull - (x - anchor)) - x / coupling for x in (0, 1))
@@ -143,30 +156,37 @@ CLAMP |= {"coupling": 0.024}
 
 def euler_clamp(model, rig, records, samples, step_s, random, load=None):
     """The paper's scheme in a length clamp at 1 kHz, by Euler's small steps in nm and seconds."""
-    trap, stiffness, k = rig["trap_stiffness"], rig["motor_stiffness"], model.rates
-    drag, compliance = trap / (2 * np.pi * rig["trap_hz"]), rig["coupling"] / stiffness
+    k = model.rates
+    trap = rig["trap_stiffness"]
+    stiffness = rig["motor_stiffness"]
+    drag = trap / (2 * np.pi * rig["trap_hz"])
+    compliance = rig["coupling"] / stiffness
     ways = [("k1", "k1"), ("k2", "km1"), ("k3", "km2")]  # Onward and back, from each state.
     rates = np.array([[k[name] for name in pair] for pair in ways]) * [[1, 0], [1, 1], [1, 1]]
     distances = np.array([[(load or {}).get(name, 0) for name in pair] for pair in ways])
     state = np.zeros((records, model.motors), int)
     drawn, anchor = np.zeros((2, *state.shape))
     bead, support = np.zeros((2, records))
-    found, per_sample, resting = np.zeros((records, samples + 10)), round(1e-3 / step_s), 11
-    for step in range(found.shape[1] * per_sample):
+    per_sample = round(1e-3 / step_s)
+    settling = 10  # Samples in which the bead forgets its start, and which are not returned.
+    resting = settling + 1  # The first sample that is returned ends at the onset.
+    means = np.zeros((records, settling + samples))
+    for step in range(means.shape[1] * per_sample):
         count = (state > 0).sum(axis=1)
         pull = ((state > 0) * (drawn + stiffness * anchor)).sum(axis=1)
         force = (pull - stiffness * count * (bead - support)) / (1 + stiffness * count * compliance)
         slide = (bead - support + compliance * force)[:, None]
         if step >= resting * per_sample:
-            own = (drawn - stiffness * (slide - anchor))[..., None]
-            odds = rates[state] * np.exp(-own * distances[state] / KT) * step_s
+            own_force = (drawn - stiffness * (slide - anchor))[..., None]
+            odds = rates[state] * np.exp(-own_force * distances[state] / KT) * step_s
             chance = random.random(state.shape)
             move = (chance < odds[..., 0]).astype(int) - (chance > 1 - odds[..., 1])
-            anchor, state = np.where(state == 0, slide, anchor), (state + move) % 3
+            anchor = np.where(state == 0, slide, anchor)
+            state = (state + move) % 3
             lowest = np.take([0, -1, 0.1], state[move != 0])
             drawn[move != 0] = model.f0 * random.uniform(lowest, 1)
         kick = random.normal(0, np.sqrt(2 * KT * step_s / drag), records)
         support += (bead - support) * 2 * np.pi * rig["loop_hz"] * step_s
         bead += (force - trap * bead) / drag * step_s + kick
-        found[:, step // per_sample] += trap * bead / per_sample
-    return found[:, 10:]
+        means[:, step // per_sample] += trap * bead / per_sample
+    return means[:, settling:]

@@ -1,10 +1,45 @@
-"""Simulated records: the motors, the rig, and a simulated study's truth."""
+"""The simulator, and the simulated studies that are made with it.
+
+The simulator turns a model, a rig and a key for each record into force records. It knows nothing
+of the statistics that are taken from them, or of who asked. Start reading at `recorder.py`, which
+runs the stages below in order. docs/theory.md, "The simulator", has the equations.
+
+============  =================  ===========================================  ====================
+Stage         File               An effect goes here if it changes            For example
+============  =================  ===========================================  ====================
+Preparations  `preparations.py`  motors, rates or gain between preparations   motors_sd, rates_sd
+Events        `kinetics.py`      a motor's rates, forces or first state       attached, tail
+Mechanics     `mechanics.py`     how the motors' forces add up                coupling
+Response      `response.py`      how the recorded force follows the true one  lag_hz
+Noise         `noise.py`         what is added to the force                   drift, hum
+Gain          `gain.py`          a factor on the samples or on their noise    stiffening
+============  =================  ===========================================  ====================
+
+A new effect of the rig takes two files: its entry in `EFFECTS` of `model/rig.py`, and its piece in
+the file of its stage, whose docstring says where. A coloured noise needs the entry alone. No list
+of cache keys needs extending (see `stages.py`). tests/simulation/test_recorder.py tries every entry
+of `EFFECTS`, and fails if one has no piece.
+
+The stages rest on these modules, which read no effect from the rig:
+
+- `draws.py` and `clocks.py` look up the random numbers, and each motor's ticks and forces.
+- `events.py` holds the motors' changes of state. `lanes.py` makes them for independent motors, and
+  `load.py` for motors whose rates feel their force.
+- `bead.py` moves the bead of a length clamp.
+- `sampling.py` says when the samples are taken.
+
+The other modules use the simulator, and no stage imports them:
+
+- `recording.py` has the public `simulate`, and `traces.py` makes raw traces with several rises.
+- `truth.py` has a simulated study's true parameters, and `synthetic.py` makes its records.
+  `measuring.py` passes them through the cutting, and `stored.py` keeps them in files.
+"""
 
 from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    """`simulate` is imported on first use, so that the truth alone needs no simulator."""
+    """Import `simulate` on first use, so that a job that needs only the truth loads no numba."""
     if name != "simulate":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from myofit.simulation.recording import simulate

@@ -1,9 +1,20 @@
 """The bead of a length clamp, stepped exactly from one event or sample to the next.
 
-With n motors attached, the force would come to rest at some value. The state is how far the trap's
-force is from that value (the *excess*), and how much force a motor loses because the bead has moved
-against the motors' support (the *slip*). Both are in pN. Between events they follow linear
-equations that depend only on n, which docs/theory.md gives under "The simulator".
+The bead is at x in a trap of stiffness K, and a feedback loop moves the motors' support p after it
+(docs/theory.md, equations 1 and 2). If no more events came, the support would catch up, and the
+trap's force Kx would settle at the motors' *balanced force*, which `mechanics.py` keeps. The bead's
+state is its distance from that, as two forces in pN:
+
+    slip   = κ (x − p), what a motor of stiffness κ loses because the support is behind
+    excess = Kx − balanced force
+
+Between events, with n motors attached and a coupling c, these follow linear equations:
+
+    d excess / dt = −2π f_trap (excess + slip · n / (1 + cn)) + thermal noise
+    d slip / dt   = (κ / K) · d excess / dt − 2π f_loop · slip
+
+So a step of any length is a matrix product plus Gaussian noise. Each sample is divided into 64
+*substeps*, and the matrices are tabulated for every n and every whole number of substeps.
 """
 
 import math
@@ -14,143 +25,336 @@ import numpy as np
 from scipy.linalg import expm
 
 from myofit.model.rig import THERMAL_PN_NM, Clamp
+from myofit.simulation.draws import QUANTILE_BITS, normal_quantiles, normals
+from myofit.simulation.noise import THERMAL_SOURCE
+from myofit.simulation.sampling import Sampling
 from myofit.support.compiled import inlined
 
-_TICK_BITS = 6
-TICKS = 2**_TICK_BITS  # An event is placed at one of so many ticks within its sample.
-_SLICE = np.uint64(16)  # Random bits for one normal number.
+# An event is moved to the nearest substep. More would place it better, but enlarge the table.
+_SUBSTEP_BITS = 6
+_SUBSTEPS = 2**_SUBSTEP_BITS
+
+# A propagator's rows give the new slip, the new excess, and the excess's part in the sample's mean.
+# Its columns multiply the old slip, the old excess, and three standard normal numbers.
+_SLIP, _EXCESS, _MEAN = range(3)
+_KICK_1, _KICK_2, _KICK_3 = range(2, 5)
+
+# One noise drives all three rows, so their covariance is nearly singular. Its diagonal is raised by
+# this fraction, lest rounding make the Cholesky factorisation fail.
+_JITTER = 1e-9
+
+_TABLES_KEPT = 32  # For the variants of a fit's slopes, which every batch of records asks for.
 
 
-class Bead(NamedTuple):
-    """All that the simulator needs to move the beads of some records.
+class Trap(NamedTuple):
+    """All that the beads of some records depend on, apart from the motors.
 
     Attributes
     ----------
-    steps
-        From `exact_steps`.
-    ticks_per_s, first_tick
-        A time t in s is the tick `first_tick` + t × `ticks_per_s`.
+    clamp, sampling
+        The clamp's numbers, and when the samples are taken.
     kicks
-        Records × samples × 3 standard normal numbers, for the step that ends each sample.
-    quantiles
-        Of the normal distribution, from which a step that ends at an event draws.
-    force_pn
-        Records × samples, to be filled with the trap's mean force over each sample.
+        From `thermal_kicks`.
     """
 
-    steps: np.ndarray
-    ticks_per_s: float
-    first_tick: float
+    clamp: Clamp
+    sampling: Sampling
+    kicks: np.ndarray
+
+
+class Beads(NamedTuple):
+    """A `Trap` laid out for compiled code, with room for the samples.
+
+    Attributes
+    ----------
+    propagators
+        From `_propagators`.
+    substeps_per_s, substep_at_zero
+        A time t in s falls on the whole part of `substep_at_zero` + t × `substeps_per_s`.
+    kicks
+        From `thermal_kicks`, for the step that ends each sample.
+    quantiles
+        The `normal_quantiles`, from which a step that ends at an event draws its noise.
+    force_pn
+        Shape (records, the kicks' samples), to be filled with the mean of Kx over each sample.
+    """
+
+    propagators: np.ndarray
+    substeps_per_s: float
+    substep_at_zero: float
     kicks: np.ndarray
     quantiles: np.ndarray
     force_pn: np.ndarray
 
+    @classmethod
+    def of(cls, trap: Trap, most_motors: int) -> "Beads":
+        """Lay out a trap for records that have at most so many motors."""
+        clamp, sampling, kicks = trap
+        records, samples, _ = kicks.shape
+        most_attached = 2 ** most_motors.bit_length()  # Rounded up, so that batches share a table.
+        # Time zero is the first of the converter's samples in the first block after the onset.
+        samples_before_zero = samples - sampling.samples + 1 / sampling.block
+        return cls(
+            propagators=_propagators(clamp, sampling.interval_s, most_attached),
+            substeps_per_s=_SUBSTEPS / sampling.interval_s,
+            substep_at_zero=_SUBSTEPS * samples_before_zero + 0.5,  # The half rounds to nearest.
+            kicks=kicks,
+            quantiles=normal_quantiles(),
+            force_pn=np.empty((records, samples), np.float32),
+        )
 
-def equations(clamp: Clamp, attached: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return A for each number attached, and b, where d(state)/dt = A·state + b·white noise."""
-    trap, loop = 2 * math.pi * clamp.trap_hz, 2 * math.pi * clamp.loop_hz
-    # The force that moves the bead changes the excess, and through the motors' stiffness the slip.
-    moves = trap * np.array([clamp.motor_stiffness / clamp.trap_stiffness, 1.0])
-    pulls = np.column_stack([attached / (1 + clamp.coupling * attached), np.ones(len(attached))])
-    matrices = -moves[:, None] * pulls[:, None] - np.diag([loop, 0.0])
-    return matrices, moves * math.sqrt(2 * THERMAL_PN_NM * clamp.trap_stiffness / trap)
+
+class BeadState(NamedTuple):
+    """One bead at one time.
+
+    Attributes
+    ----------
+    substep
+        The time, in substeps from the start of the bead's first sample.
+    slip_pn, excess_pn
+        As in the module's docstring.
+    partial_mean_pn
+        The integral of Kx over the present sample so far, divided by the sample's whole length.
+    """
+
+    substep: int
+    slip_pn: float
+    excess_pn: float
+    partial_mean_pn: float
+
+
+def thermal_kicks(
+    keys: np.ndarray, sampling: Sampling, onsets_s: np.ndarray, clamp: Clamp | None
+) -> np.ndarray:
+    """Draw the beads' noise, as standard normal numbers of shape (records, samples, 3).
+
+    The samples end with the records, but begin before both the baseline and the motors' onsets. A
+    bead starts at rest, and so has the time to forget that, by 2π time constants of this `clamp`.
+    """
+    forgetting_s = 1 / min(clamp.trap_hz, clamp.loop_hz) if clamp else 0.0
+    needed_before_s = max(sampling.before * sampling.interval_s, -onsets_s.min())
+    samples_before = math.ceil((needed_before_s + forgetting_s) / sampling.interval_s) + 1
+    # `normals` makes its numbers in fours. Using them all keeps the array contiguous.
+    samples = 4 * math.ceil((samples_before + sampling.samples) / 4)
+    return normals(keys, THERMAL_SOURCE, 3 * samples).reshape(len(keys), samples, 3)
+
+
+def _equations(clamp: Clamp, attached: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Write the module's equations as d(slip, excess)/dt = A · (slip, excess) + b · white noise.
+
+    Returns
+    -------
+    drift
+        A in 1/s for each of the numbers `attached`, of shape (numbers, 2, 2).
+    drive
+        b in pN/√s, of shape (2,). It gives a free bead's Kx the variance kT·K of equipartition.
+    """
+    trap_rate = 2 * math.pi * clamp.trap_hz
+    loop_rate = 2 * math.pi * clamp.loop_hz
+    # How fast the slip and the excess change, for each pN of net force on the bead.
+    mobility = trap_rate * np.array([clamp.motor_stiffness / clamp.trap_stiffness, 1.0])
+    # The force that pulls the bead back, for each pN of slip and of excess.
+    restoring = np.column_stack(
+        [attached / (1 + clamp.coupling * attached), np.ones(len(attached))]
+    )
+    drift = -mobility[:, None] * restoring[:, None] - np.diag([loop_rate, 0.0])
+    drive = mobility * math.sqrt(2 * THERMAL_PN_NM * clamp.trap_stiffness / trap_rate)
+    return drift, drive
 
 
 def clamped_spectra(
     clamp: Clamp, attached: np.ndarray, spectra: np.ndarray, angular: np.ndarray
 ) -> np.ndarray:
-    """Return the trap's spectra at these angular frequencies, with fixed numbers of motors.
+    """Return the spectra of the trap's force, if the motors' stiffness did not fluctuate.
 
-    `spectra` has that of the motors' force at rest, for each number attached.
+    With s = iω and G = (s − A)⁻¹, the excess answers to the balanced force by −s·G[1, 1], and to
+    the thermal noise by (G·b)[1]. The trap's force is the balanced force plus the excess.
+
+    Parameters
+    ----------
+    clamp
+        The clamp's numbers.
+    attached
+        Shape (cases,). The number of attached motors, which may be fractional.
+    spectra
+        Shape (cases, frequencies). Two-sided spectra of the motors' balanced force, in pN²/Hz.
+    angular
+        Shape (frequencies,). ω in rad/s.
+
+    Returns
+    -------
+    numpy.ndarray
+        Two-sided spectra in pN²/Hz, thermal noise included, of shape (cases, frequencies).
     """
-    matrices, drive = equations(clamp, attached)
-    (a, b), (c, d), s = *matrices.transpose(1, 2, 0)[..., None], 1j * angular
+    drift, drive = _equations(clamp, attached)
+    (a, b), (c, d) = drift.transpose(1, 2, 0)[..., None]  # The entries of A, each (cases, 1).
+    s = 1j * angular
     determinant = (s - a) * (s - d) - b * c
-    followed, kicked = (
-        1 - s * (s - a) / determinant,
-        (c * drive[0] + (s - a) * drive[1]) / determinant,
-    )
-    return spectra * np.abs(followed) ** 2 + np.abs(kicked) ** 2
+    from_motors = 1 - s * (s - a) / determinant
+    from_noise = (c * drive[_SLIP] + (s - a) * drive[_EXCESS]) / determinant
+    return spectra * np.abs(from_motors) ** 2 + np.abs(from_noise) ** 2
 
 
-@lru_cache(maxsize=32)
-def exact_steps(clamp: Clamp, interval_s: float, most_attached: int) -> np.ndarray:
-    """Return attached × ticks × 3 × 5: a step of so many ticks, as a matrix.
+def _short_step(
+    drift: np.ndarray, drive: np.ndarray, interval_s: float, halvings: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the exact step of (slip, excess, mean) over a substep that is halved so many times.
 
-    It turns the slip, the excess and three standard normal numbers into the new slip and excess,
-    and the excess's share of the sample's mean. Van Loan's matrix exponential gives a step that is
-    short beside the bead's motion, and longer ones are put together from that.
+    This is Van Loan's method. With A and b extended by d mean / dt = excess / `interval_s`, the
+    exponential of [[A, b·bᵀ], [0, −Aᵀ]] · t has the transition matrix Φ at its upper left, and the
+    noise's covariance times Φ⁻ᵀ at its upper right.
+
+    Returns
+    -------
+    transition, covariance
+        Each of shape (numbers attached, 1, 3, 3).
     """
-    matrices, drive = equations(clamp, np.arange(most_attached + 1.0))
-    tick_s = interval_s / TICKS
-    doublings = max(0, math.ceil(math.log2(np.abs(matrices).max() * tick_s)))
-    joint = np.zeros((len(matrices), 6, 6))
-    joint[:, :2, :2], joint[:, 2, 1] = matrices, 1 / interval_s
-    joint[:, 3:, 3:], joint[:, :2, 3:5] = -joint[:, :3, :3].mT, np.outer(drive, drive)
-    short = expm(joint * tick_s / 2**doublings)[:, None]
-    moves, spreads = short[..., :3, :3], short[..., :3, 3:] @ short[..., :3, :3].mT
-    for doubling in range(doublings + _TICK_BITS):  # The longest step so far, and then each other.
-        longer = moves @ moves[:, -1:], spreads + moves @ spreads[:, -1:] @ moves.mT
-        kept = slice(None if doubling >= doublings else 0)
-        moves, spreads = (
-            np.hstack([moves[:, kept], longer[0]]),
-            np.hstack([spreads[:, kept], longer[1]]),
-        )
-    steps = np.zeros((len(matrices), TICKS + 1, 3, 5))
-    steps[:, 0, :2, :2], steps[:, 1:, :, :2] = np.eye(2), moves[..., :2]
-    steps[:, 1:, :, 2:] = np.linalg.cholesky(spreads * (1 + 1e-9 * np.eye(3)))
-    return steps
+    blocks = np.zeros((len(drift), 6, 6))
+    blocks[:, :2, :2] = drift
+    blocks[:, _MEAN, _EXCESS] = 1 / interval_s
+    blocks[:, 3:, 3:] = -blocks[:, :3, :3].mT
+    blocks[:, :2, 3:5] = np.outer(drive, drive)
+    exponential = expm(blocks * (interval_s / _SUBSTEPS) / 2**halvings)[:, None]
+    transition = exponential[..., :3, :3]
+    return transition, exponential[..., :3, 3:] @ transition.mT
 
 
-@inlined
-def _stepped(
-    steps: np.ndarray,
-    attached: int,
-    ticks: int,
-    state: tuple[float, float, float],
-    kicks: tuple[float, float, float],
-) -> tuple[float, float, float]:
-    (slip, excess, mean), (one, two, three), n, t = (
-        state,
-        kicks,
-        np.uint64(attached),
-        np.uint64(ticks),
-    )
-    kicked = steps[n, t, 2, 2] * one + steps[n, t, 2, 3] * two + steps[n, t, 2, 4] * three
+def _after_longest(
+    transitions: np.ndarray, covariances: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """From steps of 1 to m units along axis 1, make those of m + 1 to 2m: the last, then each."""
     return (
-        steps[n, t, 0, 2] * one + steps[n, t, 0, 0] * slip + steps[n, t, 0, 1] * excess,
-        steps[n, t, 1, 2] * one + steps[n, t, 1, 3] * two
-        + steps[n, t, 1, 0] * slip + steps[n, t, 1, 1] * excess,
-        mean + kicked + steps[n, t, 2, 0] * slip + steps[n, t, 2, 1] * excess,
-    )  # fmt: skip
+        transitions @ transitions[:, -1:],
+        covariances + transitions @ covariances[:, -1:] @ transitions.mT,
+    )
+
+
+@lru_cache(maxsize=_TABLES_KEPT)
+def _propagators(clamp: Clamp, interval_s: float, most_attached: int) -> np.ndarray:
+    """Tabulate the bead's exact steps, for samples that are `interval_s` apart.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (0 to `most_attached` motors, 0 to 64 substeps, 3, 5). The rows and columns of each
+        matrix are named at the top of the module.
+    """
+    drift, drive = _equations(clamp, np.arange(most_attached + 1.0))
+
+    # Van Loan's exponential grows as fast as the bead relaxes, and loses its digits over a step
+    # that is long beside that. So a short enough step is doubled until it lasts one substep.
+    substep_s = interval_s / _SUBSTEPS
+    halvings = max(0, math.ceil(math.log2(np.abs(drift).max() * substep_s)))
+    transitions, covariances = _short_step(drift, drive, interval_s, halvings)
+    for _ in range(halvings):
+        transitions, covariances = _after_longest(transitions, covariances)
+
+    for _ in range(_SUBSTEP_BITS):
+        longer_transitions, longer_covariances = _after_longest(transitions, covariances)
+        transitions = np.hstack([transitions, longer_transitions])
+        covariances = np.hstack([covariances, longer_covariances])
+
+    propagators = np.zeros((len(drift), _SUBSTEPS + 1, 3, 5))
+    propagators[:, 0, :2, :2] = np.eye(2)  # A step of no length changes nothing.
+    propagators[:, 1:, :, :2] = transitions[..., :2]
+    propagators[:, 1:, :, _KICK_1:] = np.linalg.cholesky(covariances * (1 + _JITTER * np.eye(3)))
+    return propagators
 
 
 @inlined
-def advanced(
-    bead: Bead,
-    record: int,
-    motors: tuple[int, float],
-    state: tuple[float, float, float],
-    ticks: tuple[int, int],
-    word: np.uint64,
-) -> tuple[float, float, float]:
-    """Move a bead between two `ticks`, write the samples that end there, and return its `state`.
-
-    The state is the slip, the excess and the sample's mean so far. `motors` has how many are
-    attached, and their force at rest in pN. The last step takes its noise from `word`.
-    """
-    (attached, rest_pn), (now, then), row = motors, ticks, np.uint64(record)
-    for sample in range(np.uint64(now >> _TICK_BITS), np.uint64(then >> _TICK_BITS)):
-        length = TICKS - (now & (TICKS - 1))
-        kicks = bead.kicks[row, sample, 0], bead.kicks[row, sample, 1], bead.kicks[row, sample, 2]
-        slip, excess, mean = _stepped(bead.steps, attached, length, state, kicks)
-        bead.force_pn[row, sample] = mean + rest_pn * (length / TICKS)
-        state, now = (slip, excess, 0.0), now + length
-    normal = bead.quantiles
-    kicks = (
-        normal[np.uint16(word)],
-        normal[np.uint16(word >> _SLICE)],
-        normal[np.uint16(word >> _SLICE >> _SLICE)],
+def _propagate(
+    table: np.ndarray,
+    state: BeadState,
+    substeps: int,
+    attached: int,
+    balanced_pn: float,
+    kicks: tuple[float, float, float],
+) -> BeadState:
+    """Take one step within a sample, by the `table` of propagators and three normal numbers."""
+    n = np.uint64(attached)
+    t = np.uint64(substeps)
+    kick_1, kick_2, kick_3 = kicks
+    # The noise's columns are a Cholesky factor, which is zero above its diagonal.
+    slip_pn = (
+        table[n, t, _SLIP, _KICK_1] * kick_1
+        + table[n, t, _SLIP, _SLIP] * state.slip_pn
+        + table[n, t, _SLIP, _EXCESS] * state.excess_pn
     )
-    slip, excess, mean = _stepped(bead.steps, attached, then - now, state, kicks)
-    return slip, excess, mean + rest_pn * ((then - now) / TICKS)
+    excess_pn = (
+        table[n, t, _EXCESS, _KICK_1] * kick_1
+        + table[n, t, _EXCESS, _KICK_2] * kick_2
+        + table[n, t, _EXCESS, _SLIP] * state.slip_pn
+        + table[n, t, _EXCESS, _EXCESS] * state.excess_pn
+    )
+    noise_of_mean_pn = (
+        table[n, t, _MEAN, _KICK_1] * kick_1
+        + table[n, t, _MEAN, _KICK_2] * kick_2
+        + table[n, t, _MEAN, _KICK_3] * kick_3
+    )
+    partial_mean_pn = (
+        state.partial_mean_pn
+        + noise_of_mean_pn
+        + table[n, t, _MEAN, _SLIP] * state.slip_pn
+        + table[n, t, _MEAN, _EXCESS] * state.excess_pn
+        + balanced_pn * (substeps / _SUBSTEPS)
+    )
+    return BeadState(state.substep + substeps, slip_pn, excess_pn, partial_mean_pn)
+
+
+@inlined
+def _finish_samples(
+    beads: Beads, record: int, state: BeadState, end_sample: int, attached: int, balanced_pn: float
+) -> BeadState:
+    """Move a bead on to the start of `end_sample`, if it is before that, and write the samples."""
+    row = np.uint64(record)
+    for sample in range(np.uint64(state.substep >> _SUBSTEP_BITS), np.uint64(end_sample)):
+        remaining = _SUBSTEPS - (state.substep & (_SUBSTEPS - 1))
+        kicks = (
+            beads.kicks[row, sample, 0],
+            beads.kicks[row, sample, 1],
+            beads.kicks[row, sample, 2],
+        )
+        state = _propagate(beads.propagators, state, remaining, attached, balanced_pn, kicks)
+        beads.force_pn[row, sample] = state.partial_mean_pn
+        state = BeadState(state.substep, state.slip_pn, state.excess_pn, 0.0)
+    return state
+
+
+@inlined
+def move_to_event(
+    beads: Beads,
+    record: int,
+    state: BeadState,
+    time_s: float,
+    attached: int,
+    balanced_pn: float,
+    draw: np.uint64,
+) -> BeadState:
+    """Move a bead on to the time of an event, and write the samples that end on the way.
+
+    Until then, so many motors are `attached`, with this balanced force. The last step, which ends
+    within a sample, takes its noise from the event's 64 random bits in `draw`.
+    """
+    substep = max(int(beads.substep_at_zero + time_s * beads.substeps_per_s), state.substep)
+    state = _finish_samples(beads, record, state, substep >> _SUBSTEP_BITS, attached, balanced_pn)
+    kicks = (
+        beads.quantiles[np.uint16(draw)],
+        beads.quantiles[np.uint16(draw >> QUANTILE_BITS)],
+        beads.quantiles[np.uint16(draw >> QUANTILE_BITS >> QUANTILE_BITS)],
+    )
+    remaining = substep - state.substep
+    return _propagate(beads.propagators, state, remaining, attached, balanced_pn, kicks)
+
+
+@inlined
+def move_to_end(
+    beads: Beads, record: int, state: BeadState, attached: int, balanced_pn: float
+) -> None:
+    """Write a bead's samples that follow its record's last event."""
+    _finish_samples(beads, record, state, beads.force_pn.shape[1], attached, balanced_pn)
+
+
+@inlined
+def after_force_step(state: BeadState, step_pn: float) -> BeadState:
+    """Return the state just after a step of the balanced force. The bead has not moved yet."""
+    return BeadState(state.substep, state.slip_pn, state.excess_pn - step_pn, state.partial_mean_pn)

@@ -1,10 +1,16 @@
 """One motor's clocks and forces, as draws that are looked up by its key and the time.
 
 Every motor has a Poisson clock for each transition, which runs whatever the motor's state. A motor
-leaves its state at the first tick of one of that state's clocks (Gillespie's first-reaction
-method). Time is cut into cells, and a cell's ticks come from its own key, in such a way that a
-higher rate keeps them and adds more. So a small change of a rate moves few events, and the two
-paths soon meet again. See docs/theory.md, "The simulator".
+leaves its state at the first tick of one of that state's clocks. This is the first-reaction method
+of Gillespie (1976), and it is exact.
+
+Time is cut into *cells*, and each cell of each clock has 64 random bits. Some of them give the
+number of ticks in the cell, by inverting the Poisson distribution, and the others place the ticks
+evenly within it. A higher rate therefore keeps a cell's ticks where they are, and may add more. So
+a small change of a rate moves few events, and a motor whose path has changed soon rejoins the old
+one. See docs/theory.md, "The simulator".
+
+Times and forces are whole numbers of *quanta*, so that arithmetic on them is exact.
 """
 
 import math
@@ -12,194 +18,217 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.ensemble import Model
 from myofit.simulation.draws import subkey, uniforms
 from myofit.support.compiled import compiled, inlined
 
-# Forces are whole multiples of this share of f0, so that steps add up without rounding and the
-# force returns to exactly zero.
-GRAIN = 2.0**-32
+# The quantum of force, in units of f0. Whole numbers of it add up without rounding in a float64, so
+# the force returns to exactly zero when the last motor detaches.
+FORCE_QUANTUM = 2.0**-32
 
-SECOND = 44  # Time is a whole number, and a second is 2 to this power.
+# The quantum of time is 2⁻⁴⁴ s. A cell lasts a power of two of these, so a shift finds the cell of
+# a time, and a tick has exactly the same time in every simulation. More bits would allow shorter
+# cells, but shorter records: with these, NEVER lies three days after the first sample.
+TIME_BITS = 44
 NEVER = 2**62
-# Of a cell's 64 random bits, 24 say how many ticks it has, and 20 place each of the first two.
-_COUNT_BITS, _PLACE_BITS = 24, 20
-_PLACES = 2**_PLACE_BITS - 1
-_MOST_TICKS = 32  # Expected in one cell.
-# A motor's clocks take its even-numbered draws, and its forces the odd ones, numbered by time.
-_ONSET, _KEPT = -1, -2
+
+# Of a cell's 64 random bits, the highest 24 give its number of ticks, and 20 each place the first
+# two. Any further tick takes its place from a subkey.
+_COUNT_BITS = 24
+PLACE_BITS = 20
+TICKS_PLACED_BY_CELL = 2
+
+# The greatest mean number of ticks in one cell. `kinetics.py` shortens cells that would have more.
+# It bounds the work on a cell, and the length of the table of `poisson_thresholds`.
+MOST_MEAN_TICKS = 32
+_MOST_TICKS = 3 * MOST_MEAN_TICKS  # More are far less likely than 2⁻²⁴, and so are never drawn.
+
+# A motor's even subkeys belong to its clocks' cells. The odd subkey 2t + 1 gives the force that it
+# draws at the time t, or at t = 0 for the onset. Two kinds of draw belong to no time:
+_ONSET_STATE_SUBKEY = -1
+_KEPT_FORCE_TIME = -2  # Less the state's number: stands for t, if that state's force is kept.
+
+# The columns of `ForceLaws.parts`.
+_WEIGHT, _LOW, _HIGH, _SD = range(4)
 
 
-class Chain(NamedTuple):
-    """One motor's transitions and force laws.
+class ForceLaws(NamedTuple):
+    """The distribution of a motor's force in each state, as a mixture of parts.
 
     Attributes
     ----------
-    ticks
-        Records × states × ways out of a state: the mean number of ticks in a cell.
-    targets
-        States × ways out: the state that is entered.
-    cells
-        For each state, the length of a cell of time, as a power of two. It affects the speed, and
-        which draws are made, but not their distribution.
-    parts, first_parts
-        The force laws' rows of (weight, low, high, sd) in grains, and each state's first row.
+    parts
+        Shape (parts, 4). Each row has a weight, and then the low end, high end and SD of a uniform
+        force plus a normal one, in quanta.
+    first_parts
+        Shape (states + 1,). The parts of state s are the rows from `first_parts[s]` up to, but
+        without, `first_parts[s + 1]`.
     kept
-        For each state, whether a motor has the same force at every visit.
-    onset_thresholds
-        The cumulative probability of each state at the onset.
+        Shape (states,). Whether a motor has the same force at every visit to the state.
     """
 
-    ticks: np.ndarray
-    targets: np.ndarray
-    cells: np.ndarray
     parts: np.ndarray
     first_parts: np.ndarray
     kept: np.ndarray
+
+
+class Chain(NamedTuple):
+    """One motor's Markov chain, as arrays that compiled code can read. `kinetics.py` makes it.
+
+    Its states are the scheme's, and then one for motors that have stopped for good. A state's
+    *exits* are its transitions. Drawing a force again counts as an exit into the same state.
+
+    Attributes
+    ----------
+    mean_ticks
+        Shape (records, states, exits). The exit's rate times the length of the state's cells. It is
+        zero where a state has fewer exits than another.
+    targets
+        Shape (states, exits). The state that each exit leads to.
+    cell_bits
+        Shape (states,). The cells of a state's clocks last 2 ** `cell_bits` quanta. This affects
+        the speed, and which draws are made, but not their distribution.
+    force_laws
+        The force in each state.
+    onset_thresholds
+        The cumulative probability of the scheme's states at the onset, without the last.
+    """
+
+    mean_ticks: np.ndarray
+    targets: np.ndarray
+    cell_bits: np.ndarray
+    force_laws: ForceLaws
     onset_thresholds: np.ndarray
 
 
-def cells_for(model: Model) -> np.ndarray:
-    """Return a cell for each state: the power of two just above a visit's mean length in s."""
-    return np.ceil(-np.log2(model.redraw_rates - np.diag(model.generator)))
-
-
-def chain_of(
-    model: Model,
-    rate_factors: np.ndarray,
-    cells: np.ndarray,
-    attached: float = 0.0,
-    stop_rate: float = 0.0,
-    tail: float = 0.0,
-    redraw_rate: float = 0.0,
-) -> Chain:
-    """Lay out a model's transitions for the simulator.
-
-    Parameters
-    ----------
-    model
-        The scheme, its rates and its force laws.
-    rate_factors
-        Records × the scheme's rates: factors on the model's rates.
-    cells
-        From `cells_for`. Two chains share their draws if they share their cells.
-    attached
-        The motors that are attached at the onset, as a share of those on the plateau.
-    stop_rate
-        The share of the motors that stop for good each second. They enter a further, last state.
-    tail
-        The share of the forces that follow an exponential law, and not their state's own.
-    redraw_rate
-        How often, in 1/s, every attached motor draws its force again, beyond what the scheme says.
-    """
-    scheme, states = model.scheme, len(model.generator)
-    own_rates = rate_factors * [model.rates[name] for name in scheme.rate_names]
-    jumps = np.zeros((len(rate_factors), states + 1, states + 1))
-    stated = [0.0 if isinstance(s.redrawn, str) else s.redrawn for s in scheme.states]
-    jumps[:, :-1, :-1] = (own_rates[:, :, None, None] * scheme.unit_jumps).sum(axis=1)
-    jumps[:, :-1, :-1] += np.diag(stated + redraw_rate * scheme.attached)
-    jumps[:, 0, -1] = stop_rate / model.occupancy[0]  # Only detached motors stop.
-    possible = jumps.any(axis=0)
-    targets = np.argsort(~possible, axis=1, kind="stable")[:, : possible.sum(axis=1).max()]
-    longest = np.floor(np.log2(_MOST_TICKS / jumps.max(axis=(0, 2))[:-1]))
-    cells = np.append(np.minimum(cells, longest), math.inf).clip(_PLACE_BITS - SECOND, 12)
-    parts = np.vstack([scheme.force_parts(model.forces, tail), (states, 1, 0, 0, 0)])
-    detached = np.eye(states)[0]
-    return Chain(
-        ticks=np.take_along_axis(jumps, targets[None], axis=2) * 2.0 ** cells[:, None],
-        targets=np.ascontiguousarray(targets),
-        cells=cells.astype(np.int64) + SECOND,
-        parts=parts[:, 1:] / (1, GRAIN, GRAIN, GRAIN),
-        first_parts=np.searchsorted(parts[:, 0], np.arange(states + 2)).astype(np.uint64),
-        kept=np.array([state.kept for state in scheme.states] + [False]),
-        onset_thresholds=np.cumsum(detached + attached * (model.occupancy - detached))[:-1],
-    )
-
-
-@compiled
-def poisson_limits(ticks: np.ndarray) -> np.ndarray:
-    """Return records × states × ways × n: the random number from which a cell has over n ticks."""
-    means = ticks.ravel()
-    limits = np.empty((len(means), 3 * _MOST_TICKS), np.int32)
-    for clock in range(len(means)):
-        term, total, n = math.exp(-means[clock]), 0.0, 0
-        while total < 1 - 2.0**-_COUNT_BITS:
-            total, term, n = total + term, term * means[clock] / (n + 1), n + 1
-            limits[clock, n - 1] = int(total * 2**_COUNT_BITS + 0.5)
-        for more in range(n, limits.shape[1]):
-            limits[clock, more] = 2**_COUNT_BITS
-    return limits.reshape((*ticks.shape, -1))
+@inlined
+def to_quanta(time_s: float) -> int:
+    """Return a time as a whole number of quanta, rounded towards zero."""
+    return int(time_s * 2.0**TIME_BITS)
 
 
 @inlined
-def onset_state(thresholds: np.ndarray, key: np.uint64) -> int:
-    """Return the state in which the motor with this key starts."""
-    share, state = uniforms(subkey(key, _ONSET))[0], 0
-    for number in range(len(thresholds)):
-        state += share >= thresholds[number]
+def to_seconds(time: int, onset: int, onset_s: float) -> float:
+    """Return a time in quanta as seconds, such that `onset` becomes exactly `onset_s`."""
+    return onset_s + (time - onset) * 2.0**-TIME_BITS
+
+
+@compiled
+def poisson_thresholds(mean_ticks: np.ndarray) -> np.ndarray:
+    """Tabulate each clock's cumulative Poisson distribution, for `has_tick`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (records, states, exits, n): the probability of at most n ticks in a cell, times 2²⁴.
+    """
+    means = mean_ticks.ravel()
+    thresholds = np.empty((len(means), _MOST_TICKS), np.int32)
+    for clock in range(len(means)):
+        n = 0
+        probability = math.exp(-means[clock])
+        cumulative = 0.0
+        while cumulative < 1 - 2.0**-_COUNT_BITS:
+            cumulative += probability
+            thresholds[clock, n] = int(cumulative * 2**_COUNT_BITS + 0.5)
+            n += 1
+            probability = probability * means[clock] / n
+        for unreached in range(n, _MOST_TICKS):
+            thresholds[clock, unreached] = 2**_COUNT_BITS
+    return thresholds.reshape((*mean_ticks.shape, -1))
+
+
+@inlined
+def onset_state(onset_thresholds: np.ndarray, motor_key: np.uint64) -> int:
+    """Draw the state in which a motor starts."""
+    uniform, _ = uniforms(subkey(motor_key, _ONSET_STATE_SUBKEY))
+    state = 0
+    for boundary in range(len(onset_thresholds)):
+        if uniform >= onset_thresholds[boundary]:
+            state += 1
     return state
 
 
 @inlined
-def cell_word(key: np.uint64, cell: int, left: int, entered: int, states: int) -> np.uint64:
-    """Return the random bits of one clock's cell."""
-    return subkey(key, cell * (2 * states * states) + 2 * (left * states + entered))
+def cell_draw(motor_key: np.uint64, cell: int, source: int, target: int, states: int) -> np.uint64:
+    """Return the 64 random bits of one cell of the clock that leads from `source` to `target`."""
+    clock = source * states + target
+    return subkey(motor_key, cell * (2 * states * states) + 2 * clock)
 
 
 @inlined
-def has_tick(word: np.uint64, limit: int) -> np.bool_:
-    """Tell whether a cell has the tick to which this entry of `poisson_limits` belongs."""
-    return np.int64(word >> np.uint64(64 - _COUNT_BITS)) >= limit
+def has_tick(draw: np.uint64, threshold: int) -> np.bool_:
+    """Tell whether a cell has more than n ticks, given entry n of its `poisson_thresholds`."""
+    return np.int64(draw >> np.uint64(64 - _COUNT_BITS)) >= threshold
 
 
 @inlined
-def tick_time(word: np.uint64, n: int, cell: int, size: int) -> int:
-    """Return the time of a cell's tick number n, if it has one. Ticks are not in order of time."""
-    bits = np.int64(word) >> (n * _PLACE_BITS) if n < 2 else np.int64(subkey(word, n))
-    return (cell << size) + ((bits & _PLACES) << (size - _PLACE_BITS))
+def tick_time(draw: np.uint64, n: int, cell: int, cell_bits: int) -> int:
+    """Return the time in quanta of a cell's tick number n. Ticks are not numbered by time."""
+    if n < TICKS_PLACED_BY_CELL:
+        bits = np.int64(draw) >> (n * PLACE_BITS)
+    else:
+        bits = np.int64(subkey(draw, n))
+    place = bits & (2**PLACE_BITS - 1)
+    return (cell << cell_bits) + (place << (cell_bits - PLACE_BITS))
 
 
 @inlined
-def first_tick(
+def first_tick_in_cell(
     targets: np.ndarray,
-    limits: np.ndarray,
+    thresholds: np.ndarray,
     record: int,
-    key: np.uint64,
-    left: int,
-    cell: tuple[int, int],
+    motor_key: np.uint64,
+    state: int,
+    cell: int,
+    cell_bits: int,
     after: int,
 ) -> tuple[int, int]:
-    """Return the first tick out of a state that is later than `after`, or NEVER, and its target.
+    """Find the first tick of any of a state's clocks that lies in one cell, and later than `after`.
 
-    It looks in one `cell`, which is given by its number and its size.
+    `targets` are the chain's, and `thresholds` are its `poisson_thresholds`.
+
+    Returns
+    -------
+    time, target
+        The tick's time in quanta, or NEVER if there is none, and the state that it leads to.
     """
-    soonest, entered = NEVER, 0
-    for way in range(targets.shape[1]):
-        word, n = cell_word(key, cell[0], left, targets[left, way], len(targets)), 0
-        while has_tick(word, limits[record, left, way, n]):
-            tick, n = tick_time(word, n, *cell), n + 1
-            if after < tick < soonest:
-                soonest, entered = tick, targets[left, way]
-    return soonest, entered
+    states, exits = targets.shape
+    first_time = NEVER
+    first_target = 0
+    for exit_number in range(exits):
+        target = targets[state, exit_number]
+        draw = cell_draw(motor_key, cell, state, target, states)
+        n = 0
+        while has_tick(draw, thresholds[record, state, exit_number, n]):
+            time = tick_time(draw, n, cell, cell_bits)
+            if after < time < first_time:
+                first_time = time
+                first_target = target
+            n += 1
+    return first_time, first_target
 
 
 @inlined
-def drawn_force(
-    laws: tuple[np.ndarray, np.ndarray, np.ndarray], key: np.uint64, state: int, time: int
-) -> float:
-    """Return the force in grains of a motor that enters a state. `time` is 0 at the onset.
+def drawn_force(laws: ForceLaws, motor_key: np.uint64, state: int, time: int) -> float:
+    """Draw the force of a motor that enters a state, in whole quanta.
 
-    `laws` are the chain's `parts`, `first_parts` and `kept`.
+    `time` is the event's in quanta, or 0 for a motor that is in that state at the onset.
     """
-    (parts, first_parts, kept), own, one = laws, np.uint64(state), np.uint64(1)
-    word = subkey(key, 2 * (_KEPT - state if kept[own] else time) + 1)
-    share, choice = uniforms(word)
-    part = first_parts[own]
-    while part + one < first_parts[own + one] and choice > parts[part, 0]:
-        choice -= parts[part, 0]
+    parts, first_parts, kept = laws
+    row = np.uint64(state)
+    one = np.uint64(1)
+    draw_time = _KEPT_FORCE_TIME - state if kept[row] else time
+    draw = subkey(motor_key, 2 * draw_time + 1)
+    position, choice = uniforms(draw)
+
+    part = first_parts[row]
+    while part + one < first_parts[row + one] and choice > parts[part, _WEIGHT]:
+        choice -= parts[part, _WEIGHT]
         part += one
-    force = parts[part, 1] + (parts[part, 2] - parts[part, 1]) * share
-    if parts[part, 3] > 0:  # Box and Muller's way.
-        radius, turn = uniforms(subkey(word, 0))
-        force += parts[part, 3] * math.sqrt(-2 * math.log(radius)) * math.cos(math.pi * turn)
+
+    force = parts[part, _LOW] + (parts[part, _HIGH] - parts[part, _LOW]) * position
+    if parts[part, _SD] > 0:  # Add a normal number, by the Box–Muller transform.
+        for_radius, for_angle = uniforms(subkey(draw, 0))
+        radius = math.sqrt(-2 * math.log(for_radius))
+        force += parts[part, _SD] * radius * math.cos(math.pi * for_angle)
     return np.floor(force)

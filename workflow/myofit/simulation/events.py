@@ -1,226 +1,161 @@
-"""Simulate exactly when each motor changes its state, while its rates do not feel its force.
+"""The list of the motors' events, which the stages hand on: its layout, its order and its counts.
 
-The motors are then independent. Many are followed side by side, one cell of time in each turn,
-which lets the processor use its vector instructions.
+An event is one motor's change of state, or its drawing of a new force. A motor that is not in the
+first state at the onset has an event at that time, which takes it there from the first state.
+`lanes.py` makes the events of independent motors, and `mechanics.py` those of motors under load.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from myofit.simulation import clocks
-from myofit.simulation.clocks import NEVER, SECOND, Chain
-from myofit.simulation.draws import subkey
-from myofit.support.compiled import compiled, inlined
+from myofit.simulation.clocks import TIME_BITS, Chain
+from myofit.support.compiled import compiled
 
-_LANES = 64  # Motors that are followed side by side.
-# Where each row of the table of lanes begins. The table is flat, so that the compiler can tell that
-# its rows do not overlap. A motor was last changed at AFTER, and has been followed up to REACHED.
-_RECORD, _KEY, _STATE, _AFTER, _REACHED, _COUNT = (row * _LANES for row in range(6))
-_SOONEST, _ENTERED, _CELL_END, _CROWDED, _ROWS = (row * _LANES for row in range(6, 11))
-_TURNS = 62  # So many turns share a whole number, whose bits say which of them had an event.
+# The first guess of the room that a motor's events need: a fixed number, and so many for each cell
+# of its slowest state. Unused room costs little, and too little makes the simulation start again.
+_ROOM_PER_MOTOR = 24
+_ROOM_PER_SLOWEST_CELL = 8
+_ROOM_GROWTH = 3
+
+# With more buckets, fewer events share one and need sorting, but there are more to count through.
+_BUCKETS_PER_EVENT = 3
 
 
-class Events(NamedTuple):
-    """The events of some records. Each motor's are in order of time.
+class Ensembles(NamedTuple):
+    """The motors of some records. Times are counted from the first sample after the onset.
 
     Attributes
     ----------
-    times_s, steps, motors, left, entered
-        For each event: its time, the change in the motor's drawn force in grains, the motor's
-        number, and the states that it left and entered.
+    keys, motors, onsets_s
+        For each record: its key, its whole number of motors, and when they start.
+    end_s
+        When all the records end.
+    """
+
+    keys: np.ndarray
+    motors: np.ndarray
+    onsets_s: np.ndarray
+    end_s: float
+
+
+class Events(NamedTuple):
+    """The events of some records, one record after another. Each motor's are in order of time.
+
+    Attributes
+    ----------
+    times_s
+        For each event, its time from the first sample after the onset.
+    drawn_steps
+        For each event, the change in the motor's drawn force, in quanta.
+    motors
+        For each event, the motor's number within its record.
+    sources, targets
+        For each event, the states that the motor left and entered.
     ends
-        For each record, the number of events up to its last.
+        For each record, the index that follows its last event.
     """
 
     times_s: np.ndarray
-    steps: np.ndarray
+    drawn_steps: np.ndarray
     motors: np.ndarray
-    left: np.ndarray
-    entered: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
     ends: np.ndarray
 
+    def trimmed(self) -> "Events":
+        """Return the events without the unused room that follows them."""
+        count = self.ends[-1]
+        return Events(
+            times_s=self.times_s[:count],
+            drawn_steps=self.drawn_steps[:count],
+            motors=self.motors[:count],
+            sources=self.sources[:count],
+            targets=self.targets[:count],
+            ends=self.ends,
+        )
 
-class _Turns(NamedTuple):
-    """Turns × lanes: the time and state after each, and bits that say which were events."""
 
-    times: np.ndarray
-    states: np.ndarray
-    fired: np.ndarray
+def growing_room(chain: Chain, ensembles: Ensembles) -> Iterator[Events]:
+    """Yield unfilled events, with more room each time, for as long as the caller asks.
 
-
-@compiled
-def _try_clock(
-    lanes: np.ndarray, limits: np.ndarray, left: int, entered: int, size: int, states: int
-) -> None:
-    """Let the motors in the state `left` take this clock's tick, if it is their soonest so far.
-
-    Only a cell's first two ticks are tried, and a motor whose cell has more is marked as crowded.
+    The number of events is not known in advance. Draws are looked up by key, so a simulation that
+    starts again with more room makes the same events.
     """
-    for lane in range(_LANES):
-        here, cell = lanes[_STATE + lane] == left, lanes[_REACHED + lane] >> size
-        word = clocks.cell_word(np.uint64(lanes[_KEY + lane]), cell, left, entered, states)
-        soonest, target = lanes[_SOONEST + lane], lanes[_ENTERED + lane]
-        for n in range(2):
-            tick = clocks.tick_time(word, n, cell, size)
-            exists = here & clocks.has_tick(word, limits[n * _LANES + lane])
-            sooner = exists & (lanes[_AFTER + lane] < tick) & (tick < soonest)
-            soonest, target = (tick, entered) if sooner else (soonest, target)
-        lanes[_SOONEST + lane], lanes[_ENTERED + lane] = soonest, target
-        lanes[_CROWDED + lane] |= here & clocks.has_tick(word, limits[2 * _LANES + lane])
-        lanes[_CELL_END + lane] |= here * ((cell + 1) << size)
-
-
-@inlined
-def _lowest_bit(bits: int) -> tuple[int, int]:
-    """The position of the lowest bit that is set, and the bits without it."""
-    word = np.uint64(bits)
-    rest = word & (word - np.uint64(1))
-    lowest = np.float64(word ^ rest)
-    return (lowest.view(np.int64) >> 52) - 1023, np.int64(rest)  # type: ignore[return-value]
-
-
-@compiled
-def _follow_lanes(
-    chain: Chain, lanes: np.ndarray, limits: np.ndarray, end: int, turns: _Turns
-) -> int:
-    """Fill in the turns after the first. Return how many there are, or 0 if there is no room."""
-    targets, cells, (times, entered, fired) = chain.targets, chain.cells, turns
-    states, ways = targets.shape
-    firsts = np.empty((states, ways, 3 * _LANES), np.int64)
-    for left in range(states):
-        for way in range(ways):
-            for n in range(3):
-                for lane in range(_LANES):
-                    firsts[left, way, n * _LANES + lane] = limits[
-                        lanes[_RECORD + lane], left, way, n
-                    ]
-    for turn in range(1, len(times)):
-        earliest, crowded, word, bit = NEVER, 0, turn // _TURNS, turn % _TURNS
-        for lane in range(_LANES):
-            earliest = min(earliest, lanes[_REACHED + lane])
-            lanes[_SOONEST + lane], lanes[_CROWDED + lane] = NEVER, 0
-            lanes[_CELL_END + lane] = end * (lanes[_STATE + lane] == states - 1)  # It has stopped.
-        if earliest >= end:
-            return turn
-        for left in range(states):
-            for way in range(ways):
-                if chain.ticks[0, left, way]:
-                    _try_clock(
-                        lanes, firsts[left, way], left, targets[left, way], cells[left], states
-                    )
-        for lane in range(_LANES):
-            crowded |= (lanes[_CROWDED + lane] & (lanes[_REACHED + lane] < end)) << lane
-        while crowded != 0:
-            lane, crowded = _lowest_bit(crowded)
-            key, left = np.uint64(lanes[_KEY + lane]), lanes[_STATE + lane]
-            cell = lanes[_REACHED + lane] >> cells[left], cells[left]
-            lanes[_SOONEST + lane], lanes[_ENTERED + lane] = clocks.first_tick(
-                targets, limits, lanes[_RECORD + lane], key, left, cell, lanes[_AFTER + lane]
-            )
-        for lane in range(_LANES):
-            soonest = lanes[_SOONEST + lane]
-            fires = (soonest < end) & (lanes[_REACHED + lane] < end)
-            state = lanes[_ENTERED + lane] if fires else lanes[_STATE + lane]
-            after = soonest if fires else lanes[_AFTER + lane]
-            lanes[_REACHED + lane] = min(soonest, lanes[_CELL_END + lane], end)
-            lanes[_STATE + lane], lanes[_AFTER + lane] = state, after
-            lanes[_COUNT + lane] += fires
-            times[turn, lane], entered[turn, lane] = after, state
-            fired[word, lane] = (fired[word, lane] if bit else 0) | np.int64(fires) << bit
-    return 0
-
-
-@compiled
-def _fill_events(
-    chain: Chain,
-    keys: np.ndarray,
-    owners: tuple[np.ndarray, np.ndarray],
-    span_s: tuple[np.ndarray, float],
-    turns: _Turns,
-    events: Events,
-) -> bool:
-    """`owners` has every motor's record, and its number there. Return False if there is no room."""
-    (records, motors), (starts_s, end_s) = owners, span_s
-    (times_s, steps, numbers, left, entered, ends), (times, states, fired) = events, turns
-    laws, total = (chain.parts, chain.first_parts, chain.kept), 0
-    places, forces = np.empty(_LANES, np.int64), np.empty(_LANES)
-    lanes, limits = np.zeros(_ROWS, np.int64), clocks.poisson_limits(chain.ticks)
-    for first in range(0, len(motors), _LANES):
-        for lane in range(_LANES):
-            index = min(first + lane, len(motors) - 1)  # Spare lanes repeat the last motor.
-            record = lanes[_RECORD + lane] = records[index]
-            key, start = subkey(keys[record], motors[index]), int(starts_s[record] * 2**SECOND)
-            state = states[0, lane] = clocks.onset_state(chain.onset_thresholds, key)
-            lanes[_KEY + lane], lanes[_STATE + lane] = np.int64(key), state
-            lanes[_AFTER + lane] = lanes[_REACHED + lane] = times[0, lane] = start
-            fired[0, lane] = lanes[_COUNT + lane] = state > 0
-        count = _follow_lanes(chain, lanes, limits, int(end_s * 2**SECOND), turns)
-        if not count:
-            return False
-        used = min(_LANES, len(motors) - first)
-        for lane in range(used):
-            places[lane], forces[lane], lanes[_STATE + lane] = total, 0.0, 0
-            total = ends[records[first + lane]] = total + lanes[_COUNT + lane]
-        for word in range(
-            (count - 1) // _TURNS + 1
-        ):  # A few turns at a time, to stay in the cache.
-            for lane in range(used):
-                key, start_s = np.uint64(lanes[_KEY + lane]), starts_s[records[first + lane]]
-                start, motor, bits = times[0, lane], motors[first + lane], fired[word, lane]
-                event, held, state = np.uint64(places[lane]), forces[lane], lanes[_STATE + lane]
-                while bits != 0:
-                    bit, bits = _lowest_bit(bits)
-                    turn, left[event] = np.uint64(word * _TURNS + bit), state
-                    time, state = times[turn, lane], states[turn, lane]
-                    force = clocks.drawn_force(laws, key, state, (time > start) * time)
-                    times_s[event] = start_s + (time - start) * 2.0**-SECOND
-                    steps[event], numbers[event], entered[event] = force - held, motor, state
-                    event, held = event + np.uint64(1), force
-                places[lane], forces[lane], lanes[_STATE + lane] = event, held, state
-    return True
-
-
-def filled_events(
-    fill: Callable[[Events], bool], chain: Chain, motors: np.ndarray, span_s: float
-) -> Events:
-    """Give `fill` ever more room for the events of records this long, until it returns True."""
-    cycles = span_s * 2.0 ** (SECOND - chain.cells[:-1].max())
-    room = int(motors.sum()) * math.ceil(24 + 8 * cycles)
+    span_s = ensembles.end_s - ensembles.onsets_s.min()
+    slowest_cells = span_s * 2.0 ** (TIME_BITS - chain.cell_bits[:-1].max())
+    per_motor = math.ceil(_ROOM_PER_MOTOR + _ROOM_PER_SLOWEST_CELL * slowest_cells)
+    room = int(ensembles.motors.sum()) * per_motor
     while True:
-        columns = [np.empty(room, kind) for kind in (float, float, np.uint32, np.uint8, np.uint8)]
-        ends = np.empty(len(motors), np.int64)
-        if fill(Events._make([*columns, ends])):
-            return Events._make([*(column[: ends[-1]] for column in columns), ends])
-        room *= 3
+        yield Events(
+            times_s=np.empty(room),
+            drawn_steps=np.empty(room),
+            motors=np.empty(room, np.uint32),
+            sources=np.empty(room, np.uint8),
+            targets=np.empty(room, np.uint8),
+            ends=np.empty(len(ensembles.motors), np.int64),
+        )
+        room *= _ROOM_GROWTH
 
 
-def simulate_events(
-    chain: Chain, keys: np.ndarray, motors: np.ndarray, starts_s: np.ndarray, end_s: float
-) -> Events:
-    """Simulate records that each have a key, a number of motors, and an onset in `starts_s`."""
-    records = np.repeat(np.arange(len(motors)), motors)
-    owners = records, np.arange(len(records)) - (motors.cumsum() - motors)[records]
+@compiled
+def time_order(events: Events, ensembles: Ensembles) -> np.ndarray:
+    """Return the indices that sort the events by record and then by time. Ties keep their order.
 
-    def fill(events: Events) -> bool:
-        count, width = len(events.steps) // len(records), _LANES + 8  # Odd rows suit the cache.
-        times, fired = (np.empty((rows, width), np.int64) for rows in (count, count // _TURNS + 1))
-        turns = _Turns(times, np.empty((count, width), np.uint8), fired)
-        return _fill_events(chain, keys, owners, (starts_s, end_s), turns, events)
+    It is a bucket sort. Events are spread evenly, so that is several times faster than `argsort`.
+    """
+    times_s = events.times_s
+    order = np.empty(len(times_s), np.uint32)
+    buckets = np.empty(len(times_s), np.uint32)
+    one = np.uint32(1)
+    first = np.uint64(0)
+    for record in range(len(events.ends)):
+        end = np.uint64(events.ends[record])
+        onset_s = ensembles.onsets_s[record]
+        bucket_count = _BUCKETS_PER_EVENT * int(end - first)
+        buckets_per_s = bucket_count / (ensembles.end_s - onset_s)
+        for event in range(first, end):
+            buckets[event] = np.int32((times_s[event] - onset_s) * buckets_per_s)
 
-    return filled_events(fill, chain, motors, end_s - starts_s.min())
+        # Count each bucket's events. The running sum is then where each bucket begins in `order`.
+        next_places = np.zeros(bucket_count + 2, np.uint32)
+        for event in range(first, end):
+            next_places[buckets[event] + one] += one
+        running_sum = np.uint32(first)
+        for bucket in range(np.uint64(len(next_places))):
+            running_sum = np.uint32(running_sum + next_places[bucket])
+            next_places[bucket] = running_sum
+
+        for event in range(first, end):
+            order[next_places[buckets[event]]] = event
+            next_places[buckets[event]] += one
+
+        # Only events of the same bucket can still be out of order, so an insertion sort is quick.
+        for unsorted in range(first + one, end):
+            inserted = order[unsorted]
+            place = unsorted
+            while place > first and times_s[order[place - one]] > times_s[inserted]:
+                order[place] = order[place - one]
+                place -= one  # type: ignore[assignment]
+            order[place] = inserted
+        first = end
+    return order
 
 
 def state_counts(
     events: Events, motors: np.ndarray, samples: int, rate_hz: float, states: int
 ) -> np.ndarray:
-    """Return records × samples × states. A stopped motor counts as one in the first state."""
-    counts = np.zeros((len(motors), samples, states), np.int32)
-    counts[:, 0, 0] = motors
-    records = np.repeat(np.arange(len(motors)), np.diff(events.ends, prepend=0))
-    at = np.ceil(events.times_s * rate_hz).clip(0, samples - 1).astype(int)
-    for state, change in ((events.left, -1), (events.entered, 1)):
-        np.add.at(counts, (records, at, state % states), change)
-    return counts.cumsum(axis=1, dtype=np.int32)
+    """Return how many motors are in each of the scheme's states: (records, samples, states).
+
+    `motors` has each record's number of them. A stopped motor counts as one in the first state.
+    """
+    event_records = np.repeat(np.arange(len(motors)), np.diff(events.ends, prepend=0))
+    event_samples = np.ceil(events.times_s * rate_hz).clip(0, samples - 1).astype(int)
+    changes = np.zeros((len(motors), samples, states), np.int32)
+    changes[:, 0, 0] = motors
+    # The state of stopped motors has the number `states`, which the remainder turns into 0.
+    np.add.at(changes, (event_records, event_samples, events.sources % states), -1)
+    np.add.at(changes, (event_records, event_samples, events.targets % states), 1)
+    return changes.cumsum(axis=1, dtype=np.int32)

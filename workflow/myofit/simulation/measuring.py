@@ -1,4 +1,8 @@
-"""Hand simulated records to the cutting as a lab's traces, so that a calibration tests that too."""
+"""Hand simulated records to the cutting as a lab's traces, so that a calibration tests that too.
+
+An `Entry` is a trace with what a record sheet would say about it. `synthetic.py` makes entries of
+its records here, and gets back the records that the cutting finds in them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,56 +11,87 @@ from typing import Any
 import numpy as np
 
 from myofit.readers.trace import Trace
-from myofit.records.prepare import Entry, cut_traces, gather
+from myofit.records.cutting.all_traces import cut_traces
+from myofit.records.cutting.entry import Entry
+from myofit.records.cutting.trigger import Trigger
+from myofit.records.from_traces import dataset_from_cuts
 from myofit.records.records import Record
-from myofit.records.trigger import Trigger
 from myofit.simulation.traces import RawTrace
 
-_GLITCH_PN, _GLITCH_S = (10, 40), (0.001, 0.011)
+# A glitch's height and duration are drawn evenly from these ranges, which docs/config.md states.
+_GLITCH_HEIGHTS_PN = (10, 40)
+_GLITCH_DURATIONS_S = (0.001, 0.011)
 
 
-def _entry(record: Record, trace: Trace, temperature_c: float, **sheet: Any) -> Entry:
-    labels = ("preparation", "motors", "condition", "concentrations")
-    return Entry(
-        "simulated", trace, temperature_c, **{n: getattr(record, n) for n in labels}, **sheet
-    )
-
-
-def single_entry(
+def entry_of_record(
     record: Record, temperature_c: float, onset_given: bool, random: np.random.Generator
 ) -> Entry:
-    """Return a record as one trace. An onset that is not given follows a baseline of any length."""
-    skipped = 0 if onset_given else random.integers(len(record.baseline_pn) // 2 + 1)
-    force, rate_hz = np.append(record.baseline_pn[skipped:], record.force_pn), record.sample_rate_hz
-    trace = Trace(record.name, force, rate_hz, -len(record.baseline_pn) / rate_hz * onset_given)
-    onset_s = "plateau" if record.plateau else 0.0 if onset_given else None
-    return _entry(record, trace, temperature_c, onset_s=onset_s)
+    """Join a record and its baseline into one trace.
+
+    If the onset is not given, up to half of the baseline is left off at random, so that the onset's
+    place in the trace tells nothing.
+    """
+    rate_hz = record.sample_rate_hz
+    baseline_pn = record.baseline_pn
+    onset_s: float | str | None
+    if onset_given:
+        start_s = -len(baseline_pn) / rate_hz
+        onset_s = 0.0
+    else:
+        baseline_pn = baseline_pn[random.integers(len(baseline_pn) // 2 + 1) :]
+        start_s = 0.0
+        onset_s = None
+    if record.plateau:
+        onset_s = "plateau"
+    trace = Trace(record.name, np.append(baseline_pn, record.force_pn), rate_hz, start_s)
+    return _entry(trace, temperature_c, record, onset_s=onset_s)
 
 
-def whole_entry(record: Record, temperature_c: float, raw: RawTrace) -> Entry:
-    """Return a trace of several rises with its length channel, and the labels of this record."""
-    force, length = (
-        Trace(record.name, own, record.sample_rate_hz, 0.0) for own in (raw.force_pn, raw.length_nm)
+def entry_of_raw_trace(raw: RawTrace, temperature_c: float, labelled_like: Record) -> Entry:
+    """Return a trace of several rises, which is to be cut by its length channel."""
+    force = Trace(labelled_like.name, raw.force_pn, labelled_like.sample_rate_hz, 0.0)
+    length = Trace(labelled_like.name, raw.length_nm, labelled_like.sample_rate_hz, 0.0)
+    return _entry(force, temperature_c, labelled_like, trigger=Trigger.of(length))
+
+
+def _entry(trace: Trace, temperature_c: float, labelled_like: Record, **onsets: Any) -> Entry:
+    """Return an entry with a record's labels. The keywords say how its onsets are to be found."""
+    return Entry(
+        "simulated",
+        trace,
+        temperature_c,
+        preparation=labelled_like.preparation,
+        motors=labelled_like.motors,
+        condition=labelled_like.condition,
+        concentrations=labelled_like.concentrations,
+        **onsets,
     )
-    return _entry(record, force, temperature_c, trigger=Trigger.of(length))
 
 
 def _with_glitches(entry: Entry, count: int, random: np.random.Generator) -> Entry:
-    """Smooth bumps of either sign, anywhere in the trace."""
+    """Add so many smooth bumps of either sign, anywhere in the entry's trace."""
     trace = entry.trace
-    times_s, force = np.arange(len(trace.force_pn)) / trace.sample_rate_hz, trace.force_pn.copy()
+    times_s = np.arange(len(trace.force_pn)) / trace.sample_rate_hz
+    force_pn = trace.force_pn.copy()
     for _ in range(count):
-        phases = (times_s - random.uniform(0, times_s[-1])) / random.uniform(*_GLITCH_S)
-        height_pn = random.choice([-1, 1]) * random.uniform(*_GLITCH_PN)
-        force += height_pn * np.sin(np.pi * phases.clip(0, 1)) ** 2
-    return replace(entry, trace=replace(trace, force_pn=force))
+        start_s = random.uniform(0, times_s[-1])
+        duration_s = random.uniform(*_GLITCH_DURATIONS_S)
+        height_pn = random.choice([-1, 1]) * random.uniform(*_GLITCH_HEIGHTS_PN)
+        progress = ((times_s - start_s) / duration_s).clip(0, 1)
+        force_pn += height_pn * np.sin(np.pi * progress) ** 2
+    return replace(entry, trace=replace(trace, force_pn=force_pn))
 
 
 def cut_records(
     entries: Sequence[Entry], glitches: int, random: np.random.Generator
 ) -> list[Record]:
-    """Add so many glitches to each trace of one temperature, and cut the traces into records."""
-    faulty = [_with_glitches(entry, glitches, random) for entry in entries]
-    screened = bool(glitches) or any(entry.trigger for entry in entries)
-    dataset, _ = gather(cut_traces(faulty, "mask" if screened else "keep", screened))
+    """Add so many glitches to each trace of one temperature, and cut the traces into records.
+
+    The cutting looks for faults only if there are glitches or releases. Otherwise it has only the
+    onsets to find.
+    """
+    faulty_entries = [_with_glitches(entry, glitches, random) for entry in entries]
+    screened = glitches > 0 or any(entry.trigger for entry in entries)
+    cuts = cut_traces(faulty_entries, "mask" if screened else "keep", screened)
+    dataset, _ = dataset_from_cuts(cuts)
     return list(dataset[entries[0].temperature_c])

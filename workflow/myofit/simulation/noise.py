@@ -1,10 +1,13 @@
-"""What a rig adds to the force: white and coloured noise, a drifting zero and mains hum."""
+"""The stage of noise: white and coloured noise, a drifting zero and mains hum.
+
+A new coloured noise needs nothing here, as its entry in `EFFECTS` gives its covariance. To add any
+other noise of the rig, name its parameters in `NOISE_PARAMETERS`, give it a number among the
+sources below, write a function that makes it at a size of 1, and add a term in `Noise.total`.
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -13,57 +16,30 @@ from myofit.model.instrument import Instrument
 from myofit.model.rig import COLOURED, Rig, noise_covariance
 from myofit.simulation.draws import normals
 from myofit.simulation.sampling import Sampling
-from myofit.simulation.stages import Stages
+from myofit.simulation.stages import StageCache
 from myofit.support.compiled import compiled
 
-Sizes = tuple[tuple[str, float], ...]  # The coloured noises' parameters, by name.
+# The rig's parameters that this stage is given. A raw trace has these noises from end to end, and
+# so leaves them out of its rises.
+NOISE_PARAMETERS = (*COLOURED, "drift", "hum", "hum_hz")
 
-_WHITE, _COLOURED, _DRIFT, _HUM, THERMAL = range(5)  # Each has draws of its own.
-_FINE_STEPS = 16  # For each sample, of the grid on which a filter acts.
-_PADDING = 1.25  # Coloured noise is periodic, with a period of so many records.
+# Each source of noise has its own draws. Changing a number would change the records of every seed.
+_WHITE_SOURCE = 0
+_COLOURED_SOURCE = 1
+_DRIFT_SOURCE = 2
+_HUM_SOURCE = 3
+THERMAL_SOURCE = 4  # The bead of a clamp, in `bead.py`.
 
+# A filter acts before the sampling, so its effect is worked out on a grid with at least so many
+# points for each sample. More would include higher frequencies among the aliases, and take longer.
+_FINE_POINTS_PER_SAMPLE = 16
+# Coloured noise is made periodic, with a period of at least so many records. A longer period would
+# keep a record's end less correlated with its start, and take longer.
+_PERIOD_IN_RECORDS = 1.25
+_SPECTRA_KEPT = 64  # For the variants of a fit's slopes, which every batch of records asks for.
 
-def _gain(frequencies_hz: np.ndarray, sampling: Sampling, instrument: Instrument) -> np.ndarray:
-    """The share of a sine wave's amplitude that passes the filter and the mean over a block."""
-    cycles = frequencies_hz / sampling.rate_hz
-    aliased = cycles - cycles.round()
-    gain = np.sinc(aliased * sampling.block) / np.sinc(aliased)
-    if instrument.filter == "average":
-        gain = gain * np.sinc(cycles)
-    for pole in instrument.poles:
-        gain = gain * np.abs(pole / (pole - 2j * math.pi * frequencies_hz))
-    return np.abs(gain)
-
-
-@lru_cache(maxsize=64)
-def _amplitudes(
-    sizes: Sizes, white_pn: float, sampling: Sampling, instrument: Instrument
-) -> np.ndarray:
-    """The SD of each Fourier coefficient's parts, with any white noise that passes the filter."""
-    period = 2 * fft.next_fast_len(math.ceil(_PADDING * sampling.width / 2), real=True)
-    fine = math.ceil(_FINE_STEPS / sampling.block) + 1 if instrument.filter != "none" else 1
-    count, rate_hz = period * sampling.block * fine, sampling.rate_hz * fine
-    lags_s = np.arange(count // 2 + 1) / rate_hz
-    power = fft.dct(noise_covariance(dict(sizes), lags_s), type=1).clip(min=0)
-    frequencies_hz = np.arange(len(power)) * rate_hz / count
-    if white_pn:  # Its SD is that of the converter's samples, after the filter.
-        passed = _gain(frequencies_hz, Sampling(sampling.rate_hz, 1), instrument) ** 2
-        power += white_pn**2 / passed.mean()
-    power *= _gain(frequencies_hz, sampling, instrument) ** 2
-    aliased = np.append(power, power[-2:0:-1]).reshape(-1, period).mean(axis=0)[: period // 2 + 1]
-    aliased[[0, -1]] *= 2  # These two coefficients have no imaginary part.
-    return np.sqrt(aliased * period / 2).astype(np.float32)
-
-
-@compiled
-def _accumulated(steps: np.ndarray) -> np.ndarray:
-    """`steps.cumsum(axis=1)` in place, which NumPy takes four times as long for."""
-    for row in range(len(steps)):
-        total = np.float32(0)
-        for column in range(steps.shape[1]):
-            total += steps[row, column]
-            steps[row, column] = total
-    return steps
+# The coloured noises' parameters as (name, value), in a form that can be a cache key.
+ColouredParameters = tuple[tuple[str, float], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,53 +59,154 @@ class Noise:
     keys: np.ndarray
     sampling: Sampling
     zero_ages_s: np.ndarray | float = 0.0
-    _stage: Stages = field(default_factory=Stages)
-
-    def _white(self) -> np.ndarray:
-        """With an SD of one in the converter's samples."""
-        draws = normals(self.keys, _WHITE, self.sampling.width)
-        return draws / np.float32(math.sqrt(self.sampling.block))
-
-    def _coloured(self, sizes: Sizes, white_pn: float, instrument: Instrument) -> np.ndarray:
-        """The noises of the table of effects, by Davies and Harte's circulant embedding."""
-        amplitudes = _amplitudes(sizes, white_pn, self.sampling, instrument)
-        draws = normals(self.keys, _COLOURED, 2 * len(amplitudes)).view(np.complex64)
-        return fft.irfft(draws * amplitudes, overwrite_x=True)[:, : self.sampling.width]
-
-    def _drift(self) -> np.ndarray:
-        """A random walk of 1/√s."""
-        before, interval_s = self.sampling.before, self.sampling.interval_s
-        steps = normals(self.keys, _DRIFT, self.sampling.width) * np.float32(interval_s**0.5)
-        unseen = np.maximum(self.zero_ages_s / interval_s - before / 2, 0.0)
-        steps[:, before] *= np.sqrt(unseen + bool(before))
-        return _accumulated(steps)
-
-    def _hum(self, mains_hz: float, instrument: Instrument) -> np.ndarray:
-        """A sine wave whose phase and amplitude differ between records. The RMS amplitude is 1."""
-        turns = 2 * math.pi * mains_hz * self.sampling.interval_s * np.arange(self.sampling.width)
-        amplitude = _gain(np.array(mains_hz), self.sampling, instrument) / math.sqrt(2)
-        waves = amplitude * np.array([np.cos(turns), np.sin(turns)])
-        return normals(self.keys, _HUM, 2) @ waves.astype(np.float32)
+    _cache: StageCache = field(default_factory=StageCache)
 
     def total(self, noise_sd_pn: float, rig: Rig, instrument: Instrument) -> np.ndarray:
-        """Return records × samples in pN. The array may be kept, and must not be changed."""
-        sizes = tuple((name, rig[name]) for name in COLOURED if name in rig)
-        filtered_pn = noise_sd_pn * instrument.coloured_noise
-        # Each source has a size, and a function with its arguments that makes it at a size of one.
-        sources: list[tuple[float, Callable[..., np.ndarray], tuple[Any, ...]]] = [
-            (noise_sd_pn - filtered_pn, self._white, ()),
-            (bool(sizes or filtered_pn), self._coloured, (sizes, filtered_pn, instrument)),
-            (rig.get("drift", 0.0), self._drift, ()),
-            (rig.get("hum", 0.0), self._hum, (rig.get("hum_hz"), instrument)),
-        ]
+        """Return the sum of all noises in pN, as float32 of shape (records, sampling.width).
 
-        def add_up() -> np.ndarray:
-            total = np.zeros((len(self.keys), self.sampling.width), np.float32)
-            for size, unit, arguments in sources:
-                if size:
-                    made = self._stage(unit.__name__, arguments, partial(unit, *arguments))
-                    total += np.float32(size) * made
-            return total
+        `noise_sd_pn` is the SD of the white noise in the converter's samples. The array may be
+        returned again later, and must not be changed.
+        """
+        rig = {name: rig[name] for name in NOISE_PARAMETERS if name in rig}
+        run = self._cache.run
+        keys = self.keys
+        sampling = self.sampling
+        terms = []  # Each has a size, and the noise at a size of 1.
 
-        inputs = tuple((size, arguments) for size, _, arguments in sources)
-        return self._stage("total", inputs, add_up)
+        # White noise that enters before an analogue filter is coloured by it.
+        filtered_sd_pn = noise_sd_pn if instrument.coloured_noise else 0.0
+        if noise_sd_pn and not instrument.coloured_noise:
+            terms.append((noise_sd_pn, run(_white, keys, sampling)))
+
+        coloured = tuple((name, rig[name]) for name in COLOURED if name in rig)
+        if coloured or filtered_sd_pn:
+            noise_pn = run(_coloured, keys, sampling, coloured, filtered_sd_pn, instrument)
+            terms.append((1.0, noise_pn))
+
+        if rig.get("drift"):
+            terms.append((rig["drift"], run(_drift, keys, sampling, self.zero_ages_s)))
+
+        if rig.get("hum"):
+            terms.append((rig["hum"], run(_hum, keys, sampling, rig["hum_hz"], instrument)))
+
+        return run(_weighted_sum, (len(keys), sampling.width), tuple(terms))
+
+
+def _weighted_sum(
+    shape: tuple[int, int], terms: tuple[tuple[float, np.ndarray], ...]
+) -> np.ndarray:
+    """Add up each term's size times its noise, in float32."""
+    total = np.zeros(shape, np.float32)
+    for size, unit_noise in terms:
+        total += np.float32(size) * unit_noise
+    return total
+
+
+def _white(keys: np.ndarray, sampling: Sampling) -> np.ndarray:
+    """Return the block means of white noise that has an SD of 1 in the converter's samples."""
+    return normals(keys, _WHITE_SOURCE, sampling.width) / np.float32(math.sqrt(sampling.block))
+
+
+def _coloured(
+    keys: np.ndarray,
+    sampling: Sampling,
+    parameters: ColouredParameters,
+    filtered_sd_pn: float,
+    instrument: Instrument,
+) -> np.ndarray:
+    """Return the coloured noises together in pN, with any white noise that passes the filter.
+
+    This is Davies and Harte's circulant embedding: the Fourier coefficients of a periodic,
+    stationary Gaussian noise are independent, so they are drawn and transformed back.
+    """
+    coefficient_sds = _coefficient_sds(parameters, filtered_sd_pn, sampling, instrument)
+    draws = normals(keys, _COLOURED_SOURCE, 2 * len(coefficient_sds)).view(np.complex64)
+    return fft.irfft(draws * coefficient_sds, overwrite_x=True)[:, : sampling.width]
+
+
+@lru_cache(maxsize=_SPECTRA_KEPT)
+def _coefficient_sds(
+    parameters: ColouredParameters,
+    filtered_sd_pn: float,
+    sampling: Sampling,
+    instrument: Instrument,
+) -> np.ndarray:
+    """Return the SD in pN of the real and of the imaginary part of each Fourier coefficient.
+
+    The noise's spectrum is found on a fine grid, filtered, and folded down to the samples' rate.
+    The result has period / 2 + 1 entries, for an even period in samples.
+    """
+    period = 2 * fft.next_fast_len(math.ceil(_PERIOD_IN_RECORDS * sampling.width / 2), real=True)
+    if instrument.filter == "none":
+        oversampling = 1
+    else:
+        oversampling = math.ceil(_FINE_POINTS_PER_SAMPLE / sampling.block) + 1
+    fine_points = period * sampling.block * oversampling
+    fine_rate_hz = sampling.rate_hz * oversampling
+
+    # The Fourier transform of a symmetric covariance is the cosine transform of one half of it.
+    lags_s = np.arange(fine_points // 2 + 1) / fine_rate_hz
+    power = fft.dct(noise_covariance(dict(parameters), lags_s), type=1).clip(min=0)
+    frequencies_hz = np.arange(len(power)) * fine_rate_hz / fine_points
+    if filtered_sd_pn:  # That SD holds after the filter, and before the mean over a block.
+        unblocked = Sampling(sampling.rate_hz, samples=1)
+        passed_power = _amplitude_gain(frequencies_hz, unblocked, instrument) ** 2
+        power += filtered_sd_pn**2 / passed_power.mean()
+    power *= _amplitude_gain(frequencies_hz, sampling, instrument) ** 2
+
+    two_sided = np.append(power, power[-2:0:-1])
+    folded = two_sided.reshape(-1, period).mean(axis=0)[: period // 2 + 1]
+    folded[[0, -1]] *= 2  # These two coefficients have no imaginary part to share their power.
+    return np.sqrt(folded * period / 2).astype(np.float32)
+
+
+def _amplitude_gain(
+    frequencies_hz: np.ndarray, sampling: Sampling, instrument: Instrument
+) -> np.ndarray:
+    """Return the fraction of a sine wave's amplitude that passes the filter and a block's mean."""
+    cycles_per_sample = frequencies_hz / sampling.rate_hz
+    aliased_cycles = cycles_per_sample - cycles_per_sample.round()
+    gain = np.sinc(aliased_cycles * sampling.block) / np.sinc(aliased_cycles)
+    if instrument.filter == "average":
+        gain = gain * np.sinc(cycles_per_sample)
+    for pole in instrument.poles:
+        gain = gain * np.abs(pole / (pole - 2j * math.pi * frequencies_hz))
+    return np.abs(gain)
+
+
+def _drift(keys: np.ndarray, sampling: Sampling, zero_ages_s: np.ndarray | float) -> np.ndarray:
+    """Return a random walk whose variance grows by 1 each second.
+
+    If the zero was measured earlier, the drift since then is added to the step at the onset.
+    """
+    interval_s = sampling.interval_s
+    steps = normals(keys, _DRIFT_SOURCE, sampling.width) * np.float32(interval_s**0.5)
+    # A zero's age is counted from the middle of any samples at rest, whose drift is simulated.
+    unsampled_intervals = np.maximum(zero_ages_s / interval_s - sampling.before / 2, 0.0)
+    sampled_intervals = 1 if sampling.before else 0  # From the last sample at rest.
+    steps[:, sampling.before] *= np.sqrt(unsampled_intervals + sampled_intervals)
+    _accumulate_rows(steps)
+    return steps
+
+
+@compiled
+def _accumulate_rows(steps: np.ndarray) -> None:
+    """Do `steps.cumsum(axis=1)` in place. NumPy takes four times as long for it."""
+    for row in range(len(steps)):
+        total = np.float32(0)
+        for column in range(steps.shape[1]):
+            total += steps[row, column]
+            steps[row, column] = total
+
+
+def _hum(
+    keys: np.ndarray, sampling: Sampling, mains_hz: float, instrument: Instrument
+) -> np.ndarray:
+    """Return a filtered sine wave, whose phase and amplitude differ between records.
+
+    Its cosine and sine parts are normal, such that the amplitude before the filter has an RMS of 1.
+    """
+    angles = 2 * math.pi * mains_hz * sampling.interval_s * np.arange(sampling.width)
+    part_sd = _amplitude_gain(np.array(mains_hz), sampling, instrument) / math.sqrt(2)
+    waves = part_sd * np.array([np.cos(angles), np.sin(angles)])
+    return normals(keys, _HUM_SOURCE, 2) @ waves.astype(np.float32)

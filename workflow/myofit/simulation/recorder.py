@@ -1,75 +1,42 @@
-"""The whole model: from the motors' events to the recorded samples, with every effect of the rig.
+"""Run the simulator's stages in order, from the motors' events to the recorded samples.
 
-Simulated studies and the fit both record through this one class. A new effect of the rig needs its
-entry in `model/rig.py`, and its piece here or in `noise.py`.
+Simulated studies and fits both record through this one class. It only hands each stage's result to
+the next. Each stage takes its own numbers from the rig, so a new effect needs no change here. The
+package's docstring says where one goes.
 """
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
-from myofit.model.rig import COUPLING, Clamp, Rig, distances_nm
-from myofit.simulation import load, mechanics
-from myofit.simulation.bead import TICKS, Bead, exact_steps
-from myofit.simulation.clocks import Chain, cells_for, chain_of
-from myofit.simulation.draws import normal_quantiles, normals
-from myofit.simulation.events import Events, simulate_events
-from myofit.simulation.noise import THERMAL, Noise
-from myofit.simulation.sampling import Sampling, filtered, sampled_force
-from myofit.simulation.stages import Stages
+from myofit.model.rig import Clamp, Rig, distances_nm
+from myofit.simulation.bead import Trap, thermal_kicks
+from myofit.simulation.events import Ensembles, Events, time_order
+from myofit.simulation.gain import scaled_sum
+from myofit.simulation.kinetics import Kinetics, cells_for
+from myofit.simulation.lanes import simulate_events
+from myofit.simulation.load import first_thinning_factors
+from myofit.simulation.mechanics import (
+    Mechanics,
+    Pull,
+    is_rigid,
+    lead_time_s,
+    pull_under_load,
+    pull_without_load,
+    rigid_pull,
+)
+from myofit.simulation.noise import Noise
+from myofit.simulation.preparations import PreparationFactors
+from myofit.simulation.response import Filters, recorded_force
+from myofit.simulation.sampling import Sampling
+from myofit.simulation.stages import StageCache
 
-SAMPLES_AT_ONCE = 200_000  # For one recorder. Its stages then fit in the processor's cache.
-_MOST_SLOWING = 5  # Load may make the plateau take so many times longer to settle.
-
-
-@dataclass(frozen=True, eq=False)
-class PreparationFactors:
-    """What is the same in all records of a preparation, with a row for each record.
-
-    Attributes
-    ----------
-    motors
-        The number of motors, before it is rounded.
-    gains
-        The factor by which the force's calibration is off.
-    rate_factors
-        Records × the scheme's rates: factors on the model's rates.
-    """
-
-    motors: np.ndarray
-    gains: np.ndarray
-    rate_factors: np.ndarray
-
-    @classmethod
-    def of(cls, motors: np.ndarray, rig: Rig, deviations: np.ndarray) -> "PreparationFactors":
-        """Let preparations differ as the rig says.
-
-        `deviations` has standard normal numbers: for the number of motors, for the calibration,
-        and then for each rate.
-        """
-        return cls(
-            motors + rig.get("motors_sd", 0.0) * deviations[:, 0],
-            1 + rig.get("calibration_sd", 0.0) * deviations[:, 1],
-            np.exp(rig.get("rates_sd", 0.0) * deviations[:, 2:]),
-        )
-
-    @cached_property
-    def whole_motors(self) -> np.ndarray:
-        """The nearest whole numbers of motors, and at least one."""
-        return np.rint(self.motors).clip(min=1).astype(np.int64)
-
-
-class _Pull(NamedTuple):
-    """Events, their steps of the force at rest in grains, and any bead with its samples."""
-
-    events: Events
-    steps: np.ndarray
-    bead: Bead | None
+# About so many samples suit one recorder. Its stages' arrays then fit in the processor's cache, and
+# with far fewer, the time would go into Python's calls.
+SAMPLES_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +44,19 @@ class Recorder:
     """Simulates some records, with the same random numbers whatever the model and the rig.
 
     It keeps the stages of its first recording, and reuses those that a later one does not change.
+    That saves time, and never changes a result.
 
     Attributes
     ----------
     keys
-        A random 64-bit number for each record.
+        A random 64-bit number for each record, from `record_keys`.
     sampling
         When the samples are taken.
-    usual, usual_rig
-        A model and a rig like those to be recorded. They set the cells of the motors' clocks, and
-        how long before a plateau record the motors start.
+    nominal_model, nominal_rig
+        A model and a rig like those to be recorded. They settle all that must stay the same for
+        the random numbers to do so: the clocks' cells and thinning factors, and how early the
+        motors and the bead start. A rate can feel load only if `nominal_rig` has a distance for
+        it, which may be zero.
     first_times_s
         For each record, the time from its onset to the next sample.
     zero_ages_s
@@ -97,130 +67,12 @@ class Recorder:
 
     keys: np.ndarray
     sampling: Sampling
-    usual: Model
-    usual_rig: Rig
+    nominal_model: Model
+    nominal_rig: Rig
     first_times_s: np.ndarray | float = 0.0
     zero_ages_s: np.ndarray | float = 0.0
     redraw_rate: float = 0.0
-    _stage: Stages = field(default_factory=Stages)
-
-    @cached_property
-    def _noise(self) -> Noise:
-        return Noise(self.keys, self.sampling, self.zero_ages_s)
-
-    @cached_property
-    def _starts_s(self) -> np.ndarray:
-        lead_s, rig = 0.0, self.usual_rig
-        if self.sampling.plateau and (COUPLING in rig or Clamp.of(rig) or distances_nm(rig)):
-            lead_s = mechanics.settling_time_s(self.usual, rig.get(COUPLING, 0.0))
-            lead_s *= min(load.first_hastes(self.usual, distances_nm(rig)).max(), _MOST_SLOWING)
-        return np.zeros(len(self.keys)) - self.first_times_s - lead_s
-
-    @cached_property
-    def _kicks(self) -> np.ndarray:
-        """The bead's noise. It starts early enough for the bead to have forgotten its start."""
-        clamp, sampling = Clamp.of(self.usual_rig), self.sampling
-        forgetting_s = 1 / min(clamp.trap_hz, clamp.loop_hz) if clamp else 0.0
-        earliest_s = max(sampling.before * sampling.interval_s, -self._starts_s.min())
-        samples = (
-            math.ceil((earliest_s + forgetting_s) / sampling.interval_s) + 1 + sampling.samples
-        )
-        return normals(self.keys, THERMAL, 12 * math.ceil(samples / 4)).reshape(
-            len(self.keys), -1, 3
-        )
-
-    def _bead(self, clamp: Clamp, motors: np.ndarray) -> Bead:
-        sampling, kicks = self.sampling, self._kicks
-        # Rounded up, so that other records can share the table.
-        steps = exact_steps(clamp, sampling.interval_s, 2 ** int(motors.max()).bit_length())
-        first_tick = TICKS * (kicks.shape[1] - sampling.samples + 1 / sampling.block) + 0.5
-        force_pn = np.empty(kicks.shape[:2], np.float32)
-        return Bead(
-            steps, TICKS / sampling.interval_s, first_tick, kicks, normal_quantiles(), force_pn
-        )
-
-    def _event_inputs(
-        self, model: Model, rig: Rig, preparations: PreparationFactors
-    ) -> tuple[Any, ...]:
-        attached = 1.0 if self.sampling.plateau else rig.get("attached", 0.0)
-        stop_rate = rig.get("run_down", 0.0) * rig.get("stopping", 0.0)
-        own = preparations.whole_motors.tobytes(), preparations.rate_factors.tobytes()
-        return (
-            attached,
-            stop_rate,
-            rig.get("tail", 0.0),
-            *model.rates.values(),
-            *model.forces.values(),
-            *own,
-        )
-
-    def _pulled(self, model: Model, rig: Rig, preparations: PreparationFactors) -> _Pull:
-        """The motors' events, and what they do to the filament and the bead."""
-        inputs, motors = self._event_inputs(model, rig, preparations), preparations.whole_motors
-        clamp, coupling, distances = Clamp.of(rig), float(rig.get(COUPLING, 0.0)), distances_nm(rig)
-        starts_s, end_s, cells = self._starts_s, self.sampling.end_s, cells_for(self.usual)
-
-        def chain(hastes: np.ndarray | float = 1.0) -> Chain:
-            factors = preparations.rate_factors * hastes
-            return chain_of(
-                model, factors, cells, inputs[0], inputs[1], inputs[2], self.redraw_rate
-            )
-
-        attached = np.append(model.scheme.attached, False).astype(np.int64)
-        ensembles = mechanics.Ensembles(
-            self.keys, motors, starts_s, end_s, attached, model.f0, coupling, self._sudden
-        )
-        bead = self._bead(clamp, motors) if clamp else None
-        if distances:
-            hastes = load.first_hastes(self.usual, distances_nm(self.usual_rig))
-            return _Pull(*mechanics.loaded(ensembles, bead, model, distances, hastes, chain), bead)
-        events = self._stage(
-            "events", inputs, lambda: simulate_events(chain(), self.keys, motors, starts_s, end_s)
-        )
-        if not (coupling or clamp):
-            return _Pull(events, events.steps, None)
-        order = self._stage("order", inputs, lambda: mechanics.time_order(events, starts_s, end_s))
-        mechanics.follow(ensembles, events, order, steps := np.empty(len(order)), bead, None)
-        return _Pull(events, steps, bead)
-
-    @property
-    def _sudden(self) -> bool:
-        """After a baseline, a force at the onset sets in suddenly."""
-        return bool(self.sampling.before) and not self.sampling.plateau
-
-    def _pull_inputs(
-        self, model: Model, rig: Rig, preparations: PreparationFactors
-    ) -> tuple[Any, ...]:
-        """Without a bead or a load, f0 only scales the force."""
-        absolute = Clamp.of(rig), *distances_nm(rig).items()
-        inputs = self._event_inputs(model, rig, preparations)
-        return inputs, rig.get(COUPLING, 0.0), absolute, any(absolute) and model.f0
-
-    def _pull(self, model: Model, rig: Rig, preparations: PreparationFactors) -> _Pull:
-        inputs = self._pull_inputs(model, rig, preparations)
-        return self._stage("pull", inputs, lambda: self._pulled(model, rig, preparations))
-
-    def events(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Events:
-        """Return when each motor changes its state, with times counted from the first sample."""
-        return self._pull(model, rig, preparations).events
-
-    def _force(
-        self, model: Model, rig: Rig, instrument: Instrument, preparations: PreparationFactors
-    ) -> np.ndarray:
-        """In units of f0, after the lags and the filter. Only a bead has samples at rest too."""
-        sampling = self.sampling
-        lags_hz = tuple(rig[n] for n in ("lag_hz", "lag2_hz") if rig.get(n, math.inf) < math.inf)
-
-        def make() -> np.ndarray:
-            events, steps, bead = self._pull(model, rig, preparations)
-            if bead:
-                force_pn = filtered(bead.force_pn, sampling, instrument, lags_hz)
-                return force_pn[:, -sampling.width :] / np.float32(model.f0)
-            settled_s = self._starts_s - self._sudden
-            return sampled_force(events, steps, settled_s, sampling, instrument, lags_hz)
-
-        inputs = self._pull_inputs(model, rig, preparations), lags_hz, instrument
-        return self._stage("force", inputs, make)
+    _cache: StageCache = field(default_factory=StageCache)
 
     def record(
         self,
@@ -230,18 +82,90 @@ class Recorder:
         instrument: Instrument,
         preparations: PreparationFactors,
     ) -> np.ndarray:
-        """Return the force in pN from its true zero, as records × samples with the baseline's."""
-        force = self._force(model, rig, instrument, preparations)
-        fading = rig.get("run_down", 0.0) * (1 - rig.get("stopping", 0.0))
-        since_onset = np.arange(-force.shape[1], 0, dtype=np.float32) + self.sampling.samples
-        force = force * (
-            model.f0 * np.exp(-fading * self.sampling.interval_s * since_onset.clip(0))
-        ).astype(np.float32)
-        recorded = self._noise.total(noise_sd_pn, rig, instrument).copy()
-        after = recorded[:, -force.shape[1] :]
-        if stiffening := rig.get("stiffening", 0.0):
-            after /= np.sqrt(1 + np.abs(force) * np.float32(stiffening / abs(model.plateau_force)))
-        after += force
-        if (preparations.gains != 1).any():
-            recorded *= preparations.gains[:, None].astype(np.float32)
-        return recorded
+        """Simulate the records.
+
+        Parameters
+        ----------
+        model
+            The motors. Each record's number of them comes from `preparations`.
+        noise_sd_pn
+            The SD of white noise in the converter's samples.
+        rig
+            The sizes of the rig's effects, and Bell's distances under names such as "load_k3".
+        instrument
+            The transducer's filter.
+        preparations
+            How each record's preparation differs from the model.
+
+        Returns
+        -------
+        numpy.ndarray
+            The force in pN from its true zero, as float32 of shape (records, sampling.width).
+        """
+        pull = self._pull(model, rig, preparations)
+        filters = Filters.of(rig, instrument)
+        force = self._cache.run(recorded_force, pull, self._onsets_s, self.sampling, filters)
+        noise_pn = self._noise.total(noise_sd_pn, rig, instrument)
+        return scaled_sum(force, noise_pn, model, rig, self.sampling, preparations.gains)
+
+    def events(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Events:
+        """Return the motors' events behind the records that `record` gives for these arguments."""
+        return self._pull(model, rig, preparations).events
+
+    def _pull(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Pull:
+        """Run the stages of events and of mechanics. Under load, the two are one."""
+        run = self._cache.run
+        sampling = self.sampling
+        ensembles = Ensembles(self.keys, preparations.whole_motors, self._onsets_s, sampling.end_s)
+        kinetics = Kinetics.of(
+            model, rig, preparations.rate_factors, self.redraw_rate, sampling.plateau
+        )
+        mechanics = Mechanics.of(model, rig, sampling)
+        clamp = Clamp.of(rig)
+        trap = Trap(clamp, sampling, self._thermal_kicks) if clamp else None
+
+        distances = distances_nm(rig)
+        if distances:
+            return run(
+                pull_under_load,
+                kinetics,
+                self._cells,
+                distances,
+                self._thinning_factors,
+                ensembles,
+                mechanics,
+                trap,
+            )
+        events = run(simulate_events, kinetics, self._cells, ensembles)
+        if is_rigid(mechanics, trap):
+            return rigid_pull(events, mechanics)
+        order = run(time_order, events, ensembles)
+        return run(pull_without_load, events, order, ensembles, mechanics, trap)
+
+    # What follows depends on the recorder's own attributes alone, and serves all its recordings.
+
+    @cached_property
+    def _onsets_s(self) -> np.ndarray:
+        """When each record's motors start, counted from its first sample after the onset."""
+        lead_s = lead_time_s(self.nominal_model, self.nominal_rig) if self.sampling.plateau else 0.0
+        return np.zeros(len(self.keys)) - self.first_times_s - lead_s
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        """The length of the cells of each state's clocks."""
+        return cells_for(self.nominal_model)
+
+    @cached_property
+    def _thinning_factors(self) -> np.ndarray:
+        """The factors on the scheme's rates with which a simulation under load begins."""
+        return first_thinning_factors(self.nominal_model, distances_nm(self.nominal_rig))
+
+    @cached_property
+    def _thermal_kicks(self) -> np.ndarray:
+        """The random numbers of the beads in a clamp."""
+        return thermal_kicks(self.keys, self.sampling, self._onsets_s, Clamp.of(self.nominal_rig))
+
+    @cached_property
+    def _noise(self) -> Noise:
+        """The stage of noise, which keeps its own first results."""
+        return Noise(self.keys, self.sampling, self.zero_ages_s)

@@ -1,8 +1,8 @@
-"""Force records as a rig gives them: the motors' force, the rig's noises, and its variations."""
+"""The public `simulate`: check its arguments, run the recorder, and return `Records`."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,42 +13,16 @@ from myofit.model.rig import LOAD_PREFIX, Rig, check_rig
 from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
 from myofit.simulation.events import state_counts
-from myofit.simulation.noise import Noise
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, PreparationFactors, Recorder
+from myofit.simulation.preparations import Preparation, PreparationFactors
+from myofit.simulation.recorder import SAMPLES_AT_ONCE, Recorder
 from myofit.simulation.sampling import Sampling
 
 Seedlike = int | np.random.SeedSequence
 
 
 def generator(seed: Seedlike) -> np.random.Generator:
+    """Return the stream of a seed. The records of every seed depend on this choice of algorithm."""
     return np.random.Generator(np.random.SFC64(seed))
-
-
-@dataclass(frozen=True, eq=False)
-class Preparation:
-    """What stays the same in all records of one preparation."""
-
-    label: str
-    motors: int
-    gain: float
-    rate_factors: tuple[float, ...] = ()  # On each of the scheme's rates; empty if all are one.
-
-    @classmethod
-    def draw(
-        cls, label: str, motors: float, rig: Rig, random: np.random.Generator, rates: int = 0
-    ) -> "Preparation":
-        """Draw one with about `motors` motors, for a scheme that has so many `rates`."""
-        own = PreparationFactors.of(np.array([motors]), rig, random.standard_normal((1, 2 + rates)))
-        factors = own.rate_factors[0].tolist() if rig.get("rates_sd") else ()
-        return cls(label, int(own.whole_motors[0]), float(own.gains[0]), tuple(factors))
-
-
-def rig_noise(
-    samples: int, sample_rate_hz: float, noise_sd_pn: float, rig: Rig, random: np.random.Generator
-) -> np.ndarray:
-    """Return one trace of what the rig records with no motors, in pN."""
-    sampling = Sampling(sample_rate_hz, samples)
-    return Noise(record_keys(random, 1), sampling).total(noise_sd_pn, rig, IDEAL)[0].astype(float)
 
 
 def simulate(
@@ -126,49 +100,79 @@ def simulate(
         )
     if plateau and baseline_s:
         raise ValueError("a record with no rise has no baseline: leave out plateau or baseline_s")
-    keywords = {"run_down": run_down, "stiffening": stiffening}
-    check_rig(rig := {**(rig or {}), **{name: size for name, size in keywords.items() if size}})
-    for name, distance_nm in (load or {}).items():
+    rig = _whole_rig(model, rig or {}, run_down, stiffening, load or {})
+
+    sampling = Sampling(
+        sample_rate_hz,
+        samples=round(duration_s * sample_rate_hz),
+        before=round(baseline_s * sample_rate_hz),
+        plateau=plateau,
+    )
+    rates = len(model.rates)
+    random = generator(seed)
+    keys = record_keys(random, records)
+    if preparations:
+        of_records = [preparations[index % len(preparations)] for index in range(records)]
+    else:
+        of_records = [Preparation.draw("", model.motors, rig, random, rates) for _ in keys]
+
+    states = len(model.scheme.states)
+    force_pn = np.empty((records, sampling.width))
+    motor_counts = np.empty((records, sampling.samples, states), np.int32) if counts else None
+    batch_size = math.ceil(SAMPLES_AT_ONCE / sampling.width)
+    for first in range(0, records, batch_size):
+        batch = slice(first, first + batch_size)
+        factors = PreparationFactors.stacked(of_records[batch], rates)
+        recorder = Recorder(keys[batch], sampling, model, rig, redraw_rate=redraw_rate)
+        force_pn[batch] = recorder.record(model, noise_sd_pn, rig, instrument, factors)
+        if motor_counts is not None:
+            events = recorder.events(model, rig, factors)
+            motor_counts[batch] = state_counts(
+                events, factors.motors, sampling.samples, sample_rate_hz, states
+            )
+
+    if not (sampling.before or preparations or plateau):  # The records have nothing but a force.
+        return Records.from_matrix(force_pn, sample_rate_hz, motor_counts)
+    measured = [
+        _as_measured(str(index + 1), force_pn[index], sampling, preparation.label)
+        for index, preparation in enumerate(of_records)
+    ]
+    return Records(measured, motor_counts)
+
+
+def _whole_rig(
+    model: Model, rig: Rig, run_down: float, stiffening: float, load: Mapping[str, float]
+) -> Rig:
+    """Join these arguments of `simulate` into one rig, or raise ValueError if one is not valid."""
+    whole_rig = dict(rig)
+    if run_down:
+        whole_rig["run_down"] = run_down
+    if stiffening:
+        whole_rig["stiffening"] = stiffening
+    check_rig(whole_rig)
+    for name, distance_nm in load.items():
         low, high = kind(LOAD_PREFIX + name).bounds
         if name not in model.rates or not low <= distance_nm <= high:
             raise ValueError(f"load needs one of {list(model.rates)}, with {low} to {high} nm")
-        rig[LOAD_PREFIX + name] = distance_nm
-
-    random, rates = generator(seed), len(model.rates)
-    keys = record_keys(random, records)
-    pool = preparations or [
-        Preparation.draw("", model.motors, rig, random, rates) for _ in range(records)
-    ]
-    used = [pool[i % len(pool)] for i in range(records)]
-    samples, before = round(duration_s * sample_rate_hz), round(baseline_s * sample_rate_hz)
-    sampling = Sampling(sample_rate_hz, samples, before, plateau=plateau)
-    force, states = np.empty((records, before + samples)), len(model.generator)
-    tally = np.empty((records, samples, states), np.int32) if counts else None
-    at_once = math.ceil(SAMPLES_AT_ONCE / (before + samples))
-    for part in (slice(first, first + at_once) for first in range(0, records, at_once)):
-        own = PreparationFactors(
-            np.array([each.motors for each in used[part]]),
-            np.array([each.gain for each in used[part]]),
-            np.array([each.rate_factors or (1.0,) * rates for each in used[part]]),
-        )
-        recorder = Recorder(keys[part], sampling, model, rig, redraw_rate=redraw_rate)
-        force[part] = recorder.record(model, noise_sd_pn, rig, instrument, own)
-        if tally is not None:
-            events = recorder.events(model, rig, own)
-            tally[part] = state_counts(events, own.motors, samples, sample_rate_hz, states)
-    if not (before or preparations or plateau):
-        return Records.from_matrix(force, sample_rate_hz, tally)
-    rows = zip(force, used, strict=True)
-    made = [_record(i, row, before, sample_rate_hz, own) for i, (row, own) in enumerate(rows)]
-    return Records([replace(record, plateau=plateau) for record in made], tally)
+        whole_rig[LOAD_PREFIX + name] = distance_nm
+    return whole_rig
 
 
-def _record(index: int, force: np.ndarray, before: int, rate_hz: float, own: Preparation) -> Record:
-    """With its zero taken from its baseline, as a measured one has."""
-    record = Record(str(index + 1), force, float(rate_hz), preparation=own.label)
-    if not before:
+def _as_measured(name: str, force_pn: np.ndarray, sampling: Sampling, preparation: str) -> Record:
+    """Make a record of one row of samples. Like a measured one, it is zeroed on any baseline.
+
+    The row is changed in place, so that a large data set is not held twice.
+    """
+    record = Record(
+        name, force_pn, float(sampling.rate_hz), preparation=preparation, plateau=sampling.plateau
+    )
+    if not sampling.before:
         return record
-    force -= force[:before].mean()
-    baseline = force[:before]
-    sd_pn = float(baseline.std(ddof=1)) if before > 1 else math.nan
-    return replace(record, force_pn=force[before:], baseline_pn=baseline, baseline_sd_pn=sd_pn)
+    baseline_pn = force_pn[: sampling.before]
+    force_pn -= baseline_pn.mean()  # This zeroes the baseline too, which is a view of the row.
+    return replace(
+        record,
+        force_pn=force_pn[sampling.before :],
+        baseline_pn=baseline_pn,
+        baseline_sd_pn=float(baseline_pn.std(ddof=1)) if sampling.before > 1 else math.nan,
+    )

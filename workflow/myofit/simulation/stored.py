@@ -1,4 +1,10 @@
-"""A simulated study's files of records, which may hold a recipe in place of the samples."""
+"""A simulated study's files of records, which may hold a recipe in place of the samples.
+
+A study of many data sets can save disk space by storing only some. Its file also has the *recipe*,
+from which any of the others is simulated again when it is needed. A recipe is JSON with the keys
+"seed", "study", "temperature_c", "truth" (the fields of a `Truth`) and "protocol" (those of a
+`Design`). Recipes outlive a release, so the simulator must go on giving the same records for them.
+"""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -11,31 +17,37 @@ from myofit.support.seeds import Seed
 
 
 def _simulated(recipe: Mapping[str, Any], number: int) -> Dataset:
-    from myofit.simulation.synthetic import Design, simulate_design  # Most readers need neither.
+    """Simulate the data set with this number, at the recipe's one temperature."""
+    # These are slow to import, and a job that reads stored samples needs neither.
+    from myofit.simulation.synthetic import Design, simulate_design
     from myofit.simulation.truth import Truth
 
-    truth, design = Truth(**recipe["truth"]), Design(**recipe["protocol"])
-    seed, temperature_c = (
-        Seed(recipe["seed"]).child(recipe["study"], number),
-        recipe["temperature_c"],
-    )
+    truth = Truth(**recipe["truth"])
+    design = Design(**recipe["protocol"])
+    seed = Seed(recipe["seed"]).child(recipe["study"], number)
+    temperature_c = recipe["temperature_c"]
     return {temperature_c: simulate_design(truth, design, temperature_c, seed)}
 
 
 def save_simulated(path: str | Path, recipe: Mapping[str, Any], kept: Iterable[int]) -> None:
-    """Store the data sets `kept`. `recipe` has the seed, study, truth, design and temperature."""
-    save_records(path, ((n, _simulated(recipe, n)) for n in kept), recipe=json.dumps(recipe))
+    """Write a file with the recipe, and with the samples of the data sets numbered in `kept`."""
+    datasets = ((number, _simulated(recipe, number)) for number in kept)  # One at a time in memory.
+    save_records(path, datasets, recipe=json.dumps(recipe))
 
 
 def stored_or_simulated(paths: Iterable[str | Path], number: int) -> Dataset:
-    """One data set, which is the same to the last digit whether it was kept or not."""
+    """Return the data set with this number, from files that each have some of its temperatures.
+
+    It is the same to the last digit whether its samples were stored or are simulated again.
+    """
     dataset: Dataset = {}
     for path in paths:
         with opening(path, "records") as file:
-            recipe = None if str(number) in file else file.attrs.get("recipe")
+            has_samples = str(number) in file
+            recipe = None if has_samples else file.attrs.get("recipe")
         if recipe is None:
             dataset |= load_records(path, number)
         else:
-            made = _simulated(json.loads(recipe), number)
-            dataset |= {temperature_c: as_stored(own) for temperature_c, own in made.items()}
+            for temperature_c, records in _simulated(json.loads(recipe), number).items():
+                dataset[temperature_c] = as_stored(records)
     return dict(sorted(dataset.items()))

@@ -1,4 +1,8 @@
-"""The records of a simulated study."""
+"""Make the records of a simulated study, from its truth and its design.
+
+The seeds' labels, and the order of the draws, decide every record. Stored recipes rely on both
+(see `stored.py`).
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,8 +15,9 @@ from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.quantities import concentrations_text
 from myofit.records.records import Record, Records
-from myofit.simulation.measuring import cut_records, single_entry, whole_entry
-from myofit.simulation.recording import Preparation, simulate
+from myofit.simulation.measuring import cut_records, entry_of_raw_trace, entry_of_record
+from myofit.simulation.preparations import Preparation
+from myofit.simulation.recording import simulate
 from myofit.simulation.traces import RawTrace, simulate_trace
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
@@ -20,7 +25,26 @@ from myofit.support.seeds import Seed
 
 @dataclass(frozen=True)
 class Design:
-    """How records are taken in each condition. The config's schema describes each field."""
+    """How the records of each condition are taken. The fields' names are a stored format.
+
+    Attributes
+    ----------
+    records, duration_s, sample_rate_hz, redraw_rate, baseline_s
+        As for `simulate`.
+    instrument
+        The arguments of an `Instrument`.
+    onsets
+        "given" to the fit, "detected" in the force, or "cut" from one trace for each preparation by
+        its length channel. With "plateau", the records have no rise or baseline.
+    preparations
+        How many share the records, the same in every condition. By default each record has its own.
+    counts
+        Whether each preparation's number of motors is "given" to the fit, or "unknown".
+    glitches
+        How many each trace gets.
+    run_down, stiffening
+        As for `simulate`. Recipes of earlier versions have them here, and not in the truth's rig.
+    """
 
     records: int
     duration_s: float
@@ -32,89 +56,131 @@ class Design:
     preparations: int | None = None
     counts: str = "unknown"
     glitches: int = 0
-    # Recipes stored by earlier versions have these here, and not in the truth's rig.
     run_down: float = 0.0
     stiffening: float = 0.0
-
-
-def _preparations(truth: Truth, design: Design, seed: Seed, own_seed: Seed) -> list[Preparation]:
-    """Labelled ones are the same in every condition. Without labels, each record has its own."""
-    if design.preparations:
-        labels, random = [str(i + 1) for i in range(design.preparations)], seed.generator()
-    else:
-        labels, random = [""] * design.records, own_seed.generator()
-    rates = len(truth.rates)
-    return [Preparation.draw(label, truth.motors, truth.rig, random, rates) for label in labels]
-
-
-def _whole_traces(
-    truth: Truth, design: Design, model: Model, pool: list[Preparation], seed: Seed
-) -> list[RawTrace]:
-    """A trace for each preparation, in which releases part its records."""
-    return [
-        simulate_trace(
-            model,
-            [design.duration_s] * len(range(i, design.records, len(pool))),
-            design.sample_rate_hz,
-            seed.child(i).sequence(),
-            baseline_s=design.baseline_s,
-            noise_sd_pn=truth.noise_sd,
-            rig=truth.rig,
-            preparation=own,
-            load=truth.load,
-        )
-        for i, own in enumerate(pool)
-    ]
 
 
 def simulate_design(
     truth: Truth, design: Design, temperature_c: float, seed: Seed, counts: bool = False
 ) -> Records:
-    """One data set's records at one temperature, of all conditions. `seed` is the data set's.
+    """Return one data set's records at one temperature, of all labels and concentrations.
 
-    With `counts` they are those of the first condition, with the numbers of motors in each state.
+    `seed` is the data set's. With `counts`, only the first condition is simulated, and its records
+    are returned uncut and unlabelled, with the numbers of motors in each state.
     """
-    every: list[Record] = []
+    plateau = design.onsets == "plateau"
+    all_records: list[Record] = []
     for label, concentrations in product(truth.labels, combinations(truth.concentrations)):
-        place = filter(None, [label, concentrations_text(concentrations)])
-        own_seed = seed.child("records", temperature_c, *place)
-        pool = _preparations(truth, design, seed.child("motors"), own_seed.child("motors"))
+        condition_names = [name for name in (label, concentrations_text(concentrations)) if name]
+        condition_seed = seed.child("records", temperature_c, *condition_names)
+        preparations = _draw_preparations(truth, design, seed, condition_seed)
+        model = truth.model(temperature_c, label, concentrations)
         records = simulate(
-            model := truth.model(temperature_c, label, concentrations),
+            model,
             design.records,
             design.duration_s,
             design.sample_rate_hz,
-            own_seed.sequence(),
+            condition_seed.sequence(),
             counts=counts,
             noise_sd_pn=truth.noise_sd,
             instrument=Instrument(**design.instrument),
             redraw_rate=design.redraw_rate,
             rig=truth.rig,
             load=truth.load,
-            baseline_s=design.baseline_s * (design.onsets != "plateau"),
-            preparations=pool,
+            baseline_s=0.0 if plateau else design.baseline_s,
+            preparations=preparations,
             run_down=design.run_down,
             stiffening=design.stiffening,
-            plateau=design.onsets == "plateau",
+            plateau=plateau,
         )
         if counts:
             return records
-        counted = [own.motors if design.counts == "given" else math.nan for own in pool]
-        labelled = [
-            replace(
-                record,
-                condition=label,
-                concentrations=concentrations,
-                motors=counted[i % len(pool)],
+
+        labelled = []
+        for index, record in enumerate(records):
+            preparation = preparations[index % len(preparations)]
+            motors = preparation.motors if design.counts == "given" else math.nan
+            labelled.append(
+                replace(record, condition=label, concentrations=concentrations, motors=motors)
             )
-            for i, record in enumerate(records)
-        ]
-        random, entries = own_seed.generator(), []
-        hidden = design.baseline_s > 0 and design.onsets == "detected"
+
         if design.onsets == "cut":
-            raws = zip(labelled, _whole_traces(truth, design, model, pool, own_seed), strict=False)
-            entries = [whole_entry(record, temperature_c, raw) for record, raw in raws]
-        elif hidden or design.glitches:
-            entries = [single_entry(r, temperature_c, not hidden, random) for r in labelled]
-        every += cut_records(entries, design.glitches, random) if entries else labelled
-    return Records(every)
+            raw_traces = _raw_traces(truth, design, model, preparations, condition_seed)
+            all_records += _cut_from(raw_traces, labelled, design, temperature_c, condition_seed)
+        else:
+            all_records += _as_measured(labelled, design, temperature_c, condition_seed)
+    return Records(all_records)
+
+
+def _draw_preparations(
+    truth: Truth, design: Design, dataset_seed: Seed, condition_seed: Seed
+) -> list[Preparation]:
+    """Draw a condition's preparations.
+
+    If the design has a number of them, they are labelled, and the same in every condition of the
+    data set. Otherwise each record has one of its own.
+    """
+    if design.preparations:
+        labels = [str(index + 1) for index in range(design.preparations)]
+        random = dataset_seed.child("motors").generator()
+    else:
+        labels = [""] * design.records
+        random = condition_seed.child("motors").generator()
+    rates = len(truth.rates)
+    return [Preparation.draw(label, truth.motors, truth.rig, random, rates) for label in labels]
+
+
+def _raw_traces(
+    truth: Truth, design: Design, model: Model, preparations: list[Preparation], seed: Seed
+) -> list[RawTrace]:
+    """Simulate a trace for each preparation, with a rise for each of its records."""
+    raw_traces = []
+    for index, preparation in enumerate(preparations):
+        rises = len(range(index, design.records, len(preparations)))  # Records are dealt in turn.
+        raw_trace = simulate_trace(
+            model,
+            [design.duration_s] * rises,
+            design.sample_rate_hz,
+            seed.child(index).sequence(),
+            baseline_s=design.baseline_s,
+            noise_sd_pn=truth.noise_sd,
+            rig=truth.rig,
+            preparation=preparation,
+            load=truth.load,
+        )
+        raw_traces.append(raw_trace)
+    return raw_traces
+
+
+def _cut_from(
+    raw_traces: list[RawTrace],
+    labelled: list[Record],
+    design: Design,
+    temperature_c: float,
+    seed: Seed,
+) -> list[Record]:
+    """Return the records that the cutting finds in the preparations' traces.
+
+    `labelled` begins with one record of each preparation, whose labels its trace takes.
+    """
+    entries = [
+        entry_of_raw_trace(raw_trace, temperature_c, labelled_like=record)
+        for raw_trace, record in zip(raw_traces, labelled, strict=False)
+    ]
+    return cut_records(entries, design.glitches, seed.generator())
+
+
+def _as_measured(
+    records: list[Record], design: Design, temperature_c: float, seed: Seed
+) -> list[Record]:
+    """Pass records through the cutting, if it has their onsets to detect or glitches to mask."""
+    # Without a baseline, a record begins at its onset, and there is nothing to detect.
+    onsets_hidden = design.baseline_s > 0 and design.onsets == "detected"
+    if not (onsets_hidden or design.glitches):
+        return records
+    random = seed.generator()
+    entries = [
+        entry_of_record(record, temperature_c, onset_given=not onsets_hidden, random=random)
+        for record in records
+    ]
+    return cut_records(entries, design.glitches, random)

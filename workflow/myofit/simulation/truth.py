@@ -1,4 +1,8 @@
-"""The true parameters of a simulated study. Fits never import this."""
+"""The true parameters of a simulated study.
+
+Its records are simulated from them, and its estimates are compared with them. Fits never import
+this module, and it loads none of the simulator.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +20,30 @@ from myofit.model.rig import EFFECTS, LOAD_PREFIX
 
 @dataclass(frozen=True)
 class Truth:
-    """Rates are at the reference temperature. Each of `conditions` has factors on them or on f0."""
+    """The truth that a study's `simulation` states. The fields' names are a stored format.
+
+    Attributes
+    ----------
+    f0, motors, rates, scheme, forces
+        As in a `Model`, with the rates in 1/s at the reference temperature, and the scheme as the
+        config defines it.
+    q10
+        Each rate's factor for a warming of 10 °C.
+    noise_sd
+        The SD of white noise in the samples, in pN.
+    reference_temperature_c
+        The temperature at which `rates` hold.
+    conditions
+        By each condition's label, its factors on f0 or on the rates.
+    rig
+        The sizes of the rig's effects.
+    follows, constants
+        The laws by which rates follow a concentration, and the constants of those laws.
+    concentrations
+        The values of each concentration. Every combination of them is simulated.
+    load
+        Bell's distance in nm of each rate that feels load.
+    """
 
     f0: float
     motors: int
@@ -35,43 +62,53 @@ class Truth:
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The conditions' labels. A study without conditions has one label, which is empty."""
         return tuple(self.conditions) or ("",)
 
     @property
     def values(self) -> dict[str, float]:
-        """By the names that fits use."""
-        own = {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
-        shapes = {n: x for e in EFFECTS if e.present(self.rig) for n, x in e.default_shape.items()}
-        values = {"noise_sd": self.noise_sd, **shapes, **self.rig, **self.constants}
-        values |= {Q10_PREFIX + name: value for name, value in self.q10.items()}
-        values |= {LOAD_PREFIX + name: distance for name, distance in self.load.items()}
+        """Every true parameter, by the name that a fit gives it."""
+        values = {"noise_sd": self.noise_sd}
+        for effect in EFFECTS:
+            if effect.present(self.rig):
+                values.update(effect.default_shape)
+        values.update(self.rig)
+        values.update(self.constants)
+        values |= {Q10_PREFIX + name: q10 for name, q10 in self.q10.items()}
+        values |= {LOAD_PREFIX + name: distance_nm for name, distance_nm in self.load.items()}
+
+        # The first condition has the plain names, and the others have their label added.
+        of_motors = {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
         for label in self.labels:
             factors = self.conditions.get(label, {})
-            for name, value in own.items():
+            for name, value in of_motors.items():
                 key = name if label == self.labels[0] else in_condition(name, label)
                 values[key] = value * factors.get(name, 1)
         return values
 
     @cached_property
     def parameters(self) -> Parameters:
-        """With everything free, so that everything is reported."""
+        """The map from `values` to models. Nothing in it is fixed, so everything is reported."""
         bounds = dict.fromkeys(self.values, (0.0, math.inf))
-        follows = dependences_from(self.follows)
+        fixed: dict[str, float] = {}
+        # Without concentrations there is one combination, which is empty and is left out.
+        concentrations = tuple(filter(None, combinations(self.concentrations)))
         return Parameters(
             bounds,
-            {},
+            fixed,
             self.reference_temperature_c,
             scheme_from(self.scheme),
             self.labels,
-            follows=follows,
-            concentrations=tuple(filter(None, combinations(self.concentrations))),
+            follows=dependences_from(self.follows),
+            concentrations=concentrations,
         )
 
     def model(
         self, temperature_c: float, label: str = "", concentrations: Concentrations = ()
     ) -> Model:
+        """Return the true model of one condition."""
         return self.parameters.model(self.values, Condition(temperature_c, label, concentrations))
 
     def quantities(self, temperatures_c: Iterable[float]) -> dict[Quantity, float]:
-        """The true value of everything that a fit may report."""
+        """Return the true value of everything that a fit at these temperatures may report."""
         return self.parameters.quantities(self.values, temperatures_c)

@@ -11,7 +11,8 @@ from myofit.simulation.noise import Noise
 from myofit.simulation.sampling import Sampling
 from reference import RATES, RIG, WARM, lagged_products, rig_records, same_mean, z_scores
 
-WINDOWS, FREQUENCIES = (1, 4), np.array([0.4, 0.2])
+WINDOWS = (1, 4)  # In samples.
+FREQUENCIES = np.array([0.4, 0.2])  # In 1/pN, for each window's steps.
 
 
 def steps(force, window):
@@ -21,12 +22,12 @@ def steps(force, window):
 
 def waves(force):
     """Each record's means of cos(u·d) and sin(u·d)."""
-    each = [
+    means = [
         np.exp(1j * h * u * steps(force, w)).mean(axis=1)
         for w, u in zip(WINDOWS, FREQUENCIES, strict=True)
         for h in (1, 2, 4)
     ]
-    return np.ascontiguousarray(np.transpose(each)).view(float)
+    return np.ascontiguousarray(np.transpose(means)).view(float)
 
 
 def features(force):
@@ -83,8 +84,10 @@ KEYS = record_keys(np.random.default_rng(0), 400)
     ],
 )
 def test_the_noises_pass_the_filter_and_the_blocks_as_on_a_fine_grid(instrument, block):
-    random, fine = np.random.default_rng(0), 20
-    times_s, keep = np.arange(600 * fine) / (1000 * fine), np.exp(-2 * np.pi * 90 / (1000 * fine))
+    random = np.random.default_rng(0)
+    fine = 20
+    times_s = np.arange(600 * fine) / (1000 * fine)
+    keep = np.exp(-2 * np.pi * 90 / (1000 * fine))
     kicks = random.normal(0, np.sqrt(1 - keep**2), (300, len(times_s)))
     theirs = signal.lfilter([1], [1, -keep], kicks)
     theirs += 0.8 * np.sin(2 * np.pi * (60 * times_s + random.random((300, 1))))

@@ -1,10 +1,13 @@
+"""The simulator's motors and filters against closed forms, and its common random numbers."""
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from myofit import Instrument, Model, simulate
 from myofit.simulation.draws import record_keys
-from myofit.simulation.recorder import PreparationFactors, Recorder
+from myofit.simulation.preparations import PreparationFactors
+from myofit.simulation.recorder import Recorder
 from myofit.simulation.sampling import Sampling
 from reference import RATES, WARM, covariance, lagged_products, z_scores
 
@@ -37,8 +40,8 @@ def test_covariance_during_the_rise(records):
 
 def test_plateau_histogram(records):
     edges = np.arange(3, 32, 2.0)
-    shares = [np.histogram(row, edges)[0] / len(row) for row in records.force_pn[:, 1200:]]
-    assert np.abs(z_scores(shares, WARM.force_probabilities(edges))).max() < 4
+    fractions = [np.histogram(row, edges)[0] / len(row) for row in records.force_pn[:, 1200:]]
+    assert np.abs(z_scores(fractions, WARM.force_probabilities(edges))).max() < 4
 
 
 def test_plateau_autocovariance(records):
@@ -79,7 +82,8 @@ def test_the_seed_alone_decides():
 )
 def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design):
     """The force's spectrum, times SciPy's response of that filter, transformed back."""
-    step_s, size = 2e-5, 2**17
+    step_s = 2e-5
+    size = 2**17
     spectrum = np.fft.hfft(WARM.force_autocovariance(np.arange(size + 1) * step_s))[: size + 1]
     angular = 2 * np.pi * np.fft.rfftfreq(2 * size, step_s)
     gain = np.abs(signal.freqs(*design(2 * np.pi * 100), angular)[1]) ** 2
@@ -89,18 +93,18 @@ def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design
     assert np.abs(z_scores(np.diff(products), np.diff(expected))).max() < 4
 
 
-def recorded(sampling, instrument, rig, model=WARM, usual=WARM, records=3):
+def recorded(sampling, instrument, rig, model=WARM, nominal=WARM, records=3):
     keys = record_keys(np.random.default_rng(0), records)
-    own = PreparationFactors.of(np.full(records, 20), {}, np.zeros((records, 7)))
-    return Recorder(keys, sampling, usual, rig).record(model, 0.0, rig, instrument, own)
+    preparations = PreparationFactors.of(np.full(records, 20), {}, np.zeros((records, 7)))
+    return Recorder(keys, sampling, nominal, rig).record(model, 0.0, rig, instrument, preparations)
 
 
 @pytest.mark.parametrize("instrument", [Instrument(), BESSEL, Instrument("average")])
 @pytest.mark.parametrize("rig", [{}, {"lag_hz": 80, "lag2_hz": 80, "coupling": 0.1}])
 def test_a_block_is_the_mean_of_its_samples(instrument, rig):
-    every = recorded(Sampling(5000, 2000), instrument, rig)
+    singly = recorded(Sampling(5000, 2000), instrument, rig)
     blocks = recorded(Sampling(5000, 400, block=5), instrument, rig)
-    assert blocks == pytest.approx(every.reshape(3, 400, 5).mean(axis=2), abs=0.02)
+    assert blocks == pytest.approx(singly.reshape(3, 400, 5).mean(axis=2), abs=0.02)
 
 
 def test_an_average_is_that_of_a_finer_record():
@@ -124,6 +128,8 @@ def test_switching_an_effect_on_moves_no_other_draw(rig):
 
 @pytest.mark.parametrize("factor", [0.03, 30])
 def test_clocks_that_were_laid_out_for_other_rates_are_as_exact(factor):
-    usual = Model(3.0, 20, {name: factor * rate for name, rate in RATES.items()})
-    force = recorded(Sampling(100, 40), Instrument(), {}, usual=usual, records=600)[:, [1, 3, 39]]
+    nominal = Model(3.0, 20, {name: factor * rate for name, rate in RATES.items()})
+    force = recorded(Sampling(100, 40), Instrument(), {}, nominal=nominal, records=600)[
+        :, [1, 3, 39]
+    ]
     assert np.abs(z_scores(force, WARM.mean_force([0.01, 0.03, 0.39]))).max() < 4

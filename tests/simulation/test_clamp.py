@@ -28,8 +28,10 @@ def held(count, rig, rate_hz, records=60, duration_s=0.5):
 
 def spectrum(count, rig, frequencies_hz):
     """One-sided, in pN²/Hz. The loop hides the motors' stiffness at low frequencies."""
-    trap, s = rig["trap_stiffness"], 2j * np.pi * frequencies_hz
-    drag, loop = trap / (2 * np.pi * rig["trap_hz"]), 2 * np.pi * rig["loop_hz"]
+    s = 2j * np.pi * frequencies_hz
+    trap = rig["trap_stiffness"]
+    drag = trap / (2 * np.pi * rig["trap_hz"])
+    loop = 2 * np.pi * rig["loop_hz"]
     motors = rig["motor_stiffness"] * count / (1 + rig["coupling"] * count)
     return 4 * drag * KT * np.abs(trap / (drag * s + trap + motors * s / (s + loop))) ** 2
 
@@ -44,7 +46,8 @@ def test_a_free_bead_has_the_variance_of_equipartition():
 @pytest.mark.parametrize("count", [1, 8])
 def test_attached_motors_stiffen_the_trap_as_equipartition_says(count):
     rig = CLAMP | {"loop_hz": 1.5, "trap_hz": 100, "coupling": 0.1}  # Almost no feedback.
-    trap, motors = rig["trap_stiffness"], rig["motor_stiffness"] * count / (1 + 0.1 * count)
+    trap = rig["trap_stiffness"]
+    motors = rig["motor_stiffness"] * count / (1 + 0.1 * count)
     force = signal.detrend(held(count, rig, 100_000, 20, 0.4), bp=range(0, 40_000, 10_000))
     assert force.var() == pytest.approx(trap**2 * KT / (trap + motors), rel=0.06)
 
@@ -73,8 +76,8 @@ SOFT = {
 
 def features(force):
     steps = np.diff(force[:, 30:])
-    means = [(force[:, 50:] ** 2), steps**2, steps**3, steps[:, 1:] * steps[:, :-1]]
-    return np.column_stack([force[:, [3, 10, 30]], *(each.mean(axis=1) for each in means)])
+    moments = [(force[:, 50:] ** 2), steps**2, steps**3, steps[:, 1:] * steps[:, :-1]]
+    return np.column_stack([force[:, [3, 10, 30]], *(moment.mean(axis=1) for moment in moments)])
 
 
 @pytest.mark.slow
@@ -133,13 +136,11 @@ def test_a_record_with_no_rise_has_settled_under_a_load_that_slows_it():
 
 def test_the_reported_plateau_is_that_under_load():
     load = {"k3": 1.5, "k2": 0.5}
-    records, expected = (
-        simulate(WARM, 300, 5, 10, 1, load=load, counts=True),
-        plateau_under_load(WARM, load),
-    )
+    records = simulate(WARM, 300, 5, 10, 1, load=load, counts=True)
+    expected = plateau_under_load(WARM, load)
     attached = (records.n1 + records.n2)[:, 25:].mean(axis=1) / 20
-    found = np.column_stack([records.force_pn[:, 25:].mean(axis=1), attached])
-    assert np.abs(z_scores(found, [expected["plateau_force"], expected["duty_ratio"]])).max() < 3.5
+    means = np.column_stack([records.force_pn[:, 25:].mean(axis=1), attached])
+    assert np.abs(z_scores(means, [expected["plateau_force"], expected["duty_ratio"]])).max() < 3.5
     assert expected["plateau_force"] > 1.1 * WARM.plateau_force
     unloaded = {name: getattr(WARM, name) for name in expected}
     assert plateau_under_load(WARM, {"k3": 0}) == pytest.approx(unloaded)

@@ -5,7 +5,7 @@ import pytest
 
 from myofit import Model, simulate
 from myofit.config.schemes import scheme_from
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from reference import RATES, WARM, coupled_records, same_mean, z_scores
 
 FOUR_STATES = scheme_from(
@@ -32,9 +32,9 @@ FOUR_STATES = scheme_from(
 def test_the_rise_and_the_plateau_of_the_reference_case(coupling, expected):
     """The values are from another simulator's 1,500 records, and good to 0.1 pN."""
     force = simulate(WARM, 1500, 6, 100, 1, rig={"coupling": coupling}).force_pn
-    found = force[:, 10].mean(), force[:, 30].mean(), force[:, 400:].mean(), force[:, 400:].std()
-    assert found == pytest.approx(expected, abs=0.25)
-    assert found[2:] == pytest.approx(expected[2:], abs=0.1)
+    measured = force[:, 10].mean(), force[:, 30].mean(), force[:, 400:].mean(), force[:, 400:].std()
+    assert measured == pytest.approx(expected, abs=0.25)
+    assert measured[2:] == pytest.approx(expected[2:], abs=0.1)
 
 
 def features(force):
@@ -56,7 +56,8 @@ def features(force):
     ],
 )
 def test_against_a_balance_of_springs(model, forces):
-    random, times_s = np.random.default_rng(0), np.arange(100) / 100
+    random = np.random.default_rng(0)
+    times_s = np.arange(100) / 100
     theirs = features(
         coupled_records(model.generator, forces, [model.motors] * 300, 0.4, times_s, random)
     )
@@ -88,7 +89,9 @@ def test_fading_shrinks_the_steps_and_stopping_thins_them():
         rig = {"run_down": 0.1, "stopping": stopping}
         return simulate(WARM, 400, 8, 1000, 1, rig=rig).force_pn[:, 7000:]
 
-    steady, fading, stopping = simulate(WARM, 400, 8, 1000, 1).force_pn[:, 7000:], late(0), late(1)
+    steady = simulate(WARM, 400, 8, 1000, 1).force_pn[:, 7000:]
+    fading = late(stopping=0)
+    stopping = late(stopping=1)
     left = np.exp(-0.75)
     assert [fading.mean(), stopping.mean()] == pytest.approx([left * steady.mean()] * 2, rel=0.04)
     squares = [np.mean(np.diff(force) ** 2) for force in (steady, fading, stopping)]

@@ -1,0 +1,60 @@
+"""The stage of gain: scale the force and the noise, and add them up to the record.
+
+    record = calibration · (f0 · fading(t) · force + noise / √(1 + stiffening · |force| / plateau))
+
+This last stage is cheap and is never reused, so it is given the whole model and rig. To add an
+effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`.
+"""
+
+import numpy as np
+
+from myofit.model.ensemble import Model
+from myofit.model.rig import Rig
+from myofit.simulation.sampling import Sampling
+
+
+def scaled_sum(
+    force: np.ndarray,
+    noise_pn: np.ndarray,
+    model: Model,
+    rig: Rig,
+    sampling: Sampling,
+    calibration_gains: np.ndarray,
+) -> np.ndarray:
+    """Return the records in pN, as a new float32 array of shape (records, sampling.width).
+
+    Parameters
+    ----------
+    force
+        From `response.recorded_force`, in units of f0. It may lack the samples before the onset.
+    noise_pn
+        From `Noise.total`. Both arrays belong to cached stages, and must not be changed.
+    model, rig, sampling
+        Those that are being recorded.
+    calibration_gains
+        For each record, the factor by which the force's calibration is off.
+    """
+    force_samples = force.shape[1]
+    force_pn = force * np.float32(model.f0 * _fading(rig, sampling, force_samples))
+
+    records_pn = noise_pn.copy()
+    with_force = records_pn[:, -force_samples:]  # A view, so that changing it changes the records.
+    stiffening = rig.get("stiffening", 0.0)
+    if stiffening:
+        stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
+        with_force /= np.sqrt(1 + np.abs(force_pn) * stiffening_per_pn)
+    with_force += force_pn
+
+    if (calibration_gains != 1).any():
+        records_pn *= calibration_gains[:, None].astype(np.float32)
+    return records_pn
+
+
+def _fading(rig: Rig, sampling: Sampling, samples: int) -> np.ndarray | float:
+    """Return the fraction of the force that run-down has left at each of the last `samples`."""
+    # The rest of the run-down comes from motors that stop, in `kinetics.py`.
+    fading_rate = rig.get("run_down", 0.0) * (1 - rig.get("stopping", 0.0))
+    if not fading_rate:
+        return 1.0
+    samples_since_onset = np.arange(-samples, 0, dtype=np.float32) + sampling.samples
+    return np.exp(-fading_rate * sampling.interval_s * samples_since_onset.clip(0))
