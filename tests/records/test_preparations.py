@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.optimize import curve_fit
 
 from myofit import Record, Records, simulate
-from myofit.records.measures.outliers import _USUAL_DEGREES, _deleted_t_tests
+from myofit.records.measures.outliers import _PRIOR_DEGREES, _deleted_t_tests
 from myofit.records.measures.preparations import preparation_names
 from myofit.records.measures.rise_rate import rise_rates
 from myofit.records.records import by_condition
@@ -90,14 +90,16 @@ def test_sound_preparations_are_seldom_named():
 
 def test_a_deleted_t_test_is_that_of_a_regression_without_that_point():
     x, size = np.random.default_rng(0).normal(size=(2, 9))
-    design, usual = np.column_stack([np.ones(9), size]), 0.5
+    design, typical_sd = np.column_stack([np.ones(9), size]), 0.5
     coefficients, [squares], *_ = np.linalg.lstsq(design[1:], x[1:])
-    degrees = 6 + _USUAL_DEGREES
-    variance = (squares + _USUAL_DEGREES * usual**2) / degrees
+    degrees = 6 + _PRIOR_DEGREES
+    variance = (squares + _PRIOR_DEGREES * typical_sd**2) / degrees
     variance *= 1 + design[0] @ np.linalg.inv(design[1:].T @ design[1:]) @ design[0]
     expected = 2 * stats.t.sf(abs(x[0] - design[0] @ coefficients) / np.sqrt(variance), degrees)
     for kept in (np.arange(9) >= 0, np.arange(9) > 0):
-        assert _deleted_t_tests(x, design, np.zeros(2), kept, usual)[0] == pytest.approx(expected)
+        assert _deleted_t_tests(x, design, np.zeros(2), kept, typical_sd)[0] == pytest.approx(
+            expected
+        )
 
 
 def test_records_with_no_label_get_names_of_their_own():

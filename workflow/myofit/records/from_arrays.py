@@ -1,7 +1,11 @@
-"""Prepare arrays from Python as a file's traces are prepared."""
+"""Cut arrays from Python into records, which is the work of `Records.from_arrays`.
+
+That method's arguments are the record sheet's columns. They are checked here and turned into an
+`Entry` for each array. From there on, an array is cut just as a file's trace is.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -20,20 +24,29 @@ from myofit.records.preview import Preview
 from myofit.records.record import Record
 from myofit.support.errors import InputError
 
-_PLACE = "Records.from_arrays"
+_PLACE = "Records.from_arrays"  # It starts every message.
+# How deeply one trace's value of an argument is nested: a pair, or a list of pairs. The other
+# arguments are scalars. A value that is nested more deeply has an item for each trace.
+_NESTING = {"baseline_s": 1, "exclude_s": 2}
 
 
 def _is_missing(value: Any) -> bool:
+    """Tell whether a value is None, or NaN, as an empty cell of a pandas table is."""
     return value is None or (isinstance(value, Real) and math.isnan(value))
 
 
 def _is_list(value: Any) -> bool:
+    """Tell whether a value holds several items. Text counts as one."""
     return np.iterable(value) and not isinstance(value, str)
 
 
-def _rows(force_pn: Any) -> list[np.ndarray]:
+def _forces_of_traces(force_pn: Any) -> list[np.ndarray]:
+    """Return each trace's forces, given one trace, a matrix, or a list of traces of any lengths."""
     if isinstance(force_pn, list | tuple) and force_pn and all(map(_is_list, force_pn)):
-        rows = [checked_forces(row, f"{_PLACE}, record {i + 1}") for i, row in enumerate(force_pn)]
+        rows = [
+            checked_forces(row, f"{_PLACE}, record {number}")
+            for number, row in enumerate(force_pn, start=1)
+        ]
     else:
         force = checked_forces(force_pn, _PLACE)
         rows = [force] if force.ndim == 1 else list(checked_matrix(force, _PLACE))
@@ -46,114 +59,191 @@ def _rows(force_pn: Any) -> list[np.ndarray]:
     return rows
 
 
-def _for_each(name: str, value: Any, count: int, depth: int = 0) -> list[Any]:
-    """One value for each record. A single value is itself nested `depth` deep."""
-    inner = [value]
-    for _ in range(depth):
-        inner = [item for outer in inner if _is_list(outer) for item in outer]
-    if not any(map(_is_list, inner)):
-        return [value] * count
-    if len(values := list(value)) != count:
+def _is_nested_deeper(value: Any, depth: int) -> bool:
+    """Tell whether a value has more than `depth` levels of lists anywhere in it."""
+    if not _is_list(value):
+        return False
+    return depth == 0 or any(_is_nested_deeper(item, depth - 1) for item in value)
+
+
+def _for_each_trace(name: str, value: Any, traces: int) -> list[Any]:
+    """Return an argument's value for each trace, whether it was given once or as a list."""
+    if not _is_nested_deeper(value, _NESTING.get(name, 0)):
+        return [value] * traces
+    values = list(value)
+    if len(values) != traces:
         raise InputError(
-            f"{_PLACE}: {name} has {len(values)} values for {count} records. Give one for each "
+            f"{_PLACE}: {name} has {len(values)} values for {traces} records. Give one for each "
             "record, or a single value for all."
         )
     return values
 
 
-def _number(name: str, value: Any, advice: str, low: float = -math.inf) -> float:
-    if not (is_number(value) and value >= low):
-        raise InputError(f"{_PLACE}: {name} is {value!r}. Give {advice}.")
+def _label(value: Any) -> str:
+    """Return a preparation's or a condition's label, which is empty if there is none."""
+    return "" if _is_missing(value) else str(value)
+
+
+def _reason_to_exclude(value: Any) -> str:
+    """Return the reason to leave a trace out, which is empty if the trace is to be used."""
+    return "" if _is_missing(value) else reason_from(str(value), _PLACE)
+
+
+def _concentration(name: str, value: Any) -> float:
+    """Return a concentration, in the unit that its `name` states."""
+    if not (is_number(value) and value >= 0):
+        raise InputError(f"{_PLACE}: {name} is {value!r}. Give a concentration of 0 or more.")
     return float(value)
 
 
+def _time_s(name: str, value: Any) -> float | None:
+    """Return a time in seconds after the first sample, or None if none is given."""
+    if _is_missing(value):
+        return None
+    if not is_number(value):
+        raise InputError(f"{_PLACE}: {name} is {value!r}. Give seconds after the first sample.")
+    return float(value)
+
+
+def _onset_s(value: Any) -> float | str | None:
+    """Return the onset's time, or PLATEAU if there is no rise, or None if it is to be detected."""
+    return PLATEAU if str(value) == PLATEAU else _time_s("onset_s", value)
+
+
 def _stretch(name: str, value: Any) -> Stretch:
+    """Return the start and the end of a stretch, in seconds."""
     pair = list(value) if _is_list(value) else []
     if not (len(pair) == 2 and all(map(is_number, pair)) and pair[0] < pair[1]):
         raise InputError(f"{_PLACE}: {name} has {value!r}. Give (from, to) in seconds, in order.")
-    return float(pair[0]), float(pair[1])
+    start_s, end_s = pair
+    return float(start_s), float(end_s)
 
 
-def _checked(name: str, value: Any) -> Any:
-    """One record's value of an argument, as `Entry` holds it."""
-    if name.startswith(CONCENTRATION_PREFIX):
-        return _number(name, value, "a concentration of 0 or more", low=0)
-    if name == "sample_rate_hz":
-        return checked_rate(value, _PLACE)
-    if name in ("preparation", "condition"):
-        return "" if _is_missing(value) else str(value)
-    if name == "exclude":
-        return "" if _is_missing(value) else reason_from(str(value), _PLACE)
+def _baselines_s(value: Any) -> tuple[Stretch, ...] | None:
+    """Return the stretches at rest: the one given, none at all, or None if one is to be found."""
     if _is_missing(value):
-        return {"motors": math.nan, "exclude_s": ()}.get(name)
-    if name == "baseline_s":
-        return () if str(value) == "none" else (_stretch(name, value),)
-    if name == "exclude_s":
-        return tuple(_stretch(name, each) for each in (value if _is_list(value) else [value]))
-    if name == "rises":
-        if value not in ("one", "all"):
-            raise InputError(f"{_PLACE}: rises is {value!r}. Use 'one' or 'all'.")
-        return value
-    if name == "motors":
-        most = SHEET_SCHEMA["properties"]["motors"]["maximum"]
-        if not (is_number(value) and 1 <= value <= most and value == round(value)):
-            raise InputError(
-                f"{_PLACE}: motors is {value!r}. Give a whole number from 1 to {most}."
-            )
-        return float(value)
-    if name == "onset_s" and str(value) == PLATEAU:
-        return PLATEAU
-    return _number(name, value, "seconds after the first sample")
+        return None
+    if str(value) == "none":
+        return ()
+    return (_stretch("baseline_s", value),)
 
 
-def _share_motors(entries: list[Entry]) -> list[Entry]:
-    """Give each record of a preparation the count that any of them states."""
-    counts: dict[str, float] = {}
+def _excluded_s(value: Any) -> tuple[Stretch, ...]:
+    """Return the stretches to leave out."""
+    if _is_missing(value):
+        return ()
+    stretches = value if _is_list(value) else [value]
+    return tuple(_stretch("exclude_s", stretch) for stretch in stretches)
+
+
+def _rises(value: Any) -> str | None:
+    """Return whether to use "one" rise of the trace or "all", or None if the user did not say."""
+    if _is_missing(value):
+        return None
+    if value not in ("one", "all"):
+        raise InputError(f"{_PLACE}: rises is {value!r}. Use 'one' or 'all'.")
+    return value
+
+
+def _motors(value: Any) -> float:
+    """Return the number of motors, or NaN if they were not counted."""
+    if _is_missing(value):
+        return math.nan
+    most = SHEET_SCHEMA["properties"]["motors"]["maximum"]
+    if not (is_number(value) and 1 <= value <= most and value == round(value)):
+        raise InputError(f"{_PLACE}: motors is {value!r}. Give a whole number from 1 to {most}.")
+    return float(value)
+
+
+# For each argument, the function that checks one trace's value and returns it as `Entry` holds it.
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "sample_rate_hz": lambda value: checked_rate(value, _PLACE),
+    "onset_s": _onset_s,
+    "end_s": lambda value: _time_s("end_s", value),
+    "baseline_s": _baselines_s,
+    "exclude_s": _excluded_s,
+    "rises": _rises,
+    "preparation": _label,
+    "motors": _motors,
+    "condition": _label,
+    "exclude": _reason_to_exclude,
+}
+
+
+def _entry(number: int, force_pn: np.ndarray, arguments: Mapping[str, Any]) -> Entry:
+    """Return the entry of one trace, given its own value of each argument and concentration."""
+    fields = {}
+    concentrations = {}
+    for name, value in arguments.items():
+        if name.startswith(CONCENTRATION_PREFIX):
+            concentrations[name] = _concentration(name, value)
+        else:
+            fields[name] = _CHECKS[name](value)
+    sample_rate_hz = fields.pop("sample_rate_hz")
+    return Entry(
+        file="",
+        trace=Trace(str(number), force_pn.astype(float), sample_rate_hz, start_s=0.0),
+        temperature_c=0.0,  # The user states the temperature later, when the records are fitted.
+        place=_PLACE,
+        concentrations=tuple(sorted(concentrations.items())),
+        **fields,
+    )
+
+
+def _with_shared_motors(entries: list[Entry]) -> list[Entry]:
+    """Give every trace of a preparation the number of motors that any one of them states."""
+    motors_of: dict[str, float] = {}
     for entry in entries:
-        counted = entry.preparation and not math.isnan(entry.motors)
-        if counted and counts.setdefault(entry.preparation, entry.motors) != entry.motors:
+        if not entry.preparation or math.isnan(entry.motors):
+            continue
+        first_stated = motors_of.setdefault(entry.preparation, entry.motors)
+        if entry.motors != first_stated:
             raise InputError(
                 f"{_PLACE}: the preparation '{entry.preparation}' has both {entry.motors:g} and "
-                f"{counts[entry.preparation]:g} motors. Correct one, or label two preparations."
+                f"{first_stated:g} motors. Correct one, or label two preparations."
             )
-    return [replace(entry, motors=counts.get(entry.preparation, entry.motors)) for entry in entries]
+    return [replace(e, motors=motors_of.get(e.preparation, e.motors)) for e in entries]
 
 
-def _entries(force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, Any]) -> list[Entry]:
-    """An entry for each array, from the arguments of `Records.from_arrays`."""
-    for name in doses:
+def _entries(
+    force_pn: Any, arguments: Mapping[str, Any], concentrations: Mapping[str, Any]
+) -> list[Entry]:
+    """Return a checked entry for each trace."""
+    for name in concentrations:
         if not name.startswith(CONCENTRATION_PREFIX) or name == CONCENTRATION_PREFIX:
             raise InputError(
                 f"{_PLACE}: '{name}' is unknown. The arguments are {', '.join(arguments)}, "
                 "glitches, and concentrations such as conc_atp_um."
             )
-    rows = _rows(force_pn)
-    depths = {"baseline_s": 1, "exclude_s": 2}
+    forces_pn = _forces_of_traces(force_pn)
     columns = {
-        name.lower(): _for_each(name, value, len(rows), depths.get(name, 0))
-        for name, value in {**arguments, **doses}.items()
+        name.lower(): _for_each_trace(name, value, len(forces_pn))
+        for name, value in {**arguments, **concentrations}.items()
     }
     entries = []
-    for i, row in enumerate(rows):
-        own = {name: _checked(name, values[i]) for name, values in columns.items()}
-        trace = Trace(str(i + 1), row.astype(float), own.pop("sample_rate_hz"), 0.0)
-        pairs = tuple((name, own.pop(name)) for name in sorted(map(str.lower, doses)))
-        entries.append(Entry("", trace, 0.0, place=_PLACE, concentrations=pairs, **own))
-    return _share_motors(entries)
+    for index, force in enumerate(forces_pn):
+        row = {name: values[index] for name, values in columns.items()}
+        entries.append(_entry(index + 1, force, row))
+    return _with_shared_motors(entries)
 
 
 def cut_arrays(
-    force_pn: Any, arguments: Mapping[str, Any], doses: Mapping[str, Any], glitches: str
+    force_pn: Any, arguments: Mapping[str, Any], concentrations: Mapping[str, Any], glitches: str
 ) -> tuple[list[Record], list[Preview], list[Treatment]]:
-    """The work of `Records.from_arrays`. `doses` are its concentrations."""
-    entries = _entries(force_pn, arguments, doses)
+    """Return the records in some arrays, each array's preview, and what became of each stretch.
+
+    All three are in the order of the arrays. `Records.from_arrays` describes the parameters.
+    `arguments` has those that are columns of the record sheet, by name.
+    """
+    entries = _entries(force_pn, arguments, concentrations)
     if all(entry.exclude for entry in entries):
         raise InputError(
             f"{_PLACE}: every trace is excluded. Give exclude as a list, with None for each trace "
             "to keep."
         )
     traces = cut_traces(entries, glitches)
+    # The finished cuts come in order of condition, so their spans put them back in order.
     finished = {cut.span: cut for cut in finished_cuts(traces)}
-    ordered = [finished[cut.span] for cuts in traces.values() for cut in cuts]
-    records = [cut.record for cut in ordered if cut.record]
-    return records, list(traces), [cut.treatment for cut in ordered]
+    in_order = [finished[cut.span] for cuts in traces.values() for cut in cuts]
+    records = [cut.record for cut in in_order if cut.record]
+    return records, list(traces), [cut.treatment for cut in in_order]

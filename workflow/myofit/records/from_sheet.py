@@ -1,4 +1,9 @@
-"""From the record sheet to a data set."""
+"""Read the files that a record sheet lists, and cut them into a data set.
+
+`read_study` goes the whole way, in three steps: `read_entries` reads the traces, `cut_traces` cuts
+them, and `checked_study` refuses what could not be fitted. A preview stops after the second step
+(`cut_study`), since it must also show the traces that a fit would refuse.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,13 +25,18 @@ from myofit.records.records import Dataset, by_condition
 from myofit.records.store import as_stored
 from myofit.support.errors import InputError
 
-_MOST_FAULTS = 10
-_UNREAD = Trace("", np.full(2, np.nan), 1.0, 0.0)
+# One mistake in the sheet can make every file fail. The message lists no more than fit a screen.
+_MOST_FAULTS_LISTED = 10
+# Stands for the traces of an excluded file that cannot be read, so that records.csv lists the file.
+_UNREAD_TRACE = Trace(name="", force_pn=np.full(2, np.nan), sample_rate_hz=1.0, start_s=0.0)
 
 
 @dataclass(frozen=True)
 class FileNote:
-    """How a file was understood: a row of the study's files.csv."""
+    """How a file was understood: a row of the study's files.csv.
+
+    `records` counts the traces that were read from it, and `reading` has the reader's notes.
+    """
 
     file: str
     temperature_c: float
@@ -34,42 +44,34 @@ class FileNote:
     reading: str
 
 
-def refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
-    """A fit to forces in the wrong unit is slow, and its warnings do not point to the unit."""
-    least, most = force_range_pn
-    if abs(summary.mean_pn) > most or np.abs(summary.bin_edges_pn).max() < least:
-        raise InputError(
-            f"at {summary.condition} the plateau is at {summary.mean_pn:.3g} pN, but the "
-            f"study's motors can only give from {least:g} to {most:g} pN. Check the force's unit "
-            "and force_scale; if they are right, change motors or bounds.f0 in the config."
-        )
-
-
-def _triggers(row: SheetRow, forces: Sequence[Trace]) -> list[Trigger]:
-    """The trigger that goes with each of a row's traces."""
+def _triggers(row: SheetRow, traces: int) -> list[Trigger]:
+    """Read a row's trigger column, and return the trigger for each of that many force traces."""
     column = row.options.trigger_column
+    # The channel is read as a force would be, but in its own units.
     options = replace(
         row.options, force_column=column, force_scale=1.0, force_unit=None, trigger_column=None
     )
-    triggers = read_file(row.path, options).traces
-    if len(triggers) not in (1, len(forces)):
+    channels = read_file(row.path, options).traces
+    if len(channels) not in (1, traces):
         raise InputError(
-            f"trigger_column '{column}' gives {len(triggers)} channels for the {len(forces)} "
+            f"trigger_column '{column}' gives {len(channels)} channels for the {traces} "
             f"traces of {row.name}. Name one channel for all, or one for each."
         )
-    found = [Trigger.of(channel, row.options.trigger) for channel in triggers]
-    if not all(trigger.edges or trigger.trains_s for trigger in found):
+    triggers = [Trigger.of(channel, row.options.trigger) for channel in channels]
+    if not all(trigger.edges or trigger.trains_s for trigger in triggers):
         raise InputError(
             f"trigger_column '{column}' of {row.name} has no step. Name the length or command "
             "channel; or remove it, and set rises to all or give onset_s."
         )
-    return found * (len(forces) // len(found))
+    if len(triggers) == 1:
+        return triggers * traces
+    return triggers
 
 
 def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
-    """A row's traces, each with what the row says and with its trigger."""
+    """Join each of a row's traces to what the row says of it, and to its trigger if it has one."""
     options = row.options
-    triggers = _triggers(row, traces) if options.trigger_column else [None] * len(traces)
+    triggers = _triggers(row, len(traces)) if options.trigger_column else [None] * len(traces)
     return [
         Entry(
             file=row.name,
@@ -92,38 +94,69 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
     ]
 
 
-def read_entries(rows: Sequence[SheetRow]) -> tuple[list[Entry], list[FileNote]]:
-    """Every trace that the rows list. Rows that differ only in their cuts share one reading.
+def _listed_faults(faults: Sequence[str]) -> str:
+    """Return one message for the files that cannot be read, with a line for each of the first."""
+    lines = list(faults[:_MOST_FAULTS_LISTED])
+    if len(faults) > len(lines):
+        lines.append(f"{len(faults) - len(lines)} more files fail.")
+    return "\n".join(lines)
 
-    The InputError tells of every file that cannot be read, so that all can be mended at once. An
-    excluded file may be unreadable, and then has one entry whose trace has no name and no force.
+
+def read_entries(rows: Sequence[SheetRow]) -> tuple[list[Entry], list[FileNote]]:
+    """Read every trace that the rows list, and note for each row how its file was understood.
+
+    An excluded file may be unreadable. It then has one entry, whose trace has no name and no force.
+
+    Raises
+    ------
+    InputError
+        If any other file cannot be read. It tells of all such files, so that the user can mend
+        them in one go.
     """
+    read_once = cache(read_file)
     entries: list[Entry] = []
-    notes, faults, read = [], [], cache(read_file)
+    notes = []
+    faults = []
     for row in rows:
+        # Rows that differ only in where they cut a file share one reading of it.
         uncut = replace(row.options, onset_s=None, end_s=None, baseline_s=None, exclude_s=())
         try:
-            reading = read(row.path, uncut)
+            reading = read_once(row.path, uncut)
             entries += entries_of(row, reading.traces)
         except InputError as error:
             if row.exclude:
-                entries += entries_of(replace(row, options=ReadOptions()), [_UNREAD])
+                entries += entries_of(replace(row, options=ReadOptions()), [_UNREAD_TRACE])
                 notes.append(FileNote(row.name, row.temperature_c, 0, f"Not read: {error}"))
             else:
                 faults.append(f"{row.place}: {error}")
-            continue
-        notes.append(
-            FileNote(row.name, row.temperature_c, len(reading.traces), " ".join(reading.notes))
-        )
+        else:
+            how_read = " ".join(reading.notes)
+            notes.append(FileNote(row.name, row.temperature_c, len(reading.traces), how_read))
     if faults:
-        more = [f"{len(faults) - _MOST_FAULTS} more files fail."] * (len(faults) > _MOST_FAULTS)
-        raise InputError("\n".join(faults[:_MOST_FAULTS] + more))
+        raise InputError(_listed_faults(faults))
     return entries, notes
 
 
 def cut_study(rows: Sequence[SheetRow], glitches: str = "mask") -> CutTraces:
-    """Read and cut every file for a preview, which must also show what a fit would refuse."""
-    return cut_traces(read_entries(rows)[0], glitches)
+    """Read and cut every file, without yet refusing what a fit could not use."""
+    entries, _ = read_entries(rows)
+    return cut_traces(entries, glitches)
+
+
+def refuse_scale(summary: Summary, force_range_pn: Sequence[float]) -> None:
+    """Raise InputError if a plateau lies outside the least and most force that the motors can give.
+
+    The force's unit is then probably wrong. A fit to such forces would be slow, and its warnings
+    would not point to the unit.
+    """
+    least_pn, most_pn = force_range_pn
+    largest_seen_pn = np.abs(summary.bin_edges_pn).max()
+    if abs(summary.mean_pn) > most_pn or largest_seen_pn < least_pn:
+        raise InputError(
+            f"at {summary.condition} the plateau is at {summary.mean_pn:.3g} pN, but the "
+            f"study's motors can only give from {least_pn:g} to {most_pn:g} pN. Check the force's "
+            "unit and force_scale; if they are right, change motors or bounds.f0 in the config."
+        )
 
 
 def checked_study(
@@ -131,23 +164,31 @@ def checked_study(
     burn_in_s: float | None = None,
     force_range_pn: Sequence[float] = (0.0, np.inf),
 ) -> tuple[Dataset, list[Treatment]]:
-    """The records of cut traces. Whatever would stop a later stage is raised here."""
+    """Return the data set of cut traces, and what became of each of their stretches.
+
+    Each condition is summarised on trial. Whatever would stop a later stage is thus raised here,
+    where the message can still name a row of the sheet.
+    """
     dataset, treatments = dataset_from_cuts(traces)
-    entries = [cut.span.entry for cuts in traces.values() for cut in cuts if cut.record]
+    used = [cut.span.entry for cuts in traces.values() for cut in cuts if cut.record]
     for condition, records in by_condition(dataset).items():
         try:
-            refuse_scale(summarise(records, condition.temperature_c, burn_in_s), force_range_pn)
+            summary = summarise(records, condition.temperature_c, burn_in_s)
+            refuse_scale(summary, force_range_pn)
         except InputError as error:
-            place = next(entry.place for entry in entries if entry.group == condition)
-            raise InputError(f"{place}: {error}") from None
+            first_row = next(entry.place for entry in used if entry.group == condition)
+            raise InputError(f"{first_row}: {error}") from None
     return dataset, treatments
 
 
 def fittable_records(rows: Sequence[SheetRow], burn_in_s: float | None, glitches: str) -> Dataset:
-    """For a preview: the records as a fit would get them, or none if it would refuse their cuts."""
+    """Return the records to the digit as a fit would get them, or none if it would refuse them.
+
+    This lets a preview measure the preparations without failing where the fit would.
+    """
     traces = cut_study(rows, glitches)
     try:
-        dataset = checked_study(traces, burn_in_s)[0]
+        dataset, _ = checked_study(traces, burn_in_s)
     except InputError:
         return {}
     return {temperature_c: as_stored(records) for temperature_c, records in dataset.items()}
@@ -159,7 +200,25 @@ def read_study(
     force_range_pn: Sequence[float] = (0.0, np.inf),
     glitches: str = "mask",
 ) -> tuple[Dataset, list[Treatment], list[FileNote]]:
-    """Read, cut and check every file, and say what was done to each record and each file."""
+    """Read, cut and check every file of a study.
+
+    Parameters
+    ----------
+    rows
+        The record sheet's rows.
+    burn_in_s
+        The time after the onset at which the plateau starts. By default the records show it.
+    force_range_pn
+        The least and the most force that the study's motors can give.
+    glitches
+        With "mask", glitches and saturated stretches become gaps. With "keep", they stay.
+
+    Returns
+    -------
+    tuple
+        The data set, the rows of records.csv, and the rows of files.csv.
+    """
     entries, notes = read_entries(rows)
-    dataset, treatments = checked_study(cut_traces(entries, glitches), burn_in_s, force_range_pn)
+    traces = cut_traces(entries, glitches)
+    dataset, treatments = checked_study(traces, burn_in_s, force_range_pn)
     return dataset, treatments, notes

@@ -1,4 +1,4 @@
-"""One force record, simulated or measured."""
+"""One force record, simulated or measured. It is the unit that the measures and the fit read."""
 
 from dataclasses import dataclass, field
 from math import nan
@@ -80,25 +80,30 @@ class Record:
     rest_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
+        """Check the sample rate and the series, and turn each series into an array of floats."""
         place = f"Record {self.name}"
         checked_rate(self.sample_rate_hz, place)
         for name in ("force_pn", "baseline_pn", "rest_pn"):
             series = checked_forces(getattr(self, name), place, name)
-            if series.ndim != 1 or not (len(series) or name != "force_pn"):
+            lacks_force = name == "force_pn" and series.size == 0  # The others may be empty.
+            if series.ndim != 1 or lacks_force:
                 raise InputError(f"{place}: {name} has the shape {series.shape}. Give one row.")
             object.__setattr__(self, name, series)
 
     def __repr__(self) -> str:
-        labels = {"preparation": self.preparation, "condition": self.condition}
-        parts = [
-            f"{'plateau' if self.plateau else 'rise'} of {self.duration_s:.4g} s at "
-            f"{self.sample_rate_hz:g} Hz",
-            *(f"{name} {label}" for name, label in labels.items() if label),
-            concentrations_text(self.concentrations),
-        ]
-        if missing := np.count_nonzero(np.isnan(self.force_pn)):
-            parts.append(counted(int(missing), "missing sample"))
-        return f"<Record {self.name!r}: {'; '.join(filter(None, parts))}>"
+        """Describe the record in one line, for a notebook or a prompt."""
+        kind = "plateau" if self.plateau else "rise"
+        parts = [f"{kind} of {self.duration_s:.4g} s at {self.sample_rate_hz:g} Hz"]
+        if self.preparation:
+            parts.append(f"preparation {self.preparation}")
+        if self.condition:
+            parts.append(f"condition {self.condition}")
+        if self.concentrations:
+            parts.append(concentrations_text(self.concentrations))
+        missing = int(np.count_nonzero(np.isnan(self.force_pn)))
+        if missing:
+            parts.append(counted(missing, "missing sample"))
+        return f"<Record {self.name!r}: {'; '.join(parts)}>"
 
     @property
     def times_s(self) -> np.ndarray:
@@ -112,7 +117,8 @@ class Record:
 
     def after(self, time_s: float) -> np.ndarray:
         """The samples from `time_s` on."""
-        return self.force_pn[max(0, round((time_s - self.first_time_s) * self.sample_rate_hz)) :]
+        nearest = round((time_s - self.first_time_s) * self.sample_rate_hz)
+        return self.force_pn[max(0, nearest) :]
 
     def steady(self, burn_in_s: float) -> np.ndarray:
         """The samples in the steady state: those after the burn-in, or all of a plateau record."""

@@ -1,4 +1,4 @@
-"""The records of one temperature, and a data set of them."""
+"""The records of one temperature, a data set of several temperatures, and its conditions."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -23,9 +23,13 @@ if TYPE_CHECKING:
 __all__ = ["Dataset", "Record", "Records", "by_condition"]
 
 
-def _span(values: Iterable[float]) -> str:
+def _range_text(values: Iterable[float]) -> str:
+    """Write the least and the greatest value to three digits, as "2–5", or once if they agree."""
     ordered = sorted(values)
-    return "–".join(dict.fromkeys(f"{float(f'{v:.3g}'):g}" for v in (ordered[0], ordered[-1])))
+    # Reading the rounded text back gives "2000" in place of "2e+03".
+    least = float(f"{ordered[0]:.3g}")
+    greatest = float(f"{ordered[-1]:.3g}")
+    return f"{least:g}" if least == greatest else f"{least:g}–{greatest:g}"
 
 
 class Records:
@@ -91,8 +95,9 @@ class Records:
         """
         force = checked_matrix(force_pn, "Records.from_matrix")
         rate_hz = checked_rate(sample_rate_hz, "Records.from_matrix")
-        records = cls([Record(str(i + 1), row, rate_hz) for i, row in enumerate(force)], counts)
-        records._matrix = force
+        rows = [Record(str(number), row, rate_hz) for number, row in enumerate(force, start=1)]
+        records = cls(rows, counts)
+        records._matrix = force  # The rows are views of it, so `force_pn` need not build a copy.
         return records
 
     @classmethod
@@ -173,7 +178,7 @@ class Records:
             "exclude": exclude,
         }
         records, previews, treatments = cut_arrays(force_pn, arguments, concentrations, glitches)
-        return cls(records, None, previews, treatments)
+        return cls(records, previews=previews, treatments=treatments)
 
     def plot(self, traces: slice = slice(24)) -> "Figure":
         """Draw each whole trace, with its baseline, onsets, ends and gaps.
@@ -197,29 +202,38 @@ class Records:
         from myofit.records.drawing import draw_previews  # Matplotlib is slow to import.
 
         count = len(self._previews or self._records)
-        if not (isinstance(traces, slice) and range(count)[traces]):
+        selects_any = isinstance(traces, slice) and len(range(count)[traces]) > 0
+        if not selects_any:
             raise InputError(f"traces is {traces!r}. Give a slice of the {count} that there are.")
         previews = self._previews[traces] or [preview_of_record(r) for r in self._records[traces]]
         return draw_previews(previews, count)
 
     def __repr__(self) -> str:
+        """Describe the records in one line, for a notebook or a prompt."""
         if not self._records:
             return "<Records: none>"
+        durations_s = _range_text(record.duration_s for record in self)
+        rates_hz = _range_text(record.sample_rate_hz for record in self)
+        # A record with no label is a preparation of its own.
+        preparations = {record.preparation or id(record) for record in self}
         parts = [
-            f"{counted(len(self), 'record')} of {_span(r.duration_s for r in self)} s at "
-            f"{_span(r.sample_rate_hz for r in self)} Hz",
-            counted(len({r.preparation or id(r) for r in self}), "preparation"),
+            f"{counted(len(self), 'record')} of {durations_s} s at {rates_hz} Hz",
+            counted(len(preparations), "preparation"),
         ]
-        if plateaus := sum(record.plateau for record in self):
+        plateaus = sum(record.plateau for record in self)
+        if plateaus:
             parts.append(f"{plateaus} with no rise")
-        if excluded := sum(bool(treatment.exclude) for treatment in self.treatments):
-            parts.append(f"{excluded} more excluded")
-        if labels := dict.fromkeys(record.condition for record in self if record.condition):
+        excluded = [treatment for treatment in self.treatments if treatment.exclude]
+        if excluded:
+            parts.append(f"{len(excluded)} more excluded")
+        labels = dict.fromkeys(record.condition for record in self if record.condition)
+        if labels:
             parts.append(f"conditions {', '.join(labels)}")
-        doses = defaultdict(list)
-        for column, value in (pair for record in self for pair in record.concentrations):
-            doses[column].append(value)
-        parts += [f"{column} {_span(values)}" for column, values in doses.items()]
+        concentrations = defaultdict(list)
+        for record in self:
+            for column, value in record.concentrations:
+                concentrations[column].append(value)
+        parts += [f"{column} {_range_text(values)}" for column, values in concentrations.items()]
         return f"<Records: {'; '.join(parts)}>"
 
     def __len__(self) -> int:
@@ -234,9 +248,11 @@ class Records:
     @property
     def times_s(self) -> np.ndarray:
         """The times of the columns of `force_pn`."""
-        if len({(record.sample_rate_hz, record.first_time_s) for record in self}) > 1:
+        time_axes = {(record.sample_rate_hz, record.first_time_s) for record in self}
+        if len(time_axes) > 1:
             raise ValueError("these records have different time axes; take them one by one")
-        return max(self, key=lambda record: len(record.force_pn)).times_s
+        longest = max(self, key=lambda record: len(record.force_pn))
+        return longest.times_s
 
     @property
     def force_pn(self) -> np.ndarray:
@@ -250,14 +266,15 @@ class Records:
     @property
     def n1(self) -> np.ndarray:
         """The number of motors in A1, as records × samples."""
-        return self._count(1)
+        return self._motors_in(state=1)
 
     @property
     def n2(self) -> np.ndarray:
         """The number of motors in A2, as records × samples."""
-        return self._count(2)
+        return self._motors_in(state=2)
 
-    def _count(self, state: int) -> np.ndarray:
+    def _motors_in(self, state: int) -> np.ndarray:
+        """Return the number of motors in the scheme's state of this index, as records × samples."""
         if self.counts is None:
             raise ValueError("these records have no counts; simulate them with counts=True")
         return self.counts[..., state]
@@ -268,13 +285,14 @@ Dataset = dict[float, Records]
 
 
 def by_condition(dataset: Dataset) -> dict[Condition, Records]:
-    """The records of each temperature, label and set of concentrations, in that order."""
+    """Group a data set's records by temperature, label and concentrations, sorted in that order."""
     groups = {}
     for temperature_c, records in sorted(dataset.items()):
         members = defaultdict(list)
         for record in records:
-            key = Condition(float(temperature_c), record.condition, record.concentrations)
-            members[key].append(record)
-        for key in sorted(members):
-            groups[key] = Records(members[key]) if len(members) > 1 else records
+            condition = Condition(float(temperature_c), record.condition, record.concentrations)
+            members[condition].append(record)
+        for condition in sorted(members):
+            # A temperature with one condition keeps its own object, with any counts and previews.
+            groups[condition] = Records(members[condition]) if len(members) > 1 else records
     return groups

@@ -1,94 +1,67 @@
-"""The stored form of records and summaries: HDF5, with a format version. See docs/outputs.md."""
+"""Records on disk: HDF5 files with a format version, as docs/outputs.md describes them.
+
+A file has a group DATASET/TEMPERATURE for each `Records`. In it, every field of `Record` is an
+array. `measures.summary` stores its summaries in files of the same kind, through `creating` and
+`opening`. Every earlier format must stay readable.
+"""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from io import FileIO
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
+from myofit.records.hdf5_output import Hdf5Output
 from myofit.records.records import Dataset, Record, Records
 from myofit.support.errors import InputError
 from myofit.support.files import whole_file
 
 FORMAT_VERSION = 4
-_PAGE = 4096  # Bytes.
-# A record's samples are stored end to end with the others', and their numbers under these names.
-_SERIES = {"force_pn": "samples", "baseline_pn": "baseline_samples", "rest_pn": "rest_samples"}
-_COLUMNS = [field.name for field in fields(Record) if field.name not in _SERIES]
 
+# The fields of a record that are series of samples. All records' series are stored end to end, and
+# their lengths are stored under these names.
+_LENGTHS_OF_SERIES = {
+    "force_pn": "samples",
+    "baseline_pn": "baseline_samples",
+    "rest_pn": "rest_samples",
+}
+# The other fields have one value for each record.
+_SCALAR_FIELDS = [field.name for field in fields(Record) if field.name not in _LENGTHS_OF_SERIES]
 
-class _Output(FileIO):
-    """HDF5 crashes if a write fails, or if it reads back what it did not write.
-
-    So from the first failure on, writes stay in memory, and `check` raises that failure.
-    """
-
-    def __init__(self, path: Path) -> None:
-        super().__init__(path, "w+")
-        self._failure: OSError | None = None
-        self._unwritten: dict[int, list[tuple[int, bytes]]] = defaultdict(list)  # By page.
-
-    def write(self, data: Any) -> int:
-        view = memoryview(data).cast("B")
-        try:
-            while len(view) and not self._failure:
-                view = view[super().write(view) :]
-        except OSError as error:
-            self._failure = error
-        at = self.tell()
-        while len(view):
-            size = _PAGE - at % _PAGE
-            self._unwritten[at // _PAGE].append((at, bytes(view[:size])))
-            at, view = at + size, view[size:]
-        return memoryview(data).nbytes
-
-    def readinto(self, buffer: Any) -> int:
-        view, start = memoryview(buffer).cast("B"), self.tell()
-        count = super().readinto(view) or 0
-        view[count:] = bytes(len(view) - count)
-        pages = range(start // _PAGE, (start + len(view)) // _PAGE + 1)
-        for at, data in (piece for page in pages for piece in self._unwritten[page]):
-            first, last = max(at, start), min(at + len(data), start + len(view))
-            if first < last:
-                view[first - start : last - start] = data[first - at : last - at]
-        return len(view)
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self._failure = error
-            return 0
-
-    def check(self) -> None:
-        if self._failure:
-            raise self._failure
+# Every build of HDF5 reads gzip, and level 1 is its fastest.
+COMPRESSION = {"compression": "gzip", "compression_opts": 1}
+# A chunk of 1 MiB. Larger ones compress a little better, but are unpacked whole for any read.
+_CHUNK_SAMPLES = 2**18
 
 
 @contextmanager
-def _new_file(path: str | Path, kind: str) -> Iterator[tuple[h5py.File, _Output]]:
-    with whole_file(path) as partial, _Output(partial) as output:
+def _new_file(path: str | Path, kind: str) -> Iterator[tuple[h5py.File, Hdf5Output]]:
+    """Do the work of `creating`, and also give the output, which knows whether a write failed."""
+    with whole_file(path) as partial, Hdf5Output(partial) as output:
         with h5py.File(output, "w") as file:
             file.attrs.update(format=f"myofit {kind}", format_version=FORMAT_VERSION)
             yield file, output
-        output.check()
+        output.raise_any_failure()
 
 
 @contextmanager
 def creating(path: str | Path, kind: str) -> Iterator[h5py.File]:
-    """A new file, which appears whole or not at all."""
+    """Create a file of a `kind`, such as "summaries". It appears whole or not at all."""
     with _new_file(path, kind) as (file, _):
         yield file
 
 
 @contextmanager
 def opening(path: str | Path, kind: str) -> Iterator[h5py.File]:
+    """Open a file of a `kind`, such as "records", for reading.
+
+    Raises InputError if the file is of another kind or of a later format, or if it turns out to be
+    missing or damaged, even while the caller reads it.
+    """
     try:
         with h5py.File(path, "r", locking=False) as file:
             if file.attrs.get("format") != f"myofit {kind}":
@@ -106,78 +79,107 @@ def opening(path: str | Path, kind: str) -> Iterator[h5py.File]:
         ) from error
 
 
-def _packing(samples: np.ndarray) -> dict[str, Any]:
-    """Compression is slow, and gains nothing unless samples repeat, as noise-free ones do."""
-    if 2 * np.count_nonzero(samples[1:] == samples[:-1]) <= len(samples):
-        return {}
-    return {"chunks": (min(len(samples), 2**18),), "compression": "gzip", "compression_opts": 1}
+def to_stored(name: str, value: Any) -> Any:
+    """Return a field's value as HDF5 can hold it. Concentrations become a JSON object's text."""
+    return json.dumps(dict(value)) if name == "concentrations" else value
 
 
-def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **notes: str) -> None:
-    """Store numbered data sets, and `notes` as attributes. Forces keep seven digits."""
-    with _new_file(path, "records") as (file, output):
-        file.attrs.update(notes)
-        for number, dataset in datasets:
-            for temperature_c, records in dataset.items():
-                output.check()
-                group = file.create_group(f"{number}/{float(temperature_c)!r}")
-                for name, lengths in _SERIES.items():
-                    series = [getattr(record, name) for record in records]
-                    samples = np.concatenate(series, dtype=np.float32)
-                    group.create_dataset(name, data=samples, **_packing(samples))
-                    group[lengths] = [len(each) for each in series]
-                for column in _COLUMNS:
-                    group[column] = [to_stored(column, getattr(r, column)) for r in records]
-
-
-def as_stored(records: Iterable[Record]) -> Records:
-    """With the digits that a file would keep."""
-    return Records(
-        [
-            replace(record, **{n: np.asarray(getattr(record, n), np.float32) for n in _SERIES})  # type: ignore[arg-type]
-            for record in records
-        ]
-    )
+def from_stored(name: str, value: Any) -> Any:
+    """Return a field's value from what `to_stored` made of it."""
+    return tuple(json.loads(value).items()) if name == "concentrations" else value
 
 
 def stored_value(stored: h5py.Dataset) -> Any:
-    """Text as str, a single number as a Python one, and else the array."""
+    """Read an HDF5 data set: text as str, one number as a Python number, and else as an array."""
     if h5py.check_string_dtype(stored.dtype):
         return stored.asstr()[()]
     return stored[:] if stored.shape else stored[()].item()
 
 
-def to_stored(name: str, value: Any) -> Any:
-    """A field's value as HDF5 can hold it. Concentrations become the text of a JSON object."""
-    return json.dumps(dict(value)) if name == "concentrations" else value
+def _compression_for(samples: np.ndarray) -> dict[str, Any]:
+    """Return h5py's options for a series, which is compressed only if most samples repeat.
+
+    Those of a noise-free simulation do. On others, compression is slow and gains nothing.
+    """
+    repeats = np.count_nonzero(samples[1:] == samples[:-1])
+    if 2 * repeats <= len(samples):
+        return {}
+    return {"chunks": (min(len(samples), _CHUNK_SAMPLES),), **COMPRESSION}
 
 
-def from_stored(name: str, value: Any) -> Any:
-    """The inverse of `to_stored`."""
-    return tuple(json.loads(value).items()) if name == "concentrations" else value
+def _write_records(group: h5py.Group, records: Records) -> None:
+    """Write the records of one temperature into their group."""
+    for name, lengths_name in _LENGTHS_OF_SERIES.items():
+        all_series = [getattr(record, name) for record in records]
+        samples = np.concatenate(all_series, dtype=np.float32)
+        group.create_dataset(name, data=samples, **_compression_for(samples))
+        group[lengths_name] = [len(series) for series in all_series]
+    for name in _SCALAR_FIELDS:
+        group[name] = [to_stored(name, getattr(record, name)) for record in records]
 
 
-def _records_in(group: h5py.Group) -> Records:
-    """What an earlier format lacks takes its default."""
-    columns = {
-        name: [from_stored(name, value) for value in stored_value(group[name]).tolist()]
-        for name in _COLUMNS
-        if name in group
-    }
-    for name, lengths in _SERIES.items():
+def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **notes: str) -> None:
+    """Store data sets in one file. Forces are kept in single precision, which is seven digits.
+
+    Parameters
+    ----------
+    datasets
+        Pairs of a number and a data set. They are taken one at a time, so a generator need never
+        hold two in memory.
+    **notes
+        Text to store as the file's attributes.
+    """
+    with _new_file(path, "records") as (file, output):
+        file.attrs.update(notes)
+        for number, dataset in datasets:
+            for temperature_c, records in dataset.items():
+                output.raise_any_failure()  # After a failure, further writes would fill the memory.
+                _write_records(file.create_group(f"{number}/{float(temperature_c)!r}"), records)
+
+
+def as_stored(records: Iterable[Record]) -> Records:
+    """Round records as a file would, so that a fit in Python gives the workflow's very numbers."""
+    rounded = []
+    for record in records:
+        series: dict[str, Any] = {
+            name: np.asarray(getattr(record, name), np.float32) for name in _LENGTHS_OF_SERIES
+        }
+        rounded.append(replace(record, **series))
+    return Records(rounded)
+
+
+def _read_records(group: h5py.Group) -> Records:
+    """Read the records of one temperature. A field that an earlier format lacks has its default."""
+    columns = {}
+    for name in _SCALAR_FIELDS:
         if name in group:
-            columns[name] = np.split(group[name][:], np.cumsum(group[lengths][:-1]))
+            values = stored_value(group[name]).tolist()
+            columns[name] = [from_stored(name, value) for value in values]
+    for name, lengths_name in _LENGTHS_OF_SERIES.items():
+        if name in group:
+            boundaries = np.cumsum(group[lengths_name][:-1])
+            columns[name] = np.split(group[name][:], boundaries)
     rows = zip(*columns.values(), strict=True)
     return Records([Record(**dict(zip(columns, row, strict=True))) for row in rows])
 
 
 def load_records(paths: str | Path | Iterable[str | Path], number: int = 0) -> Dataset:
-    """One data set, gathered from one file or several, in order of temperature."""
+    """Read one data set: its records by temperature in °C, from the coldest up.
+
+    Parameters
+    ----------
+    paths
+        A file of records, or several that each hold some of the temperatures.
+    number
+        That of the data set. Measured records are data set 0.
+    """
+    if isinstance(paths, str | Path):
+        paths = [paths]
     dataset = {}
-    for path in [paths] if isinstance(paths, str | Path) else paths:
+    for path in paths:
         with opening(path, "records") as file:
             if str(number) not in file:
                 raise InputError(f"{path} has no data set {number}. It has {', '.join(file)}.")
             for temperature_c, group in file[str(number)].items():
-                dataset[float(temperature_c)] = _records_in(group)
+                dataset[float(temperature_c)] = _read_records(group)
     return dict(sorted(dataset.items()))

@@ -1,5 +1,12 @@
-"""The tables of a study, and the columns that each has at least."""
+"""The tables of a study and their columns. docs/outputs.md says what each one means.
 
+The workflow reads this list to plan its jobs, so this module imports nothing.
+"""
+
+# Columns of text that is empty where it does not apply, such as in a study with no conditions.
+LABEL_COLUMNS = ("condition", "concentrations", "name")
+
+# For each table, by the name of its CSV file, the columns that it has at least.
 _COLUMNS = {
     "estimates": "parameter temperature_c truth estimate sd_starts sd_datasets ci_low ci_high "
     "resolved warnings condition concentrations range_low range_high judged",

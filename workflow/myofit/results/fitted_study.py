@@ -1,4 +1,8 @@
-"""The tables and records of a fitted study, which is all that figures and sentences draw on."""
+"""The tables and records of a fitted study, which is all that figures and sentences draw on.
+
+A `FittedStudy` is the same whether it was just fitted or was opened from the folder of any release.
+The public `Result` adds saving and drawing to it.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +18,7 @@ from myofit.config.schemes import scheme_from
 from myofit.model.quantities import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
-from myofit.results.table_conventions import at_reference, scheme_tables, with_labels
+from myofit.results.table_conventions import as_text, at_reference, scheme_tables, with_labels
 from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,24 +34,49 @@ class OrderedDataset(dict[float, "Records"]):
         self.conditions = list(dict.fromkeys(conditions))
 
 
+def _with_all_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns that the table of this name lacks, as empty ones, and give text no NaN."""
+    missing = [column for column in COLUMNS.get(name, ()) if column not in table]
+    table = table.reindex(columns=[*table.columns, *missing])
+    if table.empty:  # pandas joins it to another table only if their columns' types agree.
+        table = table.astype({c: float if c == "temperature_c" else object for c in table})
+    for column in table.columns.intersection(["warnings", "message"]):
+        table[column] = as_text(table[column])
+    return with_labels(table)
+
+
 class _Table:
-    """An attribute that gives the table of its own name."""
+    """An attribute of a study that gives the table of the attribute's own name."""
 
     def __set_name__(self, owner: type, name: str) -> None:
+        """Learn the attribute's name. Python calls this when it makes the class."""
         self._name = name
 
-    def __get__(self, result: "FittedStudy | None", owner: type) -> pd.DataFrame:
-        return self if result is None else result.table(self._name)
+    def __get__(self, study: "FittedStudy | None", owner: type) -> pd.DataFrame:
+        """Return the study's table, or this object if it is asked for on the class."""
+        return self if study is None else study.table(self._name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FittedStudy:
     """A study's tables. docs/outputs.md describes them.
 
-    `settings` are resolved, as in provenance.json. `tables` are named after their CSV files, and
-    one that is left out counts as empty. `get_records` gives the first data set's records.
-    `folder` is where a run has stored the study, if one has. `provenance` says what made it, as
-    study.json does.
+    Attributes
+    ----------
+    name
+        The study's name.
+    settings
+        Its resolved settings, as in provenance.json.
+    tables
+        By the name of their CSV file. One that is left out counts as empty.
+    get_records
+        Gives the first data set's records. It is called only if they are needed.
+    folder
+        Where the study is stored, if it is.
+    own_schemes
+        The schemes that the config defines itself, by name.
+    provenance
+        What made the study, as in study.json.
     """
 
     name: str
@@ -55,7 +84,7 @@ class FittedStudy:
     tables: Mapping[str, pd.DataFrame]
     get_records: "Callable[[], Dataset]"
     folder: Path | None = None
-    own_schemes: Mapping[str, Any] = field(default_factory=dict)  # As the config defines them.
+    own_schemes: Mapping[str, Any] = field(default_factory=dict)
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     estimates = _Table()
@@ -101,29 +130,25 @@ class FittedStudy:
         known = list(dict.fromkeys([*COLUMNS, *self.tables]))
         if name not in known:
             raise InputError(f"there is no table '{name}'. Choose from {', '.join(known)}.")
-        if name not in self._complete:
-            self._complete[name] = self._completed(name)
-        return self._complete[name].copy()
+        if name not in self._table_cache:
+            self._table_cache[name] = _with_all_columns(name, self._migrated_table(name))
+        return self._table_cache[name].copy()
 
     @cached_property
-    def _complete(self) -> dict[str, pd.DataFrame]:
+    def _table_cache(self) -> dict[str, pd.DataFrame]:
+        """The tables that `table` has completed so far, by name."""
         return {}
 
-    def _completed(self, name: str) -> pd.DataFrame:
+    def _migrated_table(self, name: str) -> pd.DataFrame:
+        """Return a table as it was given, or a substitute for what an earlier release lacked."""
         table = self.tables.get(name, pd.DataFrame())
-        if name in ("steps", "states") and table.empty:  # At first all had the paper's scheme.
-            table = scheme_tables()[name]
-        elif name == "steps":
-            table = named_steps(table)
-        elif name == "parameters" and table.empty:
-            table = parameters_table(self.reference.estimate, self.settings)
-        missing = [column for column in COLUMNS.get(name, ()) if column not in table]
-        table = table.reindex(columns=[*table.columns, *missing])
-        if table.empty:  # So that it still joins the other tables.
-            table = table.astype({c: float if c == "temperature_c" else object for c in table})
-        for column in table.columns.intersection(["warnings", "message"]):
-            table[column] = table[column].astype(object).fillna("").astype(str)
-        return with_labels(table)
+        if name in ("steps", "states") and table.empty:
+            return scheme_tables()[name]  # A release without these tables had the paper's scheme.
+        if name == "steps":
+            return named_steps(table)
+        if name == "parameters" and table.empty:
+            return parameters_table(self.reference.estimate, self.settings)
+        return table
 
     @cached_property
     def records(self) -> "Dataset":
@@ -149,7 +174,7 @@ class FittedStudy:
         list of Record
             Of the first data set.
         """
-        nearest = min(self.records, key=lambda own: abs(own - temperature_c))
+        nearest = min(self.records, key=lambda recorded_c: abs(recorded_c - temperature_c))
         return [
             record
             for record in self.records[nearest]
@@ -171,8 +196,9 @@ class FittedStudy:
     def has_confidence_intervals(self) -> bool:
         """Whether the study has 95 % intervals. Without them, no change is claimed."""
         # With no resamples, myofit 0.3 and earlier put ranges of equally good fits in their place.
-        made = self.settings.get("bootstrap") or not traits_of(self.settings).resamples
-        return bool(made and self.estimates.ci_low.notna().any())
+        if not self.settings.get("bootstrap") and traits_of(self.settings).resamples:
+            return False
+        return bool(self.estimates.ci_low.notna().any())
 
     @property
     def reference_temperature_c(self) -> float:
@@ -222,7 +248,6 @@ class FittedStudy:
 
         scheme = scheme_from(self.own_schemes.get(self.scheme_name, self.scheme_name))
         values = self.parameters.set_index("parameter").value.to_dict()
-        rates, forces = (
-            {n: values[n] for n in own} for own in (scheme.rate_names, scheme.force_names)
-        )
+        rates = {name: values[name] for name in scheme.rate_names}
+        forces = {name: values[name] for name in scheme.force_names}
         return Model(values["f0"], values["motors"], rates, scheme, forces)

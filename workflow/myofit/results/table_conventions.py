@@ -1,36 +1,43 @@
-"""Tables on disk. Numbers are written the same way everywhere, and names stay text."""
+"""What all of a study's tables have in common: empty labels, the reference rows, and the scheme."""
 
 import pandas as pd
 
 from myofit.model.scheme import PAPER_SCHEME, Scheme
-from myofit.results.columns import COLUMNS
+from myofit.results.columns import COLUMNS, LABEL_COLUMNS
 
-# Columns of text that may look like numbers.
-_NAMES = "study case file record published preparation scheme state source target force exclude"
-_LABELS = ("condition", "concentrations", "name")  # Empty text where they do not apply.
-_TEXT = dict.fromkeys([*_NAMES.split(), *_LABELS, "finding", "message"], str)
+
+def as_text(column: pd.Series) -> pd.Series:
+    """Return a column as text, with empty text for NaN, which is what an empty cell is read as."""
+    return column.astype(object).fillna("").astype(str)
 
 
 def with_labels(table: pd.DataFrame) -> pd.DataFrame:
-    """With any `condition`, `concentrations` and `name` as text, and not NaN where empty."""
-    present = table.columns.intersection(_LABELS)
-    return table.assign(**{c: table[c].astype(object).fillna("").astype(str) for c in present})
+    """Return a copy in which any of the LABEL_COLUMNS are text, so that they can be compared."""
+    present = table.columns.intersection(LABEL_COLUMNS)
+    return table.assign(**{name: as_text(table[name]) for name in present})
 
 
 def with_condition(table: pd.DataFrame) -> pd.DataFrame:
-    """With `condition` as text, which is empty where there are no conditions."""
-    return with_labels(table if "condition" in table else table.assign(condition=""))
+    """Do the same as `with_labels`, and add an empty `condition` if the table has none."""
+    if "condition" not in table:
+        table = table.assign(condition="")
+    return with_labels(table)
 
 
 def at_reference(estimates: pd.DataFrame) -> pd.DataFrame:
-    """The rows at the reference temperature, which come first, less those at a concentration."""
-    rows = estimates[estimates.temperature_c.isin(estimates.temperature_c[:1])]
-    return rows[with_labels(rows).concentrations == ""] if "concentrations" in rows else rows
+    """Return every condition's rows at the reference temperature, less those at a concentration.
+
+    The reference temperature is that of the table's first row.
+    """
+    rows = estimates[estimates.temperature_c.isin(estimates.temperature_c.head(1))]
+    if "concentrations" not in rows:
+        return rows
+    return rows[as_text(rows.concentrations) == ""]
 
 
 def scheme_tables(scheme: Scheme = PAPER_SCHEME) -> dict[str, pd.DataFrame]:
-    """A scheme's steps and states, as steps.csv and states.csv have them."""
-    steps = [(s.rate, s.source, s.target, s.name) for s in scheme.transitions]
+    """Return a scheme's tables `steps` and `states`, by name."""
+    steps = [(step.rate, step.source, step.target, step.name) for step in scheme.transitions]
     states = [(state.name, state.in_words, state.attached) for state in scheme.states]
     return {
         "steps": pd.DataFrame(steps, columns=COLUMNS["steps"]),

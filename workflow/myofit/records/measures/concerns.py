@@ -1,9 +1,12 @@
-"""Warnings, and what each puts in doubt."""
+"""A warning about the records or their fit, and which estimates it puts in doubt.
+
+Warnings become the rows of warnings.csv. An estimate that is in doubt does not count as resolved.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
 
-from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate
+from myofit.model.quantities import is_law_constant, is_rate
 
 
 class Doubt(IntEnum):
@@ -15,17 +18,27 @@ class Doubt(IntEnum):
     EVERYTHING = 3
 
     def covers(self, parameter: str) -> bool:
+        """Tell whether this level of doubt leaves a parameter unresolved."""
         if parameter == "plateau_force":
             return self >= Doubt.EVERYTHING
-        kinetic = (
-            is_rate(parameter) or is_law_constant(parameter) or parameter.startswith(Q10_PREFIX)
-        )
-        return self >= (Doubt.RATES if kinetic or parameter == "cycle_rate" else Doubt.MODEL)
+        if is_rate(parameter) or is_law_constant(parameter) or parameter == "cycle_rate":
+            return self >= Doubt.RATES
+        return self >= Doubt.MODEL
 
 
 @dataclass(frozen=True)
 class Concern:
-    """A warning in plain words."""
+    """A warning.
+
+    Attributes
+    ----------
+    code
+        Its name in tables and in docs/judging.md, such as "no_plateau".
+    message
+        What is wrong and what to do about it, in plain words.
+    doubt
+        What it leaves unresolved.
+    """
 
     code: str
     message: str
@@ -33,4 +46,5 @@ class Concern:
 
     @property
     def fatal(self) -> bool:
+        """Whether it leaves nothing resolved."""
         return self.doubt == Doubt.EVERYTHING

@@ -1,4 +1,8 @@
-"""The instrument's noise in each record, for the histogram method and for first guesses."""
+"""The instrument's noise in each record, for the histogram method and for first guesses.
+
+Three things can show it. In order of preference they are a baseline, the differences between
+nearby samples on the plateau, and the sample at the onset, where the motors give no force yet.
+"""
 
 import math
 
@@ -7,52 +11,82 @@ import scipy
 
 from myofit.records.records import Record, Records
 
+# The chance that white noise is taken for coloured. It is small because the estimate then rests on
+# one sample of each record, and not on thousands.
 _FALSE_ALARM = 0.01
+# The samples at the onsets are tested only if there are this many, and show only noise if their
+# mean is within this many standard errors of zero. Both numbers are judgements.
+_FEWEST_ONSETS = 3
+_ZERO_WITHIN_ERRORS = 3
 
 
-def _from_steps(record: Record, burn_in_s: float) -> float:
-    """White noise adds the same to the variance of a difference over any lag.
+def _semivariance(force_pn: np.ndarray, lag: int) -> float:
+    """Return half the mean square of the force's change over `lag` samples, in pN²."""
+    changes = force_pn[lag:] - force_pn[:-lag]
+    sum_of_squares = changes @ changes
+    if not math.isfinite(sum_of_squares):  # Only then are there gaps to look for.
+        changes = changes[np.isfinite(changes)]
+        sum_of_squares = changes @ changes
+    return sum_of_squares / (2 * len(changes)) if len(changes) else np.nan
 
-    The motors' share grows from nothing, so a parabola through three lags gives the noise at zero.
+
+def _white_variance(record: Record, burn_in_s: float) -> float:
+    """Estimate the variance of white noise from a record's plateau, in pN².
+
+    White noise adds its variance to the semivariance γ at every lag, whereas the motors' part grows
+    from nothing. So the parabola through lags 1, 2 and 3 gives the noise at lag 0, which is
+    3γ(1) − 3γ(2) + γ(3).
     """
     force = record.steady(burn_in_s).astype(float)
-    halves = []
-    for lag in (1, 2, 3):
-        steps = force[lag:] - force[:-lag]
-        if not math.isfinite(squares := steps @ steps):
-            steps = steps[np.isfinite(steps)]
-            squares = steps @ steps
-        halves.append(squares / (2 * len(steps)) if len(steps) else np.nan)
-    return 3 * halves[0] - 3 * halves[1] + halves[2]
+    return 3 * _semivariance(force, 1) - 3 * _semivariance(force, 2) + _semivariance(force, 3)
+
+
+def _force_at_onset(record: Record) -> float:
+    """Return the sample at the very onset in pN, or NaN if the record has none."""
+    if record.plateau or record.first_time_s != 0:
+        return np.nan
+    return record.force_pn[0]
+
+
+def _show_coloured_noise(onsets_pn: np.ndarray, white_sd_pn: float) -> bool:
+    """Tell whether the samples at the onsets scatter around zero by more than white noise would.
+
+    This is a one-sided χ² test of their variance. Noise that a filter has smoothed changes little
+    between samples, so `_white_variance` misses a part of it.
+    """
+    if len(onsets_pn) < _FEWEST_ONSETS:
+        return False
+    sd_pn = onsets_pn.std(ddof=1)
+    degrees = len(onsets_pn) - 1
+    around_zero = abs(onsets_pn.mean()) < _ZERO_WITHIN_ERRORS * sd_pn / np.sqrt(len(onsets_pn))
+    critical_chi_square = scipy.special.chdtri(degrees, _FALSE_ALARM)
+    return around_zero and degrees * sd_pn**2 > critical_chi_square * white_sd_pn**2
 
 
 def noise_variances(records: Records, burn_in_s: float) -> np.ndarray:
-    """Each record's estimate in pN², which may be NaN or negative: only their mean is a variance.
+    """Return each record's estimate of the noise variance, in pN².
 
-    Baselines give it if there are any. Else the plateau's steps do, unless the samples at the
-    onset, where the motors give no force, show that there is no noise or that it is not white.
+    A single estimate may be NaN or negative. Only their mean is a variance, and `noise_sd` takes
+    it. They are kept apart so that the bootstrap can resample them with their records.
     """
-    baselines = np.array([record.baseline_sd_pn for record in records]) ** 2
-    if np.isfinite(baselines).any():
-        return baselines
-    first = np.array(
-        [np.nan if r.first_time_s or r.plateau else r.force_pn[0] for r in records], float
-    )
-    present = first[np.isfinite(first)]
-    if len(present) and not present.any():
-        return first
-    steps = np.array([_from_steps(record, burn_in_s) for record in records])
-    if len(present) < 3:
-        return steps
-    scatter = present.std(ddof=1)
-    freedom = len(present) - 1
-    around_zero = abs(present.mean()) < 3 * scatter / np.sqrt(len(present))
-    coloured = (
-        freedom * scatter**2 > scipy.special.chdtri(freedom, _FALSE_ALARM) * noise_sd(steps) ** 2
-    )
-    return first**2 if around_zero and coloured else steps
+    baseline_variances = np.array([record.baseline_sd_pn for record in records]) ** 2
+    if np.isfinite(baseline_variances).any():
+        return baseline_variances
+
+    onsets_pn = np.array([_force_at_onset(record) for record in records], dtype=float)
+    known_onsets_pn = onsets_pn[np.isfinite(onsets_pn)]
+    if len(known_onsets_pn) and (known_onsets_pn == 0).all():  # There is no noise at all.
+        return onsets_pn
+
+    white_variances = np.array([_white_variance(record, burn_in_s) for record in records])
+    if _show_coloured_noise(known_onsets_pn, noise_sd(white_variances)):
+        return onsets_pn**2
+    return white_variances
 
 
 def noise_sd(variances_pn2: np.ndarray) -> float:
-    present = variances_pn2[np.isfinite(variances_pn2)]
-    return float(np.sqrt(max(present.mean(), 0.0))) if len(present) else 0.0
+    """Return the noise SD in pN from the records' estimates of its variance, or 0 without any."""
+    known = variances_pn2[np.isfinite(variances_pn2)]
+    if not len(known):
+        return 0.0
+    return float(np.sqrt(max(known.mean(), 0.0)))

@@ -1,8 +1,12 @@
-"""What each preparation shows in each condition, before any model."""
+"""What each preparation shows in each condition, before any model is fitted.
+
+These measures fill preparations.csv, and `outliers` compares them between preparations.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +17,8 @@ from myofit.records.measures.summary import Summary
 from myofit.records.records import Record, Records
 from myofit.records.series import mean_present
 
+# The fluctuation is the force's change over the rise time divided by this. A shorter lag gives more
+# independent changes, and so a more precise measure, but more of it is the instrument's noise.
 _LAGS_IN_A_RISE = 24
 
 
@@ -52,65 +58,107 @@ class Measures:
 
 
 def preparation_names(groups: Mapping[Condition, Records]) -> dict[Condition, list[str]]:
-    """Each record's preparation. One with no label takes the record's name, made unique."""
-    labels = {record.preparation for records in groups.values() for record in records}
-    places = defaultdict(list)
-    for condition, records in groups.items():
-        for record in (record for record in records if not record.preparation):
-            places[record.name].append(condition)
-    seen: Counter[str] = Counter()
+    """Return the name of each record's preparation, for each condition's records in their order.
 
-    def named(record: Record, condition: Condition) -> str:
+    A record with no label is a preparation of its own, and takes the record's name. If that name
+    is also a label, or occurs in another condition, its condition is added: "a at 25 °C". If it is
+    still not unique, a number is added: "b (2)".
+    """
+    labels = {record.preparation for records in groups.values() for record in records}
+    conditions_with_name = defaultdict(set)
+    for condition, records in groups.items():
+        for record in records:
+            if not record.preparation:
+                conditions_with_name[record.name].add(condition)
+    times_used: Counter[str] = Counter()
+
+    def name_of(record: Record, condition: Condition) -> str:
+        """Return a record's label, or else a name that no other preparation has been given."""
         if record.preparation:
             return record.preparation
-        elsewhere = record.name in labels or len(set(places[record.name])) > 1
-        name = f"{record.name} at {condition}" if elsewhere else record.name
-        seen[name] += 1
-        return name if seen[name] == 1 else f"{name} ({seen[name]})"
+        name = record.name
+        if name in labels or len(conditions_with_name[name]) > 1:
+            name = f"{name} at {condition}"
+        times_used[name] += 1
+        return name if times_used[name] == 1 else f"{name} ({times_used[name]})"
 
-    return {c: [named(record, c) for record in records] for c, records in groups.items()}
+    return {
+        condition: [name_of(record, condition) for record in records]
+        for condition, records in groups.items()
+    }
 
 
-def _plateau(record: Record, burn_in_s: float, lag_s: float) -> tuple[float, ...]:
-    """Its length in s, its mean, and the mean square of its rapid changes."""
+class _Plateau(NamedTuple):
+    """A plateau's length without its gaps, its mean force, and the mean square of its changes."""
+
+    seconds: float
+    mean_pn: float
+    square_change_pn2: float
+
+
+def _plateau(record: Record, burn_in_s: float, lag_s: float) -> _Plateau:
+    """Measure one record's plateau. The changes are those over `lag_s`."""
     force = record.steady(burn_in_s).astype(float)
-    lag = round(lag_s * record.sample_rate_hz)
-    changes = (force[lag:] - force[:-lag]) ** 2 * (lag_s * record.sample_rate_hz / lag)
-    seconds = np.isfinite(force).sum() / record.sample_rate_hz
-    return seconds, float(mean_present(force)), float(mean_present(changes))
+    exact_lag = lag_s * record.sample_rate_hz
+    lag = round(exact_lag)
+    # Over a short lag the mean square grows in proportion to it, which corrects for the rounding.
+    square_changes = (force[lag:] - force[:-lag]) ** 2 * (exact_lag / lag)
+    return _Plateau(
+        seconds=np.isfinite(force).sum() / record.sample_rate_hz,
+        mean_pn=float(mean_present(force)),
+        square_change_pn2=float(mean_present(square_changes)),
+    )
 
 
-def _measured(records: Records, summary: Summary, names: Sequence[str]) -> Iterator[Measures]:
+def _pooled(plateaus: Sequence[_Plateau]) -> _Plateau:
+    """Pool plateaus into one. Each counts by its length, in those means that it has."""
+    seconds = np.array([[plateau.seconds] for plateau in plateaus])
+    means = np.array([[plateau.mean_pn, plateau.square_change_pn2] for plateau in plateaus])
+    weights = np.where(np.isfinite(means), seconds, np.nan)
+    mean_pn, square_change_pn2 = (mean_present(weights * means) / mean_present(weights)).tolist()
+    return _Plateau(float(seconds.sum()), mean_pn, square_change_pn2)
+
+
+def _measure_condition(records: Records, summary: Summary, names: Sequence[str]) -> list[Measures]:
+    """Measure each preparation of one condition. `names` has each record's preparation."""
     step_s = 1 / min(record.sample_rate_hz for record in records)
     lag_s = step_s * max(1, round(summary.rise_time_s / _LAGS_IN_A_RISE / step_s))
-    plateaus = np.array([_plateau(record, summary.burn_in_s, lag_s) for record in records])
-    members = defaultdict(list)
+
+    rows_of = defaultdict(list)
     for row, name in enumerate(names):
-        members[name].append(row)
-    groups = [[records[row] for row in rows] for rows in members.values()]
-    for (name, rows), own, k_tr in zip(members.items(), groups, rise_rates(groups), strict=True):
-        seconds, moments = plateaus[rows, :1], plateaus[rows, 1:]
-        means = mean_present(seconds * moments) / mean_present(seconds + 0 * moments)
-        force, square = means.tolist()
-        noises = summary.noise_variances_pn2[rows]
-        yield Measures(
-            name,
-            summary.condition,
-            len(own),
-            sum(not record.plateau for record in own),
-            float(seconds.sum() / summary.rise_time_s),
-            plateau_force=force,
-            fluctuation=square**0.5,
-            k_tr=float(k_tr),
-            noise_sd=noise_sd(noises) if np.isfinite(noises).any() else np.nan,
-            baseline_sd=float(mean_present(np.array([r.baseline_sd_pn for r in own]))),
-            motors=own[0].motors,
+        rows_of[name].append(row)
+    records_of = {name: [records[row] for row in rows] for name, rows in rows_of.items()}
+    rates = rise_rates(list(records_of.values()))
+
+    measures = []
+    for (name, members), k_tr in zip(records_of.items(), rates, strict=True):
+        plateau = _pooled([_plateau(record, summary.burn_in_s, lag_s) for record in members])
+        variances_pn2 = summary.noise_variances_pn2[rows_of[name]]
+        baseline_sds_pn = np.array([record.baseline_sd_pn for record in members])
+        measures.append(
+            Measures(
+                preparation=name,
+                condition=summary.condition,
+                records=len(members),
+                rises=sum(not record.plateau for record in members),
+                plateau_rise_times=plateau.seconds / summary.rise_time_s,
+                plateau_force=plateau.mean_pn,
+                fluctuation=plateau.square_change_pn2**0.5,
+                k_tr=float(k_tr),
+                noise_sd=noise_sd(variances_pn2) if np.isfinite(variances_pn2).any() else np.nan,
+                baseline_sd=float(mean_present(baseline_sds_pn)),
+                motors=members[0].motors,
+            )
         )
+    return measures
 
 
 def measure_preparations(
     groups: Mapping[Condition, Records], summaries: Mapping[Condition, Summary]
 ) -> list[Measures]:
-    """Each preparation's measures in each of its conditions, in the order of `groups`."""
+    """Measure each preparation in each of its conditions, in the order of `groups`."""
     names = preparation_names(groups)
-    return [row for c in groups for row in _measured(groups[c], summaries[c], names[c])]
+    measures = []
+    for condition, records in groups.items():
+        measures += _measure_condition(records, summaries[condition], names[condition])
+    return measures

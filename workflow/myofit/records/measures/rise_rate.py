@@ -1,4 +1,8 @@
-"""k_tr, the rate of force redevelopment: k of the least-squares fit of A·(1 − exp(−k·t))."""
+"""k_tr, the rate of force redevelopment: the k of a least-squares fit of A·(1 − exp(−k·t)).
+
+For any k the best A has a closed form, so only k is searched, on a grid. That fits many
+preparations at once, and needs no first guess.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,44 +11,86 @@ import numpy as np
 
 from myofit.records.record import Record
 
-_BIN_GROWTH = 1.05  # Bins of time that grow by this factor change k by under 0.1 %.
-_RATES = 400  # That are tried. A parabola then finds the best between them.
+# The samples are pooled into bins of time that each are this much longer than the one before. That
+# makes the fit's cost independent of the sample rate, and changes k by under 0.1 %.
+_BIN_GROWTH = 1.05
+# The number of rates on the grid. They are a few per cent apart, and a parabola refines the best.
+_GRID_POINTS = 400
+# The grid's time constants run from the first time over this factor, to the last time multiplied by
+# it. Beyond that, the rise is nearly a step or a straight line, and hardly shows its rate.
+_GRID_MARGIN = 3
+
+
+def _peak_positions(grid: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Return where each row of `scores` peaks on an even grid, or NaN if it does so at an end.
+
+    The peak is that of the parabola through the highest score and its two neighbours.
+    """
+    best = scores.argmax(axis=1)
+    middle = best.clip(1, len(grid) - 2)
+    rows = np.arange(len(scores))
+    before = scores[rows, middle - 1]
+    top = scores[rows, middle]
+    after = scores[rows, middle + 1]
+    is_peak = (best == middle) & (top > np.maximum(before, after))
+    offset = (after - before) / np.where(is_peak, 2 * (2 * top - before - after), np.nan)
+    return grid[middle] + offset * (grid[1] - grid[0])
 
 
 def fitted_rates(times_s: np.ndarray, sums_pn: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """k in 1/s for each of several rises, or NaN if it is too fast or too slow for these times.
+    """Return k in 1/s for each of several rises, or NaN if it is too fast or slow for these times.
 
-    `sums_pn` and `counts` are rises × times: the sum of the samples at each time, and their number.
+    With g = 1 − exp(−k·t), the best A lowers the sum of squares by (Σ force·g)² / Σ g², where the
+    sums run over the samples. The best k is the one for which that is largest.
+
+    Parameters
+    ----------
+    times_s
+        Times after the onset, of shape (times,).
+    sums_pn, counts
+        The sum of each rise's samples at each time, and their number, of shape (rises, times).
     """
-    if (times_s > 0).sum() < 2:
+    positive_s = times_s[times_s > 0]
+    if len(positive_s) < 2:
         return np.full(len(counts), np.nan)
-    logs = np.linspace(-np.log(3 * times_s.max()), np.log(3 / times_s[times_s > 0].min()), _RATES)
-    shapes = -np.expm1(-np.outer(times_s, np.exp(logs)))
-    # With the best A, the sum of squares falls by the square of this.
-    gains = np.abs(sums_pn @ shapes) / np.sqrt((counts @ shapes**2).clip(min=1e-300))
-    best = gains.argmax(axis=1)
-    inner = best.clip(1, _RATES - 2)
-    before, at, after = (gains[np.arange(len(gains)), inner + by] for by in (-1, 0, 1))
-    found = (best == inner) & (at > np.maximum(before, after))
-    between = (after - before) / np.where(found, 2 * (2 * at - before - after), np.nan)
-    return np.exp(logs[inner] + between * (logs[1] - logs[0]))
+    log_rates = np.linspace(
+        -np.log(_GRID_MARGIN * times_s.max()), np.log(_GRID_MARGIN / positive_s.min()), _GRID_POINTS
+    )
+    unit_rises = -np.expm1(-np.outer(times_s, np.exp(log_rates)))  # This is g, as (times, rates).
+    norms = np.sqrt((counts @ unit_rises**2).clip(min=1e-300))  # A rise may have no samples.
+    scores = np.abs(sums_pn @ unit_rises) / norms
+    return np.exp(_peak_positions(log_rates, scores))
+
+
+def _bin_starts_s(rises: Sequence[Record]) -> np.ndarray:
+    """Return the starts of growing bins of time, from half a sample to the longest record's end."""
+    step_s = min(1 / record.sample_rate_hz for record in rises)
+    end_s = max(record.duration_s for record in rises) + step_s
+    bins = math.log(2 * end_s / step_s, _BIN_GROWTH)
+    return step_s / 2 * _BIN_GROWTH ** np.arange(bins)
 
 
 def rise_rates(groups: Sequence[Sequence[Record]]) -> np.ndarray:
-    """Each group's k_tr in 1/s, from every sample of its rises. It is NaN if it has none."""
+    """Return each group's k_tr in 1/s from every sample of its rises, or NaN if it has no rise."""
     rises = [(row, r) for row, group in enumerate(groups) for r in group if not r.plateau]
     if not rises:
         return np.full(len(groups), np.nan)
-    step_s = min(1 / record.sample_rate_hz for _, record in rises)
-    end_s = max(record.duration_s for _, record in rises) + step_s
-    edges_s = step_s / 2 * _BIN_GROWTH ** np.arange(math.log(2 * end_s / step_s, _BIN_GROWTH))
-    counts, sums_pn, sums_s = totals = np.zeros((3, len(groups), len(edges_s)))
+    bin_starts_s = _bin_starts_s([record for _, record in rises])
+
+    # For each group and bin: the number of samples, and the sums of their forces and their times.
+    counts = np.zeros((len(groups), len(bin_starts_s)))
+    sums_pn = np.zeros_like(counts)
+    sums_s = np.zeros_like(counts)
     for row, record in rises:
         present = np.isfinite(record.force_pn)
-        times_s, force_pn = record.times_s[present], record.force_pn[present]
-        firsts = times_s.searchsorted(edges_s)
+        times_s = record.times_s[present]
+        force_pn = record.force_pn[present]
+        firsts = times_s.searchsorted(bin_starts_s)
         sizes = np.diff(firsts, append=len(times_s))
-        filled = np.flatnonzero(sizes)
-        sums = (np.add.reduceat(x, firsts[filled], dtype=float) for x in (force_pn, times_s))
-        totals[:, row, filled] += sizes[filled], *sums
-    return fitted_rates(sums_s.sum(axis=0) / counts.sum(axis=0).clip(min=1), sums_pn, counts)
+        occupied = np.flatnonzero(sizes)  # For an empty bin, reduceat would not give zero.
+        counts[row, occupied] += sizes[occupied]
+        sums_pn[row, occupied] += np.add.reduceat(force_pn, firsts[occupied], dtype=float)
+        sums_s[row, occupied] += np.add.reduceat(times_s, firsts[occupied], dtype=float)
+
+    mean_times_s = sums_s.sum(axis=0) / counts.sum(axis=0).clip(min=1)
+    return fitted_rates(mean_times_s, sums_pn, counts)

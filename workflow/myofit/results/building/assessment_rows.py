@@ -1,30 +1,43 @@
-"""Lay out an assessment as rows of a study's tables."""
+"""Lay out one data set's assessment as rows of the study's tables.
 
-from collections.abc import Iterator
+The rows hold only plain values, so that a job can hand them on as JSON. `study_tables` gathers the
+rows of all data sets.
+"""
+
 from dataclasses import asdict
 
 import numpy as np
 
-from myofit.fit.assessment import Assessment
+from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.comparison import Candidate
 from myofit.fit.contrasts import changes, comparisons, omissions
+from myofit.fit.findings import Findings
 from myofit.fit.problem import Problem
 from myofit.model.quantities import Condition, concentrations_text
 from myofit.records.measures.summary import Summary
 from myofit.results.storage.batch_rows import Row, Rows
 
 
-def _place(condition: Condition | None) -> Row:
-    temperature_c, label, concentrations = condition or Condition(np.nan)
+def _condition_columns(condition: Condition | None) -> Row:
+    """Return the columns that name a condition. For None, which means all, they are empty."""
+    condition = condition or Condition(temperature_c=np.nan)
     return {
-        "temperature_c": temperature_c,
-        "condition": label,
-        "concentrations": concentrations_text(concentrations),
+        "temperature_c": condition.temperature_c,
+        "condition": condition.label,
+        "concentrations": concentrations_text(condition.concentrations),
     }
 
 
+def _rows_from_arrays(shared: Row, **columns: np.ndarray) -> list[Row]:
+    """Return a row for each index of some equally long arrays, each after the `shared` columns."""
+    lists = [column.tolist() for column in columns.values()]
+    return [shared | dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
+
+
 def _summary_row(summary: Summary) -> Row:
-    return _place(summary.condition) | {
+    """Return one condition's row of summaries.csv."""
+    return {
+        **_condition_columns(summary.condition),
         "records": len(summary.rises_pn),
         "rise": "mean_field" if summary.noise_free_rise else "average",
         "rise_time_s": summary.rise_time_s,
@@ -36,79 +49,182 @@ def _summary_row(summary: Summary) -> Row:
     }
 
 
-def _columns(fixed: Row, **columns: np.ndarray) -> Iterator[Row]:
-    for values in zip(*(column.tolist() for column in columns.values()), strict=True):
-        yield fixed | dict(zip(columns, values, strict=True))
-
-
-def _detail_rows(assessment: Assessment) -> Rows:
-    findings, parameters = assessment.findings, assessment.findings.parameters
-    rows: Rows = {"curves": [], "profiles": [], "correlations": [], "sensitivity": []}
-    for c in findings.curves:
-        fixed = {"check": c.check, **_place(c.condition)}
-        rows["curves"] += _columns(
-            fixed, x=c.x, observed=c.observed, error=c.error, fitted=c.predicted
-        )
-    for p in findings.profiles:
-        fixed = {"parameter": p.parameter, "threshold": float(p.threshold)}
-        rows["profiles"] += _columns(fixed, value=p.points, statistic=p.statistics)
-    if findings.covariance is not None:
-        spread = np.sqrt(np.diag(findings.covariance)).clip(min=1e-150)
-        correlations = findings.covariance / np.outer(spread, spread)
-        names = parameters.names
-        for parameter, row in zip(names, correlations, strict=True):
-            rows["correlations"] += _columns(
-                {"parameter": parameter}, other=np.array(names), correlation=row
-            )
-    rows["laws"] = [asdict(point) for point in findings.laws]
-    rows["budget"] = [
-        {"parameter": name, "source": source, "error": error}
-        for quantity, errors in findings.budget.items()
-        if (name := parameters.short_name(quantity)) and not quantity.ratio
-        for source, error in errors.items()
+def _warning_rows(assessment: Assessment) -> list[Row]:
+    """Return a row for each warning."""
+    return [
+        {
+            "code": concern.code,
+            "fatal": concern.fatal,
+            "message": concern.message,
+            "doubt": concern.doubt.name.lower(),
+        }
+        for concern in assessment.concerns
     ]
-    for q10, moved in findings.sensitivity.items():
-        for quantity, change in moved.items():
-            if (name := parameters.short_name(quantity)) and not quantity.ratio:
-                rows["sensitivity"].append({"parameter": name, "q10": q10, "change": change})
-    rows["leave_one_out"] = []
-    for omission in omissions(assessment):
-        row = omission._asdict()
-        if name := parameters.short_name(row.pop("quantity")):
-            rows["leave_one_out"].append(row | {"parameter": name})
+
+
+def _check_rows(findings: Findings) -> list[Row]:
+    """Return a row for each test of the fit."""
+    return [
+        {"check": check.name, **_condition_columns(check.condition), "p_value": check.p_value}
+        for check in findings.checks
+    ]
+
+
+def _estimate_row(estimate: Estimate) -> Row:
+    """Return the columns that an estimate and a ratio between conditions both have."""
+    quantity = estimate.quantity
+    range_low, range_high = estimate.equal_fits or (np.nan, np.nan)
+    return {
+        "parameter": quantity.parameter,
+        "temperature_c": quantity.temperature_c,
+        "condition": quantity.condition,
+        "concentrations": concentrations_text(quantity.concentrations),
+        "estimate": estimate.estimate,
+        "ci_low": estimate.ci_low,
+        "ci_high": estimate.ci_high,
+        "resolved": estimate.resolved,
+        "histogram_estimate": estimate.histogram_estimate,
+        "range_low": range_low,
+        "range_high": range_high,
+    }
+
+
+def _interval_rows(assessment: Assessment) -> list[Row]:
+    """Return a row for each estimate that is not a ratio between conditions."""
+    return [_estimate_row(e) for e in assessment.estimates if not e.quantity.ratio]
+
+
+def _contrast_rows(assessment: Assessment) -> list[Row]:
+    """Return a row for each ratio between conditions, with its test against one."""
+    tests = changes(assessment)
+    comparison_count = comparisons(assessment)
+    rows = []
+    for ratio in assessment.estimates:
+        if not ratio.quantity.ratio:
+            continue
+        p_value, changed = tests[ratio.quantity]
+        rows.append(
+            {
+                **_estimate_row(ratio),
+                "p_value": p_value,
+                "changed": changed,
+                "comparisons": comparison_count,
+                "tested": not assessment.doubt.covers(ratio.quantity.parameter),
+            }
+        )
     return rows
 
 
-def _estimate_rows(assessment: Assessment) -> Rows:
-    rows: Rows = {"intervals": [], "contrasts": []}
-    tested, count = changes(assessment), comparisons(assessment)
-    for estimate in assessment.estimates:
-        row = estimate.quantity._asdict() | asdict(estimate)
-        row["concentrations"] = concentrations_text(estimate.quantity.concentrations)
-        row["range_low"], row["range_high"] = estimate.equal_fits or (np.nan, np.nan)
-        del row["quantity"], row["degrees"], row["equal_fits"]
-        if row.pop("ratio"):
-            row["p_value"], row["changed"] = tested[estimate.quantity]
-            row["comparisons"] = count
-            row["tested"] = not assessment.doubt.covers(estimate.quantity.parameter)
-        rows["contrasts" if estimate.quantity.ratio else "intervals"].append(row)
+def _curve_rows(findings: Findings) -> list[Row]:
+    """Return a row for each point of each curve that sets the data beside the model."""
+    rows = []
+    for curve in findings.curves:
+        rows += _rows_from_arrays(
+            {"check": curve.check, **_condition_columns(curve.condition)},
+            x=curve.x,
+            observed=curve.observed,
+            error=curve.error,
+            fitted=curve.predicted,
+        )
+    return rows
+
+
+def _profile_rows(findings: Findings) -> list[Row]:
+    """Return a row for each point of each parameter's profile."""
+    rows = []
+    for profile in findings.profiles:
+        rows += _rows_from_arrays(
+            {"parameter": profile.parameter, "threshold": float(profile.threshold)},
+            value=profile.points,
+            statistic=profile.statistics,
+        )
+    return rows
+
+
+def _correlation_rows(findings: Findings) -> list[Row]:
+    """Return a row for each ordered pair of parameters, with the correlation of their errors."""
+    if findings.covariance is None:
+        return []
+    # The floor keeps the product of two SDs above zero, even if a parameter has no variance.
+    sds = np.sqrt(np.diag(findings.covariance)).clip(min=1e-150)
+    matrix = findings.covariance / np.outer(sds, sds)
+    names = findings.parameters.names
+    rows = []
+    for name, correlations in zip(names, matrix, strict=True):
+        rows += _rows_from_arrays(
+            {"parameter": name}, other=np.array(names), correlation=correlations
+        )
+    return rows
+
+
+# The next three tables name a quantity by one column alone, as in "k3@drug". They leave out the
+# quantities that have no such short name, such as a rate at another temperature than the reference.
+
+
+def _budget_rows(findings: Findings) -> list[Row]:
+    """Return a row for each estimate and each source of its error."""
+    rows = []
+    for quantity, errors in findings.budget.items():
+        name = findings.parameters.short_name(quantity)
+        if name and not quantity.ratio:
+            for source, error in errors.items():
+                rows.append({"parameter": name, "source": source, "error": error})
+    return rows
+
+
+def _sensitivity_rows(findings: Findings) -> list[Row]:
+    """Return a row for each Q10 that was given as exact, and each estimate that it bears on."""
+    rows = []
+    for q10, relative_changes in findings.sensitivity.items():
+        for quantity, change in relative_changes.items():
+            name = findings.parameters.short_name(quantity)
+            if name and not quantity.ratio:
+                rows.append({"parameter": name, "q10": q10, "change": change})
+    return rows
+
+
+def _leave_one_out_rows(assessment: Assessment) -> list[Row]:
+    """Return a row for each preparation, and each estimate or ratio that is found without it."""
+    rows = []
+    for omission in omissions(assessment):
+        name = assessment.findings.parameters.short_name(omission.quantity)
+        if name:
+            rows.append(
+                {
+                    "preparation": omission.preparation,
+                    "change": omission.change,
+                    "standard_errors": omission.standard_errors,
+                    "decisive": omission.decisive,
+                    "parameter": name,
+                }
+            )
     return rows
 
 
 def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) -> Rows:
-    """Only `detailed` rows include the curves, profiles and correlations that figures show."""
-    findings, scheme = assessment.findings, problem.settings.scheme_name
-    return {
+    """Return an assessment's rows, by the name of their table.
+
+    The tables that only figures need are added if `detailed`. `candidates` is not written as a
+    table: it holds what the comparison of schemes needs of this fit.
+    """
+    findings = assessment.findings
+    tables = {
         "summaries": [_summary_row(summary) for summary in problem.summaries.values()],
-        "warnings": [
-            {"code": c.code, "fatal": c.fatal, "message": c.message, "doubt": c.doubt.name.lower()}
-            for c in assessment.concerns
-        ],
-        "checks": [
-            {"check": c.name, **_place(c.condition), "p_value": c.p_value} for c in findings.checks
-        ],
+        "warnings": _warning_rows(assessment),
+        "checks": _check_rows(findings),
         "rig": [asdict(finding) for finding in findings.rig],
-        "candidates": [asdict(Candidate.of(scheme, assessment))],
-        **_estimate_rows(assessment),
-        **(_detail_rows(assessment) if detailed else {}),
+        "candidates": [asdict(Candidate.of(problem.settings.scheme_name, assessment))],
+        "intervals": _interval_rows(assessment),
+        "contrasts": _contrast_rows(assessment),
     }
+    if detailed:
+        tables |= {
+            "curves": _curve_rows(findings),
+            "profiles": _profile_rows(findings),
+            "correlations": _correlation_rows(findings),
+            "sensitivity": _sensitivity_rows(findings),
+            "laws": [asdict(point) for point in findings.laws],
+            "budget": _budget_rows(findings),
+            "leave_one_out": _leave_one_out_rows(assessment),
+        }
+    return tables

@@ -1,4 +1,8 @@
-"""The stages of one data set's fit under one scheme, for the workflow and Python alike."""
+"""Fit one data set under one scheme, in two stages that each give rows.
+
+The workflow runs the stages as separate jobs, and `fit_records` runs them one after the other.
+Both go through `DatasetFit`, and so give the same numbers.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
@@ -17,17 +21,22 @@ from myofit.support import progress
 from myofit.support.seeds import Seed
 
 
+def _fit_in(row: Row) -> Fit:
+    """Return the outcome of a start, from the row that `DatasetFit.search` gave for it."""
+    return Fit(status=row["status"], loss=row["loss"], values=row["values"], message=row["message"])
+
+
 class DatasetFit:
-    """First `search`, in any number of parts, and then `assess`. Each stage gives rows.
+    """One data set's fit under one scheme: first `search`, in any number of parts, then `assess`.
 
     Parameters
     ----------
     settings
         The study's, for one scheme.
     summaries, records
-        Of the data set.
+        Those of the data set.
     seed, study, dataset
-        The config's seed, the study's name and the data set's number. They seed the fit.
+        The config's seed, the study's name and the data set's number. Together they seed the fit.
     """
 
     def __init__(
@@ -41,27 +50,47 @@ class DatasetFit:
     ) -> None:
         self._method = method_for(Problem.of(settings, summaries, records))
         self._seed = Seed(seed).child(study, dataset)
-        self._dataset, self._title = dataset, study + f", data set {dataset + 1}" * bool(dataset)
-        self._owner = {"dataset": dataset, "scheme": settings.scheme_name}
+        self._dataset = dataset
+        self._title = study if dataset == 0 else f"{study}, data set {dataset + 1}"
+        # Every row starts with these columns, so that the rows of many fits can be joined.
+        self._identity = {"dataset": dataset, "scheme": settings.scheme_name}
 
     def search(self, starts: range, after: Callable[[int], None] = lambda start: None) -> list[Row]:
-        """Run these starts on the cores in use. `after` is told of each that has ended."""
+        """Run the starts with these numbers on the cores in use, and return a row for each.
 
-        def row(start: int) -> Row:
+        `after` is called with a start's number when that start has ended.
+        """
+
+        def search_from(start: int) -> Row:
+            """Run one start, and return its row."""
             fit = run_start(self._method, start, self._seed)
             after(start)
-            return self._owner | {"start": start, **asdict(fit)}
+            return {**self._identity, "start": start, **asdict(fit)}
 
-        return workers.map_on_processes(row, starts)
+        return workers.map_on_processes(search_from, starts)
 
     def assess(self, searched: Iterable[Row], starts: int, bootstrap: int) -> Rows:
-        """Judge this data set's first `starts` rows. Only data set 0 gets what figures show."""
-        own = {row["start"]: row for row in searched if row["dataset"] == self._dataset}
-        rows = (own[start] for start in range(starts))
-        fits = [Fit(r["status"], r["loss"], r["values"], r["message"]) for r in rows]
+        """Find the estimates, intervals and warnings, and return them as rows by table.
+
+        Only data set 0 gets the curves and profiles that figures show. The table `ends` says where
+        each start ended, since a method may go on from where its search stopped.
+
+        Parameters
+        ----------
+        searched
+            Rows from `search`. Those of other data sets are passed over.
+        starts
+            How many of the starts to use, counted from the first.
+        bootstrap
+            The number of resamples, for a method that takes its intervals from them.
+        """
+        by_start = {row["start"]: row for row in searched if row["dataset"] == self._dataset}
+        fits = [_fit_in(by_start[start]) for start in range(starts)]
         effort = Effort(bootstrap, full=self._dataset == 0)
         with progress.within(self._title):
             assessment = assess(self._method, fits, self._seed, effort)
-        tables = assessment_rows(self._method.problem, assessment, effort.full)
-        tables["ends"] = [{"start": i, **asdict(fit)} for i, fit in enumerate(assessment.fits)]
-        return {name: [self._owner | row for row in table] for name, table in tables.items()}
+        tables = assessment_rows(self._method.problem, assessment, detailed=effort.full)
+        tables["ends"] = [
+            {"start": start, **asdict(fit)} for start, fit in enumerate(assessment.fits)
+        ]
+        return {name: [self._identity | row for row in rows] for name, rows in tables.items()}

@@ -1,4 +1,9 @@
-"""Gather a study's fits and assessments into its tables."""
+"""Gather the rows of all a study's data sets and schemes into its tables.
+
+The schemes are compared first, and every other table describes the one that was chosen. Most tables
+are just its rows. `estimates` and `contrasts` pool the data sets, of which a simulated study may
+have many. Start reading at `study_tables`.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -23,193 +28,300 @@ from myofit.model.quantities import (
 from myofit.model.rig import EFFECTS
 from myofit.results.columns import COLUMNS
 from myofit.results.storage.batch_rows import Row, Rows
-from myofit.results.table_conventions import scheme_tables, with_condition
+from myofit.results.table_conventions import as_text, scheme_tables, with_condition
 
-_KEY = ["parameter", "temperature_c", "condition", "concentrations"]
-_AS_THEY_ARE = "intervals warnings checks summaries curves profiles correlations rig sensitivity"
-_AS_THEY_ARE += " budget laws leave_one_out"
-_ENDS = ("ci_low", "ci_high", "range_low", "range_high")
+# The columns that say which number a row is about.
+_QUANTITY_COLUMNS = ["parameter", "temperature_c", "condition", "concentrations"]
+# The tables that hold the assessments' rows as they are.
+_UNPOOLED_TABLES = (
+    "intervals",
+    "warnings",
+    "checks",
+    "summaries",
+    "curves",
+    "profiles",
+    "correlations",
+    "rig",
+    "sensitivity",
+    "budget",
+    "laws",
+    "leave_one_out",
+)
+# Without intervals, the scatter between data sets shows what is resolved. Two would often agree by
+# chance.
 _FEWEST_DATASETS = 3
+_SDS_IN_AN_INTERVAL = 4  # A 95 % interval reaches about two SDs to either side.
 
 Quantities = Mapping[Quantity, float]
 
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
+    """Make a table with just these columns, even if there are no rows, and with labels as text."""
     table = pd.DataFrame(rows, columns=columns)
     if "concentrations" in columns:
-        table["concentrations"] = table.concentrations.astype(object).fillna("").astype(str)
+        table["concentrations"] = as_text(table.concentrations)
     return with_condition(table) if "condition" in columns else table
 
 
+def _searched_parameters(fits: Sequence[Row], parameters: Parameters) -> list[str]:
+    """Return the names of the free parameters, less the rig's that no start ended with."""
+    ends = [fit["values"] for fit in fits if fit["values"]]
+    absent: set[str] = set()
+    for effect in EFFECTS:
+        if not any(effect.present(values) for values in ends):
+            absent.update(effect.kinds)
+    for name in parameters.names:
+        if is_instrumental(name) and not any(name in values for values in ends):
+            absent.add(name)
+    return [str(name) for name in parameters.names if name not in absent]
+
+
 def _fits_table(
-    fits: Sequence[Row], found: Sequence[Quantities], settings: FitSettings
+    fits: Sequence[Row], quantities_by_fit: Sequence[Quantities], settings: FitSettings
 ) -> pd.DataFrame:
-    """With the parameters that the starts searched, less any effect of the rig that none has."""
-    every = [fit["values"] for fit in fits if fit["values"]]
-    absent = {n for e in EFFECTS if not any(map(e.present, every)) for n in e.kinds}
-    names = [
-        str(name)
-        for name in settings.parameters.names
-        if name not in absent and (not is_instrumental(name) or any(name in v for v in every))
-    ]
-    place = settings.reference_temperature_c, settings.labels[0]
+    """Return fits.csv: where each start ended, and whether that is its data set's best fit."""
     table = pd.DataFrame(fits, columns=["dataset", "start", "status", "loss"])
-    for name in names:
+    for name in _searched_parameters(fits, settings.parameters):
         table[name] = [fit["values"].get(name, np.nan) for fit in fits]
     for name in DERIVED:
-        table[name] = [own.get(Quantity(name, *place), np.nan) for own in found]
-    best = table.groupby("dataset").loss.transform("min")
-    table["reached_best"] = table.loss <= METHODS[settings.method].tie_limit(best)
+        at_reference = Quantity(name, settings.reference_temperature_c, settings.labels[0])
+        table[name] = [quantities.get(at_reference, np.nan) for quantities in quantities_by_fit]
+    best_loss = table.groupby("dataset").loss.transform("min")
+    table["reached_best"] = table.loss <= METHODS[settings.method].tie_limit(best_loss)
     table["message"] = [fit["message"] for fit in fits]
     return table
 
 
-def _scatter_of_starts(fits: Sequence[Row], found: Sequence[Quantities]) -> Quantities:
-    """The SD between the starts of one data set, pooled over data sets."""
-    quantities = list(dict.fromkeys(quantity for own in found for quantity in own))
-    table = pd.DataFrame([[own.get(q, np.nan) for q in quantities] for own in found], dtype=float)
-    by_dataset = table.replace(np.inf, np.nan).groupby(np.array([fit["dataset"] for fit in fits]))
-    return dict(zip(quantities, np.sqrt(by_dataset.var().mean()), strict=True))
+def _sd_between_starts(fits: Sequence[Row], quantities_by_fit: Sequence[Quantities]) -> Quantities:
+    """Return each quantity's SD between the starts of a data set, as the RMS over data sets."""
+    quantities = list(dict.fromkeys(q for values in quantities_by_fit for q in values))
+    rows = [[values.get(q, np.nan) for q in quantities] for values in quantities_by_fit]
+    table = pd.DataFrame(rows, dtype=float).replace(np.inf, np.nan)
+    datasets = np.array([fit["dataset"] for fit in fits])
+    variances = table.groupby(datasets).var()
+    return dict(zip(quantities, np.sqrt(variances.mean()), strict=True))
 
 
-def _judged(sets: pd.DataFrame) -> bool:
-    """Whether the data sets can tell if a quantity is resolved."""
-    alone = sets.resolved.notna().all() or sets.resolved.eq(False).any()
-    return bool(alone or len(sets) >= _FEWEST_DATASETS)
+# The next three functions take one quantity's rows of intervals.csv, one from each data set. There,
+# `resolved` is empty if the data set has no interval to judge by.
 
 
-def _resolved(sets: pd.DataFrame) -> bool:
-    """In every data set. Without intervals, the scatter between data sets decides, if any."""
-    if sets.resolved.notna().all() or sets.resolved.eq(False).any():
-        return bool(sets.resolved.eq(True).all())
-    logs = np.log(sets.estimate.clip(lower=1e-300))
-    return bool(_judged(sets) and 4 * logs.std() <= np.log(WIDEST_RESOLVED))
+def _assessments_decide(rows: pd.DataFrame) -> bool:
+    """Tell whether every data set has judged the quantity, or any has found it unresolved."""
+    return bool(rows.resolved.notna().all() or rows.resolved.eq(False).any())
 
 
-def _every_quantity(parameters: Parameters, temperatures_c: Sequence[float]) -> list[Quantity]:
-    anywhere = parameters.values((parameters.lower + parameters.upper) / 2)
-    return [q for q in parameters.quantities(anywhere, temperatures_c) if not q.ratio]
+def _can_be_judged(rows: pd.DataFrame) -> bool:
+    """Tell whether the data sets can show if the quantity is resolved, alone or together."""
+    return _assessments_decide(rows) or len(rows) >= _FEWEST_DATASETS
+
+
+def _is_resolved(rows: pd.DataFrame) -> bool:
+    """Tell whether every data set resolves the quantity, or else whether they agree closely."""
+    if rows.empty or not _can_be_judged(rows):
+        return False
+    if _assessments_decide(rows):
+        return bool(rows.resolved.eq(True).all())
+    logs = np.log(rows.estimate.clip(lower=1e-300))  # An estimate may be zero.
+    return bool(_SDS_IN_AN_INTERVAL * logs.std() <= np.log(WIDEST_RESOLVED))
+
+
+def _reported_quantities(parameters: Parameters, temperatures_c: Sequence[float]) -> list[Quantity]:
+    """List all that a fit reports but for ratios, so that they have rows even if it failed."""
+    any_values = parameters.values((parameters.lower + parameters.upper) / 2)
+    return [q for q in parameters.quantities(any_values, temperatures_c) if not q.ratio]
 
 
 def _estimates_table(
-    intervals: pd.DataFrame, quantities: Sequence[Quantity], scatter: Quantities, truth: Quantities
+    intervals: pd.DataFrame,
+    quantities: Sequence[Quantity],
+    sd_starts: Quantities,
+    truth: Quantities,
 ) -> pd.DataFrame:
-    """An effect of the rig is listed if at least half of the data sets show it."""
-    by_quantity, rows = dict(iter(intervals.groupby(_KEY))), []
+    """Return estimates.csv, which has the mean over the data sets of each estimate and interval.
+
+    An effect of the rig is listed only if at least half of the data sets show it.
+    """
+    rows_by_key = dict(iter(intervals.groupby(_QUANTITY_COLUMNS)))
+    datasets = max(1, intervals.dataset.nunique())
+    estimates = []
     for quantity in quantities:
         concentrations = concentrations_text(quantity.concentrations)
-        sets = by_quantity.get((*quantity[:3], concentrations), intervals[:0])
-        if is_instrumental(quantity.parameter) and 2 * len(sets) < max(
-            1, intervals.dataset.nunique()
-        ):
+        key = (quantity.parameter, quantity.temperature_c, quantity.condition, concentrations)
+        rows = rows_by_key.get(key, intervals.head(0))
+        if is_instrumental(quantity.parameter) and len(rows) < datasets / 2:
             continue
-        finite = sets.estimate.astype(float).replace(np.inf, np.nan)
-        rows.append(
+        estimates.append(
             {
-                **quantity._asdict(),
-                "concentrations": concentrations,
+                **dict(zip(_QUANTITY_COLUMNS, key, strict=True)),
                 "truth": float(truth.get(quantity, np.nan)),
-                "estimate": sets.estimate.mean(),
-                "sd_starts": scatter.get(quantity, np.nan),
-                "sd_datasets": finite.std(),
-                **{end: sets[end].mean() for end in _ENDS},
-                "resolved": len(sets) > 0 and _resolved(sets),
-                "judged": _judged(sets),
+                "estimate": rows.estimate.mean(),
+                "sd_starts": sd_starts.get(quantity, np.nan),
+                "sd_datasets": rows.estimate.astype(float).replace(np.inf, np.nan).std(),
+                "ci_low": rows.ci_low.mean(),
+                "ci_high": rows.ci_high.mean(),
+                "range_low": rows.range_low.mean(),
+                "range_high": rows.range_high.mean(),
+                "resolved": _is_resolved(rows),
+                "judged": _can_be_judged(rows),
             }
         )
-    return _table(rows, COLUMNS["estimates"])
+    return _table(estimates, COLUMNS["estimates"])
 
 
-def _contrasts_table(rows: Sequence[Row], truth: Quantities) -> pd.DataFrame:
-    found = []
-    for key, sets in _table(rows, [*_KEY[:3], "estimate", *COLUMNS["contrasts"][3:]]).groupby(
-        _KEY[:3], sort=False
-    ):
-        quantity = Quantity(*key, ratio=True)  # type: ignore[misc]
-        means = sets[["ci_low", "ci_high"]].mean().to_dict()
-        found.append(
-            quantity._asdict()
-            | {"concentrations": ""}
-            | {"ratio": sets.estimate.mean(), **means, "truth": truth.get(quantity, np.nan)}
-            | {"p_value": sets.p_value.median(), "changed": bool(sets.changed.mean() > 0.5)}
-            | {
-                "comparisons": sets.comparisons.max(),
-                "tested": not sets.tested.eq(False).mean() > 0.5,
+def _most(flags: pd.Series) -> bool:
+    """Tell whether more than half of the data sets have a flag set."""
+    return bool(flags.mean() > 0.5)
+
+
+def _contrasts_table(contrast_rows: Sequence[Row], truth: Quantities) -> pd.DataFrame:
+    """Return contrasts.csv: each ratio's mean over the data sets, and their majority's verdict."""
+    table = _table(contrast_rows, [*COLUMNS["contrasts"], "estimate"])
+    by_ratio = table.groupby(["parameter", "temperature_c", "condition"], sort=False)
+    contrasts = []
+    for (parameter, temperature_c, condition), rows in by_ratio:
+        quantity = Quantity(parameter, temperature_c, condition, ratio=True)
+        mean_ends = rows[["ci_low", "ci_high"]].mean()
+        contrasts.append(
+            {
+                "parameter": parameter,
+                "temperature_c": temperature_c,
+                "condition": condition,
+                "concentrations": "",
+                "ratio": rows.estimate.mean(),
+                "ci_low": mean_ends["ci_low"],
+                "ci_high": mean_ends["ci_high"],
+                "truth": truth.get(quantity, np.nan),
+                "p_value": rows.p_value.median(),
+                "changed": _most(rows.changed),
+                "comparisons": rows.comparisons.max(),
+                # The rows of earlier releases do not say, and count as tested.
+                "tested": not _most(rows.tested.eq(False)),
             }
         )
-    return _table(found, COLUMNS["contrasts"])
+    return _table(contrasts, COLUMNS["contrasts"])
+
+
+def _candidates_by_dataset(
+    candidate_rows: Sequence[Row], schemes: Sequence[str]
+) -> dict[int, list[Candidate]]:
+    """Return each data set's fits for the comparison of schemes, in the order of `schemes`."""
+    names = [field.name for field in fields(Candidate)]
+    candidates: dict[int, list[Candidate]] = {}
+    for row in sorted(candidate_rows, key=lambda row: schemes.index(row["scheme"])):
+        # The rows of earlier releases lack some of the fields.
+        candidate = Candidate(**{name: row[name] for name in names if name in row})
+        candidates.setdefault(row["dataset"], []).append(candidate)
+    return candidates
+
+
+def _main_estimates(interval_rows: Sequence[Row], scheme: str) -> Row:
+    """Return the columns that give a scheme's f₀ and duty ratio in the first data set."""
+    rows = [row for row in interval_rows if row["dataset"] == 0 and row["scheme"] == scheme]
+    columns = {}
+    for name in ("f0", "duty_ratio"):
+        at_reference = next((row for row in rows if row["parameter"] == name), None)
+        if at_reference:
+            columns[name] = at_reference["estimate"]
+            columns[f"{name}_low"] = at_reference["ci_low"]
+            columns[f"{name}_high"] = at_reference["ci_high"]
+    return columns
 
 
 def _schemes_table(rows: Rows, schemes: Sequence[str]) -> pd.DataFrame:
-    """The first data set's verdicts, and how often all of them chose or rejected each scheme."""
-    by_dataset: dict[int, list[Candidate]] = {}
-    for row in sorted(rows["candidates"], key=lambda row: schemes.index(row["scheme"])):
-        candidate = Candidate(**{f.name: row[f.name] for f in fields(Candidate) if f.name in row})
-        by_dataset.setdefault(row["dataset"], []).append(candidate)
-    every = {dataset: verdicts(candidates) for dataset, candidates in by_dataset.items()}
-    times = Counter((v.scheme, v.verdict) for own in every.values() for v in own)
-    found = []
-    for verdict in every.get(0, ()):
-        row = asdict(verdict) | {
-            f"times_{v}": times[verdict.scheme, v] for v in ("chosen", "rejected")
+    """Return schemes.csv: the first data set's verdicts, and how often all data sets gave each."""
+    outcomes_by_dataset = {
+        dataset: verdicts(candidates)
+        for dataset, candidates in _candidates_by_dataset(rows["candidates"], schemes).items()
+    }
+    times: Counter[tuple[str, str]] = Counter()
+    for outcomes in outcomes_by_dataset.values():
+        times.update((outcome.scheme, outcome.verdict) for outcome in outcomes)
+    scheme_rows = [
+        {
+            **asdict(outcome),
+            **_main_estimates(rows["intervals"], outcome.scheme),
+            "times_chosen": times[outcome.scheme, "chosen"],
+            "times_rejected": times[outcome.scheme, "rejected"],
         }
-        own = (r for r in rows["intervals"] if (r["dataset"], r["scheme"]) == (0, verdict.scheme))
-        for first in reversed([r for r in own if r["parameter"] in ("f0", "duty_ratio")]):
-            ends = {"": "estimate", "_low": "ci_low", "_high": "ci_high"}
-            row |= {first["parameter"] + end: first[column] for end, column in ends.items()}
-        found.append(row)
-    return _table(found, COLUMNS["schemes"])
+        for outcome in outcomes_by_dataset.get(0, ())
+    ]
+    return _table(scheme_rows, COLUMNS["schemes"])
 
 
 def _parameters_table(estimates: pd.DataFrame, parameters: Parameters) -> pd.DataFrame:
-    """Every number of the model at the reference, whether it was fitted, fixed or tied."""
+    """Return parameters.csv: every number of the model at the reference, and how it was set."""
     reference = Condition(parameters.reference_temperature_c, parameters.labels[0])
-    rows = estimates[(estimates[_KEY[1:]] == [*reference[:2], ""]).all(axis=1)]
-    values = {**parameters.fixed, **dict(zip(rows.parameter, rows.estimate, strict=True))}
+    at_reference = estimates[
+        (estimates.temperature_c == reference.temperature_c)
+        & (estimates.condition == reference.label)
+        & (estimates.concentrations == "")
+    ]
+    fitted = dict(zip(at_reference.parameter, at_reference.estimate, strict=True))
+    numbers = parameters.numbers({**parameters.fixed, **fitted}, reference)
     roles = dict.fromkeys(parameters.fixed, "fixed") | dict.fromkeys(parameters.tied, "tied")
-    numbers = parameters.numbers(values, reference).items()
-    found = [(name, value, roles.get(name, "fitted")) for name, value in numbers]
-    return pd.DataFrame(found, columns=COLUMNS["parameters"])
+    rows = [(name, value, roles.get(name, "fitted")) for name, value in numbers.items()]
+    return pd.DataFrame(rows, columns=COLUMNS["parameters"])
 
 
 def _warning_codes(warnings: pd.DataFrame, datasets: int) -> str:
-    """Such as "few_records poor_fit(1/10)", the latter raised by one data set in ten."""
+    """List the warnings' codes. In "few_records poor_fit(1/10)", one data set in ten has both."""
     counts = warnings.groupby("code", sort=False).dataset.nunique()
     return " ".join(
-        f"{code}" if n == datasets else f"{code}({n}/{datasets})" for code, n in counts.items()
+        f"{code}" if count == datasets else f"{code}({count}/{datasets})"
+        for code, count in counts.items()
     )
 
 
 def study_tables(
     rows: Rows, fit: Mapping[str, Any], temperatures_c: Sequence[float], truth: Quantities
 ) -> dict[str, pd.DataFrame]:
-    """Every table of a study, by the name of its file. All but `schemes` are of the chosen one."""
-    names = list(fit["schemes"])
-    schemes = _schemes_table(rows, names)
-    chosen = next(iter(schemes.scheme[schemes.verdict == "chosen"]), names[0])
-    settings = FitSettings.from_config(fit, chosen)
+    """Return every table of a study's fit, by the name of its file.
 
-    def own(name: str) -> list[Row]:
+    Parameters
+    ----------
+    rows
+        What `DatasetFit.assess` gave for all data sets and schemes, and under `fits` what
+        `DatasetFit.search` gave. They come from `join_rows` or `load_rows`.
+    fit
+        The study's settings of the fit, as the config resolves them.
+    temperatures_c
+        The temperatures at which to report the estimates.
+    truth
+        The true value of each quantity. It is empty unless the study is simulated.
+    """
+    scheme_names = list(fit["schemes"])
+    schemes = _schemes_table(rows, scheme_names)
+    chosen = next(iter(schemes.scheme[schemes.verdict == "chosen"]), scheme_names[0])
+    settings = FitSettings.from_config(fit, chosen)
+    parameters = settings.parameters
+
+    def rows_of_chosen(name: str) -> list[Row]:
+        """Return a table's rows for the chosen scheme. The earliest releases' rows name none."""
         return [row for row in rows[name] if row.get("scheme", chosen) == chosen]
 
-    parameters = settings.parameters
     # An assessment says where each start ended. Those of earlier releases do not.
-    fits = sorted(own("ends") or own("fits"), key=lambda fit: (fit["dataset"], fit["start"]))
-    found = [
-        parameters.quantities(f["values"], temperatures_c) if f["values"] else {} for f in fits
+    fits = rows_of_chosen("ends") or rows_of_chosen("fits")
+    fits.sort(key=lambda row: (row["dataset"], row["start"]))
+    quantities_by_fit = [
+        parameters.quantities(row["values"], temperatures_c) if row["values"] else {}
+        for row in fits
     ]
-    tables = {name: _table(own(name), COLUMNS[name]) for name in _AS_THEY_ARE.split()}
+
+    tables = {name: _table(rows_of_chosen(name), COLUMNS[name]) for name in _UNPOOLED_TABLES}
     estimates = _estimates_table(
         tables["intervals"],
-        _every_quantity(parameters, temperatures_c),
-        _scatter_of_starts(fits, found),
-        truth,
+        quantities=_reported_quantities(parameters, temperatures_c),
+        sd_starts=_sd_between_starts(fits, quantities_by_fit),
+        truth=truth,
     )
-    estimates["warnings"] = _warning_codes(tables["warnings"], len({f["dataset"] for f in fits}))
-    return tables | {
+    datasets = len({row["dataset"] for row in fits})
+    estimates["warnings"] = _warning_codes(tables["warnings"], datasets)
+    return {
+        **tables,
         "estimates": estimates,
-        "fits": _fits_table(fits, found, settings),
-        "contrasts": _contrasts_table(own("contrasts"), truth),
+        "fits": _fits_table(fits, quantities_by_fit, settings),
+        "contrasts": _contrasts_table(rows_of_chosen("contrasts"), truth),
         "schemes": schemes,
         "parameters": _parameters_table(estimates, parameters),
         **scheme_tables(settings.scheme),

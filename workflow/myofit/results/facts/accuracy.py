@@ -6,26 +6,31 @@ import pandas as pd
 from myofit.results.fitted_study import FittedStudy
 
 
-def _against_truth(result: FittedStudy, parameter: str) -> pd.DataFrame:
-    place = ["parameter", "temperature_c", "condition", "concentrations"]
-    truth = result.reference.loc[[parameter], [*place, "truth"]]
-    return truth.merge(result.intervals, on=place)
+def _intervals_with_truth(result: FittedStudy, parameter: str) -> pd.DataFrame:
+    """Return a parameter's row of intervals.csv from each data set, with the column `truth`."""
+    keys = ["parameter", "temperature_c", "condition", "concentrations"]
+    truth = result.reference.loc[[parameter], [*keys, "truth"]]
+    return truth.merge(result.intervals, on=keys)
 
 
 def error_percent(result: FittedStudy, parameter: str) -> float:
-    """Of the mean estimate."""
+    """Return by how many per cent the mean estimate over the data sets lies above the truth."""
     row = result.reference.loc[parameter]
     return 100 * (row.estimate / row.truth - 1)
 
 
 def rms_percent(result: FittedStudy, parameter: str, column: str = "estimate") -> float:
-    """The RMS of log(estimate / truth) over the data sets."""
-    rows = _against_truth(result, parameter)
+    """Return 100 times the RMS of log(estimate / truth), over the data sets where both are above 0.
+
+    The estimates are taken from this `column` of intervals.csv.
+    """
+    rows = _intervals_with_truth(result, parameter)
     ratios = rows[column].astype(float) / rows.truth.where(rows.truth > 0)
-    return float(100 * np.sqrt((np.log(ratios.where(ratios > 0)) ** 2).mean()))
+    log_errors = np.log(ratios.where(ratios > 0))
+    return float(100 * np.sqrt((log_errors**2).mean()))
 
 
 def covered(result: FittedStudy, parameter: str) -> int:
-    """How many data sets have the truth in their interval."""
-    rows = _against_truth(result, parameter)
+    """Count the data sets whose interval holds the truth."""
+    rows = _intervals_with_truth(result, parameter)
     return int(rows.truth.between(rows.ci_low, rows.ci_high).sum())

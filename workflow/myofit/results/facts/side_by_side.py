@@ -11,42 +11,49 @@ from myofit.results.table_conventions import at_reference, with_condition
 
 
 def side_by_side(estimates: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Each study's estimates at its own reference temperature."""
-    table = pd.concat(
-        {name: at_reference(with_condition(rows)) for name, rows in estimates.items()},
-        names=["study"],
-    )
+    """Join the tables of estimates of several studies, given by name, under a column `study`.
+
+    Each study keeps only its rows at its own reference temperature. The other functions here take
+    the table that this one gives.
+    """
+    by_study = {name: at_reference(with_condition(rows)) for name, rows in estimates.items()}
+    table = pd.concat(by_study, names=["study"])
     return table.reset_index("study").reset_index(drop=True)
 
 
 def columns_of(table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each study and condition, with a `label` that names both."""
+    """Describe the columns to show: a row for each study and condition, with a `label` for both."""
     columns = table.drop_duplicates(["study", "condition"])
-    return columns.assign(label=(columns.study + ", " + columns.condition).str.removesuffix(", "))
+    labels = (columns.study + ", " + columns.condition).str.removesuffix(", ")
+    return columns.assign(label=labels)
 
 
 def as_cells(table: pd.DataFrame) -> dict[str, list[str]]:
-    """For each parameter a cell for each study and condition, and last the studies' warnings."""
+    """Return the cells of each parameter's row, and last of the row "warnings".
+
+    A row has a cell for each of `columns_of`. It is empty where a study lacks the parameter.
+    """
     cells = {
         (row.parameter, row.study, row.condition): with_interval(row) for row in table.itertuples()
     }
     columns = columns_of(table)
-    rows = {
-        name: [
+    rows = {}
+    for name in table.parameter.unique():
+        rows[name] = [
             cells.get((name, column.study, column.condition), "") for column in columns.itertuples()
         ]
-        for name in table.parameter.unique()
-    }
-    return rows | {"warnings": [text or "none" for text in columns.warnings.fillna("")]}
+    rows["warnings"] = [codes or "none" for codes in columns.warnings.fillna("")]
+    return rows
 
 
 def as_latex(table: pd.DataFrame) -> str:
+    """Return the same cells as the text of a LaTeX file."""
     header = [
         rf"{latex_text(column.label)}, {column.temperature_c:g}\,$^\circ$C"
         for column in columns_of(table).itertuples()
     ]
-    rows = [
-        [name if name == "warnings" else latex_symbol(name, unit(name)), *map(latex_text, cells)]
-        for name, cells in as_cells(table).items()
-    ]
+    rows = []
+    for name, cells in as_cells(table).items():
+        heading = name if name == "warnings" else latex_symbol(name, unit(name))
+        rows.append([heading, *map(latex_text, cells)])
     return latex_table(["", *header], rows, "Estimates with their 95 percent intervals.")

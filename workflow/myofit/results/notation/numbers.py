@@ -1,36 +1,63 @@
-"""How parameters and their values are shown to people."""
+"""Write numbers and intervals for people, with as many digits as their errors justify.
+
+An estimate that is not resolved is never written as a number, because a reader would quote it.
+"""
 
 import math
 from typing import Any
 
+# A value gets this many significant digits, or more if its error needs them, up to the limit.
+_DIGITS = 3
+_MOST_DIGITS = 5
+_DIGITS_OF_ERROR = 2
+# No quantity of the model means anything at this size, so a smaller value is written as 0.
+_NEGLIGIBLE = 1e-6
+_LEAST_SD = 1e-4  # A smaller SD is given only as being below this, which keeps a column narrow.
+
+
+def _decimals_for(value: float, digits: int) -> int:
+    """Return how many decimals show this many significant digits. It is negative for 1234 and 2."""
+    exponent = math.floor(math.log10(abs(value)))
+    return digits - 1 - exponent
+
 
 def number(value: float, error: float = math.nan, decimals: int | None = None) -> str:
-    """Three digits, or up to five where two digits of `error` need them, or else `decimals`."""
+    """Write a value with three significant digits, or up to five if two of `error` need them.
+
+    If `decimals` is given, it decides alone. No exponent is ever used.
+    """
     if not math.isfinite(value):
         return "∞" if value == math.inf else "n/a"
     if decimals is not None:
         return f"{value:.{decimals}f}"
-    if abs(value) < 1e-6:
+    if abs(value) < _NEGLIGIBLE:
         return "0"
-    size = math.floor(math.log10(abs(value)))
-    wanted = 1 - math.floor(math.log10(error)) if 0 < error < math.inf else 2 - size
-    return f"{value:.{max(0, min(max(wanted, 2 - size), 4 - size))}f}"
+    decimals = _decimals_for(value, _DIGITS)
+    if 0 < error < math.inf:
+        decimals = max(decimals, _decimals_for(error, _DIGITS_OF_ERROR))
+        decimals = min(decimals, _decimals_for(value, _MOST_DIGITS))
+    return f"{value:.{max(0, decimals)}f}"
 
 
 def percent(value: float) -> str:
-    """With its sign, and with a second decimal where the first would be zero."""
-    return f"{value:+.{1 + (abs(value) < 0.1)}f}\u00a0%".replace("-", "−")
+    """Write a percentage with its sign, and with a second decimal if the first would be zero."""
+    decimals = 2 if abs(value) < 0.1 else 1
+    return f"{value:+.{decimals}f}\N{NO-BREAK SPACE}%".replace("-", "\N{MINUS SIGN}")
 
 
 def spread(sd: float) -> str:
-    """Two digits of a standard deviation."""
-    if not sd >= 1e-4:
-        return "< 0.0001" if sd >= 0 else "n/a"
-    return f"{sd:.{max(0, 1 - math.floor(math.log10(sd)))}f}"
+    """Write a standard deviation with two significant digits."""
+    if sd >= _LEAST_SD:
+        return f"{sd:.{max(0, _decimals_for(sd, _DIGITS_OF_ERROR))}f}"
+    return f"< {_LEAST_SD:g}" if sd >= 0 else "n/a"
 
 
 def interval_in_words(low: float, high: float, error: float = math.nan) -> str:
-    """An interval in words. One that is open on one side is "above" or "below" its other end."""
+    """Write an interval as "2.70 to 3.30", with the digits that `error` calls for.
+
+    One that is open on a side, at zero or at infinity, is "below" or "above" its other end. One
+    that is open on both is "any value", and a missing one is "none".
+    """
     if not high > low:
         return "none"
     if high == math.inf:
@@ -41,20 +68,27 @@ def interval_in_words(low: float, high: float, error: float = math.nan) -> str:
 
 
 def is_judged(row: Any) -> bool:
-    """Whether there were data sets enough to tell if a row of estimates.csv is resolved."""
-    return getattr(row, "judged", True) != False  # noqa: E712 (earlier versions leave it empty)
+    """Tell whether there were data sets enough to show if a row of estimates.csv is resolved.
+
+    The tables of earlier releases leave `judged` empty, or lack it, and count as judged.
+    """
+    return getattr(row, "judged", True) != False  # noqa: E712 (it may be NaN or a NumPy bool)
 
 
 def estimate_and_interval(row: Any) -> tuple[str, str]:
-    """A row of estimates.csv as estimate and interval. Only what is resolved gets a number."""
-    low, high = row.ci_low, row.ci_high
-    half = (high - low) / 2 if row.resolved and high > low else math.nan
-    interval = interval_in_words(low, high, half)
+    """Write a row of estimates.csv as its estimate and its interval.
+
+    The digits follow half the interval's width, or without one the SD between data sets.
+    """
     if not row.resolved:
-        return "not resolved" if is_judged(row) else "not judged", interval
-    return number(row.estimate, half if half > 0 else row.sd_datasets), interval
+        verdict = "not resolved" if is_judged(row) else "not judged"
+        return verdict, interval_in_words(row.ci_low, row.ci_high)
+    half_width = (row.ci_high - row.ci_low) / 2 if row.ci_high > row.ci_low else math.nan
+    error = half_width if half_width > 0 else row.sd_datasets
+    return number(row.estimate, error), interval_in_words(row.ci_low, row.ci_high, half_width)
 
 
 def with_interval(row: Any) -> str:
-    """A row of estimates.csv in one cell, such as "3.00 (2.70 to 3.30)"."""
-    return "{} ({})".format(*estimate_and_interval(row)).removesuffix(" (none)")
+    """Write a row of estimates.csv for one cell, such as "3.00 (2.70 to 3.30)"."""
+    estimate, interval = estimate_and_interval(row)
+    return estimate if interval == "none" else f"{estimate} ({interval})"

@@ -1,6 +1,11 @@
-"""The rows that batch jobs hand on: JSON, which keeps every digit, with a format version."""
+"""The rows that the workflow's jobs hand on to each other, before they become tables.
+
+They are stored as JSON with a format version. JSON keeps every digit, so the results do not depend
+on how the work was split into jobs.
+"""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,12 +16,12 @@ from myofit.support.files import write_text
 
 FORMAT_VERSION = 1
 
-Row = dict[str, Any]
-# Rows by the name of their table.
-Rows = dict[str, list[Row]]
+Row = dict[str, Any]  # Values by the name of their column.
+Rows = dict[str, list[Row]]  # Rows by the name of their table.
 
 
 def join_rows(parts: Iterable[Mapping[str, list[Row]]]) -> Rows:
+    """Join the rows of several jobs, table by table. A table that none has comes out empty."""
     tables: Rows = defaultdict(list)
     for part in parts:
         for name, rows in part.items():
@@ -25,10 +30,12 @@ def join_rows(parts: Iterable[Mapping[str, list[Row]]]) -> Rows:
 
 
 def save_rows(path: str | Path, tables: Mapping[str, list[Row]]) -> None:
+    """Write rows by the name of their table. The file appears whole or not at all."""
     write_text(path, json.dumps({"format_version": FORMAT_VERSION, "tables": tables}))
 
 
-def _load(path: str | Path) -> Rows:
+def _load_file(path: str | Path) -> Rows:
+    """Read one file of rows, or raise InputError if it is damaged or of a later format."""
     try:
         stored = json.loads(Path(path).read_bytes())
         if stored["format_version"] <= FORMAT_VERSION:
@@ -38,10 +45,12 @@ def _load(path: str | Path) -> Rows:
     raise InputError(f"{path} was written by a later myofit. Upgrade myofit.")
 
 
-def load_rows(paths: Iterable[str | Path], datasets: float = float("inf")) -> Rows:
-    """The rows of the first `datasets` data sets. A kept batch may hold more than are wanted."""
-    tables = join_rows(map(_load, paths))
-    kept = {
-        name: [row for row in rows if row["dataset"] < datasets] for name, rows in tables.items()
-    }
-    return defaultdict(list, kept)
+def load_rows(paths: Iterable[str | Path], datasets: float = math.inf) -> Rows:
+    """Read and join files of rows, keeping only those of the first `datasets` data sets.
+
+    A batch that was kept from an earlier run may hold more data sets than the config asks for.
+    """
+    tables = join_rows(_load_file(path) for path in paths)
+    for name, rows in tables.items():
+        tables[name] = [row for row in rows if row["dataset"] < datasets]
+    return tables

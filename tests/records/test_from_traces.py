@@ -3,11 +3,17 @@ import pytest
 
 from myofit import InputError, simulate
 from myofit.readers.trace import Trace
+from myofit.records.cutting.all_traces import cut_traces
 from myofit.records.cutting.entry import Entry
-from myofit.records.from_traces import prepare
+from myofit.records.from_traces import dataset_from_cuts
 from reference import WARM
 
 FORCES = simulate(WARM, 30, 2, 1000, seed=1).force_pn
+
+
+def prepare(entries):
+    """Cut traces that are known to be clean, with no search for glitches or stray releases."""
+    return dataset_from_cuts(cut_traces(entries, "keep", screen=False))
 
 
 def entries(baselines, zero_pn=0.0, noise_pn=0.3, **times):
