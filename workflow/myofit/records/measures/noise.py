@@ -1,7 +1,8 @@
 """The instrument's noise in each record, for the histogram method and for first guesses.
 
-Three things can show it. In order of preference they are a baseline, the differences between
-nearby samples on the plateau, and the sample at the onset, where the motors give no force yet.
+A baseline shows it best. Without one, it comes from the differences between nearby samples on the
+plateau, which holds for white noise. The samples at the onsets, where the motors give no force yet,
+are used instead if they show that the noise is not white, or that there is none.
 """
 
 import math

@@ -297,7 +297,7 @@ def study_tables(
     parameters = settings.parameters
 
     def rows_of_chosen(name: str) -> list[Row]:
-        """Return a table's rows for the chosen scheme. The earliest releases' rows name none."""
+        """Return a table's rows for the chosen scheme. A row that names none counts too."""
         return [row for row in rows[name] if row.get("scheme", chosen) == chosen]
 
     # An assessment says where each start ended. Those of earlier releases do not.

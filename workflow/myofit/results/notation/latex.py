@@ -72,7 +72,7 @@ def _character(character: str) -> str:
 
     # Unicode takes "é" apart into "e" and an accent, and "₂" into "2" with the tag <sub>.
     base, *accents = list(unicodedata.normalize("NFKD", character))
-    tag, _, _ = unicodedata.decomposition(character).rpartition(" ")
+    tag = unicodedata.decomposition(character)[: -len(" 0032")]  # From "<sub> 0032", say.
     if tag in _SCRIPTS:
         lowered_or_raised = _character(base).strip("$")
         return "$" + _SCRIPTS[tag] + "{" + lowered_or_raised + "}$"

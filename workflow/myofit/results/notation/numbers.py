@@ -16,7 +16,7 @@ _LEAST_SD = 1e-4  # A smaller SD is given only as being below this, which keeps 
 
 
 def _decimals_for(value: float, digits: int) -> int:
-    """Return how many decimals show this many significant digits. It is negative for 1234 and 2."""
+    """Return how many decimals show this many significant digits, which may be below zero."""
     exponent = math.floor(math.log10(abs(value)))
     return digits - 1 - exponent
 
