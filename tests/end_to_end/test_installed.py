@@ -11,7 +11,6 @@ import pytest
 
 import myofit
 from end_to_end.runs import MYOFIT, ODD_NAME, install, run
-from myofit.commands.watching import failure
 from myofit.support.files import checksum
 from myofit.support.locations import ROOT
 
@@ -115,9 +114,9 @@ def test_a_folder_with_braces_in_its_name_is_still_locked(tmp_path):
     assert "this folder is locked" in run(folder, *MYOFIT, "run", "preview", fails=True)
 
 
-def test_a_target_that_does_not_exist_is_named():
-    said = ["MissingRuleException:\n", "No rule to produce figure_4 (if you use input functions)"]
-    assert "there is no target figure_4. `myofit run --help`" in failure(said)
+def test_a_target_that_does_not_exist_is_named(tmp_path):
+    said = run(tmp_path, *MYOFIT, "run", "figure_4", fails=True)
+    assert "there is no target figure_4. `myofit run --help`" in said
 
 
 def test_the_version(tmp_path):

@@ -19,6 +19,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from myofit.commands import watching
+from myofit.commands.failure import explain_failure
 from myofit.config.loading import read_settings
 from myofit.jobs import environment, logs, provenance, slurm, snapshot
 from myofit.support import kernel_cache
@@ -153,7 +154,7 @@ def test_running_out_of_memory_is_called_that(error):
     ],
 )
 def test_a_job_that_dies_for_want_of_memory_is_explained(last_words):
-    assert "ran out of memory" in watching.failure([last_words])
+    assert "ran out of memory" in explain_failure(watching.Transcript(lines=[last_words]))
 
 
 def test_the_provenance_has_the_packages_of_the_job_and_not_of_the_launcher(started):
@@ -178,10 +179,10 @@ def test_the_provenance_does_without_a_package_that_is_left_out(started, monkeyp
 
 
 def test_ctrl_c_on_windows_sends_no_signal(monkeypatch):
-    monkeypatch.setattr(watching, "_TICK_S", 0.01)
+    monkeypatch.setattr(watching, "TICK_S", 0.01)
     with subprocess.Popen([sys.executable, "-c", "import time; time.sleep(0.2)"]) as process:
         monkeypatch.setattr(sys, "platform", "win32")
-        watching.stop(process, [])
+        watching.stop(process, watching.Transcript())
     assert process.returncode == 0
 
 
@@ -197,7 +198,7 @@ def test_a_config_on_another_drive_finds_its_sheet(tmp_path, monkeypatch):
 
 
 def test_no_rule_spells_a_result_with_the_systems_separator():
-    rules = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    rules = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/**/*.smk"))
     assert not re.findall(r"str\((?:folder|Path)\b.*|os\.path\.join.*", rules)
 
 

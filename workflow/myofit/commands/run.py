@@ -7,17 +7,21 @@ import sys
 from collections.abc import Mapping
 from contextlib import chdir, redirect_stderr
 from io import StringIO
-from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from myofit.commands.dry_run import check_records, short_plan
-from myofit.commands.watching import failure, watch_snakemake
+from myofit.commands.failure import explain_failure
+from myofit.commands.watching import watch_snakemake
 from myofit.jobs import environment
-from myofit.jobs.logs import STARTED
+from myofit.jobs.events import WorkflowStarted
 from myofit.paper import targets as paper
 from myofit.support.errors import InputError
 from myofit.support.files import write_text
 from myofit.support.locations import ROOT, WORKFLOW
+
+if TYPE_CHECKING:
+    from myofit.config.loading import Config
 
 _NO_CONFIG = "No config.yaml is here, so this is the paper's run. `myofit init` starts your own."
 _TARGETS = {
@@ -27,19 +31,15 @@ _TARGETS = {
     "plan": "The errors that the config's planned designs will have",
     "calibration, speed": "myofit's own errors on simulated records, and its run times",
 }
-
-
-def _listed(title: str, targets: Mapping[str, str]) -> str:
-    return "\n".join([f"{title}:", *(f"  {name:20}{shows}" for name, shows in targets.items())])
+_PROFILE_FLAG = "--workflow-profile"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command's arguments. This is only for its help, since Snakemake parses them."""
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    paper_title = "the paper's targets, each from just the studies that it needs"
     parser.epilog = "\n\n".join(
-        [
-            _listed("targets", _TARGETS),
-            _listed("the paper's targets, each from just the studies that it needs", paper.TARGETS),
-        ]
+        [_target_list("targets", _TARGETS), _target_list(paper_title, paper.TARGETS)]
     )
     parser.add_argument(
         "options",
@@ -50,95 +50,137 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _apart(words: list[str]) -> tuple[list[str], list[str]]:
-    """What stands before `--`, and the rest. All after it is a target, so options go before it."""
+def _target_list(title: str, targets: Mapping[str, str]) -> str:
+    """Return a section of the help, with each target's name and what it makes."""
+    rows = [f"  {name:20}{description}" for name, description in targets.items()]
+    return "\n".join([f"{title}:", *rows])
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Run Snakemake with the user's options and targets, and return its exit status.
+
+    The config is checked first, so that a mistake in it is told in one sentence.
+    """
+    from myofit.commands.outcome import outcomes
+
+    options, after_dashes = _split_at_dashes(arguments.options)
+    options = [*_with_packaged_profile(options), "--snakefile", str(ROOT / "Snakefile")]
+    request = _parse_as_snakemake(options + after_dashes)
+    folder = Path(request.directory or ".")
+    config, config_copies = _prepare(request, folder)
+    if config_copies:
+        options += ["--configfile", *config_copies]
+    if request.cores is None and request.jobs is None:
+        options += ["--cores", "all"]
+    # The last --logger holds, so it repeats the user's.
+    options += ["--logger", "myofit", *(name for name in request.logger if name != "myofit")]
+
+    shortens_plan = _wants_short_plan(request)
+    status, transcript = watch_snakemake(options + after_dashes, capture_stdout=shortens_plan)
+    if status:
+        print(explain_failure(transcript), file=sys.stderr)
+        return status
+    if shortens_plan:
+        print(short_plan(transcript))
+    elif transcript.events_of(WorkflowStarted) and not request.dryrun:
+        for text in outcomes(request.targets or ["all"], config, folder / "results"):
+            print(text)
+    else:  # Snakemake had another task, such as --unlock or --report.
+        sys.stderr.write(transcript.text)
+        return 0
+    if paper.DRAWING in request.targets:
+        print(paper.NOTHING_TO_MAKE)
+    return 0
+
+
+def _split_at_dashes(words: list[str]) -> tuple[list[str], list[str]]:
+    """Split before `--`. Only targets may follow it, so any options that we add go before it."""
     end = words.index("--") if "--" in words else len(words)
     return words[:end], words[end:]
 
 
 def _with_packaged_profile(options: list[str]) -> list[str]:
-    """A workflow profile that is not in this folder may be one of the package's."""
-    options = [
-        part
-        for o in options
-        for part in (o.split("=", 1) if o.startswith("--workflow-profile=") else [o])
-    ]
-    for index, (flag, name) in enumerate(pairwise(options), start=1):
-        own = name in ("none", "default") or Path(name).exists() or Path("profiles", name).exists()
-        if flag == "--workflow-profile" and not own:
-            packaged = WORKFLOW / "profiles" / Path(name).name
-            if not packaged.is_dir():  # Snakemake would run everything here instead.
-                raise InputError(f"there is no workflow profile {name}. Give a folder, or slurm.")
-            options[index] = str(packaged)
-    return options
+    """Return the options, with the path of a packaged workflow profile in place of its name."""
+    words: list[str] = []
+    for option in options:
+        if option.startswith(f"{_PROFILE_FLAG}="):
+            words += [_PROFILE_FLAG, _locate_profile(option.partition("=")[2])]
+        elif words[-1:] == [_PROFILE_FLAG]:
+            words.append(_locate_profile(option))
+        else:
+            words.append(option)
+    return words
 
 
-def _parsed(options: list[str]) -> argparse.Namespace:
-    """By Snakemake's own parser, whose remarks are shown only if it refuses."""
+def _locate_profile(name: str) -> str:
+    """Return `name` if Snakemake will find that profile itself, and else the package's path."""
+    if name in ("none", "default") or Path(name).exists() or Path("profiles", name).exists():
+        return name
+    packaged = WORKFLOW / "profiles" / Path(name).name
+    if not packaged.is_dir():  # Snakemake would run everything on this machine instead.
+        raise InputError(f"there is no workflow profile {name}. Give a folder, or slurm.")
+    return str(packaged)
+
+
+def _parse_as_snakemake(words: list[str]) -> argparse.Namespace:
+    """Parse with Snakemake's own parser, whose remarks are shown only if it refuses."""
     from snakemake.cli import parse_args
 
     try:
         with redirect_stderr(StringIO()) as remarks:
-            return parse_args(options)[1]
+            _, request = parse_args(words)
     except SystemExit as stop:
         if stop.code:
-            raise InputError(remarks.getvalue().strip().rpartition("error: ")[2]) from None
+            without_usage = remarks.getvalue().strip().rpartition("error: ")[2]
+            raise InputError(without_usage) from None
         raise
+    return request
 
 
-def _plain_copy(path: Path) -> str:
-    """A config file as JSON, since Snakemake cannot read every form of text that myofit can."""
+def _prepare(request: argparse.Namespace, folder: Path) -> tuple["Config", list[str]]:
+    """Set the environment and check the config, in the run's working folder.
+
+    Returns
+    -------
+    config
+        The checked config.
+    copies
+        The paths that Snakemake is to read in place of those after --configfile.
+    """
+    from snakemake.cli import parse_config
+
+    from myofit.config.loading import config_files, load_config
+
+    given_files = [Path(path) for path in request.configfile or ()]
+    if request.directory:  # The paths start from the folder that we are about to leave.
+        given_files = [path.resolve() for path in given_files]
+    try:
+        overrides = parse_config(request.config)
+    except ValueError as error:
+        raise InputError(f"--config: {error}") from None
+    folder.mkdir(parents=True, exist_ok=True)
+    with chdir(folder):
+        environment.set_variables()
+        config = load_config(config_files(given_files), overrides)
+        if request.dryrun:
+            check_records(config.studies.values())
+        if not given_files and not Path("config.yaml").exists():
+            print(_NO_CONFIG, file=sys.stderr)
+        return config, [_copy_as_json(path) for path in given_files]
+
+
+def _copy_as_json(path: Path) -> str:
+    """Copy a config file as JSON, since Snakemake cannot read every form of text that we can."""
     from myofit.config.loading import read_settings
 
     text = json.dumps(read_settings(path))
-    copy = Path(".snakemake", "myofit", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
+    name = hashlib.sha256(text.encode()).hexdigest()[:16]
+    copy = Path(".snakemake", "myofit", f"{name}.json")
     write_text(copy, text)
     return str(copy.resolve())
 
 
-def run(arguments: argparse.Namespace) -> int:
-    from snakemake.cli import parse_config
-
-    from myofit.commands.outcome import outcomes
-    from myofit.config.loading import config_files, load_config
-
-    options, targets = _apart(arguments.options)
-    options = [*_with_packaged_profile(options), "--snakefile", str(ROOT / "Snakefile")]
-    asked = _parsed(options + targets)
-    given = [
-        Path(path).resolve() if asked.directory else Path(path) for path in asked.configfile or ()
-    ]
-    try:
-        overrides = parse_config(asked.config)
-    except ValueError as error:
-        raise InputError(f"--config: {error}") from None
-    folder = Path(asked.directory or ".")
-    folder.mkdir(parents=True, exist_ok=True)
-    with chdir(folder):
-        environment.set_variables()
-        config = load_config(config_files(given), overrides)
-        if asked.dryrun:
-            check_records(config.studies.values())
-        if not given and not Path("config.yaml").exists():
-            print(_NO_CONFIG, file=sys.stderr)
-        options += ["--configfile", *map(_plain_copy, given)] * bool(given)
-    options += ["--cores", "all"] * (asked.cores is None and asked.jobs is None)
-
-    # These print something else than the jobs, or all about them.
-    other = (asked.verbose, asked.quiet, asked.dag, asked.rulegraph, asked.filegraph, asked.summary)
-    planning = asked.dryrun and not any(other)
-    status, said = watch_snakemake(options + targets, all_output=planning)
-    worked = any(line.startswith((STARTED, "Nothing to be done")) for line in said)
-    if status:
-        print(failure(said), file=sys.stderr)
-        return status
-    if planning:
-        print(short_plan("".join(said)))
-    elif not worked:  # Such as --unlock or --report.
-        sys.stderr.writelines(said)
-    elif not asked.dryrun:
-        for text in outcomes(asked.targets or ["all"], config, folder / "results"):
-            print(text)
-    if paper.DRAWING in asked.targets and (planning or worked):
-        print(paper.NOTHING_TO_MAKE)
-    return 0
+def _wants_short_plan(request: argparse.Namespace) -> bool:
+    """Return whether this is a dry run with no option that asks for other output."""
+    other_outputs = ("verbose", "quiet", "dag", "rulegraph", "filegraph", "summary")
+    return request.dryrun and not any(getattr(request, option) for option in other_outputs)
