@@ -4,7 +4,7 @@ READINGS = ["results/{study}/records.csv", "results/{study}/files.csv"]
 rule aggregate_study:
     """A study's tables, from all of its batches, its methods paragraph and its checksums."""
     input:
-        batches=lambda w: list(batch_files(w.study)),
+        batches=lambda w: batch_files(w.study),
         records=lambda w: record_files(w.study),
         preparations=rules.measure_preparations.output,
         readings=lambda w: [] if STUDIES[w.study].simulated else expand(READINGS, study=w.study),

@@ -46,6 +46,7 @@ rule score_calibration:
 
 
 rule draw_calibration:
+    """The figure of each case's error and coverage."""
     input:
         rules.score_calibration.output.summary,
     output:

@@ -4,7 +4,7 @@ rule compile_loss:
         touch("results/.loss_compiled"),
     log:
         "results/logs/compile_loss.log",
-    priority: 4
+    priority: PRIORITY_BEFORE_ANY_FIT
     localrule: True
     conda:
         ENVIRONMENT
@@ -26,10 +26,10 @@ rule fit_starts:
         "results/{study}/batches/{datasets}/{scheme}fits_{starts}.json",
     log:
         "results/logs/fit_starts/{study}/{scheme}{datasets}_{starts}.log",
-    priority: urgency(1)
+    priority: likelihood_first(PRIORITY_FIT)
     conda:
         ENVIRONMENT
-    threads: share_of_cores
+    threads: fitting_threads
     resources:
         **needs(lambda w: resources.fitting(STUDIES[w.study], w.datasets, w.starts)),
     params:
@@ -50,10 +50,10 @@ rule assess_fits:
         "results/{study}/batches/{datasets}/{scheme}assessments.json",
     log:
         "results/logs/assess_fits/{study}/{scheme}{datasets}.log",
-    priority: urgency(1)
+    priority: likelihood_first(PRIORITY_FIT)
     conda:
         ENVIRONMENT
-    threads: share_of_cores
+    threads: fitting_threads
     resources:
         **needs(lambda w: resources.assessing(STUDIES[w.study], w.datasets)),
     params:

@@ -23,6 +23,7 @@ rule plan_designs:
 
 
 rule draw_plan:
+    """The figure of the designs' errors."""
     input:
         rules.plan_designs.output.designs,
     output:

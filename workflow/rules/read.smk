@@ -1,3 +1,4 @@
+# A new version of any of these makes the measured studies due.
 READERS_PACKAGES = ("charset-normalizer", "h5py", "mat-io", "nptdms", "pyabf", "python-calamine")
 
 
@@ -9,7 +10,7 @@ rule read_records:
         files="results/{study}/files.csv",
     log:
         "results/logs/read_records/{study}.log",
-    priority: 4
+    priority: PRIORITY_BEFORE_ANY_FIT
     conda:
         ENVIRONMENT
     threads: 1
@@ -53,7 +54,7 @@ rule measure_preparations:
 
 
 rule draw_preview:
-    """It reads the files itself, so that it also shows traces that read_records refuses to cut."""
+    """Each trace and its cuts. It reads the files itself, to show even those that cannot be cut."""
     input:
         preparations=rules.measure_preparations.output[0],
     output:
@@ -82,8 +83,8 @@ rule draw_preview:
 rule check_inputs:
     """Every fit waits for this, so that a bad file in any study stops the run before fitting."""
     input:
-        [record_files(name) for name, study in STUDIES.items() if not study.simulated],
+        [record_files(name) for name in MEASURED],
     output:
         touch("results/inputs_checked"),
-    priority: 4
+    priority: PRIORITY_BEFORE_ANY_FIT
     localrule: True

@@ -1,4 +1,5 @@
-# This comes after every rule that makes files. Those without params only gather or mark.
-for own_rule in list(workflow.rules)[FOREIGN_RULES:]:
-    if own_rule.params:
-        follow_receipts(own_rule)
+# Rerun a job whenever its receipt does not hold. myofit/jobs/receipts.py says how.
+# This file must come after every rule that makes files.
+for myofit_rule in list(workflow.rules)[FIRST_MYOFIT_RULE:]:
+    if myofit_rule.params:  # A rule without any only gathers or marks files.
+        follow_receipts(myofit_rule)

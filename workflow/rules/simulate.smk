@@ -4,7 +4,7 @@ rule simulate_records:
         "results/{study}/batches/{datasets}/records_{temperature}C.h5",
     log:
         "results/logs/simulate_records/{study}/{datasets}_{temperature}C.log",
-    priority: urgency(2)
+    priority: likelihood_first(PRIORITY_RECORDS)
     conda:
         ENVIRONMENT
     threads: 1

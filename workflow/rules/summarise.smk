@@ -6,7 +6,7 @@ rule summarise_records:
         "results/{study}/batches/{datasets}/summaries.h5",
     log:
         "results/logs/summarise_records/{study}/{datasets}.log",
-    priority: urgency(2)
+    priority: likelihood_first(PRIORITY_RECORDS)
     conda:
         ENVIRONMENT
     threads: 1

@@ -7,7 +7,7 @@ from myofit.support.errors import InputError
 from myofit.support.files import write_text
 from myofit.support.locations import NOTEBOOK, ROOT
 
-_CONFIG = Path(__file__).with_name("example_config.yaml")
+_EXAMPLE_CONFIG = Path(__file__).with_name("example_config.yaml")
 _NOTEBOOK = "my_report.ipynb"
 _NOTEBOOK_KEY = f"report_notebook: {_NOTEBOOK}"
 _AFTER_EXAMPLE = """\
@@ -18,6 +18,7 @@ _AFTER_PAPER = """Change what you like in it. There, `myofit run figure_04` make
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command's arguments."""
     parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="by default this one")
     parser.add_argument(
         "--paper",
@@ -32,43 +33,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _copy_notebook(folder: Path) -> None:
-    path = folder / _NOTEBOOK
-    if path.exists() or path.is_symlink():
-        raise InputError(f"{path} already exists, so nothing was written. Rename it first.")
-    write_text(path, NOTEBOOK.read_text(encoding="utf-8"))
-
-
-def _example_names() -> list[str]:
-    from myofit.commands import example  # It loads the simulator.
-
-    return ["records.csv", *example.FILES]
-
-
-def _example_texts() -> list[str]:
-    from myofit.commands import example
-
-    return [example.sheet(), *example.files(_CONFIG)]
-
-
 def run(arguments: argparse.Namespace) -> int:
-    folder, paper = arguments.folder, arguments.paper
-    if arguments.notebook and not paper and (folder / "config.yaml").exists():
+    """Write the files, but none if any of them exists."""
+    folder = arguments.folder
+    if arguments.notebook and not arguments.paper and (folder / "config.yaml").exists():
         _copy_notebook(folder)
         print(f"Wrote {_NOTEBOOK} in {folder.resolve()}. To make it the report, add this line to")
         print(f"config.yaml, with no indent:\n{_NOTEBOOK_KEY}")
         return 0
-    names = ["config.yaml", *(() if paper else _example_names())]
-    for path in (folder / name for name in names):
-        if path.exists() or path.is_symlink():
-            raise InputError(f"{path} already exists, so nothing was written. Use an empty folder.")
-    config = (ROOT / "config.yaml" if paper else _CONFIG).read_text(encoding="utf-8")
+
+    names = ["config.yaml"]
+    if not arguments.paper:
+        from myofit.commands import example  # It loads the simulator.
+
+        names += example.FILES
+    for name in names:
+        _refuse_existing(folder / name, remedy="Use an empty folder.")
+
+    config_file = ROOT / "config.yaml" if arguments.paper else _EXAMPLE_CONFIG
+    texts = {"config.yaml": config_file.read_text(encoding="utf-8")}
     if arguments.notebook:
         _copy_notebook(folder)
-        config += f"\n{_NOTEBOOK_KEY} # Your own report. Changing it refits nothing.\n"
-    for name, text in zip(names, [config, *(() if paper else _example_texts())], strict=True):
+        names.append(_NOTEBOOK)
+        texts["config.yaml"] += (
+            f"\n{_NOTEBOOK_KEY} # Your own report. Changing it refits nothing.\n"
+        )
+    if not arguments.paper:
+        texts |= example.file_texts(_EXAMPLE_CONFIG)
+    for name, text in texts.items():
         write_text(folder / name, text)
-    names += [_NOTEBOOK] * arguments.notebook
     print(f"Wrote {', '.join(names)} in {folder.resolve()}.")
-    print(_AFTER_PAPER if paper else _AFTER_EXAMPLE)
+    print(_AFTER_PAPER if arguments.paper else _AFTER_EXAMPLE)
     return 0
+
+
+def _copy_notebook(folder: Path) -> None:
+    """Put a copy of the report's notebook into `folder`."""
+    _refuse_existing(folder / _NOTEBOOK, remedy="Rename it first.")
+    write_text(folder / _NOTEBOOK, NOTEBOOK.read_text(encoding="utf-8"))
+
+
+def _refuse_existing(path: Path, remedy: str) -> None:
+    """Raise an error if anything is at `path`, even a link that leads nowhere."""
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} already exists, so nothing was written. {remedy}")

@@ -1,4 +1,4 @@
-"""What `myofit run` prints at its end."""
+"""What `myofit run` prints at its end: each target's result, or where to find it."""
 
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,28 +13,37 @@ from myofit.paper.targets import TARGETS, files_of
 
 _PREVIEWS = ("preview.pdf", "preparations.pdf")
 _NO_PREVIEW = "There is no preview, because every study is simulated."
-_LINE_LETTERS = 100
-
-
-def describe(studies: Iterable[Mapping[str, Any]], results: Path) -> str:
-    found = [load_result(results, settings["name"]) for settings in studies]
-    parts = [*map(str, found), f"Report: {(results / 'report.html').resolve()}"]
-    return "\n" + "\n\n".join(parts)
+_CAPTION_WIDTH = 100  # In letters.
 
 
 def outcomes(targets: Sequence[str], config: Config, results: Path) -> Iterator[str]:
-    """What each of these targets gave, or where it is."""
+    """Yield a text for each of the finished targets that has something to show."""
     studies = {name: study.described for name, study in config.studies.items()}
-    if {"all", "report"} & set(targets):
+    if "all" in targets or "report" in targets:
         yield describe(studies.values(), results)
     if "plan" in targets:
         yield (results / "plan" / "summary.txt").read_text(encoding="utf-8").rstrip()
     if "preview" in targets:
-        measured = [name for name, study in config.studies.items() if not study.simulated]
-        paths = [(results / name / file).resolve() for name in measured for file in _PREVIEWS]
-        yield "\n".join(f"Preview: {path}" for path in paths) or _NO_PREVIEW
+        yield _preview_paths(config, results)
     for target in targets:
         if target in TARGETS and files_of(target):
-            yield f"{target}: {(results / files_of(target)[0]).resolve()}"
+            main_file = results / files_of(target)[0]
+            yield f"{target}: {main_file.resolve()}"
         if target in PAPER_FIGURES:
-            yield textwrap.fill(paper_caption(target, studies), _LINE_LETTERS)
+            yield textwrap.fill(paper_caption(target, studies), _CAPTION_WIDTH)
+
+
+def describe(studies: Iterable[Mapping[str, Any]], results: Path) -> str:
+    """Return the summary of each study, which is given by its settings, and the report's path."""
+    summaries = [str(load_result(results, settings["name"])) for settings in studies]
+    report = f"Report: {(results / 'report.html').resolve()}"
+    return "\n" + "\n\n".join([*summaries, report])
+
+
+def _preview_paths(config: Config, results: Path) -> str:
+    """Return a line with the path of each measured study's previews."""
+    measured = [name for name, study in config.studies.items() if not study.simulated]
+    if not measured:
+        return _NO_PREVIEW
+    paths = [results / name / file for name in measured for file in _PREVIEWS]
+    return "\n".join(f"Preview: {path.resolve()}" for path in paths)

@@ -1,13 +1,13 @@
-"""The environment that Snakemake and its jobs run in, whatever the machine's is like."""
+"""Give Snakemake and its jobs the environment that they need, whatever the machine's is like."""
 
 import os
 import re
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from myofit.jobs.logs import PREFIX
+from myofit.support.files import can_write
 from myofit.support.locations import ROOT
 
 _VARIABLES = {
@@ -15,65 +15,63 @@ _VARIABLES = {
     "PYTHONUTF8": "1",  # Or Windows writes cp1252, which has no k₁.
     "PYTHONIOENCODING": "utf-8",
     # Or glibc frees and maps a simulation's arrays again and again, for a tenth of a fit's time.
+    # It keeps arrays of up to 8 MiB on its heap, and up to 32 MiB of that heap while it is unused.
     "MALLOC_MMAP_THRESHOLD_": str(2**23),
     "MALLOC_TRIM_THRESHOLD_": str(2**25),
 }
 
 
-def _can_write(folder: str) -> bool:
-    try:
-        path = Path(folder).expanduser()
-        path.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
-    except (OSError, RuntimeError):
-        return False
-    return True
-
-
-def do_without_file_locks() -> None:
-    """Some disks have none, and HDF5 needs none for files that appear whole."""
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
-
-
-def set_variables() -> None:
-    """For the processes that this one starts. Caches that have no home go into this folder."""
-    os.environ.update(_VARIABLES)
-    do_without_file_locks()
-    if not _can_write(f"{os.environ.get('XDG_CACHE_HOME') or '~/.cache'}/snakemake"):
-        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake", "cache").resolve())
-
-
-def _call_python_by_name() -> None:
-    """Snakemake and its Slurm plugin put `sys.executable` into shell commands without quotes.
-
-    Where it would need them, its folder goes first on the path, and its bare name stands for it.
-    """
-    python = Path(sys.executable)
-    if re.search(r"[^\w/.+-]", str(python)):
-        os.environ["PATH"] = os.pathsep.join([str(python.parent), *os.get_exec_path()])
-        sys.executable = python.name
-
-
-def _find_locks_from_here() -> None:
-    """Snakemake finds its locks by a pattern, and takes braces in this folder's path for wildcards.
-
-    Where the path has any, the pattern is made relative to it.
-    """
-    persistence: Any = sys.modules.get("snakemake.persistence.file")
-    here = f"{Path.cwd()}{os.sep}"
-    if "{" in here and (find := getattr(persistence, "listfiles", None)):
-        persistence.listfiles = lambda pattern: find(pattern.removeprefix(here))
-
-
 def prepare() -> None:
-    """For a process that parses the Snakefile."""
-    if {"{", "}"} & set(str(ROOT)):
+    """Set up a process that parses the Snakefile, or exit if Snakemake cannot run from here."""
+    if "{" in str(ROOT) or "}" in str(ROOT):
         sys.exit(
             f"{PREFIX}myofit is installed in {ROOT}, and Snakemake cannot run scripts from a path "
             "with braces. Install it elsewhere. Your own folder may keep its name."
         )
     set_variables()
     _call_python_by_name()
-    _find_locks_from_here()
+    _find_locks_by_relative_path()
     # Snakemake adds the Snakefile's folder, where a lab may keep scripts of its own.
     sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != ROOT]
+
+
+def set_variables() -> None:
+    """Set the variables for the processes that this one starts.
+
+    If the user's cache folder cannot be written, caches go into the working folder.
+    """
+    os.environ.update(_VARIABLES)
+    do_without_file_locks()
+    cache_folder = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    if not can_write(Path(cache_folder, "snakemake")):
+        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake", "cache").resolve())
+
+
+def do_without_file_locks() -> None:
+    """Tell HDF5 to take no locks. Some disks have none, and files that appear whole need none."""
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+
+def _call_python_by_name() -> None:
+    """Make `sys.executable` safe in a shell, where Snakemake and its Slurm plugin put it unquoted.
+
+    If the path would need quotes, its folder goes first on PATH, and its bare name stands for it.
+    """
+    python = Path(sys.executable)
+    needs_quotes = re.search(r"[^\w/.+-]", str(python))
+    if needs_quotes:
+        os.environ["PATH"] = os.pathsep.join([str(python.parent), *os.get_exec_path()])
+        sys.executable = python.name
+
+
+def _find_locks_by_relative_path() -> None:
+    """Let Snakemake find its locks in a working folder whose path has braces.
+
+    It looks for them by a pattern, and would take the braces for wildcards. So in such a folder,
+    the pattern is made relative to the folder.
+    """
+    persistence: Any = sys.modules.get("snakemake.persistence.file")
+    list_files: Any = getattr(persistence, "listfiles", None)
+    working_folder = f"{Path.cwd()}{os.sep}"
+    if "{" in working_folder and list_files:
+        persistence.listfiles = lambda pattern: list_files(pattern.removeprefix(working_folder))

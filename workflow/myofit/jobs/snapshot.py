@@ -1,4 +1,8 @@
-"""What a run started with. A submitted job parses the Snakefile anew, and must find the same."""
+"""Keep what a run started with, so that the config and the sheets may be edited while it runs.
+
+A submitted job parses the Snakefile anew, and must find the same config as the run that sent it.
+So the run stores a snapshot in .snakemake/, and gives the jobs its name in an environment variable.
+"""
 
 import hashlib
 import json
@@ -16,34 +20,25 @@ from myofit.support.code import project_hash
 from myofit.support.errors import InputError
 from myofit.support.files import checksum, whole_file
 
-VARIABLE = "MYOFIT_SNAPSHOT"  # Tells a job which files hold its run's snapshots.
+VARIABLE = "MYOFIT_SNAPSHOT"
 _FOLDER = Path(".snakemake", "myofit")
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The config with its sheets' rows, the checksums of the files they name, and the code's."""
+    """A run's config with its sheets' rows, its input files' checksums, and its code's hash."""
 
     config: Config
     checksums: dict[Path, str]
     code: str
 
     def sheet_checksum(self, study: str) -> str:
+        """Return the checksum of a measured study's record sheet."""
         return self.checksums[Path(self.config.studies[study].settings["records"])]
 
     def record_checksums(self, study: str) -> dict[str, str]:
-        """By the files' names in the sheet."""
+        """Return the checksums of a study's record files, by their names in the sheet."""
         return {row.name: self.checksums[row.path] for row in self.config.studies[study].rows}
-
-
-def _checksum(path: Path) -> str:
-    read_start(path, 0)  # Refuses at once what is unreadable or past the size limit.
-    return checksum(path)
-
-
-def _names() -> dict[str, str]:
-    """By the folder of results, since a workflow may use myofit as a module more than once."""
-    return json.loads(bytes.fromhex(os.environ.get(VARIABLE, "")) or "{}")
 
 
 def take(
@@ -52,25 +47,25 @@ def take(
     origin: str = "--config",
     results: str = "results",
 ) -> Snapshot:
-    """Load the config as `load_config` does, and leave a copy for the jobs that fill `results`."""
+    """Load the config as `load_config` does, and store it for the jobs that fill `results`."""
     config = load_config(files, overrides, origin)
     measured = [study for study in config.studies.values() if not study.simulated]
-    paths = [Path(study.settings["records"]) for study in measured]
-    paths += [row.path for study in measured for row in study.rows]
-    checksums = {path: _checksum(path) for path in dict.fromkeys(paths)}
+    sheets = [Path(study.settings["records"]) for study in measured]
+    record_files = [row.path for study in measured for row in study.rows]
+    checksums = {path: _input_checksum(path) for path in dict.fromkeys(sheets + record_files)}
     snapshot = Snapshot(config, checksums, project_hash())
 
     content = pickle.dumps(snapshot)
     name = f"{snapshot.code}-{hashlib.sha256(content).hexdigest()[:16]}"
     with whole_file(_FOLDER / name) as partial:
         partial.write_bytes(content)
-    os.environ[VARIABLE] = json.dumps(_names() | {results: name}).encode().hex()  # Safe in a shell.
+    _set_snapshot_names(_snapshot_names() | {results: name})
     return snapshot
 
 
 def inherited(results: str = "results") -> Snapshot:
-    """That of the run which submitted this job."""
-    name = _names().get(results)
+    """Return the snapshot of the run that submitted this job."""
+    name = _snapshot_names().get(results)
     if not name:
         raise InputError(
             f"a job did not receive {VARIABLE} from its run. Let the scheduler pass on the "
@@ -82,10 +77,30 @@ def inherited(results: str = "results") -> Snapshot:
 
 
 def refuse_changed(rows: Sequence[SheetRow], checksums: Mapping[str, str]) -> None:
-    """What was read must be what the provenance names."""
-    for row in {row.name: row for row in rows}.values():
-        if _checksum(row.path) != checksums[row.name]:
+    """Raise an error if a record file is not the one whose checksum the provenance will give."""
+    one_row_per_file = {row.name: row for row in rows}
+    for row in one_row_per_file.values():
+        if _input_checksum(row.path) != checksums[row.name]:
             raise InputError(
                 f"{row.place}: {row.name} changed after the run began. Once it is complete, "
                 "enter the same command again."
             )
+
+
+def _input_checksum(path: Path) -> str:
+    """Return the checksum of a user's file, but refuse one that is unreadable or too large."""
+    read_start(path, 0)
+    return checksum(path)
+
+
+def _snapshot_names() -> dict[str, str]:
+    """Return the names of this run's snapshots, by the folder of results that each is for.
+
+    There may be several, since a workflow may use myofit as a module more than once.
+    """
+    return json.loads(bytes.fromhex(os.environ.get(VARIABLE, "")) or "{}")
+
+
+def _set_snapshot_names(names: dict[str, str]) -> None:
+    """Put the names into the environment, in hexadecimal, which needs no quotes in a shell."""
+    os.environ[VARIABLE] = json.dumps(names).encode().hex()

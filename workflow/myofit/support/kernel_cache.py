@@ -15,7 +15,6 @@ import numbers
 import os
 import platform
 import sys
-import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Mapping
@@ -30,7 +29,7 @@ import numba
 from filelock import FileLock
 from numba.extending import is_jitted
 
-from myofit.support.files import checksum, write_text
+from myofit.support.files import can_write, checksum, write_text
 
 _CHECKSUMS = "checksums.txt"
 # numba compiles under a lock of its own, and needs a called kernel's file lock while it holds that.
@@ -44,7 +43,7 @@ def cached_njit(function: Callable[..., Any], options: Mapping[str, Any]) -> Any
     if host_folder is None:
         return uncached_njit(function, options)
     folder = host_folder / _source_hash(function) / function.__name__
-    if not _can_write(folder):
+    if not can_write(folder):
         return uncached_njit(function, options)
 
     # numba reads this setting as it decorates. Other packages' kernels must stay where they are.
@@ -118,22 +117,12 @@ def _host_folder() -> Path | None:
     base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     try:
         folder = Path(base).expanduser().absolute() / "myofit" / platform.node()
-        if not _can_write(folder):
+        if not can_write(folder):
             return None
         with warnings.catch_warnings(action="error"), FileLock(folder / "trial.lock"):
             return folder
     except (OSError, RuntimeError, Warning):  # filelock reports a disk without locks by any.
         return None
-
-
-def _can_write(folder: Path) -> bool:
-    """Make `folder` if it is missing, and return whether a file can be written there."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
 
 
 def _source_hash(function: Callable[..., Any]) -> str:

@@ -1,4 +1,7 @@
-"""Let a long calculation say how far it is, to whoever listens."""
+"""Let a long calculation say how far it is, to whoever listens.
+
+The calculation calls `tell`. A job's log or a progress bar hears it within `listening`.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +11,7 @@ _listener: ContextVar[Callable[[str], object]] = ContextVar("listener", default=
 
 
 def tell(text: str) -> None:
-    """Say what is being done now."""
+    """Say what is being done now. Nothing happens if nobody listens."""
     _listener.get()(text)
 
 
@@ -23,8 +26,8 @@ def listening(listener: Callable[[str], object]) -> Iterator[None]:
 
 
 @contextmanager
-def within(whole: str) -> Iterator[None]:
-    """Put `whole` before all that is told within a `with` block."""
-    outer = _listener.get()
-    with listening(lambda text: outer(f"{whole}, {text}")):
+def within(task: str) -> Iterator[None]:
+    """Put the name of a larger `task` before all that is told within a `with` block."""
+    outer_listener = _listener.get()
+    with listening(lambda text: outer_listener(f"{task}, {text}")):
         yield
