@@ -35,7 +35,9 @@ class Project:
         return next(study for study in self.config["studies"] if study["name"] == name)
 
     def edit(self, pattern):
-        for path in self.code.glob(f"workflow/myofit/**/{pattern}"):
+        paths = list(self.code.glob(f"workflow/myofit/**/{pattern}"))
+        assert paths, f"no file of the library matches {pattern}"
+        for path in paths:
             append(path, "\n")
 
     def upgrade(self, package):
@@ -124,7 +126,7 @@ def more_datasets(project):
 
 
 def style(project):
-    for pattern in ("style.py", "*.css", "figures/*.py"):
+    for pattern in ("style.py", "*.css", "figures/**/*.py", "plotting/*.py", "drawing.py"):
         project.edit(pattern)
     files = project.plan()
     assert {"a/figures/fit.pdf", "report.html"} <= files

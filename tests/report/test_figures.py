@@ -10,10 +10,9 @@ from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.text import Text
 
 from myofit import Records
-from myofit.jobs import catalogue
 from myofit.model import quantities
-from myofit.report.comparison_figure import draw_studies
-from myofit.report.plan_figure import draw_plan
+from myofit.report.figures.drawing.comparison import draw_studies
+from myofit.report.figures.drawing.plan import draw_plan
 from myofit.report.plot import drawn, plots_in
 from myofit.results.comparison import side_by_side
 from myofit.support.locations import NOTEBOOK
@@ -159,6 +158,16 @@ def test_each_concentration_has_its_own_curves_and_records():
     assert [ax.lines[-1].get_linestyle() for ax in (plateau, rising)] == ["-", ":"]
 
 
+def test_a_rate_at_each_temperature_has_an_interval_that_is_symmetric_in_its_logarithm():
+    rows = [("rate k3", t, rate, 0.1 * rate, rate) for t, rate in ((5, 1.0), (15, 3.0), (25, 9.0))]
+    curves = table("check temperature_c observed error fitted", *rows)
+    study = handmade.result(handmade.tables() | {"curves": curves}, temperatures_c=[25, 15, 5])
+    [ax] = study.figure("temperature").axes
+    [bars] = ax.collections
+    ends = np.array(bars.get_segments())[:, :, 1]
+    assert ends == pytest.approx(np.outer([1, 3, 9], [0.8220, 1.2165]), rel=1e-4)
+
+
 def test_one_wide_interval_does_not_flatten_a_comparison():
     wide = handmade.tables()["estimates"]
     wide.loc[wide.parameter == "k1", ["ci_low", "ci_high", "resolved"]] = 0.05, 6000, False
@@ -191,8 +200,3 @@ def test_a_plan_has_a_line_for_each_set_of_concentrations():
     figure = drawn(draw_plan, table(columns, *rows), 0.1)
     assert [len(line.get_xdata()) for line in figure.axes[0].lines[:-1]] == [2, 2]
     assert "25 °C; ATP 30, 300 µM" in said(figure)
-
-
-def test_every_figure_is_listed_for_the_snakefile():
-    assert list(plots_in("myofit.report.figures")) == list(catalogue.STUDY_FIGURES)
-    assert list(plots_in("myofit.paper.figures")) == list(catalogue.PAPER_FIGURES)

@@ -13,8 +13,8 @@ from PIL import Image
 import myofit
 from myofit import InputError, Records
 from myofit.config.loading import load_config
-from myofit.report.canvas import save_figure
 from myofit.support.locations import ROOT
+from myofit.support.plotting.canvas import save_figure
 from report import handmade
 from report.handmade import table
 from report.legible import JOURNAL, drawn_texts, faults
@@ -74,6 +74,14 @@ def test_long_labels_stand_whole_in_a_journals_column(name, style_file):
     assert faults(figure) == []
     read = as_read(figure)
     assert all("".join(label.split()) in read for label in LABELS[: 1 if name == "scheme" else 3])
+
+
+@pytest.mark.slow
+def test_the_sentence_that_stands_for_an_empty_figure_fits_a_narrow_page(style_file):
+    with myofit.figure_style(style_file("font.size: 11\nfigure.figsize: 3, 3")):
+        figure = handmade.result().figure("leave_one_out")
+    assert as_read(figure).startswith("Therearenoestimates")
+    assert faults(figure) == []
 
 
 @pytest.mark.slow

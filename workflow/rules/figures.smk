@@ -1,7 +1,10 @@
+# Each figure is written as a PNG and a PDF, beside a CSV file of the data that it shows.
+# A rule's outputs must be known when it is parsed, so the loops make a rule for each set of figures.
+
 for group, figures in PRODUCTS.paper_figure_groups.items():
 
     rule:
-        """The figures that wait for the same work on the paper's studies, each with the data drawn."""
+        """Draw those of the paper's figures that wait for the same work on its studies."""
         name:
             f"draw_{group}"
         input:
@@ -31,9 +34,9 @@ for group, figures in PRODUCTS.paper_figure_groups.items():
 for rank, (figures, studies) in enumerate(PRODUCTS.study_figure_groups.items(), start=1):
 
     rule:
-        """A study's own figures, each with the data drawn."""
+        """Draw all figures of one study."""
         name:
-            f"draw_study_figures_{rank}".removesuffix("_1")
+            "draw_study_figures" if rank == 1 else f"draw_study_figures_{rank}"
         input:
             lambda w: flatten(figure_sources(PRODUCTS.figures_of(w.study), w.study).values()),
         output:
@@ -62,7 +65,7 @@ for rank, (figures, studies) in enumerate(PRODUCTS.study_figure_groups.items(), 
 
 
 rule draw_comparison:
-    """The estimates of several studies, side by side."""
+    """Draw the estimates of several studies, side by side."""
     input:
         table=rules.compare_studies.output.csv,
         steps=expand("results/{study}/steps.csv", study=PRODUCTS.own_studies),

@@ -1,7 +1,9 @@
+# The targets figure_01, table_1 and so on, which each make one figure or table of the paper.
+
 for target in targets.TARGETS:
 
     rule:
-        """One figure or table of the paper."""
+        """Make one figure or table of the paper."""
         name:
             target
         input:
@@ -9,12 +11,15 @@ for target in targets.TARGETS:
 
 
 rule explain_absent_study:
-    """Asking for a file of the paper that the config cannot make gets the reason."""
+    """Say why the config cannot make a file of the paper, where Snakemake would only lack a rule.
+
+    No job of this rule ever runs, because asking for its input ends the run with the reason.
+    """
     input:
         lambda w: paper_files(w.target),
     output:
         touch("results/paper/{target}.{kind}"),
     wildcard_constraints:
-        target=any_of(t for t in targets.TARGETS if targets.obstacle(t, PRODUCTS.studies)),
+        target=any_of(name for name in targets.TARGETS if targets.obstacle(name, PRODUCTS.studies)),
         kind="pdf|png|csv|tex",
     localrule: True

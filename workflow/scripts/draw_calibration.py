@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.report.calibration_figure import draw_calibration
-from myofit.report.canvas import save_figure
+from myofit.report.figures.drawing.calibration import draw_calibration
 from myofit.report.plot import drawn
 from myofit.results.tables import read_table
-from myofit.support.theme import use_style
+from myofit.support.plotting.canvas import save_figure
+from myofit.support.plotting.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

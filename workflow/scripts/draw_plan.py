@@ -5,13 +5,18 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from myofit.jobs.receipts import step
-from myofit.report.canvas import save_figure
-from myofit.support.theme import use_style
+from myofit.report.figures.drawing.plan import draw_plan
+from myofit.report.plot import drawn
+from myofit.support.plotting.canvas import save_figure
+from myofit.support.plotting.theme import use_style
 from myofit.validation.planner import Plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake), use_style(snakemake.params.style):
+    # A design's temperatures are text such as "25 15", and must stay text if there is only one.
     designs = pd.read_csv(snakemake.input[0], converters={"temperatures_c": str})
-    save_figure(Plan(designs, snakemake.params.precision).figure(), snakemake.output[0])
+    plan = Plan(designs, snakemake.params.precision)
+    figure = drawn(draw_plan, plan.kinetic, plan.precision)
+    save_figure(figure, snakemake.output[0])

@@ -6,12 +6,12 @@ from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
 from myofit.records.drawing import save_previews
 from myofit.records.measured import cut_study
-from myofit.report.canvas import save_figure
-from myofit.report.figures.groups import draw_preparations
+from myofit.report.figures.drawing import preparations
 from myofit.report.plot import drawn
 from myofit.report.style import temperature_colours
 from myofit.results.tables import read_table, with_labels
-from myofit.support.theme import use_style
+from myofit.support.plotting.canvas import save_figure
+from myofit.support.plotting.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,6 +22,7 @@ with step(snakemake), use_style(snakemake.params.style):
     refuse_changed(params.rows, params.checksums)
     save_previews(previews, snakemake.output.pdf)
     save_previews(previews, snakemake.output.png)
+
     table = with_labels(read_table(snakemake.input.preparations))
-    figure = drawn(draw_preparations, table, temperature_colours(params.temperatures_c))
+    figure = drawn(preparations.draw, table, temperature_colours(params.temperatures_c))
     save_figure(figure, snakemake.output.strips[0])

@@ -4,21 +4,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.report.canvas import save_figure
 from myofit.report.plot import drawn, study_data, study_plots
 from myofit.report.style import temperature_colours
 from myofit.results.stored import load_study
 from myofit.results.tables import write_table
-from myofit.support.theme import use_style
+from myofit.support.plotting.canvas import save_figure
+from myofit.support.plotting.theme import use_style
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake), use_style(snakemake.params.style):
-    params, folder = snakemake.params, Path(snakemake.output[0]).parent
-    result = load_study(folder.parent)
+    params = snakemake.params
+    folder = Path(snakemake.output[0]).parent
+    study = load_study(folder.parent)
     colours = temperature_colours(params.temperatures_c)
     for name, plot in study_plots(params.settings).items():
-        data = study_data(result, name)
+        data = study_data(study, name)
         write_table(folder / f"{name}.csv", data)
         save_figure(drawn(plot.draw, data, colours), folder / f"{name}.png")

@@ -1,56 +1,94 @@
-"""The plateau's distribution of the numbers of motors in each state, by three routes.
+"""The plateau's distribution of the numbers of motors in each state.
 
-A row of `counts` holds the number of motors in each state, in the scheme's order.
+It is found by four routes that check one another: in closed form, from the master equation, by the
+paper's Van Kampen approximation, and from simulated records. A row of `counts` holds the number of
+motors in each state, in the scheme's order.
 """
 
 from itertools import combinations_with_replacement
 
 import numpy as np
+import pandas as pd
 from scipy import linalg, sparse, special
 from scipy.sparse.linalg import spsolve
 
 from myofit.model.ensemble import Model
+from myofit.records.records import Records
+from myofit.records.summary import summarise
 
 
 def all_counts(model: Model) -> np.ndarray:
-    """Every way to share the motors among the states."""
+    """List every way to divide the motors among the states, in an array of shape (ways, states)."""
     motors = round(model.motors)
-    cuts = np.array(
-        list(combinations_with_replacement(range(motors + 1), len(model.generator) - 1))
-    )
-    return np.diff(cuts, prepend=0, append=motors)
+    states = len(model.generator)
+    # With the motors in a row, each way is a choice of where to put the dividers between states.
+    dividers = np.array(list(combinations_with_replacement(range(motors + 1), states - 1)))
+    return np.diff(dividers, prepend=0, append=motors)
 
 
 def multinomial(model: Model, counts: np.ndarray) -> np.ndarray:
-    """The master equation's stationary solution, which is multinomial for independent motors."""
-    terms = special.xlogy(counts, model.occupancy) - special.gammaln(counts + 1)
-    return np.exp(special.gammaln(model.motors + 1) + terms.sum(axis=-1))
+    """Compute the stationary probability of each row of `counts` for independent motors.
+
+    It is N! ∏ pᵢ^nᵢ / nᵢ!, where pᵢ is the occupancy of state i and nᵢ is its count.
+    """
+    log_terms = special.xlogy(counts, model.occupancy) - special.gammaln(counts + 1)
+    return np.exp(special.gammaln(model.motors + 1) + log_terms.sum(axis=-1))
 
 
 def solve_master_equation(model: Model) -> np.ndarray:
-    """The stationary probability of each row of `all_counts`, by a direct sparse solve."""
+    """Compute the stationary probability of each row of `all_counts`, by a direct sparse solve."""
     counts = all_counts(model)
-    index = {tuple(row): i for i, row in enumerate(counts)}
-    unit = np.eye(counts.shape[1], dtype=int)
+    index_of = {tuple(row): index for index, row in enumerate(counts)}
+    one_motor_in = np.eye(len(model.generator), dtype=int)
+    # The master equation is dP/dt = flow @ P.
     flow = sparse.lil_array((len(counts), len(counts)))
     for source, target in np.argwhere(model.generator > 0):
-        for i in np.flatnonzero(counts[:, source]):
-            rate = model.generator[source, target] * counts[i, source]
-            flow[index[tuple(counts[i] - unit[source] + unit[target])], i] += rate
-            flow[i, i] -= rate
-    flow[0, :] = 1.0  # One balance equation is redundant; normalisation takes its place.
-    return spsolve(flow.tocsc(), np.eye(1, len(counts))[0])
+        for before in np.flatnonzero(counts[:, source]):
+            after = index_of[tuple(counts[before] - one_motor_in[source] + one_motor_in[target])]
+            rate = model.generator[source, target] * counts[before, source]
+            flow[after, before] += rate
+            flow[before, before] -= rate
+    # One balance equation follows from the others. In its place, the probabilities add up to 1.
+    flow[0, :] = 1.0
+    right_side = np.zeros(len(counts))
+    right_side[0] = 1.0
+    return spsolve(flow.tocsc(), right_side)
 
 
 def van_kampen_covariance(model: Model) -> np.ndarray:
-    """Covariance of the counts in all states but the first: J·Σ + Σ·Jᵀ + N·B = 0."""
+    """Solve J·Σ + Σ·Jᵀ + N·B = 0 for the covariance Σ of the counts in all states but the first.
+
+    J is the mean-field matrix, and B is the covariance that one motor's jumps add in a second.
+    """
     diffusion = np.tensordot(model.occupancy, model.count_diffusion, axes=1)
     return linalg.solve_continuous_lyapunov(model.jacobian, -model.motors * diffusion)
 
 
 def van_kampen(model: Model, counts: np.ndarray) -> np.ndarray:
-    """Appendix B's Gaussian density at `counts`."""
+    """Compute the Gaussian density of the paper's Appendix B at each row of `counts`."""
     covariance = van_kampen_covariance(model)
-    excess = (counts - model.motors * model.occupancy)[..., 1:]
-    distance = (excess @ np.linalg.inv(covariance) * excess).sum(axis=-1)
-    return np.exp(-distance / 2) / np.sqrt(np.linalg.det(2 * np.pi * covariance))
+    deviations = (counts - model.motors * model.occupancy)[..., 1:]
+    squared_distance = (deviations @ np.linalg.inv(covariance) * deviations).sum(axis=-1)
+    return np.exp(-squared_distance / 2) / np.sqrt(np.linalg.det(2 * np.pi * covariance))
+
+
+def plateau_counts(records: Records, temperature_c: float) -> pd.DataFrame:
+    """Tabulate how often simulated records have `n1` motors in A1 and `n2` in A2 on the plateau.
+
+    The column `simulated` is the fraction of the samples. Pairs that never occur have no row.
+    """
+    burn_in_s = summarise(records, temperature_c).burn_in_s
+    first = int(np.searchsorted(records.times_s, burn_in_s))
+    size = int(max(records.n1.max(), records.n2.max())) + 1
+    tally = np.zeros(size**2)  # The pair (n1, n2) is at the index n1 · size + n2.
+    for n1, n2 in zip(records.n1[:, first:], records.n2[:, first:], strict=True):
+        np.add.at(tally, n1 * size + n2, 1)
+    seen = np.flatnonzero(tally)
+    return pd.DataFrame(
+        {
+            "temperature_c": temperature_c,
+            "n1": seen // size,
+            "n2": seen % size,
+            "simulated": tally[seen] / tally.sum(),
+        }
+    )

@@ -1,36 +1,61 @@
-"""What a figure is made of, and how the figures are found."""
+"""What a figure is declared as, how the declarations are found, and how one becomes a figure.
+
+Every job parses the Snakefile, which needs each figure's name, caption and sources. So this module
+imports nothing slow until a figure is drawn, and neither do myofit's own declarations.
+"""
+
+from __future__ import annotations
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.figure import Figure
-from pandas import DataFrame
-
-from myofit.report.canvas import same_jitter
-from myofit.report.listing import Settings
-from myofit.report.room import make_room
-from myofit.report.style import Colours, temperature_colours
-from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import meanings, unit_in
 from myofit.support.errors import InputError
-from myofit.support.theme import styled
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from myofit.report.style import Colours
+    from myofit.results.fitted_study import FittedStudy
+
+Settings = Mapping[str, Any]  # A study's settings, with every default filled in.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plot:
-    """One figure.
+    """The declaration of one figure.
 
-    `data` makes the table that is stored beside the figure, and `draw` sees nothing else. A
-    study's figure gets a `Result`, and the paper's get `Sources`.
-
-    `sources` are the files that `data` reads: a study's "tables" or "records"; or, for the paper,
-    single ones such as "van_kampen/curves". A study has the figure if `applies` to its resolved
-    settings, and the notebook shows it where it asks for its `section`. The report adds the
-    study's own `remark` to the caption, and leaves the figure out unless it is `worth_showing`.
+    Attributes
+    ----------
+    name
+        The name of its files, and the argument of `Result.figure`.
+    title, caption
+        What the report prints with it.
+    data
+        Makes the table that is stored beside the figure. For a study's figure it is given the
+        fitted study, and for one of the paper's it is given a `Sources`.
+    draw
+        Draws the figure from that table alone, given a colour for each temperature.
+    section
+        The part of the report that shows it. The notebook asks for each section by name.
+    sources
+        The files that `data` reads. For a study's figure, they are "tables" and "records". For one
+        of the paper's, they are single files of named studies, such as "van_kampen/curves".
+    applies
+        Whether a study with these settings has the figure. This is asked before any fit.
+    every_dataset
+        Whether it shows several of a simulated study's data sets. If not, the caption says that
+        it shows the first.
+    remark
+        Gives a sentence about this study's result, which the report adds to the caption.
+    worth_showing
+        Whether the report includes the figure for this study. Its files are written either way.
+    summary
+        For one of the paper's figures, a few words on what it shows, for the list of targets.
     """
 
     name: str
@@ -41,54 +66,103 @@ class Plot:
     section: str
     sources: tuple[str, ...] = ("tables",)
     applies: Callable[[Settings], bool] = lambda settings: True
-    every_dataset: bool = False  # Or else the caption says that it shows the first.
+    every_dataset: bool = False
     remark: Callable[[FittedStudy], str] = lambda study: ""
     worth_showing: Callable[[FittedStudy], bool] = lambda study: True
+    summary: str = ""
+
+
+def deferred(function: str, **keywords: Any) -> Callable[..., Any]:
+    """Stand in for the function named "package.module:function", and import it when it is called.
+
+    A declaration names its functions in this way so that reading it does not import pandas or
+    matplotlib. Any `keywords` are passed on in each call.
+    """
+
+    def call(*arguments: Any) -> Any:
+        return pkgutil.resolve_name(function)(*arguments, **keywords)
+
+    return call
 
 
 @cache
-def plots_in(package: str) -> dict[str, Plot]:
-    """The figures that a package's modules define, in the order of their names."""
-    found: dict[str, Plot] = {}
+def declared_in(package: str) -> dict[str, Plot]:
+    """Find every `Plot` in a package's modules, by name and in the order of declaration.
+
+    Subpackages are passed over, so code that is slow to import can be kept in one.
+    """
+    plots: dict[str, Plot] = {}
     for entry in pkgutil.iter_modules(import_module(package).__path__):
+        if entry.ispkg:
+            continue
         for value in vars(import_module(f"{package}.{entry.name}")).values():
-            if isinstance(value, Plot) and found.setdefault(value.name, value) is not value:
+            if not isinstance(value, Plot):
+                continue
+            if value.name in plots and plots[value.name] is not value:
                 raise ValueError(f"two figures of {package} are named {value.name}")
-    return dict(sorted(found.items()))
+            plots[value.name] = value
+    return plots
+
+
+def plots_in(package: str) -> dict[str, Plot]:
+    """Return a package's figures in alphabetical order, which is their order in the report."""
+    return dict(sorted(declared_in(package).items()))
 
 
 def study_plots(settings: Settings) -> dict[str, Plot]:
+    """Return the figures that a study with these settings has, by name."""
     plots = plots_in("myofit.report.figures")
     return {name: plot for name, plot in plots.items() if plot.applies(settings)}
 
 
-def study_data(result: FittedStudy, name: str) -> DataFrame:
-    """A figure's table, with the method, and with each parameter's meaning and unit."""
-    plots = study_plots(result.settings)
+def study_figure_names(settings: Settings) -> list[str]:
+    """List the names of the figures that a study with these settings has."""
+    return list(study_plots(settings))
+
+
+def study_data(study: FittedStudy, name: str) -> DataFrame:
+    """Make the table of one of a study's figures.
+
+    It gets a column `method`. If it has a column `parameter`, it also gets `meaning` and `unit`.
+    """
+    from myofit.results.labels import meanings, unit_in
+
+    plots = study_plots(study.settings)
     if name not in plots:
         raise InputError(
-            f"study {result.name} has no figure {name!r}. Choose from {', '.join(plots)}."
+            f"study {study.name} has no figure {name!r}. Choose from {', '.join(plots)}."
         )
-    data = plots[name].data(result).assign(method=result.settings["method"])
+    data = plots[name].data(study).assign(method=study.settings["method"])
     if "parameter" not in data:
         return data
-    names = data.parameter.dropna().unique()
-    return data.assign(
-        meaning=data.parameter.map(dict(zip(names, meanings(result.steps, names), strict=True))),
-        unit=data.parameter.map({name: unit_in(result, name) for name in names}),
-    )
+    parameters = data.parameter.dropna().unique()
+    meaning_of = dict(zip(parameters, meanings(study.steps, parameters), strict=True))
+    unit_of = {parameter: unit_in(study, parameter) for parameter in parameters}
+    return data.assign(meaning=data.parameter.map(meaning_of), unit=data.parameter.map(unit_of))
 
 
-def study_figure(result: FittedStudy, name: str) -> Figure:
-    data = study_data(result, name)
-    others = data.temperature_c.dropna().tolist() if "temperature_c" in data else []
-    colours = temperature_colours(list(dict.fromkeys([*result.temperatures_c, *others])))
-    return drawn(study_plots(result.settings)[name].draw, data, colours)
+def study_figure(study: FittedStudy, name: str) -> Figure:
+    """Draw one of a study's figures."""
+    from myofit.report.style import temperature_colours
+
+    data = study_data(study, name)
+    temperatures_c = list(study.temperatures_c)
+    if "temperature_c" in data:  # The reference temperature may have no records.
+        temperatures_c += data.temperature_c.dropna().tolist()
+    colours = temperature_colours(list(dict.fromkeys(temperatures_c)))
+    return drawn(study_plots(study.settings)[name].draw, data, colours)
 
 
 def drawn(draw: Callable[..., Figure], *arguments: Any) -> Figure:
-    """The drawing in the chosen style, with long labels wrapped. Matplotlib's settings stay."""
-    with styled(), same_jitter():
+    """Call `draw(*arguments)` in the chosen style, and wrap the figure's long labels.
+
+    The caller's matplotlib settings and random numbers are left as they were.
+    """
+    from myofit.support.plotting.canvas import seeded_jitter
+    from myofit.support.plotting.layout import make_room
+    from myofit.support.plotting.theme import styled
+
+    with styled(), seeded_jitter():
         figure = draw(*arguments)
         make_room(figure)
     return figure

@@ -1,4 +1,4 @@
-"""The resolution of pictures, in dots per inch."""
-
-PRINT_DPI = 300
-SCREEN_DPI = 104  # On a screen, a page-wide figure then fills the text's width.
+# ruff: noqa
+# fmt: off
+from myofit.support.plotting import PRINT_DPI as PRINT_DPI  # noqa: F401  # ALIAS
+from myofit.support.plotting import SCREEN_DPI as SCREEN_DPI  # noqa: F401  # ALIAS
