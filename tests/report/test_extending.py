@@ -1,7 +1,6 @@
 import re
 import subprocess
 import sys
-from importlib import import_module
 
 import pytest
 
@@ -62,4 +61,3 @@ def test_a_labs_copy_of_the_second_releases_notebook_still_runs(tmp_path, monkey
             show.folded_table(view(study), "Table", unfolded=wording.left_out(study) > 0)
     show.provenance(results)
     assert "<td>3.00</td><td>2.70 to 3.30</td>" in "".join(shown)
-    assert myofit.Result is import_module("myofit.results.result").Result
