@@ -7,8 +7,8 @@ import pytest
 from myofit.support.locations import PACKAGE
 
 # Each may import from those before it. docs/architecture.md describes them.
-LAYERS = """support model readers records config simulation fit results report paper api
-validation jobs commands""".split()  # noqa: SIM905
+LAYERS = """inference support model readers records config simulation protocols fit results report
+paper api validation jobs commands""".split()  # noqa: SIM905
 SOURCES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 
 
@@ -44,11 +44,21 @@ def test_the_model_stands_alone_and_the_report_fits_nothing():
     assert not imported("report") & {"model", "simulation", "fit"}
 
 
-def test_a_fit_cannot_reach_the_truth():
-    text = "".join(
-        (PACKAGE / path).read_text("utf-8") for path in SOURCES if path.parts[0] == "fit"
+def text_of(part):
+    return "".join((PACKAGE / path).read_text("utf-8") for path in SOURCES if path.parts[0] == part)
+
+
+def test_the_inference_the_protocols_and_the_simulator_do_not_know_each_other():
+    assert imported("inference") & set(LAYERS) == {"inference"}
+    assert not re.findall(
+        r"(?i)\b(?:motor|myosin|force|record|rig|preparation)s?\b", text_of("inference")
     )
-    used = set(re.findall(r"myofit\.simulation\.(\w+)", text))
+    assert not imported("protocols") & {"inference", "fit"}
+    assert not imported("simulation") & {"inference", "protocols"}
+
+
+def test_a_fit_cannot_reach_the_truth():
+    used = set(re.findall(r"myofit\.simulation\.(\w+)", text_of("fit") + text_of("protocols")))
     assert used == {"bead", "draws", "recorder", "sampling"}
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from myofit.config.loading import study_from_python
 from myofit.config.resolving import Listed
 from myofit.fit.assessment import assess
-from myofit.fit.likelihood import match
 from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import method_for, run_start
+from myofit.inference import search
 from myofit.records.summary import summarise_dataset
 from myofit.simulation.recording import simulate
 from myofit.support.seeds import Seed
@@ -23,8 +23,10 @@ _STUDY = {"name": "a", "motors": 20, "q10": Q10, "reference_temperature_c": 25, 
 
 def quicker():
     """A third of the usual simulation. The intervals allow for that, and are a little wider."""
-    smaller = match.FINE._replace(slopes=150, weights=700, preparations=240, copies=(10, 80))
-    return patch.object(match, "FINE", smaller)
+    smaller = search.FINE._replace(
+        jacobian_size=150, weights_size=700, mean_size=240, mean_replicates=(10, 80)
+    )
+    return patch.object(search, "FINE", smaller)
 
 
 def settings(listed=_TWO, schemes=None, **changes):

@@ -1,5 +1,7 @@
 """From a match to what is reported: profiles, rivals, starts and held-out preparations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,10 +9,13 @@ from fit.studies import Fitted, quicker, searching, simulated
 from myofit import Model, Records, simulate
 from myofit.fit.assessment import assess
 from myofit.fit.findings import Fit
-from myofit.fit.likelihood import intervals, method
-from myofit.fit.likelihood.influence import held_out
-from myofit.fit.likelihood.match import fine_match, rough_match
+from myofit.fit.likelihood import method
+from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.likelihood.moments import StudyMoments
 from myofit.fit.problem import Effort
+from myofit.inference.influence import held_out_residuals
+from myofit.inference.profiles import half_profile
+from myofit.inference.search import RIVAL_DISTANCE, Search, fine_match, rough_match
 from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
 from reference import RATES
@@ -24,7 +29,7 @@ def matched(dataset, truth=TRUTH, **settings):
     search = searching(dataset, **settings)
     start = {**search.parameters.fixed, **truth}
     with quicker():
-        rough = rough_match(search.replicas, search.parameters, start, Seed(0))
+        rough = rough_match(StudyMoments(search.study), search.parameters, start, Seed(0))
         return search, fine_match(rough, Seed(0))
 
 
@@ -44,17 +49,17 @@ def test_a_rate_that_is_too_fast_to_show_has_only_a_lower_end():
     records = simulate(Model(3.0, 20, RATES | {"k2": 3000}), 6, 3, 50, 1, noise_sd_pn=0.3)
     fixed = {name: truth[name] for name in ("f0", "km1", "km2", "k3")}
     _, match = matched({25.0: records}, truth, fixed=fixed, steps="ignore")
-    low, high = intervals.Confidence(match).intervals[Quantity("k2", 25)]
+    low, high = StudyEstimate(match).confidence.intervals[Quantity("k2", 25)]
     assert 150 < low < 3000 and high == pytest.approx(5000)
 
 
 def test_a_curved_valley_is_followed_by_simulation():
     """At one temperature and without the steps, the linearised distance leaves it at once."""
     _, match = matched(simulated([25], records=8, duration_s=3), steps="ignore")
-    confidence = intervals.Confidence(match)
+    confidence = StudyEstimate(match).confidence
     [profile] = (own for own in confidence.profiles() if own.parameter == "km1")
-    straight, _ = intervals._profile(match, "km1", profile.threshold**0.5, simulate=False)
-    assert not np.array_equal(profile.statistics, straight.statistics)
+    straight = half_profile(match, "km1", 1, profile.threshold**0.5, simulate=False)
+    assert straight[-1].root ** 2 != pytest.approx(profile.statistics[-1])
     low, high = confidence.intervals[Quantity("km1", 25)]
     assert low < 15 < high < 200 and high > 3 * low
 
@@ -64,9 +69,9 @@ def outcome(usual, monkeypatch, k2, excess):
     search, match = usual
     other = match.values | {"k2": k2}
     least = match.distance()
-    monkeypatch.setattr(search, "_matched", lambda *_: (match, {0: match.values, 1: other}))
-    monkeypatch.setattr(search, "_distinct", lambda _: [0, 1])
-    monkeypatch.setattr(method, "_FEWEST_TRIES", 0)
+    monkeypatch.setattr(search, "_search", lambda *_: Search(match, 0, {0: match.values, 1: other}))
+    monkeypatch.setattr(search, "_leaders", lambda _: [0, 1])
+    monkeypatch.setattr(method, "_FEWEST_GUESSES", 0)
     monkeypatch.setattr(type(match), "distance", lambda _, at=None: least + excess * bool(at))
     starts = [Fit("converged", 0.0, match.values), Fit("converged", 1.0, other)]
     found = assess(search, starts, Seed(0), Effort(0, full=False))
@@ -74,7 +79,7 @@ def outcome(usual, monkeypatch, k2, excess):
 
 
 def test_a_rival_optimum_is_warned_of_and_spanned(usual, monkeypatch):
-    warnings, (low, high) = outcome(usual, monkeypatch, 300.0, method._RIVAL / 2)
+    warnings, (low, high) = outcome(usual, monkeypatch, 300.0, RIVAL_DISTANCE / 2)
     assert "rival_optimum" in warnings and low < usual[1].values["k2"] < 300 < high
 
 
@@ -88,7 +93,7 @@ def test_a_start_that_ended_within_the_intervals_has_found_the_estimate(usual, m
 
 
 def test_the_better_of_two_distinct_starts_gives_the_estimate(monkeypatch):
-    monkeypatch.setattr(method, "_FEWEST_TRIES", 0)
+    monkeypatch.setattr(method, "_FEWEST_GUESSES", 0)
     search = searching(simulated(records=12, duration_s=3))
     swapped = TRUTH | {"f0": 2.4, "k1": 4000, "km1": 45, "k2": 8, "km2": 2}
     starts = [
@@ -105,11 +110,10 @@ def test_a_preparation_is_held_out_at_the_cost_that_its_parameters_have(usual):
     """A fit lowers the distance of its own records by one for each parameter, and raises that of
     new ones by as much. Here every record is a preparation, and each condition has half of them."""
     _, match = usual
-    held = held_out(match)
-    blind = type(match)(**{n: getattr(match, n) for n in match.__dataclass_fields__})
-    blind.__dict__["linear"] = match.linear.moved(np.zeros(7))
-    blind.linear.__dict__["influence"] = 0 * match.linear.influence
-    losses = (np.sum((each.residuals @ held.whitening.T) ** 2) for each in (held, held_out(blind)))
+    blind = replace(match, linearisation=match.linearisation.moved(np.zeros(7)))
+    blind.linearisation.__dict__["influence"] = 0 * match.linearisation.influence
+    whitening = match.weights.whitening
+    losses = (np.sum((held_out_residuals(each) @ whitening.T) ** 2) for each in (match, blind))
     assert 0.5 * 7 < next(losses) - next(losses) < 8 * 7
 
 

@@ -6,8 +6,8 @@ from myofit import Instrument, Model, simulate
 from myofit.config.schemes import scheme_from
 from myofit.fit.assessment import assess
 from myofit.fit.findings import Fit
-from myofit.fit.likelihood import match
 from myofit.fit.problem import Effort
+from myofit.inference import search
 from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
 from reference import Q10, RATES, WARM
@@ -69,7 +69,7 @@ def test_one_temperature_gives_km1_with_the_steps_alone():
 
 
 def test_the_match_finds_its_way_from_a_poor_start(monkeypatch):
-    monkeypatch.setattr("myofit.fit.likelihood.method._FEWEST_TRIES", 0)
+    monkeypatch.setattr("myofit.fit.likelihood.method._FEWEST_GUESSES", 0)
     method = searching(simulated(records=20, duration_s=3))
     poor = {"f0": 2.0, "k1": 12, "km1": 0.05, "k2": 50, "km2": 3, "k3": 8, "noise_sd": 0.6}
     start = Fit("converged", 0.0, {**method.parameters.fixed, **poor})
@@ -81,9 +81,9 @@ def test_the_match_finds_its_way_from_a_poor_start(monkeypatch):
 
 
 def test_a_match_that_does_not_arrive_says_so(monkeypatch):
-    monkeypatch.setattr(match, "_is_settled", lambda *_: False)
-    monkeypatch.setattr(match, "_MOST_ROUGH_ROUNDS", 1)
-    monkeypatch.setattr(match, "_MOST_FINE_ROUNDS", 1)
+    monkeypatch.setattr(search, "_has_converged", lambda *_: False)
+    monkeypatch.setattr(search, "ROUGH", search.ROUGH._replace(most_rounds=1))
+    monkeypatch.setattr(search, "FINE", search.FINE._replace(most_rounds=1))
     fitted = Fitted(simulated([25], records=6, duration_s=1.5))
     assert "no_match" in fitted.warnings and not fitted.estimates["f0"].resolved
 
@@ -131,7 +131,7 @@ def test_fast_and_slow_records_are_fitted_alike(speed, rate_hz, block):
     model = Model(3.0, 20, truth)
     records = simulate(model, 30, 3 / speed, rate_hz, 1, noise_sd_pn=0.3)
     fitted = Fitted({25.0: records}, fixed={"km1": truth.pop("km1")})
-    assert fitted.search.replicas.conditions[0].panels[0].sampling.block == block
+    assert fitted.search.study.blocks[0].statistics.panels[0].sampling.block == block
     fitted.assert_recovers(truth | {"f0": 3.0, "noise_sd": 0.3}, widest=0.12)
     assert not fitted.warnings
 

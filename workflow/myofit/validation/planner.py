@@ -15,12 +15,13 @@ import pandas as pd
 from myofit.api.result import Result
 from myofit.config.loading import plan_from_python, study_from_python
 from myofit.config.study import Study
-from myofit.fit.likelihood.intervals import log_gradients
-from myofit.fit.likelihood.match import FINE, one_round
-from myofit.fit.likelihood.replicas import Replicas
-from myofit.fit.likelihood.space import searched_parameters
+from myofit.fit.likelihood.coordinates import searched_parameters
+from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.likelihood.moments import StudyMoments
+from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
+from myofit.inference.search import FINE, one_round
 from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
 from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.records.summary import summarise_dataset
@@ -33,30 +34,44 @@ from myofit.validation.pilot import guess_from
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# The keys of a simulation that a plan varies. They are the first columns of designs.csv.
 _DESIGN = ["temperatures_c", "records", "duration_s"]
 
 
 def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
-    """The SD of the logarithm of each estimate of a simulated study, at its reference."""
-    truth, design = Truth(**(study.truth or {})), Design(**study.design)
+    """Return the SD of the logarithm of each estimate of a simulated study, at its reference.
+
+    Records are simulated only to lay out the statistics. The errors are then those of a fine round
+    of the search that stays at the truth. Effects that the truth lacks are fitted, but not listed.
+    """
+    truth = Truth(**(study.truth or {}))
+    design = Design(**study.design)
     dataset = {t: simulate_design(truth, design, t, seed) for t in study.temperatures_c}
     summaries = summarise_dataset(dataset, **study.summary)
     problem = Problem.of(FitSettings.from_config(study.fit), summaries, dataset)
-    replicas = Replicas.of(problem)
-    parameters = searched_parameters(replicas)
+    statistics = StudyStatistics.of(problem)
+    parameters = searched_parameters(statistics)
+
+    # Each line overrules those before it.
     values = {name: parameters.kind(name).typical or 0.0 for name in parameters.bounds}
-    values |= {e.size: e.kinds[e.size].absent for e in EFFECTS} | problem.settings.law_guesses
-    values |= {"cutoff_hz": design.instrument.get("cutoff_hz", 1.0)} | truth.values
+    values |= {effect.size: effect.kinds[effect.size].absent for effect in EFFECTS}
+    values |= problem.settings.law_guesses
+    values |= {"cutoff_hz": design.instrument.get("cutoff_hz", 1.0)}
+    values |= truth.values
     values = parameters.values(parameters.point(values))
-    match = one_round(replicas, parameters, values, FINE, seed.child("match"), steps=0)
-    # A number that may be negative has no logarithm, and its error is set against its own size.
-    sizes = {n: abs(x) or 1.0 for n, x in values.items() if parameters.kind(n).signed}
-    return {
-        name: math.sqrt(gradient @ match.linear.covariance @ gradient) / sizes.get(name, 1.0)
-        for quantity, gradient in log_gradients(match).items()
-        if (name := parameters.short_name(quantity))
-        and not (name in RIG_KINDS and name not in truth.rig)
-    }
+    moments = StudyMoments(statistics)
+    match = one_round(moments, parameters, values, FINE, seed.child("match"), steps=0)
+
+    errors = {}
+    for quantity, gradient in StudyEstimate(match).confidence.gradients.items():
+        name = parameters.short_name(quantity)
+        if not name or (name in RIG_KINDS and name not in truth.rig):
+            continue
+        errors[name] = math.sqrt(gradient @ match.linearisation.covariance @ gradient)
+        # A number that may be negative has no logarithm, so its error is set against its own size.
+        if name in values and parameters.kind(name).signed:
+            errors[name] /= abs(values[name]) or 1.0
+    return errors
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,24 +93,23 @@ class Plan:
     def kinetic(self) -> pd.DataFrame:
         """The rows that must reach the precision: f0, the rates and the concentrations' laws."""
 
-        def counts(name: str) -> bool:
-            constant = is_law_constant(name) and not name.startswith(Q10_PREFIX)
-            return (plain(name) == "f0" or is_rate(name) or constant) and "/" not in name
+        def is_kinetic(name: str) -> bool:
+            is_ratio = "/" in name
+            of_a_law = is_law_constant(name) and not name.startswith(Q10_PREFIX)
+            return (plain(name) == "f0" or is_rate(name) or of_a_law) and not is_ratio
 
-        return self.designs[self.designs.parameter.map(counts)]
+        return self.designs[self.designs.parameter.map(is_kinetic)]
 
     @property
     def sentence(self) -> str:
         """A sentence that names the design with the least recording that reaches the precision."""
         rows = self.kinetic
-        worst = rows.loc[rows.groupby([*_DESIGN, "concentrations"]).expected_error.idxmax()]
-        enough = worst[worst.expected_error <= self.precision]
+        worst_of_each = rows.loc[rows.groupby([*_DESIGN, "concentrations"]).expected_error.idxmax()]
+        enough = worst_of_each[worst_of_each.expected_error <= self.precision]
         goal = f"f0 and every rate to {100 * self.precision:g} %"
         if enough.empty:
-            best, start = (
-                worst.loc[worst.expected_error.idxmin()],
-                f"No design gives {goal}. The best",
-            )
+            best = worst_of_each.loc[worst_of_each.expected_error.idxmin()]
+            start = f"No design gives {goal}. The best"
         else:
             best = enough.sort_values(["recording_s", "expected_error"]).iloc[0]
             start = f"The cheapest design that gives {goal}"
@@ -119,43 +133,60 @@ class Plan:
 
 
 def _designs(guess: Study, plan: Mapping[str, Any]) -> Iterator[Study]:
-    simulation = guess.settings["simulation"]
-    options = [plan.get("temperatures_c", [simulation["temperatures_c"]])]
-    options += [plan.get(key, [simulation[key]]) for key in _DESIGN[1:]]
-    for *design, concentrations in product(*options, plan.get("concentrations", [None])):
-        own = simulation | dict(zip(_DESIGN, design, strict=True))
+    """Yield the guess as a likelihood study under each combination of the plan's choices."""
+    guessed = guess.settings["simulation"]
+    choices = [plan.get(key, [guessed[key]]) for key in _DESIGN]
+    own_schemes = {name: d for name, d in guess.schemes.items() if not isinstance(d, str)}
+    for *chosen, concentrations in product(*choices, plan.get("concentrations", [None])):
+        simulation = guessed | dict(zip(_DESIGN, chosen, strict=True))
         if concentrations:
-            own["concentrations"] = concentrations
-        if "preparations" in own:
-            own["preparations"] = min(own["preparations"], own["records"])
-        settings = guess.settings | {"simulation": own, "scheme": own["scheme"], "rise": "average"}
-        settings |= {"method": "likelihood", "density": "exact"}
-        if len(own["temperatures_c"]) == 1:  # Which has no Q10 to fit.
-            settings["q10"] = own["q10"]
-        schemes = {name: d for name, d in guess.schemes.items() if not isinstance(d, str)}
-        yield study_from_python(settings, "plan", schemes)[0]
+            simulation["concentrations"] = concentrations
+        if "preparations" in simulation:
+            simulation["preparations"] = min(simulation["preparations"], simulation["records"])
+        settings = guess.settings | {
+            "simulation": simulation,
+            "scheme": simulation["scheme"],
+            "rise": "average",
+            "method": "likelihood",
+            "density": "exact",
+        }
+        if len(simulation["temperatures_c"]) == 1:  # One temperature has no Q10 to fit.
+            settings["q10"] = simulation["q10"]
+        study, _ = study_from_python(settings, "plan", own_schemes)
+        yield study
+
+
+def _design_rows(study: Study, seed: int) -> Iterator[dict[str, Any]]:
+    """Yield one design's rows of designs.csv, one for each parameter."""
+    simulation = study.settings["simulation"]
+    design = {key: simulation[key] for key in _DESIGN}
+    design["temperatures_c"] = " ".join(f"{t:g}" for t in simulation["temperatures_c"])
+    concentrations = "; ".join(
+        f"{column}={' '.join(f'{value:g}' for value in values)}"
+        for column, values in simulation.get("concentrations", {}).items()
+    )
+    # A design's seed depends on the design alone, and not on which others are planned beside it.
+    design_seed = Seed(seed).child("plan", *design.values())
+    if concentrations:
+        design_seed = design_seed.child(concentrations)
+    for name, error in expected_errors(study, design_seed).items():
+        yield design | {
+            "parameter": name,
+            "expected_error": error,
+            "recording_s": study.samples / simulation["sample_rate_hz"],
+            "concentrations": concentrations,
+        }
 
 
 def plan_designs(guess: Study | Result, plan: Mapping[str, Any], seed: int) -> Plan:
-    """`plan` has the keys of the config's. The guess is a simulated study, or a pilot's result."""
-    rows = []
-    for study in list(_designs(guess_from(guess) if isinstance(guess, Result) else guess, plan)):
-        design = study.settings["simulation"]
-        temperatures = " ".join(f"{t:g}" for t in design["temperatures_c"])
-        shared = {key: design[key] for key in _DESIGN} | {"temperatures_c": temperatures}
-        concentrations = "; ".join(
-            f"{column}={' '.join(f'{value:g}' for value in values)}"
-            for column, values in design.get("concentrations", {}).items()
-        )
-        identity = (*shared.values(), *filter(None, [concentrations]))
-        errors = expected_errors(study, Seed(seed).child("plan", *identity))
-        seconds = study.samples / design["sample_rate_hz"]
-        rows += [
-            shared
-            | {"parameter": name, "expected_error": error, "recording_s": seconds}
-            | {"concentrations": concentrations}
-            for name, error in errors.items()
-        ]
+    """Predict the errors of each design in `plan`, which has the keys of the config's `plan`.
+
+    The guess is a simulated study, or a pilot's result.
+    """
+    if isinstance(guess, Result):
+        guess = guess_from(guess)
+    studies = list(_designs(guess, plan))  # So that a faulty design is refused before any work.
+    rows = [row for study in studies for row in _design_rows(study, seed)]
     return Plan(pd.DataFrame(rows), plan["precision"])
 
 

@@ -15,8 +15,9 @@ from numba.core.event import install_timer
 
 from myofit import fit_records
 from myofit.fit.histogram.method import HistogramMethod
-from myofit.fit.likelihood import sums
-from myofit.fit.likelihood.replicas import Replicas
+from myofit.fit.likelihood.statistics import StudyStatistics
+from myofit.protocols.isometric import sums
+from myofit.protocols.isometric.statistics import IsometricStatistics
 from myofit.simulation.recording import simulate
 from myofit.support.errors import InputError
 
@@ -77,13 +78,15 @@ def _loss() -> Race:
 
 def _likelihood() -> Race:
     """All the statistics of some records. The peer is spared all but the plateau's variances."""
-    [statistics] = Replicas.of(problem({WARM_C: simulated()[WARM_C]})).conditions
+    [block] = StudyStatistics.of(problem({WARM_C: simulated()[WARM_C]})).blocks
+    statistics = block.statistics
+    assert isinstance(statistics, IsometricStatistics)
     [panel] = statistics.panels
-    steady = statistics.raw.differences[:, sums.PLATEAU :].sum(axis=1)
+    steady = statistics.sums_pn.differences[:, sums.PLATEAU :].sum(axis=1)
     ours = steady[:, sums.SQUARE] / steady[:, sums.COUNT]
     start = statistics.rise_edges[-1] // 2
     return Race(
-        partial(statistics.shares, panel.force_pn, panel),
+        partial(statistics.contributions, panel.force_pn, panel),
         {"numpy": partial(peers.numpy_variances, panel.force_pn, start, statistics.scales)},
         lambda variances: np.abs(variances / ours - 1).max() < 1e-4,
     )

@@ -1,7 +1,31 @@
-"""Fit whole records by simulated moments, which is a Gaussian synthetic likelihood.
+"""Put a study to the inference by simulated moments, which is a Gaussian synthetic likelihood.
 
-The model is the simulator. The estimate is the point at which simulated records give the observed
-statistics on average. `method.py` runs the stages, and docs/theory.md explains them.
+This package joins three parts that do not know each other: `protocols` takes the statistics,
+`simulation` makes records, and `inference` matches the two. The inference's units are the
+preparations. Start reading at `method`, which runs the stages. docs/theory.md explains them.
+
+What the inference is given:
+
+==================  ================================================================================
+`moments`           The study as a `MomentProblem`. It only hands on to the next five modules.
+`statistics`        The real records' statistics: each condition's, and the preparations' `scatter`
+`replicates`        The same statistics of simulated studies
+`jacobian`          Their derivatives along the parameters
+`covariance`        Their covariance, for the weights
+`coordinates`       The parameters that are searched, and their coordinates
+`first_guess`       Where the search starts
+==================  ================================================================================
+
+What is made of its answer:
+
+==================  ================================================================================
+`estimate`          The match in the study's own terms, with its intervals
+`checks`            The assumptions that are tested
+`diagnosis`         The warnings
+`effects`           Which of the rig's effects the records show
+`influence`         The error budget, and what depends on a Q10 or on one preparation
+`curves`            The data of the figures, with `law_curves`
+==================  ================================================================================
 """
 
 # Stored with every study's results. Raise it when methods.md must describe the fit anew.

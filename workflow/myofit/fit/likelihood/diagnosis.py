@@ -1,17 +1,21 @@
 """The warnings of a fit. That of a failed check names its likeliest cause."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from myofit.fit.findings import Intervals, RigFinding
-from myofit.fit.likelihood.checks import Misfit, Verdict
-from myofit.fit.likelihood.match import Match
+from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.settings import FitSettings
+from myofit.inference.checks import Checks, Outcome
 from myofit.model.laws import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
 from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS, TRAP
 from myofit.records.concerns import Concern, Doubt
 
-_FEWEST_PREPARATIONS = 3
+_FEWEST_PREPARATIONS = 3  # Two have only one degree of freedom to show how they differ.
+# A coupling counts as having no upper limit if its interval reaches this far.
+_UNBOUNDED = 2 * HIGHEST_TESTED_COUPLING
+
 _FORCE_LAW = Concern(
     "force_law",
     "The sizes of the force's steps contradict the scheme's force laws, or the rig's model, so the "
@@ -51,96 +55,117 @@ _FEW_PREPARATIONS = Concern(
     "{value, sd}.",
 )
 
+
+class _Explanation(NamedTuple):
+    """Completes the warning "Poor fit: {symptom}. The likeliest cause is {cause}."."""
+
+    symptom: str
+    cause: str
+
+
 _FILTER = "a filter or a resonance that the config does not name. Check 'instrument'"
 _CLAMP = f". If the force is read from a bead in a length clamp, first give {TRAP} under 'rig'"
-# For each check: what it saw, and its likeliest cause.
-_EVIDENCE = {
-    "rise": ("the mean rise differs from the model's", "a wrong onset. Check onset_s"),
-    "steadiness": (
+# For each group of statistics, what it means if its check fails.
+_EXPLANATIONS = {
+    "rise": _Explanation("the mean rise differs from the model's", "a wrong onset. Check onset_s"),
+    "steadiness": _Explanation(
         "the force does not stay on the model's plateau",
         "that the motors run down, or the zero creeps. End the records earlier with end_s",
     ),
-    "noise": (
+    "noise": _Explanation(
         "the fluctuations differ between the baseline, the rise and the plateau",
         "a resonance, or a noise that changes as motors attach. Check 'rig'",
     ),
-    "whiteness": ("the force's correlation in time differs from the model's", _FILTER),
-    "spectrum": ("the force's spectrum differs from the model's", _FILTER),
-    "levels": (
+    "whiteness": _Explanation("the force's correlation in time differs from the model's", _FILTER),
+    "spectrum": _Explanation("the force's spectrum differs from the model's", _FILTER),
+    "levels": _Explanation(
         "the records' mean forces do not scatter as the model's do",
         "that records of one 'preparation' differ in their motors. Check that column",
     ),
-    "histogram": (
+    "histogram": _Explanation(
         "the plateau histogram differs from the model's",
         "a wrong force law or number of motors. Compare schemes, and check 'motors'",
     ),
-    "steps": ("the sizes of the force's steps differ from the model's", _FILTER),
+    "steps": _Explanation("the sizes of the force's steps differ from the model's", _FILTER),
 }
-# These groups have few causes, and make others fail with them. So each is blamed even if it has
-# only this share of the worst one's excess distance.
-_SPECIFIC = {"steadiness": 0.2, "noise": 0.4}
-_OF_AN_IDEAL_RIG = ("whiteness", "spectrum", "levels", "noise")
+# These groups have few possible causes, and those make other groups fail too. So each is blamed
+# even if it has only this fraction of the worst group's excess distance.
+_TELLING_GROUPS = {"steadiness": 0.2, "noise": 0.4}
+# These groups fail if a real rig is fitted as an ideal one.
+_GROUPS_OF_THE_RIG = ("whiteness", "spectrum", "levels", "noise")
 
 
-def _likeliest(failures: list[Misfit]) -> Misfit:
-    """The failed group that points best to the cause. The steps fail with almost any fault."""
-    groups = [m for m in failures if not m.parameter and m.check.name != "steps"] or failures
-    worst = max(groups, key=lambda misfit: misfit.excess)
-    specific = (
-        misfit
-        for name, share in _SPECIFIC.items()
-        for misfit in groups
-        if misfit.check.name == name and misfit.excess > share * worst.excess
-    )
-    return next(specific, worst)
+def _most_telling(failures: list[Outcome]) -> Outcome:
+    """Return the failure that points best to the cause.
+
+    The steps fail with almost any fault, and so may a constraint. They are the last resort.
+    """
+    groups = [test for test in failures if not test.parameter and test.name != "steps"]
+    candidates = groups or failures
+    worst = max(candidates, key=lambda test: test.excess)
+    for name, fraction in _TELLING_GROUPS.items():
+        for test in candidates:
+            if test.name == name and test.excess > fraction * worst.excess:
+                return test
+    return worst
 
 
-def _broken_constraint(parameter: Parameter, settings: FitSettings) -> tuple[str, str]:
-    name, where = parameter.quantity, parameter.departure
-    if where is None:
-        return (
+def _cause_of_departure(name: str, covariate: str, settings: FitSettings) -> str:
+    """Say why the quantity `name` might depart from the model along a covariate, and what to do."""
+    if not covariate:
+        return f"that it is not shared between the conditions. Add {name} to 'differ'"
+    if covariate == TEMPERATURE:
+        if settings.numbers.get(Q10_PREFIX + name) == "fit":
+            return "that no one Q10 describes it. Fit fewer temperatures together"
+        if Q10_PREFIX + name in settings.parameters.priors:
+            return "a wrong Q10. Give the Q10 a larger sd, or write q10: fit"
+        if is_rate(name):
+            return "a wrong Q10. Give the Q10 as {value, sd}, or write q10: fit"
+        return "that it changes with temperature. Fit each temperature as a study of its own"
+    if any(law.parameter == name for law in settings.parameters.follows):
+        return f"that {name} does not follow its law. Try another law under 'follows'"
+    return f"that {name} depends on this concentration. Give {name} a law under 'follows'"
+
+
+def _explain(test: Outcome, settings: FitSettings) -> _Explanation:
+    """Say what a failed test of a group or of a constraint saw, and what its likeliest cause is."""
+    parameter = test.parameter
+    if not isinstance(parameter, Parameter):
+        symptom, cause = _EXPLANATIONS[test.name]
+        return _Explanation(f"at {test.part} {symptom}" if test.part else symptom, cause)
+    if parameter.departure is None:
+        return _Explanation(
             "the records ask for another number of motors",
             "that 'motors' is wrong. Give it as {value, sd}, or write motors: fit",
         )
-    seen = f"the records ask for another {words(name)} {where}"
-    if not where.covariate:
-        return seen, f"that it is not shared between the conditions. Add {name} to 'differ'"
-    if where.covariate == TEMPERATURE:
-        if settings.numbers.get(Q10_PREFIX + name) == "fit":
-            return seen, "that no one Q10 describes it. Fit fewer temperatures together"
-        if Q10_PREFIX + name in settings.parameters.priors:
-            return seen, "a wrong Q10. Give the Q10 a larger sd, or write q10: fit"
-        if is_rate(name):
-            return seen, "a wrong Q10. Give the Q10 as {value, sd}, or write q10: fit"
-        return seen, "that it changes with temperature. Fit each temperature as a study of its own"
-    if any(law.parameter == name for law in settings.parameters.follows):
-        return seen, f"that {name} does not follow its law. Try another law under 'follows'"
-    return seen, f"that {name} depends on this concentration. Give {name} a law under 'follows'"
-
-
-def _poor_fit(verdict: Verdict, settings: FitSettings) -> Concern:
-    check, _, parameter = verdict.cause or _likeliest(verdict.failures)
-    if parameter:
-        seen, cause = _broken_constraint(parameter, settings)
-    else:
-        seen, cause = _EVIDENCE[check.name]
-        seen = f"at {check.condition} {seen}" if check.condition else seen
-    if check.name in _OF_AN_IDEAL_RIG and not set(settings.numbers) & set(RIG_KINDS):
-        cause = "that the rig is not ideal. Write rig: auto"
-    if TRAP not in settings.numbers:  # A clamp that is left out can fail any check.
-        cause += _CLAMP
-    # Even the plateau force is the model's here, and a misfit can move it.
-    return Concern(
-        "poor_fit", f"Poor fit: {seen}. The likeliest cause is {cause}.", Doubt.EVERYTHING
+    return _Explanation(
+        f"the records ask for another {words(parameter.quantity)} {parameter.departure}",
+        _cause_of_departure(parameter.quantity, parameter.departure.covariate, settings),
     )
 
 
+def _poor_fit(checks: Checks, settings: FitSettings) -> Concern:
+    """Return the warning for checks that have failures."""
+    test = checks.cause or _most_telling(checks.failures)
+    symptom, cause = _explain(test, settings)
+    rig_is_ideal = set(settings.numbers).isdisjoint(RIG_KINDS)
+    if rig_is_ideal and test.name in _GROUPS_OF_THE_RIG:
+        cause = "that the rig is not ideal. Write rig: auto"
+    if TRAP not in settings.numbers:  # A clamp that is left out can fail any check.
+        cause += _CLAMP
+    message = f"Poor fit: {symptom}. The likeliest cause is {cause}."
+    # Even the plateau force is in doubt, since it is the model's and a misfit can move it.
+    return Concern("poor_fit", message, Doubt.EVERYTHING)
+
+
 def _rival(settings: FitSettings) -> Concern:
-    """Its advice names only what the config leaves to the fit."""
+    """Return the warning of a rival optimum. Its advice names only what the config leaves free."""
     fitted = [name for name, setting in settings.numbers.items() if setting == "fit"]
     remedies = ["Adding a temperature"]
-    remedies += ["fixing a Q10"] * any(name.startswith(Q10_PREFIX) for name in fitted)
-    remedies += ["fixing the number of motors"] * ("motors" in fitted)
+    if any(name.startswith(Q10_PREFIX) for name in fitted):
+        remedies.append("fixing a Q10")
+    if "motors" in fitted:
+        remedies.append("fixing the number of motors")
     return Concern(
         "rival_optimum",
         "Another set of parameters fits about as well, so the intervals span both. "
@@ -149,29 +174,49 @@ def _rival(settings: FitSettings) -> Concern:
 
 
 def concerns_of(
-    match: Match,
-    verdict: Verdict,
+    estimate: StudyEstimate,
+    checks: Checks,
     intervals: Intervals,
     rig: Sequence[RigFinding],
+    *,
     steps_dropped: bool,
     has_rival: bool,
 ) -> Iterator[Concern]:
-    """Yield the warnings about a final match."""
-    problem, coupling = match.replicas.problem, match.values.get(COUPLING, 0.0)
-    highest = max((high for q, (_, high) in intervals.items() if q[0] == COUPLING), default=0.0)
-    if problem.settings.central(COUPLING, coupling) > HIGHEST_TESTED_COUPLING:
+    """Yield the warnings about a final estimate.
+
+    Parameters
+    ----------
+    estimate, checks, intervals
+        The fit, its tests and its intervals.
+    rig
+        What was found of each effect.
+    steps_dropped
+        Whether the fit was made again without the statistics of the steps.
+    has_rival
+        Whether another optimum fits about as well.
+    """
+    problem = estimate.problem
+    settings = problem.settings
+    coupling = settings.central(COUPLING, estimate.values.get(COUPLING, 0.0))
+    highest_couplings = [high for q, (_, high) in intervals.items() if q.parameter == COUPLING]
+    if coupling > HIGHEST_TESTED_COUPLING:
         yield _STRONG_COUPLING
-    elif highest > 2 * HIGHEST_TESTED_COUPLING:
+    elif max(highest_couplings, default=0.0) > _UNBOUNDED:
         yield _UNBOUNDED_COUPLING
-    if verdict.failures:
-        yield _poor_fit(verdict, problem.settings)
-    records = sum(map(len, problem.records.values()))
-    others = {
-        _FORCE_LAW: steps_dropped,
-        _SKEWED: not verdict.failures
-        and any((r.effect, r.status) == ("tail", "found") for r in rig),
-        _NO_MATCH: not (match.converged or verdict.failures),
-        _FEW_PREPARATIONS: len(problem.preparations) < min(_FEWEST_PREPARATIONS, records),
-        _rival(problem.settings): has_rival,
-    }
-    yield from (concern for concern, applies in others.items() if applies)
+
+    if checks.failures:
+        yield _poor_fit(checks, settings)
+    if steps_dropped:
+        yield _FORCE_LAW
+    # A poor fit says it all, and may itself be why a tail is found or the search does not converge.
+    if not checks.failures:
+        if any(finding.effect == "tail" and finding.status == "found" for finding in rig):
+            yield _SKEWED
+        if not estimate.match.converged:
+            yield _NO_MATCH
+
+    records = sum(len(of_condition) for of_condition in problem.records.values())
+    if len(problem.preparations) < min(_FEWEST_PREPARATIONS, records):
+        yield _FEW_PREPARATIONS
+    if has_rival:
+        yield _rival(settings)

@@ -6,59 +6,90 @@ from collections.abc import Iterator
 import numpy as np
 
 from myofit.fit.findings import Intervals, RigFinding
-from myofit.fit.likelihood.match import Match
+from myofit.fit.likelihood.coordinates import as_parameters
+from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.model.parameters import Given
 from myofit.model.quantities import effects_among, kind
 from myofit.model.rig import COUPLING, EFFECTS, Effect
 
-_FOUND_ERRORS = 2.6  # A one-sided test at 0.5 %.
+# An effect is found if it is so many standard errors above none. That is a one-sided test at 0.5 %,
+# so that a dozen absent effects together raise a false alarm in about one study of twenty.
+_FOUND_ERRORS = 2.6
 
 
-def _is_shown(match: Match, effect: Effect) -> bool:
-    """Whether the size is clearly above what records without the effect would give."""
-    seconds = (n for e in EFFECTS if e.second_to == effect.size for n in e.kinds)
-    held = {name: match.values[name] for name in seconds if name in match.parameters.names}
-    linear = match.freeing({}, holding=held) if held else match.linear
-    size, index = linear.parameters.kind(effect.size), linear.parameters.index(effect.size)
-    error = math.sqrt(linear.covariance[index, index])
-    if effect.between_preparations:  # Its error grows with it, and so is taken where it is absent.
-        errors = match.errors_at({**match.values, effect.size: size.absent})
-        of_priors = linear.covariance[index] ** 2 @ linear.parameters.prior_terms[1]
-        error = math.sqrt(np.sum((errors @ linear.influence[index]) ** 2) + of_priors)
-    # On the scale on which the effect acts in proportion.
-    off = size.power * (linear.point[index] - size.coordinate(size.absent))
-    return -math.expm1(-off) / abs(size.power) > _FOUND_ERRORS * error
+def _is_significant(estimate: StudyEstimate, effect: Effect) -> bool:
+    """Tell whether an effect's size is clearly above what records without the effect would give."""
+    match = estimate.match
+    # A second effect of the same form could stand in for this one, and would hide it. It is held.
+    stand_ins = [
+        name for other in EFFECTS if other.second_to == effect.size for name in other.kinds
+    ]
+    held = {name: match.values[name] for name in stand_ins if name in match.space.names}
+    linearisation = match.relinearised(hold=held) if held else match.linearisation
+    size_kind = as_parameters(linearisation.space).kind(effect.size)
+    index = linearisation.space.index(effect.size)
+
+    variance = linearisation.covariance[index, index]
+    if effect.between_preparations:
+        # The error of such an SD grows with the SD, so it is taken from a simulation without it.
+        root = match.covariance_root_at({**match.values, effect.size: size_kind.absent})
+        _, precisions = linearisation.space.prior_terms
+        of_priors = linearisation.covariance[index] ** 2 @ precisions
+        variance = np.sum((root @ linearisation.influence[index]) ** 2) + of_priors
+
+    # The records change in proportion to size^power, so the test is made on that scale. This is the
+    # distance from no effect along the tangent to the coordinate at the estimate.
+    above_absent = linearisation.point[index] - size_kind.coordinate(size_kind.absent)
+    linear_size = -math.expm1(-size_kind.power * above_absent) / abs(size_kind.power)
+    return linear_size > _FOUND_ERRORS * math.sqrt(variance)
 
 
-def unseen_effects(match: Match) -> list[Effect]:
+def unseen_effects(estimate: StudyEstimate) -> list[Effect]:
     """Return the effects that the config leaves to `auto`, and that the records do not show."""
-    numbers = match.replicas.problem.settings.numbers
-    automatic = (e for e in EFFECTS if numbers.get(e.size) == "auto")
-    fitted = (e for e in automatic if e.size in match.parameters.names)
-    return [e for e in fitted if not (e.present(match.values) and _is_shown(match, e))]
+    settings = estimate.problem.settings.numbers
+    sought = [
+        effect
+        for effect in EFFECTS
+        if settings.get(effect.size) == "auto" and effect.size in estimate.parameters.names
+    ]
+    return [
+        effect
+        for effect in sought
+        if not (effect.present(estimate.values) and _is_significant(estimate, effect))
+    ]
+
+
+def _with_unit(name: str, value: float) -> str:
+    """Write a value to three digits, with its unit and with no exponent for a few thousand."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:g} {kind(name).unit}".strip()
 
 
 def describe_effects(
-    match: Match, unseen: list[Effect], intervals: Intervals
+    estimate: StudyEstimate, unseen: list[Effect], intervals: Intervals
 ) -> Iterator[RigFinding]:
-    """Yield a sentence on each effect that was given, fitted or sought."""
-    values, numbers = match.values, match.replicas.problem.settings.numbers
-    shown = {name: f"{float(f'{x:.3g}'):g} {kind(name).unit}".strip() for name, x in values.items()}
-    for effect in effects_among(numbers):
-        setting, absent = numbers.get(effect.size), f"No sign of {effect.title}."
+    """Yield a status and a sentence for each effect that was given, fitted or sought."""
+    values = estimate.values
+    settings = estimate.problem.settings.numbers
+    written = {name: _with_unit(name, value) for name, value in values.items()}
+    for effect in effects_among(settings):
+        setting = settings.get(effect.size)
+        no_sign = f"No sign of {effect.title}."
         if effect in unseen and effect.size == COUPLING:  # Even a faint one bears on f0.
             [highest] = (high for q, (_, high) in intervals.items() if q.parameter == COUPLING)
             allowed = (
                 f" The fit has a coupling of {values[COUPLING]:.2g}, and the records allow one of "
                 f"up to {highest:.2g}. The intervals allow for that."
             )
-            yield RigFinding(effect.size, "not_found", absent + allowed)
+            yield RigFinding(effect.size, "not_found", no_sign + allowed)
         elif effect in unseen:
-            if not effect.second_to:
-                yield RigFinding(effect.size, "not_found", absent)
+            if not effect.second_to:  # That a second lag or noise is absent goes without saying.
+                yield RigFinding(effect.size, "not_found", no_sign)
         elif effect.present(values):
-            stated = "given" if isinstance(setting, Given) else "fitted"
-            status = "found" if setting == "auto" else stated
-            yield RigFinding(effect.size, status, effect.finding.format(**shown))
+            if setting == "auto":
+                status = "found"
+            else:
+                status = "given" if isinstance(setting, Given) else "fitted"
+            yield RigFinding(effect.size, status, effect.finding.format(**written))
         elif setting == "fit":
-            yield RigFinding(effect.size, "fitted", absent)
+            yield RigFinding(effect.size, "fitted", no_sign)

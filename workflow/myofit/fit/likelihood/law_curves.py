@@ -1,95 +1,140 @@
-"""Each law beside what each temperature or concentration alone would give, for the figures."""
+"""Each law beside what each temperature or concentration alone would give, for the figures.
 
+No condition is fitted alone. The law is lifted, by freeing the factors that the checks test, and
+one linear step from the estimate then gives each condition its own value.
+"""
+
+from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from myofit.fit.findings import Curve, LawPoint
-from myofit.fit.likelihood.checks import departures
-from myofit.fit.likelihood.linear import Linear
-from myofit.fit.likelihood.match import Match
-from myofit.fit.likelihood.space import differenced
+from myofit.fit.likelihood.checks import FACTOR_BOUNDS, departures
+from myofit.fit.likelihood.coordinates import as_parameters
+from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.inference.linearisation import Linearisation
+from myofit.inference.problem import neighbours
 from myofit.model.laws import TEMPERATURE
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import DERIVED, Concentrations, Condition
 
 _FEWEST_TEMPERATURES = 3  # With fewer, a figure adds nothing to the check.
-_GRID = 40  # Points of a law's curve.
+_CURVE_POINTS = 40  # Enough for a law's curve to look smooth.
+_TOWARDS_ZERO = 10  # If zero was tested, the curve reaches this factor below the lowest other dose.
 
 
-def _number(parameters: Parameters, values: Values, name: str, condition: Condition) -> float:
+def _value_in(parameters: Parameters, values: Values, name: str, condition: Condition) -> float:
+    """Return a number of the motors, or a derived quantity, in one condition."""
     if name in DERIVED:
         return getattr(parameters.model(values, condition), name)
     return parameters.numbers(values, condition)[name]
 
 
-def _freeing(
-    match: Match, covariate: str, quantities: Collection[str], holding: Collection[str] = ()
-) -> Linear:
-    """The fit in which these quantities have a value of their own at each of a covariate's."""
-    bounds: dict[str, tuple[float, float]] = {
-        name: ends
-        for name, ends in departures(match).items()
-        if name.departure and name.departure.covariate == covariate and name.quantity in quantities
-    }
-    freed = match.freeing(bounds, {name: match.values[name] for name in holding})
-    return freed.moved(freed.step())
+def _without_law(
+    estimate: StudyEstimate, covariate: str, quantities: Collection[str], held: Collection[str] = ()
+) -> Linearisation:
+    """Return the fit in which `quantities` have their own value at each value of the covariate.
 
-
-def _own_value(freed: Linear, name: str, condition: Condition) -> tuple[float, float]:
-    """A quantity and its standard error, once the constraints on it have been set free."""
-    moved, steps = differenced(freed.parameters, freed.values)
-    here, *there = (_number(freed.parameters, values, name, condition) for values in moved)
-    gradient = (np.array(there) - here) / steps
-    return here, float(np.sqrt(gradient @ freed.covariance @ gradient))
-
-
-def temperature_curves(match: Match) -> Iterator[Curve]:
-    """Yield each rate as each temperature alone would have it, beside what its Q10 gives."""
-    problem, parameters = match.replicas.problem, match.parameters
-    if len(problem.temperatures_c) < _FEWEST_TEMPERATURES:
-        return
-    rates = parameters.scheme.rate_names
-    freed = _freeing(match, TEMPERATURE, rates)
-    for name in rates:
-        for condition in (Condition(t, parameters.labels[0]) for t in problem.temperatures_c):
-            observed, error = _own_value(freed, name, condition)
-            fitted = _number(parameters, match.values, name, condition)
-            row = [condition.temperature_c], [observed], [fitted], [error]
-            yield Curve(f"rate {name}", condition, *np.array(row))
-
-
-def _grid(tested: list[float]) -> list[float]:
-    """Even in the logarithm, and reaching towards zero if that was tested."""
-    lowest = min(filter(None, tested)) / (1 if tested[0] else 10)
-    return sorted({*tested, *np.geomspace(lowest, tested[-1], _GRID)[1:-1].tolist()})
-
-
-def law_points(match: Match) -> Iterator[LawPoint]:
-    """Yield what follows each concentration, with the plateau force and the duty ratio.
-
-    Any other concentration is held where this one was tested at the most values.
+    The parameters `held` stay at their estimates.
     """
-    problem, parameters = match.replicas.problem, match.parameters
+    factors: dict[str, tuple[float, float]] = {
+        factor: FACTOR_BOUNDS
+        for factor, place in departures(estimate).items()
+        if place.covariate == covariate and factor.quantity in quantities
+    }
+    at_estimate = {name: estimate.values[name] for name in held}
+    freed = estimate.match.relinearised(free=factors, hold=at_estimate)
+    return freed.moved(freed.best_step())
+
+
+def _value_and_error(fit: Linearisation, name: str, condition: Condition) -> tuple[float, float]:
+    """Return a quantity under this fit, and its standard error by the delta method."""
+    parameters = as_parameters(fit.space)
+    centre, shifted, steps = neighbours(parameters, fit.values)
+    value = _value_in(parameters, centre, name, condition)
+    at_shifted = np.array([_value_in(parameters, moved, name, condition) for moved in shifted])
+    gradient = (at_shifted - value) / steps
+    return value, float(np.sqrt(gradient @ fit.covariance @ gradient))
+
+
+def temperature_curves(estimate: StudyEstimate) -> Iterator[Curve]:
+    """Yield each rate as each temperature alone would have it, beside what its Q10 gives."""
+    temperatures_c = estimate.problem.temperatures_c
+    if len(temperatures_c) < _FEWEST_TEMPERATURES:
+        return
+    parameters = estimate.parameters
+    freed = _without_law(estimate, TEMPERATURE, parameters.scheme.rate_names)
+    for name in parameters.scheme.rate_names:
+        for temperature_c in temperatures_c:
+            condition = Condition(temperature_c, parameters.labels[0])
+            observed, error = _value_and_error(freed, name, condition)
+            yield Curve(
+                check=f"rate {name}",
+                condition=condition,
+                x=np.array([temperature_c], float),
+                observed=np.array([observed]),
+                predicted=np.array([_value_in(parameters, estimate.values, name, condition)]),
+                error=np.array([error]),
+            )
+
+
+class _DoseSeries(NamedTuple):
+    """Conditions that differ only in one concentration, which has the values `tested`."""
+
+    temperature_c: float
+    label: str
+    others: Concentrations
+    tested: list[float]
+
+
+def _dose_series(conditions: Collection[Condition], column: str) -> Iterator[_DoseSeries]:
+    """Yield, for each temperature and label, the longest series of the concentration `column`."""
+    tested: dict[tuple[float, str], dict[Concentrations, set[float]]] = defaultdict(dict)
+    for condition in conditions:
+        others = tuple(pair for pair in condition.concentrations if pair[0] != column)
+        by_others = tested[condition.temperature_c, condition.label]
+        by_others.setdefault(others, set()).add(condition.covariates[column])
+    for (temperature_c, label), by_others in tested.items():
+        others, doses = max(by_others.items(), key=lambda item: len(item[1]))
+        if max(doses) > 0:
+            yield _DoseSeries(temperature_c, label, others, sorted(doses))
+
+
+def _curve_doses(tested: list[float]) -> list[float]:
+    """Return the sorted `tested` doses, with others between them that are even in the logarithm."""
+    lowest = min(dose for dose in tested if dose > 0)
+    if tested[0] == 0:
+        lowest /= _TOWARDS_ZERO
+    between = np.geomspace(lowest, tested[-1], _CURVE_POINTS)[1:-1]
+    return sorted({*tested, *between.tolist()})
+
+
+def law_points(estimate: StudyEstimate) -> Iterator[LawPoint]:
+    """Yield what follows each concentration, with the plateau force and the duty ratio."""
+    parameters = estimate.parameters
     for column in dict.fromkeys(law.covariate for law in parameters.follows):
-        followers = [law.parameter for law in parameters.follows if law.covariate == column]
-        series: dict[tuple[float, str], dict[Concentrations, set[float]]] = {}
-        for temperature_c, label, concentrations in problem.summaries:
-            others = tuple(pair for pair in concentrations if pair[0] != column)
-            tested = series.setdefault((temperature_c, label), {}).setdefault(others, set())
-            tested.add(dict(concentrations)[column])
-        # Each follower gets a value of its own at every concentration, in place of its law.
-        constants = {
-            n for law in parameters.follows if law.covariate == column for n in law.constants
-        }
-        freed = _freeing(match, column, followers, holding=constants)
-        for (temperature_c, label), by_others in series.items():
-            others, tested = max(by_others.items(), key=lambda item: len(item[1]))
-            for value in _grid(sorted(tested)) if max(tested) else ():
-                condition = Condition(
-                    temperature_c, label, tuple(sorted([*others, (column, value)]))
-                )
+        laws = [law for law in parameters.follows if law.covariate == column]
+        followers = [law.parameter for law in laws]
+        # Each follower gets a value of its own at every dose, so its law's constants must be held.
+        constants = [name for law in laws for name in law.constants]
+        freed = _without_law(estimate, column, followers, held=constants)
+        for series in _dose_series(estimate.problem.summaries, column):
+            for dose in _curve_doses(series.tested):
+                concentrations = tuple(sorted([*series.others, (column, dose)]))
+                condition = Condition(series.temperature_c, series.label, concentrations)
                 for name in (*followers, "plateau_force", "duty_ratio"):
-                    fitted = _number(parameters, match.values, name, condition)
-                    own = _own_value(freed, name, condition) if value in tested else ()
-                    yield LawPoint(name, column, value, temperature_c, label, fitted, *own)
+                    observed = error = np.nan
+                    if dose in series.tested:
+                        observed, error = _value_and_error(freed, name, condition)
+                    yield LawPoint(
+                        parameter=name,
+                        column=column,
+                        concentration=dose,
+                        temperature_c=series.temperature_c,
+                        condition=series.label,
+                        fitted=_value_in(parameters, estimate.values, name, condition),
+                        observed=observed,
+                        error=error,
+                    )

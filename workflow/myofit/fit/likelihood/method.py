@@ -1,43 +1,95 @@
-"""The stages of a fit by simulated moments, from the starts to the findings."""
+"""The four stages of a fit by simulated moments: guess, match, check, and give intervals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from myofit.fit.findings import Findings, Fit, Intervals, widened
+from myofit.fit.findings import Findings, Fit, Intervals
 from myofit.fit.histogram.method import HistogramMethod
-from myofit.fit.likelihood.checks import Verdict, check_fit
+from myofit.fit.likelihood.checks import as_check, check_study
+from myofit.fit.likelihood.coordinates import searched_parameters
 from myofit.fit.likelihood.curves import fitted_curves
 from myofit.fit.likelihood.diagnosis import concerns_of
 from myofit.fit.likelihood.effects import describe_effects, unseen_effects
-from myofit.fit.likelihood.guess import ClosedForm
+from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.likelihood.first_guess import FirstGuess
 from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out, q10_sensitivity
-from myofit.fit.likelihood.intervals import Confidence
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
-from myofit.fit.likelihood.match import Match, fine_match, rough_match
-from myofit.fit.likelihood.replicas import Replicas
-from myofit.fit.likelihood.space import searched_parameters
+from myofit.fit.likelihood.moments import StudyMoments
+from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Effort, Problem
+from myofit.inference.checks import Checks
+from myofit.inference.estimands import widened
+from myofit.inference.search import RIVAL_DISTANCE, Search, best_match, fine_match, rough_match
 from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental
 from myofit.records.concerns import Doubt
 from myofit.support import progress
 from myofit.support.seeds import Seed
 
-_FEWEST_TRIES = 8  # With fewer starts, each gets further tries. About two in five end astray.
-_SAME_START = 0.3  # Starts that end closer than this in every coordinate lead to one match.
-_MOST_MATCHES = 3
-_HOPELESS = 2.0  # A start is not followed if its closed form fits this many times worse.
-# Another match is a rival if its distance is within this of the best. The 95 % threshold is 4, and
-# the rest allows for a match that is only rough.
-_RIVAL = 15.0
+# A study with fewer starts gets further guesses, up to this number. About two in five end astray,
+# so eight seldom all do.
+_FEWEST_GUESSES = 8
+_SAME_GUESS = 0.3  # Guesses that are this close in every coordinate would lead to the same match.
+_MOST_MATCHES = 3  # Of distinct guesses that are followed by simulation, which is the costly part.
+_HOPELESS_FACTOR = 2.0  # A guess is not followed if its closed form fits this many times worse.
+_TIE = 0.05  # A loss within this of the best counts as the same.
+_HISTOGRAM_STARTS = 2  # For the paper's estimate, which is only shown beside this method's.
+
+
+class _Checked(NamedTuple):
+    """An estimate with its checks, and whether it was matched without the group "steps"."""
+
+    estimate: StudyEstimate
+    checks: Checks
+    steps_dropped: bool
+
+
+def _fit_of_start(estimate: StudyEstimate, end: Values) -> Fit:
+    """Return a start's row of the table of fits, from the values at which it ended.
+
+    A start that ended within all the intervals of the motors' quantities has found the estimate.
+    Any other is given its own distance, and that is never a tie with the estimate's.
+    """
+    match = estimate.match
+    at_end = estimate.quantities(end)
+    is_inside = all(
+        low <= at_end[quantity] <= high
+        for quantity, (low, high) in estimate.confidence.intervals.items()
+        if not is_instrumental(quantity.parameter)
+    )
+    if is_inside:
+        status = "converged" if match.converged else "not_converged"
+        return Fit(status, match.distance(), match.values)
+    beyond_a_tie = LikelihoodMethod.tie_limit(match.distance()) + _TIE
+    return Fit("converged", max(match.distance(end), beyond_a_tie), end)
+
+
+def _interval_ends_at(estimate: StudyEstimate, rival: Fit) -> Iterator[dict[Quantity, float]]:
+    """Yield the lower and then the upper ends of the estimate's intervals, scaled to a rival."""
+    confidence = estimate.confidence
+    at_rival = estimate.quantities(rival.values)
+    for end in (0, 1):
+        yield {
+            quantity: at_rival[quantity] * confidence.intervals[quantity][end] / value
+            for quantity, value in confidence.estimates.items()
+            if value and not is_instrumental(quantity.parameter)
+        }
+
+
+def _intervals_spanning(estimate: StudyEstimate, rivals: Sequence[Fit]) -> Intervals:
+    """Return the estimate's intervals, widened to hold intervals as wide about each rival."""
+    intervals = estimate.confidence.intervals
+    for rival in rivals:
+        intervals = widened(intervals, _interval_ends_at(estimate, rival))
+    return intervals
 
 
 class LikelihoodMethod:
-    """Each start fits a closed form. A match by simulation then follows each distinct start.
+    """Each start fits a closed form. A match by simulation then follows each distinct guess.
 
     Parameters
     ----------
@@ -54,142 +106,158 @@ class LikelihoodMethod:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.replicas = Replicas.of(problem)
-        self.parameters = searched_parameters(self.replicas)
+        self.study = StudyStatistics.of(problem)
+        self.parameters = searched_parameters(self.study)
 
     @cached_property
-    def _closed_form(self) -> ClosedForm:
-        return ClosedForm(self.replicas, self.parameters)
+    def _first_guess(self) -> FirstGuess:
+        return FirstGuess(self.study, self.parameters)
 
     @staticmethod
     def tie_limit(best_loss: float) -> float:
         """Return the highest loss that counts as having reached the best."""
-        return best_loss + 0.05
+        return best_loss + _TIE
 
     def start(self, number: int, random: np.random.Generator) -> Fit:
-        """Fit the closed form from a random point. See `Method.start`."""
-        return self._closed_form.from_anywhere(random)
+        """Make one first guess, from a random point. See `Method.start`."""
+        return self._first_guess.from_random_start(random)
 
-    def _distinct(self, fits: Sequence[Fit]) -> list[int]:
-        """For each start, the number of the best one that ended at the same place."""
+    def _leaders(self, guesses: Sequence[Fit]) -> list[int]:
+        """Return, for each guess, the number of the best guess that ended at the same place."""
         of_motors = [not is_instrumental(name) for name in self.parameters.names]
-        ends = np.array([self.parameters.point(fit.values)[of_motors] for fit in fits])
-        leaders: dict[int, int] = {}
-        for number in sorted(range(len(fits)), key=lambda i: fits[i].loss):
-            gaps = ((i, np.abs(ends[i] - ends[number]).max(initial=0)) for i in leaders.values())
-            leaders[number] = next((i for i, gap in gaps if gap < _SAME_START), number)
-        return [leaders[number] for number in range(len(fits))]
+        points = [self.parameters.point(guess.values)[of_motors] for guess in guesses]
+        leader_of: dict[int, int] = {}
+        for number in sorted(range(len(guesses)), key=lambda number: guesses[number].loss):
+            nearby = [
+                leader
+                for leader in leader_of.values()
+                if np.abs(points[leader] - points[number]).max(initial=0) < _SAME_GUESS
+            ]
+            leader_of[number] = nearby[0] if nearby else number
+        return [leader_of[number] for number in range(len(guesses))]
 
-    def _matched(self, starts: dict[int, Fit], seed: Seed) -> tuple[Match, dict[int, Values]]:
-        """The best fine match from these starts, and where each start ended."""
-        order = sorted(starts, key=lambda i: starts[i].loss)
-        hopeful = [i for i in order if starts[i].loss < _HOPELESS * starts[order[0]].loss + _RIVAL]
-        roughs = {
-            i: rough_match(self.replicas, self.parameters, starts[i].values, seed.child(i))
-            for i in hopeful[:_MOST_MATCHES]
-        }
-        ends = {i: roughs[i].values if i in roughs else fit.values for i, fit in starts.items()}
-        best = min(roughs, key=lambda i: roughs[i].weights.inflation)
-        match = fine_match(roughs[best], seed)
-        distances = {i: match.distance(rough.values) for i, rough in roughs.items() if i != best}
-        if min(distances.values(), default=np.inf) < match.distance() - _RIVAL / 2:
-            ends[best], best = match.values, min(distances, key=distances.__getitem__)
-            match = fine_match(roughs[best], seed)
-        return match, ends | {best: match.values}
+    def _search(self, guesses: Mapping[int, Fit], seed: Seed) -> Search:
+        """Follow the best few numbered guesses by simulation. The others end where they are."""
+        best_first = sorted(guesses, key=lambda number: guesses[number].loss)
+        limit = _HOPELESS_FACTOR * guesses[best_first[0]].loss + RIVAL_DISTANCE
+        hopeful = [number for number in best_first if guesses[number].loss < limit]
+        starts = {number: guesses[number].values for number in hopeful[:_MOST_MATCHES]}
+        search = best_match(StudyMoments(self.study), self.parameters, starts, seed, progress.tell)
+        unmoved = {number: guess.values for number, guess in guesses.items()}
+        return search._replace(ends=unmoved | search.ends)
 
-    def _tested(self, match: Match, seed: Seed) -> tuple[Match, Verdict, bool]:
-        """Check a match. If the steps alone fail, match again without them, and say so."""
-        verdict = check_fit(match, seed.child("checks"))
-        if not verdict.cause and any(failure.check.name == "steps" for failure in verdict.failures):
-            replicas, own = self.replicas.without_steps(), seed.child("without steps")
-            rough = rough_match(replicas, self.parameters, match.values, own)
-            if rough.hopeless:
-                return match, verdict, False
-            again = fine_match(rough, own)
-            if not (second := check_fit(again, own.child("checks"))).failures:
-                of_steps = [check for check in verdict.checks if check.name == "steps"]
-                return again, replace(second, checks=[*second.checks, *of_steps]), True
-        return match, verdict, False
+    def _check(self, estimate: StudyEstimate, seed: Seed) -> _Checked:
+        """Check an estimate, and replace it if only the statistics of the steps are at fault.
 
-    def _outcome(self, match: Match, intervals: Intervals, end: Values) -> Fit:
-        """A start's row. One that ended within the intervals has found the estimate."""
-        status, least = "converged" if match.converged else "not_converged", match.distance()
-        there = self.problem.quantities(self.parameters, end)
-        if all(a <= there[q] <= b for q, (a, b) in intervals.items() if not is_instrumental(q[0])):
-            return Fit(status, least, match.values)
-        return Fit("converged", max(match.distance(end), self.tie_limit(least) + 0.05), end)
+        The steps' sizes depend on the whole force law, and all else only on its mean and variance.
+        So if the steps fail, and a match without them passes, that match is the one to report.
+        """
+        checks = check_study(estimate, seed.child("checks"))
+        as_it_is = _Checked(estimate, checks, steps_dropped=False)
+        if checks.cause or not any(failure.name == "steps" for failure in checks.failures):
+            return as_it_is
 
-    def _about(
-        self, rival: Fit, match: Match, intervals: Intervals
-    ) -> Iterator[dict[Quantity, float]]:
-        """The ends of the estimate's intervals, moved to a rival."""
-        here, there = (self.problem.quantities(self.parameters, f.values) for f in (match, rival))
-        of_motors = [q for q in here if not is_instrumental(q.parameter) and here[q]]
-        return ({q: there[q] * intervals[q][end] / here[q] for q in of_motors} for end in (0, 1))
+        seed = seed.child("without steps")
+        moments = StudyMoments(self.study.without_steps())
+        rough = rough_match(moments, self.parameters, estimate.values, seed, progress.tell)
+        if rough.is_implausible:
+            return as_it_is
+        second_estimate = StudyEstimate(fine_match(rough, seed, progress.tell))
+        second_checks = check_study(second_estimate, seed.child("checks"))
+        if second_checks.failures:
+            return as_it_is
+        # The report still shows the test that the steps failed.
+        of_steps = [outcome for outcome in checks.outcomes if outcome.name == "steps"]
+        second_checks = replace(second_checks, outcomes=second_checks.outcomes + of_steps)
+        return _Checked(second_estimate, second_checks, steps_dropped=True)
 
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
-        """Match, test and report. `fits` are the finished starts, the best first."""
+        """Go from the finished starts, the best first, to the findings. See `Method.examine`."""
         progress.tell("stage 1 of 4: first guesses")
         random = seed.child("tries").generator()
-        tries = [*fits, *(self.start(n, random) for n in range(len(fits), _FEWEST_TRIES))]
-        leaders = self._distinct(tries)
-        with progress.within("stage 2 of 4: matching by simulation"):
-            match, ends = self._matched({i: tries[i] for i in leaders}, seed)
-        [best] = (i for i, values in ends.items() if values is match.values)
-        progress.tell(checking := "stage 3 of 4: checking the fit")
-        with progress.within(checking):
-            match, verdict, steps_dropped = self._tested(match, seed)
-        progress.tell("stage 4 of 4: intervals")
-        confidence = Confidence(match)
-        intervals, ends = confidence.intervals, ends | {best: match.values}
-        outcomes = {i: self._outcome(match, intervals, end) for i, end in ends.items()}
-        rivals = [f for f in outcomes.values() if 0 < f.loss - match.distance() < _RIVAL]
-        intervals = widened(
-            intervals, (e for f in rivals for e in self._about(f, match, intervals))
-        )
+        further_guesses = [self.start(n, random) for n in range(len(fits), _FEWEST_GUESSES)]
+        guesses = [*fits, *further_guesses]
+        leaders = self._leaders(guesses)
 
-        unseen = unseen_effects(match)
-        rig = list(describe_effects(match, unseen, intervals))
-        hidden = (name for effect in unseen for name in effect.kinds)
-        reported = self.parameters.holding({name: match.values[name] for name in hidden})
-        kept = [self.parameters.index(name) for name in reported.names]
-        findings = Findings(
-            reported,
-            match.values,
-            intervals=intervals,
-            covariance=match.linear.covariance[np.ix_(kept, kept)],
-            checks=verdict.checks,
-            concerns=list(concerns_of(match, verdict, intervals, rig, steps_dropped, bool(rivals))),
-            rig=rig,
-            histogram_estimates=self._histogram_estimates(seed.child("histogram").generator()),
-            degrees=confidence.degrees,
-            fits=[
-                min((outcomes[i] for i in leaders[n :: len(fits)]), key=lambda fit: fit.loss)
-                for n in range(len(fits))
-            ],
-            is_beaten_by=lambda values: match.distance(values) < match.distance() - _RIVAL,
-        )
+        with progress.within("stage 2 of 4: matching by simulation"):
+            search = self._search({leader: guesses[leader] for leader in leaders}, seed)
+
+        checking = "stage 3 of 4: checking the fit"
+        progress.tell(checking)
+        with progress.within(checking):
+            checked = self._check(StudyEstimate(search.match), seed)
+        estimate = checked.estimate
+
+        progress.tell("stage 4 of 4: intervals")
+        ends = search.ends | {search.winner: estimate.values}
+        leaders_fits = {leader: _fit_of_start(estimate, end) for leader, end in ends.items()}
+        least = estimate.match.distance()
+        rivals = [fit for fit in leaders_fits.values() if 0 < fit.loss - least < RIVAL_DISTANCE]
+        # The further guesses are dealt out to the starts in turn, and each start keeps its best.
+        starts_fits = []
+        for start in range(len(fits)):
+            candidates = [leaders_fits[leader] for leader in leaders[start :: len(fits)]]
+            starts_fits.append(min(candidates, key=lambda fit: fit.loss))
+
+        findings = replace(self._findings(checked, rivals, seed), fits=starts_fits)
         if self.problem.settings.options.get("compared"):
-            findings = replace(findings, held_out=held_out(match))
+            findings = replace(findings, held_out=held_out(estimate))
         if not effort.full:
             return findings
         return replace(
             findings,
-            curves=[*fitted_curves(match), *temperature_curves(match)],
-            profiles=list(confidence.profiles()),
-            budget=error_budget(confidence),
-            sensitivity=q10_sensitivity(match),
-            leave_one_out=leave_one_out(confidence),
-            laws=list(law_points(match)),
+            curves=[*fitted_curves(estimate), *temperature_curves(estimate)],
+            profiles=list(estimate.confidence.profiles()),  # type: ignore[arg-type]
+            budget=error_budget(estimate),
+            sensitivity=q10_sensitivity(estimate),
+            leave_one_out=leave_one_out(estimate),
+            laws=list(law_points(estimate)),
+        )
+
+    def _findings(self, checked: _Checked, rivals: Sequence[Fit], seed: Seed) -> Findings:
+        """Return the intervals, the checks, the warnings and what was found of the rig."""
+        estimate = checked.estimate
+        match = estimate.match
+        intervals = _intervals_spanning(estimate, rivals)
+        unseen = unseen_effects(estimate)
+        rig = list(describe_effects(estimate, unseen, intervals))
+        concerns = concerns_of(
+            estimate,
+            checked.checks,
+            intervals,
+            rig,
+            steps_dropped=checked.steps_dropped,
+            has_rival=bool(rivals),
+        )
+
+        # An effect that the records do not show was fitted all the same, but is not listed.
+        unlisted = {name: match.values[name] for effect in unseen for name in effect.kinds}
+        listed = self.parameters.holding(unlisted)
+        indexes = [self.parameters.index(name) for name in listed.names]
+        return Findings(
+            parameters=listed,
+            values=match.values,
+            intervals=intervals,
+            covariance=match.linearisation.covariance[np.ix_(indexes, indexes)],
+            checks=[as_check(outcome) for outcome in checked.checks.outcomes],
+            concerns=list(concerns),
+            rig=rig,
+            histogram_estimates=self._histogram_estimates(seed.child("histogram").generator()),
+            degrees=estimate.confidence.degrees,
+            is_beaten_by=lambda values: match.distance(values) < match.distance() - RIVAL_DISTANCE,
         )
 
     def _histogram_estimates(self, random: np.random.Generator) -> dict[Quantity, float]:
-        """What the paper's method makes of the same records, where it can tell."""
+        """Return what the paper's method makes of the same records, where it can tell.
+
+        It fits no law of concentration, and one temperature does not give it the rates.
+        """
         if self.problem.settings.follows:
             return {}
-        guide = HistogramMethod(self.problem)
-        best = min((guide.loss.anneal(random) for _ in range(2)), key=lambda fit: fit.loss)
-        found = self.problem.quantities(guide.parameters, best.values)
+        method = HistogramMethod(self.problem)
+        fits = [method.loss.anneal(random) for _ in range(_HISTOGRAM_STARTS)]
+        best = min(fits, key=lambda fit: fit.loss)
+        estimates = self.problem.quantities(method.parameters, best.values)
         if len(self.problem.temperatures_c) > 1:
-            return found
-        return {q: x for q, x in found.items() if not Doubt.RATES.covers(q.parameter)}
+            return estimates
+        return {q: value for q, value in estimates.items() if not Doubt.RATES.covers(q.parameter)}

@@ -1,88 +1,76 @@
-"""Statistics of how much preparations differ. Like the others, they know no model."""
+"""Statistics of how much preparations differ. Like the others, they know no model.
+
+A preparation has five `TRAITS`, each as a relative deviation from the mean of all preparations and
+pooled over its conditions. Six statistics are the mean absolute values of contrasts between those
+traits. The seventh is the mean absolute deviation of a record's plateau force from that of its own
+preparation. Absolute values keep one odd preparation from ruling them.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from myofit.fit.likelihood import sums as cell
-from myofit.fit.likelihood.statistics import Statistics
+from myofit.fit.likelihood.blocks import Block
+from myofit.protocols.interface import TRAITS
 
-# A preparation has five traits: its plateau force, the variance of its force's changes at three
-# scales, and its force during the rise. These contrasts of their relative deviations show a varying
-# number of motors, calibration, and fast and slow rates.
-_CONTRASTS = np.array(
-    [
-        [1, 0, 0, 0, 0],
-        [-1, 0, 1, 0, 0],
-        [-2, 0, 1, 0, 0],
-        [0, -1, 1, 0, 0],
-        [0, 0, -1, 1, 0],
-        [-1, 0, 0, 0, 1],
-    ]
-).T
-TRAITS, SIZE = len(_CONTRASTS), _CONTRASTS.shape[1] + 1
+# A preparation with more motors has its mean force and its variances raised in the same proportion.
+# A larger calibration raises the variances by twice as much as the force. Faster rates shift the
+# variance from long scales to short ones, and speed up the rise.
+_CONTRAST_TERMS = (
+    {"plateau_force": 1},  # The number of motors, and the calibration.
+    {"middle_variance": 1, "plateau_force": -1},  # Blind to the number of motors.
+    {"middle_variance": 1, "plateau_force": -2},  # Blind to the calibration.
+    {"middle_variance": 1, "short_variance": -1},  # The fast rates.
+    {"long_variance": 1, "middle_variance": -1},  # The slower rates.
+    {"rising_force": 1, "plateau_force": -1},  # The speed of the rise.
+)
+_CONTRASTS = np.array([[terms.get(trait, 0) for trait in TRAITS] for terms in _CONTRAST_TERMS]).T
+_FORCE = TRAITS.index("plateau_force")
+_TINY = 1e-300  # Divides in place of zero, where the numerator is zero too.
 
-
-def trait_picker(statistics: Statistics) -> np.ndarray:
-    """Return statistics × traits: weights that turn a record's shares into sums of its traits."""
-    rise_windows, scales = len(statistics.rise_edges) - 1, statistics.step_scales
-    chosen = scales[1] - 1, scales[-2], scales[-1] + 1
-    picker = np.zeros((len(statistics.entries), len(_CONTRASTS)))
-    for row, entry in zip(picker, statistics.entries, strict=True):
-        if entry.table == "windows":
-            row[0], row[-1] = entry.place >= rise_windows, entry.place < rise_windows - 1
-        elif entry.moment == cell.SQUARE and entry.parts == (cell.PLATEAU, cell.LATE):
-            row[1:-1] = np.equal(chosen, entry.place)
-    return picker * statistics.counts.sum(axis=0)[:, None]
+SIZE = len(_CONTRAST_TERMS) + 1
 
 
-@dataclass(frozen=True, eq=False)
-class Scatter:
-    """Mean absolute deviations: of each contrast between preparations, and of the plateau force
-    between one preparation's records.
+def contributions(blocks: Sequence[Block], traits: Sequence[np.ndarray]) -> np.ndarray:
+    """Return what each preparation adds to the scatter's statistics.
 
-    Attributes
+    Parameters
     ----------
-    conditions
-        Each condition's statistics.
-    members
-        For each condition, preparations × records: ones where the record is the preparation's.
+    blocks
+        The study's.
+    traits
+        For each block, each record's sum of each trait, of shape (R, records, traits).
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (R, preparations, SIZE).
     """
+    replicates = len(traits[0])
+    preparations = len(blocks[0].preparations)
+    weighted_deviations = np.zeros((replicates, preparations, len(TRAITS)))
+    weights = np.zeros((preparations, len(TRAITS)))
+    within = np.zeros((replicates, preparations))
+    for block, sums in zip(blocks, traits, strict=True):
+        counts = block.statistics.counts @ (block.statistics.trait_weights > 0)
+        record_weights = counts / counts.sum(axis=0).clip(min=1)
+        totals = sums.sum(axis=1, keepdims=True, dtype=float)
+        # A record's fraction of the trait, less its fraction of the samples, is its weight times
+        # its relative deviation from the condition's mean.
+        fractions = np.divide(sums, totals, out=np.zeros(sums.shape), where=totals != 0)
+        record_deviations = fractions - record_weights
 
-    conditions: Sequence[Statistics]
-    members: Sequence[csr_array]
+        block_deviations = block.by_preparation(record_deviations)
+        block_weights = block.membership @ record_weights
+        weighted_deviations += block_deviations
+        weights += block_weights
 
-    @cached_property
-    def pickers(self) -> list[np.ndarray]:
-        """Each condition's `trait_picker`."""
-        return [trait_picker(statistics) for statistics in self.conditions]
+        force_deviations = block_deviations[..., _FORCE] / block_weights[:, _FORCE].clip(min=_TINY)
+        expected = record_weights[:, _FORCE] * (force_deviations @ block.membership)
+        within += np.abs(record_deviations[..., _FORCE] - expected) @ block.membership.T
 
-    def shares(self, traits: Sequence[np.ndarray]) -> np.ndarray:
-        """Return copies × preparations × SIZE, from each condition's copies × records × traits."""
-        deviations = weights = within = np.zeros(())
-        for own, picker, members, sums in zip(
-            self.conditions, self.pickers, self.members, traits, strict=True
-        ):
-            counts = own.counts @ (picker > 0)
-            totals = sums.sum(axis=1, keepdims=True, dtype=float)
-            # Each record's relative deviation from the condition's mean, times its share of that.
-            share = counts / counts.sum(axis=0).clip(min=1)
-            excess = np.divide(sums, totals, np.zeros(sums.shape), where=totals != 0) - share
-            own_excess, own_share = summed(members, excess), members @ share
-            deviations, weights = deviations + own_excess, weights + own_share
-            levels = own_excess[..., 0] / own_share[:, 0].clip(min=1e-300)
-            apart = excess[..., 0] - share[:, 0] * (levels @ members)
-            within = within + np.abs(apart) @ members.T
-        contrasts = (deviations / weights.clip(min=1e-300)) @ _CONTRASTS
-        contrasts *= (weights == 0) @ np.abs(_CONTRASTS) == 0
-        return np.dstack([np.abs(contrasts) / len(weights), within])
-
-
-def summed(members: csr_array, by_record: np.ndarray) -> np.ndarray:
-    """Add copies × records × columns up into copies × preparations × columns."""
-    copies, records, columns = by_record.shape
-    flat = members @ by_record.transpose(1, 0, 2).reshape(records, -1)
-    return flat.reshape(-1, copies, columns).transpose(1, 0, 2)
+    contrasts = (weighted_deviations / weights.clip(min=_TINY)) @ _CONTRASTS
+    # A preparation may lack a trait, as one with no rise does. It then has no contrast of it.
+    lacks_a_trait = (weights == 0) @ np.abs(_CONTRASTS) > 0
+    contrasts[:, lacks_a_trait] = 0.0
+    return np.dstack([np.abs(contrasts) / preparations, within])

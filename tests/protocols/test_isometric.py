@@ -8,9 +8,9 @@ import pytest
 from fit.studies import searching, simulated
 from myofit import InputError, Record, Records
 from myofit.fit import workers
-from myofit.fit.likelihood import sums
-from myofit.fit.likelihood.space import numbers_of
+from myofit.fit.likelihood.replicates import Replicates, numbers_of
 from myofit.model.rig import EFFECTS
+from myofit.protocols.isometric import sums
 from myofit.simulation.recording import Preparation
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
@@ -18,6 +18,11 @@ from myofit.support.seeds import Seed
 from reference import Q10, RATES, RIG, rig_records
 
 TRUTH = {"f0": 3.0, "noise_sd": 0.3, **RATES}
+
+
+def statistics_of(method):
+    [block] = method.study.blocks
+    return block.statistics
 
 
 def changed(records, change):
@@ -28,14 +33,14 @@ def test_the_statistics_are_the_plain_means_that_they_are_said_to_be():
     [records] = simulated([25], records=4, duration_s=2).values()
     force = records.force_pn.copy()
     force[1, 1300:1310] = np.nan
-    [own] = searching({25.0: Records.from_matrix(force, 1000)}).replicas.conditions
+    own = statistics_of(searching({25.0: Records.from_matrix(force, 1000)}))
     found = dict(zip((entry[1:] for entry in own.entries), own.observed.sum(axis=0), strict=True))
 
     start = own.rise_edges[-1] // 2
     plateau = force[:, start:] - np.nanmean(force[:, start:], axis=1, keepdims=True)
     sd = np.sqrt(np.nanmean(plateau**2))
     first, end = own.rise_edges[3:5]
-    assert found["windows", 3, sums.MEAN, ()] == pytest.approx(
+    assert found["windows", 3, sums.TOTAL, ()] == pytest.approx(
         force[:, first:end].mean() / sd, 1e-4
     )
     assert found["spread", 0, sums.CUBE, ()] == pytest.approx(np.nanmean(plateau**3) / sd**3, 1e-3)
@@ -52,11 +57,11 @@ def test_the_statistics_are_the_plain_means_that_they_are_said_to_be():
 @pytest.mark.parametrize("scale", [1, 3, 6])
 def test_the_variance_at_a_scale_is_allans(scale):
     [records] = simulated([25], records=4, duration_s=2).values()
-    [own] = searching({25.0: records}).replicas.conditions
+    own = statistics_of(searching({25.0: records}))
     length = 2**scale
     totals = np.pad(records.force_pn.cumsum(axis=1), ((0, 0), (1, 0)))
     changes = totals[:, 2 * length :] - 2 * totals[:, length:-length] + totals[:, : -2 * length]
-    count, total = own.raw.differences[scale, :, :2].sum(axis=0)
+    count, total = own.sums_pn.differences[scale, :, :2].sum(axis=0)
     assert total / count == pytest.approx(np.mean((changes[:, :: length // 2] / length) ** 2), 1e-4)
 
 
@@ -66,24 +71,26 @@ def test_the_statistics_do_not_depend_on_the_units_of_force_and_time():
     def other_units(_, r):
         return {"force_pn": 7 * r.force_pn, "baseline_pn": 7 * r.baseline_pn, "sample_rate_hz": 125}
 
-    usual, other = (searching(d).replicas for d in ({25.0: records}, changed(records, other_units)))
-    kept = [entry.table != "mains" for entry in usual.conditions[0].entries] + [True] * 7
-    assert other.observed[kept] == pytest.approx(usual.observed[kept], rel=1e-3, abs=1e-5)
+    usual, other = (searching(d).study for d in ({25.0: records}, changed(records, other_units)))
+    kept = [entry.table != "mains" for entry in usual.blocks[0].statistics.entries] + [True] * 7
+    assert other.observed.totals[0, kept] == pytest.approx(
+        usual.observed.totals[0, kept], rel=1e-3, abs=1e-5
+    )
 
 
 def test_a_rest_from_elsewhere_gives_the_rigs_noise():
     [records] = simulated([25], records=4, duration_s=2, plateau=True).values()
     rests = np.random.default_rng(0).normal(0, 0.5, (4, 1000))
-    [own] = searching(changed(records, lambda i, _: {"rest_pn": rests[i]})).replicas.conditions
-    count, total = own.raw.differences[0, sums.REST, :2]
+    own = statistics_of(searching(changed(records, lambda i, _: {"rest_pn": rests[i]})))
+    count, total = own.sums_pn.differences[0, sums.REST, :2]
     assert total / count == pytest.approx(np.mean(np.diff(rests) ** 2), rel=1e-4)
 
 
 def test_preparations_that_differ_show_in_the_scatter():
     def scatter(motors):
         each = [Preparation(str(i), count, 1.0) for i, count in enumerate(motors)]
-        replicas = searching(simulated([25], 40, 3, preparations=each)).replicas
-        return replicas.observed[replicas.blocks[-1]]
+        study = searching(simulated([25], 40, 3, preparations=each)).study
+        return study.observed.totals[0, study.scatter_columns]
 
     assert scatter([15, 25, 15, 25])[0] == pytest.approx(0.25, abs=0.08)
     assert scatter([20] * 4)[0] < 0.08 and scatter([20])[0] == pytest.approx(0, abs=1e-5)
@@ -112,18 +119,18 @@ def test_records_with_no_rise_or_no_force_are_turned_away(change, said):
 
 def sampled(method, truth, copies=4):
     nothing = {effect.size: effect.kinds[effect.size].absent for effect in EFFECTS}
-    parameters, replicas = method.parameters, method.replicas
+    parameters, study = method.parameters, method.study
     values = parameters.values(
         parameters.point(dict.fromkeys(parameters.names, 1) | nothing | truth)
     )
-    numbers = numbers_of(replicas, parameters, values)
-    return replicas.sample([numbers], replicas.draws(numbers, copies, Seed(0)))
+    numbers = numbers_of(study, parameters, values)
+    return Replicates.draw(study, numbers, copies, Seed(0).generator()).sample(numbers)
 
 
 def worst_error(dataset, truth, **settings):
     """By how many standard errors a statistic differs at most from its simulated mean."""
     method = searching(dataset, **settings)
-    [real], [shares] = method.replicas.real.by_record, sampled(method, truth).by_record
+    [real], [shares] = method.study.observed.by_record, sampled(method, truth).by_record
     errors = np.sqrt(shares.var(axis=0, ddof=1).sum(axis=0) * (1 + 1 / len(shares))) + 1e-5
     return np.abs((real[0].sum(axis=0) - shares.mean(axis=0).sum(axis=0)) / errors).max()
 

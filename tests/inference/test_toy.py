@@ -1,0 +1,107 @@
+"""The whole inference on a toy model, against what is known of that model in closed form."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+from scipy.stats import binom
+
+from inference import toy
+from myofit.inference.checks import Constraint, check_fit
+from myofit.inference.estimands import Estimands
+from myofit.inference.influence import steps_without_each_unit
+from myofit.inference.intervals import Confidence
+from myofit.inference.search import best_match
+from myofit.support.seeds import Seed
+
+
+@pytest.fixture(scope="module")
+def match():
+    return toy.fit(toy.data(0))
+
+
+def standard_errors(match):
+    return np.sqrt(np.diag(match.linearisation.covariance))
+
+
+def test_the_estimate_is_that_of_the_exact_moments(match):
+    """They differ by the noise of 12 replicates' mean, which is 0.3 standard errors."""
+
+    def misfits(point):
+        exact = toy.exact_statistics(toy.SPACE.values(point))
+        return match.weights.whitening @ (toy.statistics(toy.data(0)).sum(axis=0) - exact)
+
+    exact_point = least_squares(misfits, toy.SPACE.point(toy.TRUTH)).x
+    assert match.converged
+    assert (np.abs(match.linearisation.point - exact_point) < standard_errors(match)).all()
+
+
+def test_the_error_of_the_mean_is_the_textbooks(match):
+    """The simulated mean adds a twelfth to the variance, which 440 simulated units give to 7 %."""
+    variance = toy.covariance(match.values).mean() / toy.UNITS * (1 + 1 / 12)
+    low, high = toy.intervals(match)["mean"]
+    assert (high - low) / 2 == pytest.approx(1.96 * np.sqrt(variance), rel=0.12)
+
+
+@pytest.mark.slow
+def test_the_intervals_hold_the_truth_in_95_of_100_fits():
+    fits = 500
+    covered = dict.fromkeys(toy.TRUTH, 0)
+    for seed in range(fits):
+        for name, (low, high) in toy.intervals(toy.fit(toy.data(seed), seed)).items():
+            covered[name] += low < toy.TRUTH[name] < high
+    fewest, most = binom.interval(0.997, fits, 0.95)  # Three SDs, which is 92 to 98 %.
+    assert all(fewest <= count <= most for count in covered.values()), covered
+
+
+def test_a_function_of_the_parameters_gets_its_interval(match):
+    estimands = Estimands(lambda values: {"variance": values["sd"] ** 2}, parameter_of={})
+    low, high = toy.intervals(match)["sd"]
+    interval = Confidence(match, estimands).intervals["variance"]
+    assert interval == pytest.approx((low**2, high**2), rel=0.002)
+
+
+def test_a_prior_narrows_its_parameter_and_draws_it_near(match):
+    space = replace(toy.SPACE, priors={"memory": (3.0, 0.01)})
+    low, high = toy.intervals(toy.fit(toy.data(0), space=space))["memory"]
+    assert (low, high) == pytest.approx((3.0 * np.exp(-0.0196), 3.0 * np.exp(0.0196)), rel=0.003)
+
+
+def test_a_parameter_with_only_an_upper_limit_is_followed_to_its_bound():
+    """Series with no memory fit any memory that is well below one step."""
+    intervals = toy.intervals(toy.fit(toy.data(0, toy.TRUTH | {"memory": 0.05})))
+    low, high = intervals["memory"]
+    assert low == pytest.approx(0.01) and 0.2 < high < 0.8
+
+
+def test_the_best_of_several_starts_wins(match):
+    starts = {0: {"mean": 90, "sd": 0.02, "memory": 90}, 1: toy.START}
+    search = best_match(match.problem, toy.SPACE, starts, Seed(1))
+    moves = search.match.linearisation.point - match.linearisation.point
+    assert (np.abs(moves) < 1.5 * standard_errors(match)).all()
+    assert search.ends[search.winner] == search.match.values
+
+
+def test_a_right_model_passes_and_a_wrong_one_fails_in_the_group_at_fault(match):
+    assert not check_fit(match, toy.GROUPS, {}, [], Seed(0)).failures
+    zigzag = 0.4 * (-1) ** np.arange(toy.LENGTH)
+    checks = check_fit(toy.fit(toy.data(0) + zigzag), toy.GROUPS, {}, [], Seed(0))
+    assert "changes" in [failure.name for failure in checks.failures]
+
+
+@pytest.mark.parametrize(("memory", "is_wrong"), [(3.0, False), (0.8, True)])
+def test_a_parameter_that_is_fixed_at_a_wrong_value_is_blamed(memory, is_wrong):
+    match = toy.fit(toy.data(0), space=toy.SPACE.holding({"memory": memory}))
+    constraint = Constraint("stated memory", {"memory": (0.01, 100.0)})
+    cause = check_fit(match, toy.GROUPS, {}, [constraint], Seed(0)).cause
+    assert (cause and cause.parameter) == ("memory" if is_wrong else None)
+
+
+def test_leaving_out_a_unit_moves_the_mean_as_it_moves_the_average(match):
+    unit_means = toy.data(0).mean(axis=1)
+    exact = (unit_means.mean() - unit_means) / (toy.UNITS - 1) / unit_means.mean()
+    steps = steps_without_each_unit(match)[:, toy.SPACE.index("mean")]
+    # Each unit's own simulated mean has the noise of 12 replicates, so the correlation is 0.96.
+    assert np.corrcoef(steps, exact)[0, 1] > 0.9
+    assert np.polyfit(exact, steps, 1)[0] == pytest.approx(1, abs=0.2)

@@ -1,0 +1,66 @@
+"""A protocol that the package does not know is fitted, given only its class and its table entry."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fit.studies import Fitted, searching, simulated
+from myofit import Records
+from myofit.protocols import table
+from myofit.protocols.interface import Protocol, Statistics
+from reference import RATES
+
+
+class PlainMoments(Statistics):
+    """Only the mean force, and its variance."""
+
+    @property
+    def groups(self):
+        return ["rise", "histogram"]
+
+    def contributions(self, force, panel):
+        scaled = force[:, panel.sampling.before :] / self.plateau_sd_pn
+        moments = np.column_stack([np.nanmean(scaled, axis=1), np.nanvar(scaled, axis=1)])
+        return moments / self.counts.sum(axis=0)
+
+
+class Amplified(Protocol):
+    """The force passed an amplifier that doubles it."""
+
+    statistics = PlainMoments
+
+    def applies_to(self, record):
+        return record.name.startswith("amplified")
+
+    def simulate(self, panel, setup, record):
+        return 2 * record(setup)
+
+
+@pytest.fixture(autouse=True)
+def with_the_new_protocol(monkeypatch):
+    monkeypatch.setattr(table, "PROTOCOLS", (Amplified(), *table.PROTOCOLS))
+
+
+def records(plain, amplified):
+    made = list(simulated([25], records=plain + amplified, duration_s=2)[25])
+    doubled = [
+        replace(r, name=f"amplified {r.name}", force_pn=2 * r.force_pn) for r in made[plain:]
+    ]
+    return {25.0: Records(made[:plain] + doubled)}
+
+
+def test_each_protocols_records_go_into_its_own_statistics():
+    study = searching(records(plain=2, amplified=3)).study
+    plain, amplified = (block.statistics.counts.any(axis=1).tolist() for block in study.blocks)
+    assert plain == [True, True, False, False, False]
+    assert amplified == [False, False, True, True, True]
+    assert list(study.condition_columns.values()) == [slice(0, study.scatter_columns.start)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plain", [0, 8])
+def test_it_is_fitted_alone_or_beside_another(plain):
+    fitted = Fitted(records(plain, amplified=8), full=True, fixed=RATES | {"noise_sd": 0.3})
+    fitted.assert_recovers({"f0": 3.0}, widest=0.05)
+    assert "poor_fit" not in fitted.warnings

@@ -1,0 +1,96 @@
+"""The parameters that a fit searches, in coordinates that suit its own records."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from myofit.fit.likelihood.replicates import Numbers
+from myofit.fit.likelihood.statistics import StudyStatistics
+from myofit.inference.problem import ParameterSpace
+from myofit.model.kinds import Kind
+from myofit.model.parameters import Parameters, Values
+from myofit.model.quantities import INSTRUMENTAL, Condition, kind
+from myofit.model.rig import BETWEEN_PREPARATIONS
+from myofit.model.scheme import Scheme
+
+# The records for which the table of effects in model/rig.py states its sizes.
+TYPICAL_MOTORS = 20
+_TYPICAL_SD_PN = 4.0
+_TYPICAL_RATE_HZ = 1000.0
+_TYPICAL_DURATION_S = 5.0
+# A rate acts on the records in proportion to itself while it is below about this fraction of the
+# rates that compete with it. Above that, it acts by its logarithm.
+_MINOR_FRACTION = 0.25
+_ROUNDING = 1e-9  # Competing rates below this fraction of a rate are only a rounding error.
+
+
+def as_parameters(space: ParameterSpace) -> Parameters:
+    """Return a space that the inference hands back, as the `Parameters` that it was given."""
+    assert isinstance(space, Parameters)
+    return space
+
+
+def _scaled_kinds(study: StudyStatistics) -> dict[str, Kind]:
+    """Scale the rig's typical sizes from those of the table to the study's own records."""
+    of_blocks = [block.statistics for block in study.blocks]
+    sd_pn = np.median([statistics.plateau_sd_pn for statistics in of_blocks])
+    interval_s = np.median([statistics.interval_s for statistics in of_blocks])
+    samples = np.median([statistics.samples for statistics in of_blocks])
+    force_factor = sd_pn / _TYPICAL_SD_PN
+    rate_factor = _TYPICAL_DURATION_S / (samples * interval_s)
+    factor_by_unit = {
+        "pN": force_factor,
+        "Hz": 1 / (interval_s * _TYPICAL_RATE_HZ),
+        "1/s": rate_factor,
+        "pN/√s": force_factor * rate_factor**0.5,
+    }
+    kinds = {
+        name: kind(name).scaled(float(factor_by_unit.get(kind(name).unit, 1.0)))
+        for name in INSTRUMENTAL
+    }
+    motors = study.problem.settings.central("motors", TYPICAL_MOTORS)
+    kinds["motors_sd"] = kind("motors_sd").scaled(motors / TYPICAL_MOTORS)
+    return kinds
+
+
+def searched_parameters(study: StudyStatistics) -> Parameters:
+    """Return all that the config leaves free, except what no search can find.
+
+    The mains frequency is read from the records' spectrum. One preparation cannot show how
+    preparations differ, so those SDs are then zero unless the config gives them a prior.
+    """
+    parameters = study.problem.settings.parameters
+    held = {"hum_hz": study.blocks[0].statistics.mains_hz}
+    if len(study.problem.preparations) < 2:
+        held |= {name: 0.0 for name in BETWEEN_PREPARATIONS if name not in parameters.priors}
+    held = {name: value for name, value in held.items() if name in parameters.names}
+    return replace(parameters.holding(held), kinds=_scaled_kinds(study))
+
+
+def rate_kinds(scheme: Scheme, numbers: Numbers) -> dict[str, Kind]:
+    """Give each rate that has competitors a coordinate in which zero is an ordinary point.
+
+    A rate's competitors are the other ways out of its state. The records then change almost
+    linearly with the coordinate, even for a rate that is too slow to matter.
+    """
+    exit_rates = -np.diag(scheme.generator(numbers))
+    kinds = {}
+    for name, unit_generator in zip(scheme.rate_names, scheme.unit_generators, strict=True):
+        unit_exit_rates = -np.diag(unit_generator)
+        if unit_exit_rates.any():
+            competitors = (exit_rates - numbers[name] * unit_exit_rates)[unit_exit_rates > 0]
+        else:  # It redraws a force, and so competes with every way of losing that force.
+            competitors = exit_rates[scheme.attached]
+        if competitors.min() > _ROUNDING * numbers[name]:
+            minor_rate = float(_MINOR_FRACTION * competitors.min())
+            kinds[name] = replace(kind(name), linear_below=minor_rate, power=1)
+    return kinds
+
+
+def with_rate_coordinates(
+    study: StudyStatistics, parameters: Parameters, values: Values
+) -> Parameters:
+    """Return `parameters` with the `rate_kinds` of these values at the reference temperature."""
+    condition = Condition(parameters.reference_temperature_c, study.blocks[0].condition.label)
+    kinds = rate_kinds(parameters.scheme, parameters.numbers(values, condition))
+    return replace(parameters, kinds={**parameters.kinds, **kinds})

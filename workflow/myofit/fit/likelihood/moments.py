@@ -1,0 +1,90 @@
+"""A study as the inference sees it: a `MomentProblem` whose units are the preparations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from myofit.fit.likelihood.coordinates import as_parameters, with_rate_coordinates
+from myofit.fit.likelihood.covariance import study_weights
+from myofit.fit.likelihood.jacobian import StudyJacobian
+from myofit.fit.likelihood.replicates import Replicates, numbers_of
+from myofit.fit.likelihood.statistics import StudySample, StudyStatistics
+from myofit.inference.problem import Jacobian, MomentProblem, ParameterSpace, SeedTree
+from myofit.inference.weights import Weights
+from myofit.model.parameters import Parameters, Values
+from myofit.model.quantities import is_instrumental
+
+# A long record gives its own statistics more precisely, but is still only one observation of their
+# covariance. For the weights, a record n times as long therefore counts as only √n records.
+_WEIGHTS_LENGTH_EXPONENT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class StudySimulator:
+    """Simulates the same `replicates` at any values of `parameters`. It is a `Simulator`."""
+
+    replicates: Replicates
+    parameters: Parameters
+
+    def __call__(self, values: Values, replicates: int | None = None) -> StudySample:
+        numbers = numbers_of(self.replicates.study, self.parameters, values)
+        return self.replicates.first(replicates).sample(numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class StudyMoments(MomentProblem):
+    """Fills in `MomentProblem`, which explains each member, for the records of `study`.
+
+    A `size` counts the records of each block.
+    """
+
+    study: StudyStatistics
+
+    @property
+    def observed(self) -> StudySample:
+        return self.study.observed
+
+    @property
+    def units(self) -> int:
+        return len(self.study.problem.preparations)
+
+    @property
+    def unit_degrees_of_freedom(self) -> int:
+        return self.study.problem.preparations.degrees_of_freedom
+
+    @property
+    def unit_fractions(self) -> np.ndarray:
+        return self.study.preparation_fractions
+
+    @property
+    def centred_statistics(self) -> slice:
+        return self.study.scatter_columns
+
+    def is_nuisance(self, name: str) -> bool:
+        return is_instrumental(name)
+
+    def coordinates_near(self, space: ParameterSpace, values: Values) -> Parameters:
+        return with_rate_coordinates(self.study, as_parameters(space), values)
+
+    def simulator(
+        self, space: ParameterSpace, values: Values, replicates: int, seed: SeedTree
+    ) -> StudySimulator:
+        parameters = as_parameters(space)
+        numbers = numbers_of(self.study, parameters, values)
+        drawn = Replicates.draw(self.study, numbers, replicates, seed.generator())
+        return StudySimulator(drawn, parameters)
+
+    def jacobian(
+        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
+    ) -> StudyJacobian:
+        return StudyJacobian.of(self.study, as_parameters(space), values, size, seed.generator())
+
+    def weights(
+        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian
+    ) -> Weights:
+        assert isinstance(jacobian, StudyJacobian)
+        numbers = numbers_of(self.study, as_parameters(space), values)
+        # One more, because the replicates' own mean uses up one degree of freedom.
+        count = 1 + self.study.replicates_for(size, _WEIGHTS_LENGTH_EXPONENT)
+        replicates = Replicates.draw(self.study, numbers, count, seed.generator())
+        return study_weights(replicates, numbers, jacobian)

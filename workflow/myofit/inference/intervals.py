@@ -1,0 +1,291 @@
+"""95 % intervals: the values at which the distance is at most t² above its least.
+
+An estimand's interval is found in three steps (docs/theory.md, "What is reported"):
+
+1. `degrees_of_freedom` gives those of Student's t, and so the critical value t.
+2. `farthest_step` finds the ends at which the linearised distance has risen by t², within the
+   parameters' bounds. Away from the bounds they are t standard errors from the estimate.
+3. If that leaves a parameter poorly determined, its profile is followed by simulation (`profiles`).
+   Its interval is then read from the profile, and every other interval is widened to hold the
+   values that its estimand takes along the way.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Generic, NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import stdtrit
+
+from myofit.inference.estimands import Estimands, Key, Profile, widened
+from myofit.inference.linearisation import Linearisation, bounded_least_squares
+from myofit.inference.match import Match
+from myofit.inference.problem import Values, neighbours
+from myofit.inference.profiles import ProfilePoint, half_profile
+
+_QUANTILE = 0.975  # The upper end of a two-sided 95 % interval.
+# A parameter is poorly determined if its linearised interval spans more than this factor. Over a
+# narrower range the linearisation is good enough, and saves the simulations of a profile.
+_POORLY_DETERMINED = 3.0
+_MOST_DEGREES = 1e6  # Stands for infinity: Student's t is then the normal distribution.
+# The multipliers between which an interval's end is sought. With no bound in the way it is at 1, so
+# the first bracket nearly always holds it. Beyond the last, the bounds themselves are the end.
+_MULTIPLIERS = (0.0, 1.001, 1.5, 4.0, 100.0)
+_END_TOLERANCE = 0.003  # Of an end, as a fraction of its distance from the estimate.
+_LARGEST_EXPONENT = 30  # Keeps the ends of an undetermined estimand finite.
+
+
+def degrees_of_freedom(
+    match: Match, linearisation: Linearisation, gradients: np.ndarray
+) -> np.ndarray:
+    """Return Satterthwaite's degrees of freedom, 2·v² / Var[v], for estimates of variance v.
+
+    The variance v depends on the SDs of the random effects, which a few units show only roughly.
+    Var[v] follows from the covariance of those SDs by the delta method. Where v does not depend on
+    them, the degrees of freedom are very many. They are never fewer than the units' own.
+
+    Parameters
+    ----------
+    match
+        Has the random effects and the number of units.
+    linearisation
+        The match's own, or one with more parameters free.
+    gradients
+        The gradient of each of E estimates along the coordinates, of shape (E, P).
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (E,).
+    """
+
+    def variances(covariance: np.ndarray) -> np.ndarray:
+        return ((gradients @ covariance) * gradients).sum(axis=1)
+
+    space = linearisation.space
+    variance_gradients = np.zeros((len(gradients), len(linearisation.point)))
+    for name, effect in match.weights.random_effects.items():
+        if name in space.names:
+            index = space.index(name)
+            # The coordinate x is ½·log(SD² + a constant), so SD² has the derivative 2·exp(2x).
+            derivative = 2 * math.exp(2 * linearisation.point[index])
+            per_variance = variances(effect.estimate_covariance(linearisation.influence))
+            variance_gradients[:, index] = derivative * per_variance
+    weighted = variance_gradients @ linearisation.covariance
+    variance_of_variance = (weighted * variance_gradients).sum(axis=1)
+    variance = variances(linearisation.covariance).clip(min=1e-100)
+    inverse_degrees = variance_of_variance / (2 * variance**2)
+    fewest = match.problem.unit_degrees_of_freedom
+    return 1 / inverse_degrees.clip(1 / _MOST_DEGREES, 1 / fewest)
+
+
+def farthest_step(
+    linearisation: Linearisation, gradient: np.ndarray, critical: float
+) -> np.ndarray:
+    """Return the step that maximises gradient·step while the distance rises by `critical`².
+
+    By Lagrange's method, that step minimises distance − λ·gradient·step within the bounds for some
+    multiplier λ. This is the same least-squares problem with its target shifted in proportion to λ.
+    λ is scaled to be 1 if no bound is in the way, and is found by Brent's method. If the bounds
+    stop the step before the distance has risen that far, the step ends at them.
+    """
+    direction = linearisation.covariance @ gradient
+    standard_error = math.sqrt(gradient @ direction or 1.0)
+    shift = linearisation.design @ direction * critical / standard_error
+
+    @cache
+    def step_for(multiplier: float) -> np.ndarray:
+        target = linearisation.target + multiplier * shift
+        return bounded_least_squares(linearisation.design, target, *linearisation.step_limits)
+
+    def excess(multiplier: float) -> float:
+        rise = linearisation.distance(step_for(multiplier)) - linearisation.least_distance
+        return math.sqrt(max(rise, 0)) - critical
+
+    for low, high in pairwise(_MULTIPLIERS):
+        if excess(high) > 0:
+            return step_for(brentq(excess, low, high, rtol=_END_TOLERANCE))
+    return step_for(_MULTIPLIERS[-1])
+
+
+class _TwoSidedProfile(NamedTuple):
+    """A parameter's profile below and above the estimate, each from the estimate outward."""
+
+    below: list[ProfilePoint]
+    above: list[ProfilePoint]
+
+
+@dataclass(frozen=True, eq=False)
+class Confidence(Generic[Key]):
+    """The uncertainty of the estimands at a fine match.
+
+    Attributes
+    ----------
+    match
+        The last one of the search.
+    estimands
+        What is reported.
+    """
+
+    match: Match
+    estimands: Estimands[Key]
+
+    @cached_property
+    def estimates(self) -> dict[Key, float]:
+        """Each estimand at the estimate."""
+        return self.estimands.evaluate(self.match.values)
+
+    def _is_nuisance(self, key: Key) -> bool:
+        """Tell whether an estimand is a nuisance parameter."""
+        name = self.estimands.parameter_of.get(key)
+        return name is not None and self.match.problem.is_nuisance(name)
+
+    @cached_property
+    def gradients(self) -> dict[Key, np.ndarray]:
+        """The gradient of each estimand's logarithm along the coordinates, of shape (P,).
+
+        A nuisance parameter may be zero, so it gets the gradient of its own coordinate instead.
+        """
+        space = self.match.space
+        centre, shifted, steps = neighbours(space, self.match.values)
+        at_shifted = [self.estimands.evaluate(values) for values in shifted]
+        gradients = {}
+        for key, value in self.estimands.evaluate(centre).items():
+            if self._is_nuisance(key):
+                gradients[key] = np.eye(len(steps))[space.index(self.estimands.parameter_of[key])]
+            else:
+                changes = np.array([moved[key] - value for moved in at_shifted])
+                gradients[key] = changes / steps / (value or 1.0)
+        return gradients
+
+    @cached_property
+    def degrees(self) -> dict[Key, float]:
+        """Each estimand's degrees of freedom. A random effect's SD has those of the units."""
+        match = self.match
+        gradients = np.array(list(self.gradients.values()))
+        satterthwaite = degrees_of_freedom(match, match.linearisation, gradients)
+        degrees: dict[Key, float] = dict(zip(self.gradients, satterthwaite.tolist(), strict=True))
+        for key, name in self.estimands.parameter_of.items():
+            if name in match.weights.random_effects:
+                degrees[key] = match.problem.unit_degrees_of_freedom
+        return degrees
+
+    def _linearised_interval(self, key: Key) -> tuple[float, float]:
+        """Return an estimand's interval under the linearised distance. It holds the estimate."""
+        linearisation = self.match.linearisation
+        gradient = self.gradients[key]
+        critical = stdtrit(self.degrees[key], _QUANTILE)
+        ends = [self.estimates[key]]
+        for side in (-1, 1):
+            step = farthest_step(linearisation, side * gradient, critical)
+            if key in self.estimands.derived:
+                exponent = np.clip(gradient @ step, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+                ends.append(self.estimates[key] * math.exp(exponent))
+            else:
+                ends.append(self.estimands.evaluate(linearisation.moved(step).values)[key])
+        return min(ends), max(ends)
+
+    @cached_property
+    def _critical_values(self) -> dict[str, float]:
+        """Student's t for each free parameter that is not a nuisance."""
+        match = self.match
+        along_each = np.eye(len(match.space.names))
+        criticals = stdtrit(degrees_of_freedom(match, match.linearisation, along_each), _QUANTILE)
+        return {
+            str(name): float(critical)
+            for name, critical in zip(match.space.names, criticals, strict=True)
+            if not match.problem.is_nuisance(name)
+        }
+
+    def _is_poorly_determined(self, name: str) -> bool:
+        """Tell whether a parameter's linearised interval is too wide to be trusted."""
+        linearisation = self.match.linearisation
+        gradient = np.eye(len(linearisation.point))[linearisation.space.index(name)]
+        down = farthest_step(linearisation, -gradient, self._critical_values[name])
+        up = farthest_step(linearisation, gradient, self._critical_values[name])
+        low = linearisation.moved(down).values[name]
+        high = linearisation.moved(up).values[name]
+        return high > _POORLY_DETERMINED * low
+
+    def _profile(self, name: str, simulate: bool) -> _TwoSidedProfile:
+        """Profile a parameter both ways, by simulation or on the linearised distance."""
+        critical = self._critical_values[name]
+        return _TwoSidedProfile(
+            below=half_profile(self.match, name, -1, critical, simulate),
+            above=half_profile(self.match, name, 1, critical, simulate),
+        )
+
+    @cached_property
+    def _followed(self) -> dict[str, _TwoSidedProfile]:
+        """The profiles of the poorly determined parameters."""
+        # No interval of a model that plainly misfits is worth the time of simulations.
+        simulate = not self.match.is_implausible
+        return {
+            name: self._profile(name, simulate)
+            for name in self._critical_values
+            if self._is_poorly_determined(name)
+        }
+
+    def _of_interest(self, values: Values) -> dict[Key, float]:
+        """Return the estimands at these values, without the nuisance parameters."""
+        estimands = self.estimands.evaluate(values)
+        return {key: value for key, value in estimands.items() if not self._is_nuisance(key)}
+
+    def _within_interval(
+        self, name: str, points: list[ProfilePoint], bound: float
+    ) -> Iterator[dict[Key, float]]:
+        """Yield the estimands along half of a parameter's profile, as far as its interval's end.
+
+        That end is interpolated between the last two points. If the profile never passes the
+        threshold, the end is the parameter's `bound`.
+        """
+        critical = self._critical_values[name]
+        for point in points:
+            if point.root <= critical:
+                yield self._of_interest(point.values)
+        if points[-1].root > critical:
+            inside, outside = points[-2:]
+            fraction = (critical - inside.root) / (outside.root - inside.root)
+            first = self._of_interest(inside.values)
+            last = self._of_interest(outside.values)
+            yield {key: value + fraction * (last[key] - value) for key, value in first.items()}
+        else:
+            # The other parameters have not been adjusted to the bound, so what is derived from them
+            # all would be wrong there.
+            at_bound = self._of_interest({**points[-1].values, name: bound})
+            yield {key: x for key, x in at_bound.items() if key not in self.estimands.derived}
+
+    @cached_property
+    def intervals(self) -> dict[Key, tuple[float, float]]:
+        """The lower and the upper end of each estimand's 95 % interval."""
+        intervals = {}
+        for key, estimate in self.estimates.items():
+            if self.estimands.parameter_of.get(key) in self._followed:
+                intervals[key] = estimate, estimate  # Its profile widens this below.
+            else:
+                intervals[key] = self._linearised_interval(key)
+        for name, profile in self._followed.items():
+            lowest, highest = self.match.space.bounds[name]
+            intervals = widened(intervals, self._within_interval(name, profile.below, lowest))
+            intervals = widened(intervals, self._within_interval(name, profile.above, highest))
+        return intervals
+
+    def profiles(self) -> Iterator[Profile]:
+        """Yield the profile of every parameter that is not a nuisance, for a figure.
+
+        Those of well determined parameters are taken on the linearised distance.
+        """
+        for name, critical in self._critical_values.items():
+            profile = self._followed.get(name) or self._profile(name, simulate=False)
+            # Both halves begin with the estimate.
+            points = [*reversed(profile.below[1:]), *profile.above]
+            yield Profile(
+                parameter=name,
+                points=np.array([point.values[name] for point in points]),
+                statistics=np.square([point.root for point in points]),
+                threshold=critical**2,
+            )

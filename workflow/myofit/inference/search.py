@@ -1,0 +1,297 @@
+"""Find the parameters at which simulated data give the observed statistics on average.
+
+A *round* estimates the Jacobian and the weights at one point, and makes a few Gauss–Newton steps
+with them. Rough rounds on small samples come near the estimate. Fine rounds on large ones find it,
+and give its errors.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from myofit.inference.linearisation import Linearisation
+from myofit.inference.match import Match, residual_covariance_root
+from myofit.inference.problem import (
+    MomentProblem,
+    ParameterSpace,
+    Sample,
+    SeedTree,
+    Simulator,
+    Values,
+)
+
+Announce = Callable[[str], object]  # Is told which round begins, such as "rough round 2".
+
+
+class RoundPlan(NamedTuple):
+    """How much one kind of round simulates, and when such rounds stop.
+
+    Attributes
+    ----------
+    name
+        "rough" or "fine".
+    gives_errors
+        Whether the linearisation is corrected for the simulations' noise, as intervals need.
+    jacobian_size, weights_size, mean_size
+        About how many units are simulated for each difference of the Jacobian, for the weights, and
+        for the mean statistics with their covariance.
+    mean_replicates
+        The fewest and the most replicates for that mean, whatever the number of units.
+    step_tolerance
+        A round ends when its next step would lower the distance by less than this.
+    round_tolerance
+        A round that lowers the distance by less than this for each parameter is the last, because
+        its Jacobian and weights were taken near enough to where it ended.
+    most_rounds
+        After so many the search ends anyway. A wrong model may never converge.
+    """
+
+    name: str
+    gives_errors: bool
+    jacobian_size: int
+    weights_size: int
+    mean_size: int
+    mean_replicates: tuple[int, int]
+    step_tolerance: float
+    round_tolerance: float
+    most_rounds: int
+
+
+# The sizes trade time against precision, and not against coverage: the intervals allow for the
+# simulations' own noise, and are a little wider where the samples are smaller.
+ROUGH = RoundPlan(
+    name="rough",
+    gives_errors=False,
+    jacobian_size=50,  # Enough for a step in about the right direction.
+    weights_size=300,  # A few times the number of statistics that are correlated with each other.
+    mean_size=36,
+    mean_replicates=(2, 12),
+    step_tolerance=10,  # Finer steps would only follow this small sample's noise.
+    round_tolerance=2,
+    most_rounds=12,
+)
+FINE = RoundPlan(
+    name="fine",
+    gives_errors=True,
+    jacobian_size=480,  # The Jacobian's noise widens the intervals, and it costs the most time.
+    weights_size=1500,
+    mean_size=450,
+    mean_replicates=(10, 150),  # R replicates add 1/R to the estimate's variance.
+    step_tolerance=3,  # A step this short is made without simulating again.
+    round_tolerance=5,
+    most_rounds=3,
+)
+
+_MOST_STEPS = 5  # In one round. After that many, the Jacobian is out of date.
+_TRUST_RADIUS = 0.7  # The longest step in a coordinate, which is a factor of two.
+_RADIUS_DIVISOR = 3  # After two steps that fail, the next is shorter by this factor.
+# The round tolerance counts at least so many parameters, so that it stays above the mean's noise.
+_FEWEST_COUNTED = 10
+# Two matches fit about equally well if their distances are within this of each other. The 95 %
+# threshold is about 4, and the rest allows for a match that is only rough.
+RIVAL_DISTANCE = 15.0
+
+
+class _Iterate(NamedTuple):
+    """A point that a round has simulated: the distance about it, the sample and its residual."""
+
+    linearisation: Linearisation
+    sample: Sample
+    residual: np.ndarray
+
+
+def _simulate(
+    problem: MomentProblem, simulator: Simulator, values: Values
+) -> tuple[Sample, np.ndarray]:
+    """Return a sample at `values`, and the observed statistics less its mean."""
+    sample = simulator(values)
+    return sample, problem.observed.totals[0] - sample.totals.mean(axis=0)
+
+
+def _descend(
+    problem: MomentProblem, simulator: Simulator, start: _Iterate, tolerance: float, steps: int
+) -> tuple[_Iterate, float]:
+    """Make up to so many Gauss–Newton steps. Return the best iterate, and the last trust radius.
+
+    A step along a curved valley leaves the valley's floor, and so may raise the distance although
+    it leads the right way. Such a step gets one further step to come down again. Only if that fails
+    too does the search go back, and shrink the trust radius.
+    """
+    best = start
+    current = start.linearisation
+    radius = _TRUST_RADIUS
+    at_best = True
+    for _ in range(steps):
+        if at_best and current.distance() - current.least_distance < tolerance:
+            break
+        step = current.rounded(current.best_step(radius))
+        sample, residual = _simulate(problem, simulator, current.moved(step).values)
+        current = current.moved(step, residual)
+        if current.distance() < best.linearisation.distance():
+            best = _Iterate(current, sample, residual)
+            at_best = True
+        elif at_best:
+            at_best = False
+        else:
+            current = best.linearisation
+            radius = np.abs(current.best_step(radius)).max() / _RADIUS_DIVISOR
+            at_best = True
+    return best, radius
+
+
+def _has_converged(problem: MomentProblem, linearisation: Linearisation, tolerance: float) -> bool:
+    """Tell whether the next step gains little, or moves no parameter by a standard error.
+
+    Nuisance parameters do not count. Two that can stand in for each other may never settle.
+    """
+    if linearisation.distance() - linearisation.least_distance < tolerance:
+        return True
+    standard_errors = np.sqrt(np.diag(linearisation.covariance))
+    moves = np.abs(linearisation.best_step()) / standard_errors
+    of_interest = [not problem.is_nuisance(name) for name in linearisation.space.names]
+    return bool(moves[of_interest].max(initial=0) < 1)
+
+
+def one_round(
+    problem: MomentProblem,
+    space: ParameterSpace,
+    values: Values,
+    plan: RoundPlan,
+    seed: SeedTree,
+    steps: int = _MOST_STEPS,
+) -> Match:
+    """Estimate the Jacobian and the weights at `values`, and make up to so many steps with them.
+
+    The Jacobian, the weights and the mean each have a sample of their own, because noise that two
+    of them shared would pass for information. With no steps, the match stays at `values`, and tells
+    which errors an estimate there would have.
+    """
+    space = problem.coordinates_near(space, values)
+    values = space.values(space.point(values))
+    replicates = int(np.clip(math.ceil(plan.mean_size / problem.units), *plan.mean_replicates))
+    simulator = problem.simulator(space, values, replicates, seed.child("mean"))
+    sample, residual = _simulate(problem, simulator, values)
+    jacobian = problem.jacobian(space, values, plan.jacobian_size, seed.child("slopes"))
+    weights = problem.weights(space, values, plan.weights_size, seed.child("weights"), jacobian)
+    weights = weights.inflated_for(residual)
+
+    def linearise(values: Values, sample: Sample, residual: np.ndarray) -> Linearisation:
+        root = None
+        if plan.gives_errors:
+            root = residual_covariance_root(problem, sample).reshape(-1, len(residual))
+        return Linearisation.of(space, values, jacobian, weights, residual, root)
+
+    start = _Iterate(linearise(values, sample, residual), sample, residual)
+    best, radius = _descend(problem, simulator, start, plan.step_tolerance, steps)
+    converged = _has_converged(problem, best.linearisation, plan.step_tolerance)
+
+    # The errors must be those at the end of the round, so the last sample gives the covariance.
+    final = start.linearisation
+    if best is not start:
+        final = linearise(best.linearisation.values, best.sample, best.residual)
+
+    # Once it has converged, the last step is short enough to be made without a simulation.
+    last_step = np.zeros(len(final.point))
+    if converged and steps > 0:
+        last_step = final.best_step(radius)
+    if not plan.gives_errors:  # The next round will simulate at its end.
+        last_step = final.rounded(last_step)
+    mean_jacobian = jacobian.along(space, final.values).mean(axis=0)
+    return Match(
+        problem=problem,
+        jacobian=jacobian,
+        weights=weights,
+        linearisation=final.moved(last_step),
+        residual=best.residual - mean_jacobian @ last_step,
+        simulator=simulator,
+        sample=best.sample,
+        improvement=start.linearisation.distance() - best.linearisation.distance(),
+        converged=converged,
+    )
+
+
+def _rounds(
+    problem: MomentProblem,
+    space: ParameterSpace,
+    values: Values,
+    plan: RoundPlan,
+    seed: SeedTree,
+    announce: Announce | None,
+) -> Match:
+    """Repeat rounds of one plan, each from the end of the one before, until one gains little."""
+    enough = plan.round_tolerance * max(len(space.names), _FEWEST_COUNTED)
+    for number in range(plan.most_rounds):
+        if announce:
+            announce(f"{plan.name} round {number + 1}")
+        match = one_round(problem, space, values, plan, seed.child(plan.name, number))
+        values = match.values
+        # Inflated weights point to a wrong model, which no number of rounds would make converge.
+        if match.improvement < enough and (match.converged or match.weights.inflation > 0):
+            break
+    return match
+
+
+def rough_match(
+    problem: MomentProblem,
+    space: ParameterSpace,
+    start: Values,
+    seed: SeedTree,
+    announce: Announce | None = None,
+) -> Match:
+    """Go from a first guess to near the estimate."""
+    return _rounds(problem, space, start, ROUGH, seed, announce)
+
+
+def fine_match(rough: Match, seed: SeedTree, announce: Announce | None = None) -> Match:
+    """Go from a rough match to the estimate."""
+    return _rounds(rough.problem, rough.space, rough.values, FINE, seed, announce)
+
+
+class Search(NamedTuple):
+    """The outcome of following several starts.
+
+    Attributes
+    ----------
+    match
+        The best fine match.
+    winner
+        The number of the start that led to it.
+    ends
+        By the start's number, the values at which it ended.
+    """
+
+    match: Match
+    winner: int
+    ends: dict[int, Values]
+
+
+def best_match(
+    problem: MomentProblem,
+    space: ParameterSpace,
+    starts: Mapping[int, Values],
+    seed: SeedTree,
+    announce: Announce | None = None,
+) -> Search:
+    """Follow each numbered start to a rough match, and the best of those to the estimate.
+
+    Rough matches have weights of their own, so their distances cannot be compared. The one that
+    needed the least inflation is refined first. Its weights then judge the others, and one that is
+    clearly better is refined in its place.
+    """
+    roughs = {
+        number: rough_match(problem, space, values, seed.child(number), announce)
+        for number, values in starts.items()
+    }
+    ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
+    winner = min(roughs, key=lambda number: roughs[number].weights.inflation)
+    match = fine_match(roughs[winner], seed, announce)
+    ends[winner] = match.values
+
+    distances = {number: match.distance(ends[number]) for number in roughs if number != winner}
+    if min(distances.values(), default=np.inf) < match.distance() - RIVAL_DISTANCE / 2:
+        winner = min(distances, key=lambda number: distances[number])
+        match = fine_match(roughs[winner], seed, announce)
+        ends[winner] = match.values
+    return Search(match, winner, ends)

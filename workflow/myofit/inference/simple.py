@@ -1,0 +1,181 @@
+"""A problem made from one function that simulates statistics, with positive parameters.
+
+It is the plainest way to fill in `MomentProblem`, and is enough for any model that is quick to
+simulate. The inference is tested through it, on toy models whose answers are known.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from myofit.inference.problem import (
+    Bounds,
+    Jacobian,
+    MomentProblem,
+    ParameterSpace,
+    Sample,
+    SeedTree,
+    Simulator,
+    Values,
+)
+from myofit.inference.weights import Weights, covariance_of_sum
+
+# From the parameters' values, a random stream and a number of replicates R to each unit's
+# contribution to the statistics, of shape (R, U, S). It must use its random numbers in the same way
+# whatever the values, so that nearby values give nearby statistics.
+Simulate = Callable[[Values, np.random.Generator, int], np.ndarray]
+
+_AT_BOUND = 0.01  # In a logarithm, so about 1 %.
+# Each way, in a logarithm. A central difference then errs by about one part in a thousand, and is
+# still wide enough for a model whose statistics change in small jumps.
+_DIFFERENCE_STEP = 0.05
+_FEWEST_REPLICATES = 3  # Any fewer show a variance too roughly.
+
+
+@dataclass(frozen=True)
+class LogSpace:
+    """A `ParameterSpace` of positive parameters, whose coordinates are their logarithms.
+
+    Attributes
+    ----------
+    bounds
+        The lowest and highest value of each free parameter.
+    fixed
+        The values of the other parameters.
+    priors
+        For any free parameter with a log-normal prior: its median, and the SD of its logarithm.
+    """
+
+    bounds: Bounds
+    fixed: Values = field(default_factory=dict)
+    priors: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.bounds)
+
+    @property
+    def lower(self) -> np.ndarray:
+        return np.log([low for low, _ in self.bounds.values()])
+
+    @property
+    def upper(self) -> np.ndarray:
+        return np.log([high for _, high in self.bounds.values()])
+
+    @property
+    def prior_terms(self) -> tuple[np.ndarray, np.ndarray]:
+        means = np.zeros(len(self.bounds))
+        precisions = np.zeros(len(self.bounds))
+        for index, name in enumerate(self.bounds):
+            if name in self.priors:
+                median, sd = self.priors[name]
+                means[index] = math.log(median)
+                precisions[index] = sd**-2
+        return means, precisions
+
+    def index(self, name: str) -> int:
+        return self.names.index(name)
+
+    def values(self, point: np.ndarray) -> dict[str, float]:
+        return {**self.fixed, **dict(zip(self.bounds, np.exp(point).tolist(), strict=True))}
+
+    def point(self, values: Values) -> np.ndarray:
+        return np.log([values[name] for name in self.bounds]).clip(self.lower, self.upper)
+
+    def at_bound(self, point: np.ndarray) -> list[str]:
+        margins = np.minimum(point - self.lower, self.upper - point)
+        return [
+            name for name, margin in zip(self.bounds, margins, strict=True) if margin < _AT_BOUND
+        ]
+
+    def holding(self, values: Values) -> Self:
+        bounds = {name: ends for name, ends in self.bounds.items() if name not in values}
+        return replace(self, bounds=bounds, fixed={**self.fixed, **values})
+
+    def freeing(self, bounds: Bounds) -> Self:
+        fixed = {name: value for name, value in self.fixed.items() if name not in bounds}
+        return replace(self, bounds={**self.bounds, **bounds}, fixed=fixed)
+
+
+@dataclass(frozen=True, eq=False)
+class _Contributions:
+    """A `Sample` that is kept as each unit's contribution, of shape (R, U, S)."""
+
+    array: np.ndarray
+
+    @property
+    def totals(self) -> np.ndarray:
+        return self.array.sum(axis=1)
+
+    def by_unit(self) -> np.ndarray:
+        return self.array
+
+
+@dataclass(frozen=True, eq=False)
+class _CentralDifferences:
+    """A `Jacobian` that takes the differences of `simulator`'s statistics when it is asked."""
+
+    simulator: Simulator
+
+    def along(self, space: ParameterSpace, values: Values) -> np.ndarray:
+        point = space.point(values)
+        columns = []
+        for shift in _DIFFERENCE_STEP * np.eye(len(point)):
+            above = self.simulator(space.values(point + shift)).totals
+            below = self.simulator(space.values(point - shift)).totals
+            columns.append((above - below) / (2 * _DIFFERENCE_STEP))
+        return np.stack(columns, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class SimpleProblem(MomentProblem):
+    """Observed statistics, and a function that simulates them.
+
+    Attributes
+    ----------
+    contributions
+        Each real unit's contribution to the statistics, of shape (U, S). Scale the statistics so
+        that their sums over the units are of order one.
+    simulate
+        The model. See `Simulate`.
+    """
+
+    contributions: np.ndarray
+    simulate: Simulate
+
+    @property
+    def observed(self) -> Sample:
+        return _Contributions(self.contributions[None])
+
+    @property
+    def units(self) -> int:
+        return len(self.contributions)
+
+    def _replicates_for(self, size: int) -> int:
+        """Return how many replicates hold about `size` units."""
+        return max(math.ceil(size / self.units), _FEWEST_REPLICATES)
+
+    def simulator(
+        self, space: ParameterSpace, values: Values, replicates: int, seed: SeedTree
+    ) -> Simulator:
+        drawn = replicates
+
+        def simulate(values: Values, replicates: int | None = None) -> Sample:
+            # The stream starts afresh at each call, which makes the random numbers common.
+            return _Contributions(self.simulate(values, seed.generator(), drawn)[:replicates])
+
+        return simulate
+
+    def jacobian(
+        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
+    ) -> Jacobian:
+        return _CentralDifferences(self.simulator(space, values, self._replicates_for(size), seed))
+
+    def weights(
+        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian
+    ) -> Weights:
+        simulate = self.simulator(space, values, self._replicates_for(size), seed)
+        return Weights.of(covariance_of_sum(simulate(values).by_unit()))

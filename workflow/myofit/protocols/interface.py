@@ -1,0 +1,337 @@
+"""What a protocol must supply, and the panels of records that it works on.
+
+The fit uses these in the following order:
+
+1. `Protocol.applies_to` gives each real record its protocol.
+2. `Protocol.stretches` cuts the record into its rest and its active stretch. Records that were
+   sampled alike are stacked into a `Panel`.
+3. The panels of one condition get one `Statistics`, of the class that their protocol names.
+4. For each replicate, `Protocol.simulate` makes records like a panel's.
+5. `Statistics.contributions` takes the same statistics of the real and of the simulated records.
+
+Only the abstract methods must be written. The others have defaults that suit a plain record.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from myofit.model.ensemble import Model
+from myofit.model.instrument import Instrument
+from myofit.model.rig import Rig
+from myofit.records.record import Record
+from myofit.records.summary import Summary
+from myofit.simulation.sampling import Sampling
+
+# Every statistic belongs to one of these groups, and each group is one check of the fit, which the
+# report and the warnings explain by its name (docs/theory.md, "The statistics"). A group is tested
+# for what it adds to those before it. "steps" is last because almost any fault also shows there.
+GROUPS = ("spectrum", "whiteness", "rise", "steadiness", "noise", "histogram", "levels", "steps")
+# The traits by which preparations are compared with each other (see fit/likelihood/scatter.py). The
+# variances are those of the force's changes over a short, a middle and a long time.
+TRAITS = ("plateau_force", "short_variance", "middle_variance", "long_variance", "rising_force")
+
+
+class Setup(NamedTuple):
+    """All that the simulator needs to know of one condition.
+
+    Attributes
+    ----------
+    model
+        The motors.
+    noise_sd_pn
+        The SD of the white noise.
+    rig
+        The values of the rig's effects, by their names in `model/rig.py`.
+    instrument
+        The transducer's filter.
+    """
+
+    model: Model
+    noise_sd_pn: float
+    rig: Rig
+    instrument: Instrument
+
+
+class Stretches(NamedTuple):
+    """One record's force in pN, at the rate at which it is analysed, with NaN in gaps.
+
+    Attributes
+    ----------
+    rest
+        The samples with no motors at work, which end where `active` begins. It may be empty.
+    active
+        The samples from the protocol's origin of time on, which is usually the onset.
+    """
+
+    rest: np.ndarray
+    active: np.ndarray
+
+
+def _block_means(force: np.ndarray, block: int) -> np.ndarray:
+    """Return the means of whole blocks of samples. A block with a missing sample is missing."""
+    whole = len(force) // block * block
+    return force[:whole].reshape(-1, block).mean(axis=1, dtype=float)
+
+
+def onset_delay(record: Record) -> tuple[int, float]:
+    """Split the time from a record's onset to its first sample.
+
+    Returns
+    -------
+    missing_samples
+        The whole samples between the two, which the record lacks.
+    remainder_s
+        The rest of that time, which is less than one sampling interval.
+    """
+    # The small addition keeps a whole number of samples from being rounded down.
+    samples, fraction = divmod(record.first_time_s * record.sample_rate_hz + 1e-6, 1)
+    return max(int(samples), 0), fraction / record.sample_rate_hz
+
+
+class Protocol(ABC):
+    """One kind of experiment. Its one instance stands in `table.PROTOCOLS`.
+
+    Attributes
+    ----------
+    statistics
+        The class that takes its records' statistics. Within a condition, the records of all
+        protocols that name the same class are pooled into the same statistics.
+    starts_steady
+        Whether the motors are in their steady state at the first sample, and not all detached.
+    timed_from_onset
+        Whether the active stretch begins at the true onset.
+    """
+
+    statistics: ClassVar[type["Statistics"]]
+    starts_steady: ClassVar[bool] = False
+    timed_from_onset: ClassVar[bool] = True
+
+    @abstractmethod
+    def applies_to(self, record: Record) -> bool:
+        """Tell from a record's fields whether it was taken under this protocol."""
+
+    def stretches(self, record: Record, summary: Summary, block: int) -> Stretches:
+        """Cut a real record into its rest and its active stretch.
+
+        Parameters
+        ----------
+        record
+            One of this protocol's.
+        summary
+            That of all the condition's records, with their rise time and plateau force.
+        block
+            How many of the record's samples are averaged into one.
+        """
+        missing_samples, _ = onset_delay(record)
+        active = np.append(np.full(missing_samples, np.nan), record.force_pn)
+        rest = record.baseline_pn if len(record.baseline_pn) else record.rest_pn
+        # Blocks are counted from the onset, so those of the rest are counted backwards.
+        return Stretches(_block_means(rest[::-1], block)[::-1], _block_means(active, block))
+
+    def origin_s(self, summary: Summary) -> float:
+        """Return about how long after the onset the active stretch begins, for the figures."""
+        return 0.0
+
+    def simulated_sampling(self, panel: "Panel") -> Sampling:
+        """Return when the simulator must take samples, for `simulate` to make a panel's records."""
+        return panel.sampling
+
+    def simulate(
+        self, panel: "Panel", setup: Setup, record: Callable[[Setup], np.ndarray]
+    ) -> np.ndarray:
+        """Simulate some records of a panel, as `stretches` lays out the real ones.
+
+        The real records' gaps, and their way of taking the zero, are applied afterwards.
+
+        Parameters
+        ----------
+        panel
+            The real records.
+        setup
+            The parameters of their condition. A protocol may change what it knows better.
+        record
+            Runs the simulator with a setup. It returns a new float32 array of the force in pN, of
+            shape (records, simulated_sampling(panel).width), in which the rest comes first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The force in pN as float32, of shape (records, panel.sampling.width).
+        """
+        return record(setup)
+
+
+def subtract_zero(force: np.ndarray, rest_samples: int) -> np.ndarray:
+    """Subtract from each row, in place, the mean of its first `rest_samples`, if there are any."""
+    if rest_samples:
+        rest = force[:, :rest_samples]
+        force -= rest.mean(axis=1, where=np.isfinite(rest), keepdims=True)
+    return force
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Real records of one condition and one protocol that were sampled alike, as a matrix.
+
+    Attributes
+    ----------
+    protocol
+        Theirs.
+    summary
+        That of all the condition's records.
+    sampling
+        When the samples were taken. The active stretch begins at the column `sampling.before`.
+    positions
+        Each record's position among all the condition's records, of shape (records,).
+    force_pn
+        Of shape (records, sampling.width), in float32. NaN fills gaps and pads shorter records.
+    first_times_s
+        For each record, the time from its onset to the next sampling instant.
+    zero_ages_s
+        For each record whose zero was measured elsewhere, the time since then. Otherwise 0.
+    motors
+        For each record, its number of motors, or NaN if they were not counted.
+    """
+
+    protocol: Protocol
+    summary: Summary
+    sampling: Sampling
+    positions: np.ndarray
+    force_pn: np.ndarray
+    first_times_s: np.ndarray
+    zero_ages_s: np.ndarray
+    motors: np.ndarray
+
+    @cached_property
+    def _gaps(self) -> np.ndarray:
+        """NaN where a real sample is missing, and zero elsewhere."""
+        return self.force_pn * np.float32(0)
+
+    def as_recorded(self, force: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Give simulated records, in place, the gaps and the zero of the real ones in `rows`."""
+        force += self._gaps[rows]
+        return subtract_zero(force, self.sampling.before)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics(ABC):
+    """How S statistics are taken from one condition's records.
+
+    Each statistic is a sum over records, and must be of order one and free of units: divide by the
+    number of records, and by a scale such as `plateau_sd_pn`. Scales come from the real records
+    alone, so that real and simulated records are treated alike. No statistic may use a parameter.
+
+    Attributes
+    ----------
+    panels
+        The real records.
+    mains_hz
+        The frequency at which to measure mains hum.
+    with_steps
+        Whether statistics of the group "steps" are wanted.
+    guessed_effects
+        The rig's parameters on which `guess_misfits` depends. The first guess holds the others.
+    """
+
+    panels: Sequence[Panel]
+    mains_hz: float
+    with_steps: bool = True
+
+    guessed_effects: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    @abstractmethod
+    def groups(self) -> Sequence[str]:
+        """For each of the S statistics, the one of `GROUPS` that it belongs to."""
+
+    @abstractmethod
+    def contributions(self, force: np.ndarray, panel: Panel) -> np.ndarray:
+        """Return what each record adds to the statistics, of shape (records, S).
+
+        `force` has real or simulated records in pN, in the columns of `panel.force_pn` and with NaN
+        in gaps. Its rows are any number of records, and not the panel's own.
+        """
+
+    @property
+    def summary(self) -> Summary:
+        """That of all the condition's records."""
+        return self.panels[0].summary
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """How much data each of the condition's records has for each statistic: (records, S).
+
+        Only the proportions within a column matter. By default all of the panels' records count
+        alike. Records whose protocol has other statistics count as zero.
+        """
+        counts = np.zeros((len(self.summary.motors), len(self.groups)))
+        for panel in self.panels:
+            counts[panel.positions] = 1
+        return counts
+
+    @cached_property
+    def observed(self) -> np.ndarray:
+        """The real records' `contributions`, in the shape of `counts`."""
+        contributions = np.zeros(self.counts.shape)
+        for panel in self.panels:
+            contributions[panel.positions] = self.contributions(panel.force_pn, panel)
+        return contributions
+
+    @cached_property
+    def interval_s(self) -> float:
+        """The time between samples, in the panel that has the most of them."""
+        return max(self.panels, key=lambda panel: panel.force_pn.size).sampling.interval_s
+
+    @cached_property
+    def samples(self) -> int:
+        """The median number of samples in a record's active stretch."""
+        lengths = [np.full(len(panel.positions), panel.sampling.samples) for panel in self.panels]
+        return int(np.median(np.concatenate(lengths)))
+
+    @cached_property
+    def level_pn(self) -> float:
+        """The mean force on the plateau. It sets the scale of f0's first guess."""
+        return self.summary.mean_pn
+
+    @cached_property
+    def plateau_sd_pn(self) -> float:
+        """The force's SD on the plateau. It sets the scale of the rig's noises."""
+        deviations_pn = self.summary.bin_centres_pn - self.summary.mean_pn
+        return float(np.sqrt(self.summary.probabilities @ deviations_pn**2))
+
+    @cached_property
+    def trait_weights(self) -> np.ndarray:
+        """Turns a record's contributions into its sum of each of the `TRAITS`: shape (S, traits).
+
+        By default these records tell nothing of how preparations differ.
+        """
+        return np.zeros((len(self.groups), len(TRAITS)))
+
+    def refuse_if_unfit(self) -> None:  # noqa: B027
+        """Raise InputError if the real records plainly are not what their protocol says."""
+
+    def hum_evidence(self, frequency_hz: float) -> float:
+        """Return a score of how clearly the real records show a spectral peak at this frequency."""
+        return 0.0
+
+    def guess_misfits(self, setup: Setup) -> np.ndarray:
+        """Return the errors of a quick formula for the real records, each in units of its SD.
+
+        The first guess minimises their squares. With none, it keeps typical values, and the match
+        by simulation must find its way from there.
+        """
+        return np.empty(0)
+
+    @property
+    def curve_points(self) -> dict[str, np.ndarray]:
+        """By name, the x values of each curve that the report draws beside the model's."""
+        return {}
+
+    def curves(self, force: np.ndarray, panel: Panel) -> dict[str, np.ndarray]:
+        """Return each record's curves at `curve_points`, each of shape (records, points)."""
+        return {}

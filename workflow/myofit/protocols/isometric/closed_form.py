@@ -1,0 +1,310 @@
+"""A crude formula for the mean force and Allan's variances, from which a fit gets its first guess.
+
+It need only bring the match by simulation near. It treats a coupling in the mean field, has one
+lag, a clamp and a few noises, and ignores the rig's other effects. The mean force comes from one
+motor's rate matrix. Each variance is the integral of the force's spectrum times the power that a
+difference of that scale passes.
+"""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from myofit.model.ensemble import Model
+from myofit.model.rig import COUPLING, Clamp, Rig
+from myofit.protocols.interface import Setup
+from myofit.protocols.isometric import sums
+from myofit.simulation.bead import clamped_spectra
+from myofit.support.compiled import compiled
+
+if TYPE_CHECKING:
+    from myofit.protocols.isometric.statistics import IsometricStatistics
+
+# The rig's parameters that the formula has.
+EFFECTS = ("noise_sd", "cutoff_hz", "lag_hz", "bead_sd", "bead_hz", "drift", "hum", *Clamp._fields)
+
+_CRUDENESS = 0.02  # The formula's own relative error, so that no precise statistic rules the guess.
+_RISE_SCATTER = 0.2  # The SD of one record's rise about the mean, as a fraction of the plateau.
+_LONGEST_SCALE = 2  # In rise times. Longer scales feel the rise itself, which the spectrum lacks.
+
+# The times at which the mean force is computed, in lengths of a record. They are even in the
+# logarithm, so that fast and slow rises are both resolved.
+_TIMES = np.append(0, np.geomspace(3e-4, 3, 70))
+_PLATEAU_TIMES = 5  # Over so many is the plateau averaged, in case the force is still creeping up.
+_LEAST_DENOMINATOR = 0.1  # Keeps the implicit Euler step stable under a very strong coupling.
+
+# The spectrum is smooth, and is computed once in each band. The power that a difference passes
+# oscillates, and is summed over many points in each.
+_BANDS = 100
+_POINTS_PER_BAND = 200
+_LOWEST_FREQUENCY = 0.003  # In cycles a rise time. Even the longest scale passes nothing below.
+_HIGHEST_FREQUENCY = 50  # In sample rates, since faster fluctuations alias into the samples.
+
+
+@compiled
+def _anchored_force(drawn: np.ndarray, uptake: np.ndarray, loss: np.ndarray) -> np.ndarray:
+    """Integrate da = uptake·(drawn + a) − loss·a from a = 0, by implicit Euler steps.
+
+    Each array has an element for each time step. `uptake` and `loss` include the step's length.
+    """
+    anchored = np.empty(len(drawn))
+    latest = 0.0
+    for i in range(len(drawn)):
+        denominator = max(1 + loss[i] - uptake[i], _LEAST_DENOMINATOR)
+        latest = (latest + uptake[i] * drawn[i]) / denominator
+        anchored[i] = latest
+    return anchored
+
+
+def _mean_force_pn(
+    model: Model, occupancies: np.ndarray, times_s: np.ndarray, stiffness: float, turnover: float
+) -> np.ndarray:
+    """Return the mean force per motor at each time: equation 1 of docs/theory.md in the mean field.
+
+    A motor that attaches is anchored where the filament has slid to, which adds to the force. That
+    addition is lost again as motors detach.
+
+    Parameters
+    ----------
+    model
+        The motors.
+    occupancies
+        The probability of each state at each of `times_s`, of shape (times, states).
+    stiffness
+        The coupling times the number of motors.
+    turnover
+        The rate in 1/s at which attached motors are replaced.
+    """
+    drawn_pn = occupancies @ model.state_means_pn
+    softening = 1 + stiffness * occupancies @ model.scheme.attached
+    steps_s = times_s - np.append(0, times_s[:-1])
+    uptake = steps_s * stiffness * (occupancies @ model.attachment_rates) / softening
+    return (drawn_pn + _anchored_force(drawn_pn, uptake, steps_s * turnover)) / softening
+
+
+class _Modes(NamedTuple):
+    """The rate matrix's eigenvalues in 1/s, and its right and left eigenvectors."""
+
+    eigenvalues: np.ndarray
+    right: np.ndarray
+    left: np.ndarray
+
+
+def _one_motors_spectrum(model: Model, modes: _Modes, angular: np.ndarray) -> np.ndarray:
+    """Return the two-sided spectrum in pN²/Hz of one free motor's force, at angular frequencies.
+
+    Its autocovariance is a sum of exponentials, and so its spectrum is a sum of Lorentzians. The
+    states' mean forces give one for each mode of the rate matrix. The scatter of a force that is
+    drawn anew at each visit gives one for its state, with the rate at which the force is lost.
+    """
+    means_pn = model.state_means_pn
+    deviations_pn = means_pn - model.occupancy @ means_pn
+    variances_pn2 = model.occupancy * model.state_variances_pn2
+    is_kept = [state.kept for state in model.scheme.states]
+
+    of_means = (model.occupancy * deviations_pn) @ modes.right * (modes.left @ means_pn)
+    of_kept_forces = variances_pn2 * is_kept @ (modes.right * modes.left.T)
+    of_fresh_forces = variances_pn2 * np.logical_not(is_kept)
+    amplitudes = np.append(of_means + of_kept_forces, of_fresh_forces)
+    rates = np.append(-modes.eigenvalues, model.redraw_rates - np.diag(model.generator))[:, None]
+    return (amplitudes @ (2 * rates / (rates**2 + angular**2))).real
+
+
+def _rig_noise_spectrum(rig: Rig, angular: np.ndarray) -> np.ndarray:
+    """Return the two-sided spectrum in pN²/Hz of the bead's noise and the drift."""
+    corner = 2 * math.pi * rig.get("bead_hz", 1.0)
+    of_bead = rig.get("bead_sd", 0.0) ** 2 * 2 * corner / (corner**2 + angular**2)
+    return of_bead + (rig.get("drift", 0.0) / angular) ** 2
+
+
+class _Motors(NamedTuple):
+    """The part of the formula that depends on the motors and the coupling alone.
+
+    Attributes
+    ----------
+    misfits
+        Of the mean force: in each window of the rise, and last on the plateau.
+    spectrum
+        Of the motors' force on the plateau, in pN²/Hz at each band's frequency.
+    attached
+        The mean number of attached motors.
+    """
+
+    misfits: np.ndarray
+    spectrum: np.ndarray
+    attached: float
+
+
+class _Bands(NamedTuple):
+    """The frequencies over which a spectrum is summed into variances.
+
+    Attributes
+    ----------
+    angular
+        Each band's middle in rad/s.
+    weights
+        Of shape (scales, bands): the power that a difference passes, integrated over the band's
+        positive and negative frequencies.
+    at_mains
+        Of shape (scales,): the power that it passes at the mains frequency.
+    """
+
+    angular: np.ndarray
+    weights: np.ndarray
+    at_mains: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """Compares the formula with one condition's real records, whose sums `statistics` has."""
+
+    statistics: "IsometricStatistics"
+    # Most steps of a numerical derivative change only the rig, and leave this part as it was.
+    _motors_cache: dict[Hashable, _Motors] = field(default_factory=dict)
+
+    @cached_property
+    def _observed_rise(self) -> tuple[np.ndarray, np.ndarray]:
+        """The middle in s of each window of the rise that has samples, and its mean force in pN."""
+        statistics = self.statistics
+        windows = statistics.sums_pn.windows[: statistics.rise_windows]
+        edges = statistics.rise_edges
+        middles_s = (edges[1:] + edges[:-1] - 1) / 2 * statistics.interval_s
+        has_samples = windows[:, sums.COUNT] > 0
+        windows = windows[has_samples]
+        return middles_s[has_samples], windows[:, sums.TOTAL] / windows[:, sums.COUNT]
+
+    @cached_property
+    def _plateau_times_s(self) -> np.ndarray:
+        """Times that stand for the plateau. Records with no rise are past all of `_TIMES`."""
+        statistics = self.statistics
+        rise_times_s, _ = self._observed_rise
+        first = statistics.rise_edges[-1] if len(rise_times_s) else _TIMES[-1] * statistics.samples
+        last = max(first, statistics.samples)
+        return np.linspace(first, last, _PLATEAU_TIMES) * statistics.interval_s
+
+    @cached_property
+    def _observed_variances(self) -> tuple[np.ndarray, np.ndarray]:
+        """The differences' counts, and their sums of squares in pN².
+
+        Both are of shape (2, scales): on the plateau, and at rest. An unused scale counts 0.
+        """
+        table = self.statistics.sums_pn.differences
+        both = np.array([table[:, sums.PLATEAU] + table[:, sums.LATE], table[:, sums.REST]])
+        squares_pn2 = both[..., sums.SQUARE]
+        is_short = 2.0 ** np.arange(len(table)) <= _LONGEST_SCALE * self.statistics.rise_samples
+        return np.where(is_short & (squares_pn2 > 0), both[..., sums.COUNT], 0), squares_pn2
+
+    def _passed_power(self, frequencies_hz: np.ndarray) -> np.ndarray:
+        """Return the power gain of a difference, of shape (scales, frequencies).
+
+        For windows of L of the converter's samples, and θ = π·frequency / sample rate, it is
+        4·sin⁴(Lθ) / (L·sin θ)².
+        """
+        sampling = self.statistics.panels[0].sampling
+        lengths = sampling.block * 2.0 ** np.arange(self.statistics.scales)[:, None]
+        angles = math.pi * frequencies_hz / sampling.rate_hz
+        return 4 * np.sin(angles * lengths) ** 4 / (lengths * np.sin(angles) + 1e-12) ** 2
+
+    @cached_property
+    def _bands(self) -> _Bands:
+        statistics = self.statistics
+        lowest_hz = _LOWEST_FREQUENCY / (statistics.rise_samples * statistics.interval_s)
+        highest_hz = _HIGHEST_FREQUENCY * statistics.panels[0].sampling.rate_hz
+        fine_hz = np.geomspace(lowest_hz, highest_hz, _BANDS * _POINTS_PER_BAND)
+        weights = self._passed_power(fine_hz) * 2 * np.gradient(fine_hz)
+        return _Bands(
+            angular=2 * math.pi * fine_hz[_POINTS_PER_BAND // 2 :: _POINTS_PER_BAND],
+            weights=weights.reshape(len(weights), _BANDS, -1).sum(axis=2),
+            at_mains=self._passed_power(np.array([statistics.mains_hz]))[:, 0],
+        )
+
+    def _rise_misfits(self, times_s: np.ndarray, course: np.ndarray, plateau: float) -> np.ndarray:
+        """Return the errors of the rise's shape, for a mean force `course` at `times_s`.
+
+        The formula and the records are each divided by their own plateau.
+        """
+        statistics = self.statistics
+        window_times_s, rise_pn = self._observed_rise
+        if len(window_times_s) and not statistics.panels[0].protocol.timed_from_onset:
+            # The first window is placed where the formula has the same force.
+            first_s = np.interp(plateau * rise_pn[0] / statistics.level_pn, course, times_s)
+            window_times_s = window_times_s + first_s - window_times_s[0]
+        predicted = np.interp(window_times_s, times_s, course) / plateau
+        records = len(statistics.summary.motors)
+        sd = _CRUDENESS + _RISE_SCATTER / math.sqrt(records)
+        return (predicted - rise_pn / statistics.level_pn) / sd
+
+    def _motors(self, model: Model, coupling: float) -> _Motors:
+        """Compute the mean force and the spectrum of motors with this coupling."""
+        statistics = self.statistics
+        counted = statistics.summary.motors
+        motors = np.where(np.isfinite(counted), counted, model.motors).mean()
+        stiffness = coupling * motors
+        turnover = model.occupancy @ model.attachment_rates / model.duty_ratio
+        eigenvalues, right = np.linalg.eig(model.generator)
+        modes = _Modes(eigenvalues, right, np.linalg.inv(right))
+
+        # The mean force of motors that all start detached, over that of free ones on their plateau.
+        free_level_pn = model.occupancy @ model.state_means_pn
+        times_s = statistics.interval_s * statistics.samples * _TIMES
+        occupancies = ((right[0] * np.exp(np.outer(times_s, eigenvalues))) @ modes.left).real
+        course = _mean_force_pn(model, occupancies, times_s, stiffness, turnover) / free_level_pn
+        plateau = np.interp(self._plateau_times_s, times_s, course).mean()
+        level_ratio = motors * free_level_pn * plateau / statistics.level_pn
+        level_misfit = math.log(max(level_ratio, 1e-9)) / _CRUDENESS
+
+        # A coupling damps changes that are faster than the turnover, and leaves slow ones whole.
+        angular = self._bands.angular
+        softening = 1 + stiffness * model.duty_ratio
+        spectrum = _one_motors_spectrum(model, modes, angular) * motors
+        spectrum *= (angular**2 + turnover**2) / ((softening * angular) ** 2 + turnover**2)
+        return _Motors(
+            misfits=np.append(self._rise_misfits(times_s, course, plateau), level_misfit),
+            spectrum=spectrum,
+            attached=motors * model.duty_ratio,
+        )
+
+    def _variances_pn2(self, setup: Setup, motors: _Motors) -> np.ndarray:
+        """Return the differences' variances on the plateau and at rest, of shape (2, scales)."""
+        rig = setup.rig
+        sampling = self.statistics.panels[0].sampling
+        angular = self._bands.angular
+
+        lag_corner = 2 * math.pi * rig.get("lag_hz", math.inf)
+        lagged = motors.spectrum / (1 + (angular / lag_corner) ** 2)
+        spectra = np.array([lagged, np.zeros_like(lagged)])
+        poles = setup.instrument.poles[:, None]
+        filter_power = np.abs(poles / (poles - 1j * angular)).prod(axis=0) ** 2
+        clamp = Clamp.of(rig)
+        if clamp:
+            spectra = clamped_spectra(clamp, np.array([motors.attached, 0]), spectra, angular)
+            # In a clamp, each sample is the mean over its interval.
+            filter_power = filter_power * np.sinc(angular / (2 * math.pi * sampling.rate_hz)) ** 2
+
+        spectra = (spectra + _rig_noise_spectrum(rig, angular)) * filter_power
+        variances = spectra @ self._bands.weights.T
+        window_samples = 2.0 ** np.arange(self.statistics.scales) * sampling.block
+        variances += 2 * setup.noise_sd_pn**2 / window_samples
+        variances += rig.get("hum", 0.0) ** 2 / 2 * self._bands.at_mains
+        return variances
+
+    def misfits(self, setup: Setup) -> np.ndarray:
+        """Return the errors of the variances' logarithms and the mean force, each over its SD."""
+        model = setup.model
+        coupling = setup.rig.get(COUPLING, 0.0)
+        key = model.f0, model.motors, *model.rates.values(), *model.forces.values(), coupling
+        if key not in self._motors_cache:
+            self._motors_cache[key] = self._motors(model, coupling)
+        motors = self._motors_cache[key]
+
+        counts, squares_pn2 = self._observed_variances
+        is_used = counts > 0
+        predicted_pn2 = self._variances_pn2(setup, motors)[is_used].clip(min=1e-30)
+        log_ratios = np.log(predicted_pn2 * counts[is_used] / squares_pn2[is_used])
+        # A log variance from n independent values has the variance 2/n. These overlap by half.
+        sds = np.hypot(_CRUDENESS, np.sqrt(4 / counts[is_used]))
+        return np.concatenate([log_ratios / sds, motors.misfits])
