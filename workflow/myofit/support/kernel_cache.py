@@ -55,7 +55,7 @@ def cached_njit(function: Callable[..., Any], options: Mapping[str, Any]) -> Any
     finally:
         settings.CACHE_DIR = previous_folder
 
-    if is_jitted(kernel):  # It is not under NUMBA_DISABLE_JIT.
+    if kernel is not function:  # Under NUMBA_DISABLE_JIT, numba returns the function itself.
         # numba calls this method for each new combination of argument types, to load or compile.
         kernel.compile = partial(_compile_with_cache, kernel.compile, folder)
     return kernel
@@ -64,7 +64,7 @@ def cached_njit(function: Callable[..., Any], options: Mapping[str, Any]) -> Any
 def uncached_njit(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
     """Return `numba.njit(function, **options)`, which may safely call cached kernels."""
     kernel: Any = numba.njit(function, **options)
-    if is_jitted(kernel):
+    if kernel is not function:
         kernel.compile = partial(_compile_without_cache, kernel.compile)
     return kernel
 
@@ -150,7 +150,7 @@ def _modules_behind(first: ModuleType) -> list[ModuleType]:
     return modules
 
 
-def _defining_module(value: object) -> str:
+def _defining_module(value: Any) -> str:
     """Return the name of the module that defines `value` if a kernel can use it, and else ''.
 
     A kernel can use compiled functions, named tuples, enumerations, and a module's attributes.
