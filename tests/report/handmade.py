@@ -9,25 +9,29 @@ import pandas as pd
 
 from myofit import Records, Result
 from myofit.records.store import save_records
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
 from reference import Q10, RATES
 
 VALUES = {"f0": 3.0, **RATES, "duty_ratio": 0.56}
 TEMPERATURES_C = [25.0, 15.0]
 
 
-def settings(name="soleus", **own):
-    usual = {"name": name, "method": "likelihood", "motors": 20, "q10": Q10, "instrument": {}}
-    return usual | {"reference_temperature_c": 25.0, "rise": "average", "bootstrap": 0, **own}
+def settings(name="soleus", **changes):
+    """The least that a study's settings hold, with any `changes`."""
+    defaults = {"name": name, "method": "likelihood", "motors": 20, "q10": Q10, "instrument": {}}
+    defaults |= {"reference_temperature_c": 25.0, "rise": "average", "bootstrap": 0}
+    return defaults | changes
 
 
 def records():
+    """Four noisy rises of 2 s at each temperature."""
     noise = np.random.default_rng(1).normal(size=(4, 200))
     rise = 16 * -np.expm1(-np.arange(200) / 20)
     return {t: Records.from_matrix(rise + noise, 100) for t in sorted(TEMPERATURES_C)}
 
 
 def _curves():
+    """Straight lines, with the data one error above the fit."""
     x = np.linspace(0.01, 1, 20)
     return pd.concat(
         pd.DataFrame({"check": check, "temperature_c": t, "x": x, "error": 0.1}).assign(
@@ -39,19 +43,27 @@ def _curves():
 
 def tables(values=VALUES, datasets=1):
     """With the columns that myofit 0.1 wrote. Each interval reaches a tenth to either side."""
-    rows = [(name, t, v) for t in TEMPERATURES_C for name, v in values.items()]
-    rows = [row for row in rows if row[:2] != ("f0", 15.0)]
-    found = pd.DataFrame(rows, columns=["parameter", "temperature_c", "estimate"], dtype=object)
-    found = found.astype({"parameter": str, "temperature_c": float, "estimate": float})
-    found = found.assign(ci_low=0.9 * found.estimate, ci_high=1.1 * found.estimate, resolved=True)
+    rows = [
+        (name, temperature_c, value)
+        for temperature_c in TEMPERATURES_C
+        for name, value in values.items()
+        if (name, temperature_c) != ("f0", 15.0)  # The force is the same at every temperature.
+    ]
+    estimates = pd.DataFrame(rows, columns=["parameter", "temperature_c", "estimate"], dtype=object)
+    estimates = estimates.astype({"parameter": str, "temperature_c": float, "estimate": float})
+    estimates = estimates.assign(
+        ci_low=0.9 * estimates.estimate, ci_high=1.1 * estimates.estimate, resolved=True
+    )
     sets = pd.DataFrame({"dataset": range(datasets)})
     sizes = {"records": 4, "rise_time_s": 0.2, "burn_in_s": 1.0, "plateau_s": 4.0, "bins": 9}
     summaries = pd.DataFrame({"temperature_c": sorted(TEMPERATURES_C), **sizes, "noise_sd_pn": 1.0})
     profile = {"value": [2.7, 3, 3.3], "statistic": [4, 0, 4], "threshold": 3.8}
     pairs = [(a, b, 1.0 if a == b else -0.4) for a, b in product(values, values)]
     return {
-        "estimates": found.assign(truth=np.nan, sd_starts=0.0, sd_datasets=np.nan, warnings=np.nan),
-        "intervals": sets.merge(found, how="cross").assign(histogram_estimate=np.nan),
+        "estimates": estimates.assign(
+            truth=np.nan, sd_starts=0.0, sd_datasets=np.nan, warnings=np.nan
+        ),
+        "intervals": sets.merge(estimates, how="cross").assign(histogram_estimate=np.nan),
         "fits": sets.assign(start=0, status="converged", loss=1.0, reached_best=True),
         "summaries": sets.merge(summaries, how="cross"),
         "curves": _curves(),
@@ -71,26 +83,28 @@ def in_conditions(own, labels):
 
 
 def table(columns, *rows):
+    """A table whose columns are named in one string."""
     return pd.DataFrame(list(rows), columns=columns.split())
 
 
 def result(own=None, get_records=records, **given):
+    """A study with its `own` tables, by default those of `tables`, and the `given` settings."""
     chosen = settings(**given)
     return Result(chosen["name"], chosen, tables() if own is None else own, get_records)
 
 
 def dose_study(**given):
     """k3 saturates with ATP, which was tested too low to show where. One group has no rise."""
-    tested, own = [0.0, 10.0, 50.0, 400.0], tables(VALUES | {"half_k3": 777.0})
-    warm = {n: t[t.temperature_c == 25] if "temperature_c" in t else t for n, t in own.items()}
+    tested = [0.0, 10.0, 50.0, 400.0]
+    warm = {
+        name: rows[rows.temperature_c == 25] if "temperature_c" in rows else rows
+        for name, rows in tables(VALUES | {"half_k3": 777.0}).items()
+    }
     at = pd.DataFrame({"concentrations": [f"conc_atp_um={c:g}" for c in tested]})
     for name in ("estimates", "intervals"):
         rows = warm[name].copy()
-        rows.loc[rows.parameter == "half_k3", ["ci_low", "ci_high", "resolved"]] = (
-            310,
-            np.inf,
-            False,
-        )
+        is_half = rows.parameter == "half_k3"
+        rows.loc[is_half, ["ci_low", "ci_high", "resolved"]] = 310, np.inf, False
         dosed = at.merge(rows[rows.parameter == "k3"], how="cross").assign(estimate=2.9)
         warm[name] = pd.concat([rows.assign(concentrations=""), dosed], ignore_index=True)
     for name in ("summaries", "curves"):
@@ -108,20 +122,20 @@ def dose_study(**given):
     )
 
     def dosed_records():
-        each = [
+        dosed = [
             replace(
                 record, concentrations=(("conc_atp_um", c),), plateau=c == 0, preparation=f"p{n}"
             )
             for c in tested
             for n, record in enumerate(records()[25.0])
         ]
-        return {25.0: Records(each)}
+        return {25.0: Records(dosed)}
 
     return result(warm, dosed_records, follows={"k3": {"michaelis": "conc_atp_um"}}, **given)
 
 
 def store(folder, *results):
-    """As a finished run leaves them."""
+    """Put studies into a results folder, as a finished run of myofit 0.1 left them."""
     for study in results:
         for name, own in study.tables.items():
             write_table(folder / study.name / f"{name}.csv", own)

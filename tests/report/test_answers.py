@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from myofit.report import answers, goodness, precision, views, wording
-from myofit.results.names import extent
+from myofit.report import answers, precision, views, wording
+from myofit.report.text import goodness
+from myofit.results.notation.numbers import interval_in_words
 from report import handmade
 from report.handmade import table
 
@@ -27,13 +28,13 @@ def checked(*codes, p_value=0.3):
     ],
 )
 def test_whether_the_model_fits_is_answered_first(study, answer):
-    assert goodness.verdict(study).startswith(answer)
+    assert goodness.does_it_fit(study).startswith(answer)
 
 
 def test_the_fit_figure_says_whether_its_gaps_are_chance():
     assert "within chance (smallest p-value 0.30)" in goodness.by_chance(checked())
     assert "within chance" not in goodness.by_chance(checked("poor_fit", p_value=1e-5))
-    assert list(goodness.checks_table(checked()).iloc[0])[1:] == [goodness.LOOKS_AT["rise"], "0.30"]
+    assert list(views.checks(checked()).iloc[0])[1:] == ["The mean force while it rises", "0.30"]
 
 
 def budgeted(interval, setting, warnings=(), **errors):
@@ -76,7 +77,7 @@ def test_a_poor_fit_gets_no_advice_on_precision():
     ],
 )
 def test_a_range_may_be_open_on_one_side(ends, said):
-    assert extent(*ends) == said
+    assert interval_in_words(*ends) == said
 
 
 def test_a_law_is_told_by_its_own_values_and_in_the_sheets_unit():

@@ -1,3 +1,5 @@
+"""methods.md and the LaTeX tables."""
+
 import re
 import shutil
 import subprocess
@@ -9,8 +11,9 @@ from hypothesis import strategies as st
 
 from myofit.paper import tables as paper_tables
 from myofit.report import manuscript
-from myofit.results.comparison import as_latex, side_by_side
-from myofit.results.latex import latex_text
+from myofit.report.text.methods import methods
+from myofit.results.facts.side_by_side import as_latex, side_by_side
+from myofit.results.notation.latex import latex_text
 from report import handmade
 from report.handmade import table
 
@@ -59,18 +62,20 @@ def test_the_methods_paragraph_is_about_this_study_alone():
     ):
         assert fact in text
     assert "annealing" not in text
-    other = manuscript.methods(measured(method="histogram", bootstrap=200))
+    other = methods(measured(method="histogram", bootstrap=200))
     assert "200 bootstrap resamples" in other and "Kalman" not in other
 
 
 def test_records_from_python_give_their_own_preparations():
-    assert "16 force records from 4 preparations" in manuscript.methods(handmade.dose_study())
-    assert "ATP at 0, 10, 50 and 400 µM" in manuscript.methods(handmade.dose_study())
-    assert "each taken as a preparation of its own" in manuscript.methods(handmade.result())
+    assert "16 force records from 4 preparations" in methods(handmade.dose_study())
+    assert "ATP at 0, 10, 50 and 400 µM" in methods(handmade.dose_study())
+    assert "each taken as a preparation of its own" in methods(handmade.result())
 
 
 def test_the_table_has_the_rig_under_a_rule_of_its_own():
-    motors, rig = manuscript.estimates_latex(measured()).split("\\hline\n")[2:4]
+    _opening, _header, motors, rig, _closing = manuscript.estimates_latex(measured()).split(
+        "\\hline\n"
+    )
     assert "motor force $f_0$ (pN) & 3.00 (2.70 to 3.30)" in motors
     assert rig.startswith(r"drift $d$ (pN/$\surd$s) & 0.300")
 

@@ -1,3 +1,5 @@
+"""Running the report's notebook, ours or a lab's, and exporting it as a page."""
+
 import json
 import os
 import shutil
@@ -13,8 +15,8 @@ from PIL import Image
 from end_to_end.runs import MYOFIT, run
 from myofit import InputError
 from myofit.config.loading import load_config
-from myofit.report.notebook import execute
-from myofit.report.page import as_html
+from myofit.report.page.export import as_html
+from myofit.report.page.notebook import execute
 from myofit.support.locations import NOTEBOOK, PACKAGE, ROOT
 from report import handmade
 
@@ -105,7 +107,8 @@ def test_a_browser_shows_every_picture_and_asks_for_nothing(lab, tmp_path):
     page.write_text(lab.read_text(encoding="utf-8").replace("</body>", probe), encoding="utf-8")
     flags = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom
     --disable-background-networking --disable-component-update""".split()  # noqa: SIM905
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
     command = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, check=True)
     seen = json.loads(BeautifulSoup(done.stdout, "html.parser").title.text)

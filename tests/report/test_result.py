@@ -1,3 +1,5 @@
+"""A `Result`: opening a stored one, its tables, and how it shows itself."""
+
 import dataclasses
 import os
 import pickle

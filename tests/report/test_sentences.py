@@ -1,14 +1,16 @@
+"""The sentences on warnings, changes, schemes, the rig, assumptions and the true rise."""
+
 import numpy as np
 import pytest
 
 from myofit.paper.true_rise import true_rise_caveat
 from myofit.report import answers, views, wording
-from myofit.results.labels import in_words
+from myofit.results.notation.names import in_words
 from reference import Q10, RATES
 from report import handmade
 from report.handmade import table
 
-CONTRASTS = "parameter condition temperature_c ratio ci_low ci_high changed"
+CONTRASTS = "parameter temperature_c ratio ci_low ci_high changed"
 SCHEMES = (
     "scheme parameters verdict score score_error f0 f0_low f0_high duty_ratio duty_ratio_low "
     "duty_ratio_high"
@@ -35,7 +37,7 @@ def test_a_rare_poor_fit_among_simulated_data_sets_is_no_alarm(count, datasets, 
     study = warned(count, datasets)
     assert wording.caution(study).alarm == alarm
     assert said in wording.caution(study).message
-    assert [notice.alarm for notice in wording.notices(study)] == [alarm] * bool(count)
+    assert [notice.alarm for notice in wording.notices(study)] == ([alarm] if count else [])
 
 
 def with_drug(*rows, unresolved=(), **settings):
@@ -43,7 +45,7 @@ def with_drug(*rows, unresolved=(), **settings):
     estimates = tables["estimates"]
     doubted = estimates.parameter.isin(unresolved) & (estimates.condition == "drug")
     tables["estimates"] = estimates.assign(resolved=~doubted)
-    contrasts = table(CONTRASTS, *((row[0], "drug", *row[1:]) for row in rows))
+    contrasts = table(CONTRASTS, *rows).assign(condition="drug")
     return handmade.result(tables | {"contrasts": contrasts}, **settings)
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.report.notebook import execute
+from myofit.report.page.notebook import execute
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.report.page import as_html
+from myofit.report.page.export import as_html
 from myofit.support.files import write_text
 
 if TYPE_CHECKING:

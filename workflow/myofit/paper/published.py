@@ -1,23 +1,37 @@
-"""What Buonfiglio et al. (arXiv:2408.03676) print, and why a number of ours may differ."""
+"""What Buonfiglio et al. (arXiv:2408.03676) print, and why a number of ours may differ.
 
-# By table and quantity: the true value, the estimate, and the estimate's ±, as printed.
+`tables.py` compares our numbers with these, and writes the reasons into comparison.csv.
+"""
+
+from typing import NamedTuple
+
+
+class Printed(NamedTuple):
+    """A quantity in one of the paper's tables. Its numbers are text, to keep the printed digits."""
+
+    truth: str
+    estimate: str
+    sd: str = ""  # The estimate's ±, where the paper prints one.
+
+
+# By the table's number, and then by quantity.
 TABLES = {
     1: {
-        "plateau_force": ("16.9", "16.9", None),
-        "f0": ("3.0", "3.1", "0.3"),
-        "duty_ratio": ("0.56", "0.56", "0.09"),
-        "cycle_rate": ("1.5", "1.1", "0.7"),
+        "plateau_force": Printed(truth="16.9", estimate="16.9"),
+        "f0": Printed(truth="3.0", estimate="3.1", sd="0.3"),
+        "duty_ratio": Printed(truth="0.56", estimate="0.56", sd="0.09"),
+        "cycle_rate": Printed(truth="1.5", estimate="1.1", sd="0.7"),
     },
     2: {
-        "plateau_force": ("16.9", "16.9", None),
-        "f0": ("3.0", "3.0", "0.2"),
-        "duty_ratio": ("0.68", "0.68", "0.08"),
-        "cycle_rate": ("1.500", "1.555", "0.004"),
+        "plateau_force": Printed(truth="16.9", estimate="16.9"),
+        "f0": Printed(truth="3.0", estimate="3.0", sd="0.2"),
+        "duty_ratio": Printed(truth="0.68", estimate="0.68", sd="0.08"),
+        "cycle_rate": Printed(truth="1.500", estimate="1.555", sd="0.004"),
     },
     3: {
-        "plateau_force": ("11.6", "11.6", None),
-        "f0": ("3.0", "3.12", "0.2"),
-        "duty_ratio": ("0.70", "0.66", "0.02"),
+        "plateau_force": Printed(truth="11.6", estimate="11.6"),
+        "f0": Printed(truth="3.0", estimate="3.12", sd="0.2"),
+        "duty_ratio": Printed(truth="0.70", estimate="0.66", sd="0.02"),
     },
 }
 
@@ -42,7 +56,8 @@ SETTINGS: dict[int, dict] = {
     | {"density": "van_kampen", "rise": "average"},
 }
 
-# What our choice of inputs settles, so that agreement shows nothing.
+# What our choice of inputs settles, so that agreement shows nothing. The keys are the table, the
+# quantity and the kind of number.
 _GIVEN = "This true value is an input of the simulation."
 _CHOSEN = "The paper gives no rates for Table 3, and ours were chosen to give this value."
 BY_CONSTRUCTION = {
@@ -52,10 +67,13 @@ BY_CONSTRUCTION = {
     (3, "duty_ratio", "truth"): _CHOSEN,
 }
 
+# Why a number is not compared.
 OTHER_PARAMETERS = "This run's settings are not the paper's."
 UNRESOLVED = "Our fit does not resolve this quantity."
 TOO_FEW = "There are too few data sets to judge whether this quantity is resolved."
 ONE_START = "It takes several starts to measure their scatter."
+
+# Why a number differs.
 UNEXPLAINED = "We have no explanation that the numbers bear out."
 SAMPLING = "The difference exceeds the printed ±, but not twice the scatter between our data sets."
 SCATTER = (

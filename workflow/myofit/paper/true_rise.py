@@ -1,64 +1,65 @@
-"""What the paper's accuracy owes to the true rise, which its fit is handed and no lab has."""
+"""What the paper's accuracy owes to the true rise, which its fit is handed and no lab has.
+
+The wording is in `templates/true_rise.jinja`.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from myofit.config.methods import traits_of
 from myofit.paper.studies import PAPER_RATES
-from myofit.results.accuracy import rms_percent
+from myofit.report.text.prose import Prose
+from myofit.results.facts.accuracy import rms_percent
 from myofit.results.fitted_study import FittedStudy
 
-_SAME_TRUTH = ("f0", "rates", "motors", "q10", "temperatures_c")
+_PROSE = Prose("paper/templates/true_rise.jinja")
+# Two simulations that agree in these keys have the same motors at the same temperatures.
+_KEYS_OF_TRUTH = ("f0", "rates", "motors", "q10", "temperatures_c")
 
 
-def _errors(study: FittedStudy, column: str = "estimate") -> list[float]:
-    return [rms_percent(study, rate, column) for rate in PAPER_RATES]
+@dataclass(frozen=True)
+class _Accuracy:
+    """A simulated study's name, its simulation's settings, and each rate's RMS error in percent."""
+
+    name: str
+    simulation: Mapping[str, Any]
+    errors: list[float]
 
 
-def _range(errors: Sequence[float]) -> str:
-    low, high = (f"{error:.{int(error < 10)}f}" for error in (min(errors), max(errors)))
-    return f"{low} to {high}\u00a0%"
+def _accuracy(study: FittedStudy, column: str) -> _Accuracy:
+    """Measure the accuracy of the estimates in one column of a study's intervals.csv."""
+    errors = [rms_percent(study, rate, column) for rate in PAPER_RATES]
+    return _Accuracy(study.name, study.settings["simulation"], errors)
 
 
-def _records(study: FittedStudy) -> str:
-    simulation = study.settings["simulation"]
-    noise = simulation.get("noise_sd")
-    size = f"{simulation['records']} records × {simulation['duration_s']:g} s"
-    return size + (f" with {noise:g} pN of noise" if noise else "")
-
-
-def _averaged(
-    paper: FittedStudy, others: Iterable[FittedStudy]
-) -> tuple[FittedStudy, list[float]] | None:
-    """A study of the same motors in which the paper's method had the averaged rise."""
+def _with_averaged_rise(paper: FittedStudy, others: Iterable[FittedStudy]) -> _Accuracy | None:
+    """Find how accurate the paper's method is on the same motors, given the averaged rise."""
     truth = paper.settings["simulation"]
     for study in others:
-        own = study.settings.get("simulation", {})
-        same = all(own.get(key) == truth[key] for key in _SAME_TRUTH)
-        if not same or study.settings["rise"] != "average" or set(PAPER_RATES) - set(study.rates):
+        simulation = study.settings.get("simulation", {})
+        same_truth = all(simulation.get(key) == truth[key] for key in _KEYS_OF_TRUTH)
+        fits_every_rate = set(PAPER_RATES) <= set(study.rates)
+        if not (same_truth and study.settings["rise"] == "average" and fits_every_rate):
             continue
-        beside = not traits_of(study.settings).is_papers
-        errors = _errors(study, "histogram_estimate" if beside else "estimate")
-        if all(map(math.isfinite, errors)):
-            return study, errors
+        # A study by another method may have the estimates of the paper's method beside its own.
+        column = "estimate" if traits_of(study.settings).is_papers else "histogram_estimate"
+        accuracy = _accuracy(study, column)
+        if all(math.isfinite(error) for error in accuracy.errors):
+            return accuracy
     return None
 
 
 def true_rise_caveat(paper: FittedStudy, others: Iterable[FittedStudy]) -> str:
-    """The errors of a paper's study beside those that the records' averaged rise gives."""
+    """Put the errors of a study of the `paper` beside those that the averaged rise gives.
+
+    Those come from the first of the run's `others` that measures them.
+    """
     if paper.settings["rise"] != "mean_field":
-        return f"In this run, study {paper.name} was given its records’ averaged rise instead."
-    text = (
-        "As in the paper, the fit was given the true, noise-free rise. With it, the rates from one "
-        f"data set of {_records(paper)} have RMS errors of {_range(_errors(paper))}."
-    )
-    if not (found := _averaged(paper, others)):
-        return (
-            f"{text} A lab has only its records’ averaged rise, which is noisy. No study of this "
-            "run measures what that gives; a copy of this one with rise: average would."
-        )
-    study, errors = found
-    return (
-        f"{text} With the records’ averaged rise, which is all that a lab has, the same method "
-        f"gives {_range(errors)} (study {study.name}: {_records(study)})."
+        return _PROSE.write("averaged_instead", name=paper.name)
+    return _PROSE.write(
+        "caveat",
+        with_true=_accuracy(paper, "estimate"),
+        with_averaged=_with_averaged_rise(paper, others),
     )

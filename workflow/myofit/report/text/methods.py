@@ -1,0 +1,80 @@
+"""A manuscript's paragraph on the methods, as they were for this study, and what to cite."""
+
+from myofit.config.methods import traits_of
+from myofit.report.text.assumptions import assumptions
+from myofit.report.text.doubts import has_no_fit, misfits, not_converged
+from myofit.report.text.prose import Prose
+from myofit.report.text.records import describe_cutting, design
+from myofit.report.text.rig import describe_rig
+from myofit.report.text.scheme import describe_scheme
+from myofit.results.facts.rig import was_corrected
+from myofit.results.fitted_study import FittedStudy
+
+_PROSE = Prose("report/text/templates/methods.jinja")
+
+
+def _by_simulated_moments(study: FittedStudy) -> bool:
+    """Tell whether the fit was by simulated moments, which estimator 1 was not."""
+    return study.estimator_version > 1 and not traits_of(study.settings).is_papers
+
+
+def _steps_misfit(study: FittedStudy) -> bool:
+    """Tell whether the force's steps failed their check in any data set."""
+    return "force_law" in set(study.warnings.code)
+
+
+def _estimator(study: FittedStudy) -> str:
+    """Say how the estimates and their intervals were found."""
+    settings = study.settings
+    software = _PROSE.write("software", version=study.version, starts=study.fits.start.nunique())
+    if settings["method"] == "histogram":
+        return _PROSE.write(
+            "by_histogram",
+            software=software,
+            true_rise=settings["rise"] == "mean_field",
+            resamples=settings.get("bootstrap"),
+        )
+    with_steps = settings.get("steps") != "ignore" and not _steps_misfit(study)
+    if _by_simulated_moments(study):
+        return _PROSE.write("by_simulated_moments", software=software, with_steps=with_steps)
+    return _PROSE.write(
+        "by_kalman_filter", software=software, with_steps=with_steps, corrected=was_corrected(study)
+    )
+
+
+def _outcome(study: FittedStudy) -> str:
+    """Say whether the model passed its checks, and what "not resolved" means."""
+    return _PROSE.write(
+        "outcome",
+        no_fit=has_no_fit(study),
+        misfits=misfits(study),
+        not_converged=not_converged(study),
+        checked=study.checks.p_value.notna().any(),
+        steps_misfit=_steps_misfit(study),
+    )
+
+
+def methods(study: FittedStudy) -> str:
+    """Write one paragraph on this study's records, model, assumptions and method."""
+    passages = [
+        design(study),
+        describe_cutting(study),
+        describe_scheme(study),
+        assumptions(study),
+        "" if has_no_fit(study) else describe_rig(study),
+        _estimator(study),
+        _outcome(study),
+    ]
+    return " ".join(passage for passage in passages if passage)
+
+
+def model_reference() -> str:
+    """Cite the paper that the model comes from."""
+    return _PROSE.write("model_reference")
+
+
+def references(study: FittedStudy) -> list[str]:
+    """Give the full reference of each source that `methods` cites."""
+    if _by_simulated_moments(study):
+        return [model_reference(), _PROSE.write("simulated_moments_reference")]
+    return [model_reference()]

@@ -1,0 +1,166 @@
+"""What limits the precision? The motor force's error budget, and the effect of a wrong Q10."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from myofit.config.methods import traits_of
+from myofit.report.text.doubts import model_in_doubt
+from myofit.report.text.prose import Prose
+from myofit.results.facts.sample_sizes import used_records
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.notation.names import in_condition, is_instrumental
+from myofit.results.table_conventions import at_reference
+
+_PROSE = Prose("report/text/templates/precision.jinja")
+# A 95 % interval reaches this many standard errors to each side: the fewest if they are known
+# exactly, and the most by Student's t from six preparations.
+_FEWEST_STANDARD_ERRORS = 1.96
+_MOST_STANDARD_ERRORS = 2.57
+# A larger standard error of a logarithm counts as this one, so that an infinite one has a share.
+_LARGEST_ERROR = 10
+# An interval is called lopsided beyond this ratio of its upper side to its lower. It is a
+# judgement: any interval that is even on a logarithmic axis has a somewhat longer upper side.
+_LOPSIDED_RATIO = 1.5
+# The advice to record more supposes this many times the preparations, which halves their error.
+_MORE_PREPARATIONS = 4
+# Beyond this ratio of an interval's ends, a quantity is not resolved, and a ± would say little.
+_RESOLVED_RATIO = 3
+
+
+def _coupling_setting(study: FittedStudy) -> Any:
+    """Return what the config says of the coupling: a word, a number, or a value with its SD."""
+    return (study.settings.get("rig") or {}).get("coupling", "none")
+
+
+def coupling_is_unknown(study: FittedStudy) -> bool:
+    """Tell whether the fit was left to find the coupling."""
+    return _coupling_setting(study) in ("auto", "fit")
+
+
+def _variances(study: FittedStudy) -> dict[str, float]:
+    """Return the variance of log f0 by source, or nothing if the budget cannot be trusted."""
+    rows = study.budget.query("parameter == 'f0'").dropna(subset="error")
+    if model_in_doubt(study) or "f0" not in study.reference.index or not rows.error.any():
+        return {}
+    errors = rows.error.astype(float).clip(upper=_LARGEST_ERROR)
+    return dict(zip(rows.source, errors**2, strict=True))
+
+
+def _narrowed_reach(study: FittedStudy, variance: float, remaining: float) -> float | None:
+    """Predict how far f0's interval would reach if its variance fell to `remaining`.
+
+    Both variances are of log f0. The interval is taken to span as many standard errors as it does.
+
+    Returns
+    -------
+    float or None
+        Half of the interval's width, as a fraction of the estimate. It is None if the interval
+        would be no narrower, or f0 would still not be resolved.
+    """
+    f0 = study.reference.loc["f0"]
+    log_reach = math.log(f0.ci_high / f0.ci_low) / 2 if f0.ci_low > 0 else math.inf
+    standard_errors = log_reach / math.sqrt(variance)
+    standard_errors = min(max(standard_errors, _FEWEST_STANDARD_ERRORS), _MOST_STANDARD_ERRORS)
+    narrowed = standard_errors * math.sqrt(remaining)
+    if narrowed < min(log_reach, math.log(_RESOLVED_RATIO) / 2):
+        return math.sinh(narrowed)  # The mean of the two sides, exp(x) − 1 and 1 − exp(−x).
+    return None
+
+
+def limit(study: FittedStudy) -> str:
+    """Name the main source of f0's error, what to measure, and how narrow the interval would be."""
+    variances = _variances(study)
+    if not variances:
+        return ""
+    source = max(variances, key=lambda name: variances[name])
+    total = sum(variances.values())
+    removed = variances[source]
+    if source == "records":  # More records lessen their scatter, but never remove it.
+        removed *= 1 - 1 / _MORE_PREPARATIONS
+    return _PROSE.write(
+        "limit",
+        conditions=study.conditions,
+        source=source,
+        fraction=variances[source] / total,
+        coupling_is_unknown=coupling_is_unknown(study),
+        more_preparations=_MORE_PREPARATIONS,
+        narrowed_reach=_narrowed_reach(study, total, remaining=total - removed),
+    )
+
+
+def interval_now(study: FittedStudy) -> str:
+    """Say how far f0's interval reaches to each side, and why if it is lopsided."""
+    if not _variances(study):
+        return ""
+    f0 = study.reference.loc["f0"]
+    if not f0.resolved:
+        return ""
+    below = 1 - f0.ci_low / f0.estimate
+    above = f0.ci_high / f0.estimate - 1
+    return _PROSE.write(
+        "interval_now",
+        below=below,
+        above=above,
+        lopsided=above > _LOPSIDED_RATIO * below,
+        coupling_is_unknown=coupling_is_unknown(study),
+    )
+
+
+def what_coupling_is() -> str:
+    """Explain the coupling, and why it bears on the motor force."""
+    return _PROSE.write("what_coupling_is")
+
+
+def _motors_were_counted(study: FittedStudy) -> bool:
+    """Tell whether the record sheet gives the number of motors for every fitted record."""
+    counts = used_records(study).reindex(columns=["motors"]).motors
+    return bool(len(counts) and counts.notna().all())
+
+
+def left_out_of_interval(study: FittedStudy) -> str:
+    """Say what f0's interval takes as exact, though a lab seldom knows it exactly."""
+    if "f0" not in study.reference.index or not traits_of(study.settings).models_rig:
+        return ""
+    motors_have_no_sd = isinstance(study.settings["motors"], int | float)
+    coupling = _coupling_setting(study)
+    return _PROSE.write(
+        "left_out_of_interval",
+        exact_motors=motors_have_no_sd and not _motors_were_counted(study),
+        exact_coupling=not isinstance(coupling, Mapping) and not coupling_is_unknown(study),
+        no_compliance=coupling in ("none", 0),
+    )
+
+
+def what_limits(study: FittedStudy) -> list[str]:
+    """Write the paragraphs of the report's section on precision."""
+    main_source = limit(study)
+    if not main_source:
+        return []
+    paragraphs = [f"{main_source} {interval_now(study)}".strip()]
+    if study.budget.query("source == 'coupling'").error.any():
+        paragraphs.append(what_coupling_is())
+    taken_as_exact = left_out_of_interval(study)
+    if taken_as_exact:
+        paragraphs.append(taken_as_exact)
+    return paragraphs
+
+
+def motors_sensitivity(study: FittedStudy) -> pd.DataFrame:
+    """Return the rows of sensitivity.csv for those of the motors' quantities that are resolved."""
+    resolved = at_reference(study.estimates).query("resolved == True")
+    names = in_condition(resolved, study.conditions[0])
+    of_motors = [name for name in names if not is_instrumental(name)]
+    sensitivity = study.sensitivity.dropna(subset="change").astype({"change": float})
+    return sensitivity[sensitivity.parameter.isin(of_motors)]
+
+
+def q10_doubt(study: FittedStudy) -> list[str]:
+    """Name the motors' resolved estimate that a wrong Q10 would move most, in one paragraph."""
+    sensitivity = motors_sensitivity(study)
+    if sensitivity.empty:
+        return []
+    largest = sensitivity.iloc[sensitivity.change.abs().argmax()]
+    return [_PROSE.write("q10_doubt", largest=largest)]

@@ -1,0 +1,63 @@
+"""Which kinetic scheme holds? The outcome of comparing schemes, and the chosen one in words."""
+
+from typing import Any
+
+import pandas as pd
+
+from myofit.report.text.doubts import misfits
+from myofit.report.text.prose import Prose
+from myofit.results.fitted_study import FittedStudy
+from myofit.results.notation.names import followed_laws, in_words, substance
+
+_PROSE = Prose("report/text/templates/scheme.jinja")
+
+
+def _range_over(study: FittedStudy, schemes: pd.DataFrame, name: str) -> dict[str, Any] | None:
+    """Describe how a quantity varies over some rows of schemes.csv, if it was estimated."""
+    if name not in study.reference.index:
+        return None
+    return {
+        "resolved": study.reference.resolved[name],
+        "smallest": schemes[name].min(),
+        "largest": schemes[name].max(),
+        "low": schemes[f"{name}_low"].min(),
+        "high": schemes[f"{name}_high"].max(),
+    }
+
+
+def which_scheme(study: FittedStudy) -> list[str]:
+    """Say which schemes the records allow, and how much rests on the choice between those.
+
+    That is one paragraph, or none if no schemes were compared.
+    """
+    schemes = study.schemes
+    if len(schemes) < 2:
+        return []
+    remaining = schemes[schemes.verdict != "rejected"]
+    paragraph = _PROSE.write(
+        "which_scheme",
+        chosen=schemes.scheme[schemes.verdict == "chosen"].tolist(),
+        as_good=schemes.scheme[schemes.verdict == "as_good"].tolist(),
+        rejected=schemes.scheme[schemes.verdict == "rejected"].tolist(),
+        misfits=misfits(study),
+        remaining=len(remaining),
+        force=_range_over(study, remaining, "f0"),
+        duty_ratio=_range_over(study, remaining, "duty_ratio"),
+    )
+    return [paragraph]
+
+
+def describe_scheme(study: FittedStudy) -> str:
+    """Describe the fitted scheme for a manuscript: its states, its rates and any laws."""
+    laws = []
+    for name, (law, column) in followed_laws(study).items():
+        substance_name, _ = substance(column)
+        laws.append((in_words(study, name), law, substance_name))
+    return _PROSE.write(
+        "describe_scheme",
+        states=list(study.states.itertuples()),
+        steps=list(study.steps.itertuples()),
+        name=study.scheme_name,
+        compared=study.schemes.scheme.tolist(),
+        laws=laws,
+    )
