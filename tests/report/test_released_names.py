@@ -4,10 +4,10 @@ from importlib import import_module
 
 import pytest
 
-from myofit.paper.account import Paper
 from myofit.report import precision, wording
 
-# The public names of the modules that the notebooks of myofit 0.1 to 0.4 import.
+# All public names of the modules that the notebooks of myofit 0.1 to 0.4 import. A lab's own cells
+# may use more of them than ours did, which tests/release/test_import_paths.py lists.
 RELEASED = {
     "myofit.paper.account": "Paper own_studies",
     "myofit.report.answers": """motors_sensitivity q10_doubt rig_findings what_changed what_follows
@@ -31,22 +31,6 @@ RELEASED = {
 def test_a_module_of_the_notebook_keeps_its_names(path):
     module = import_module(path)
     assert [name for name in RELEASED[path].split() if not hasattr(module, name)] == []
-
-
-@pytest.mark.parametrize(
-    "section",
-    [
-        "summary",
-        "model",
-        "one_temperature",
-        "with_steps",
-        "two_temperatures",
-        "van_kampen",
-        "differences",
-    ],
-)
-def test_the_account_of_the_paper_keeps_its_sections(section):
-    assert callable(getattr(Paper, section))
 
 
 def test_the_fixed_sentences_are_still_text():

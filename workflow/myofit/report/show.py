@@ -17,7 +17,7 @@ from IPython.display import HTML, display
 from myofit.report import views
 from myofit.report.display import markup
 from myofit.report.display.estimates import estimate_tables, motor_tables, rig_table
-from myofit.report.listing import RUN_CAPTIONS
+from myofit.report.figures.whole_run import RUN_CAPTIONS
 from myofit.report.plot import Plot, study_figure, study_plots
 from myofit.report.text import doubts, goodness, precision, preparations, records
 from myofit.report.text.estimates import headline as what_the_fit_gave
@@ -27,7 +27,7 @@ from myofit.report.text.prose import Prose
 from myofit.report.text.statistics import statistics
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.storage.opening import load_provenance
-from myofit.support.dpi import PRINT_DPI
+from myofit.support.plotting import PRINT_DPI
 
 _PROSE = Prose("report/text/templates/show.jinja")
 # The heading with a study's name. It waits here until something of that study is shown.

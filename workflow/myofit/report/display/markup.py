@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from myofit.report.text.doubts import Notice
-from myofit.support.dpi import PRINT_DPI, SCREEN_DPI
+from myofit.support.plotting import PRINT_DPI, SCREEN_DPI
 
 # A longer table would only swell the page. The study's CSV file has every row.
 _MOST_ROWS = 500

@@ -7,7 +7,7 @@ import pandas as pd
 
 from myofit.report.display import markup
 from myofit.report.display.estimates import estimate_tables, is_of_rig
-from myofit.report.listing import study_figures
+from myofit.report.plot import study_figure_names
 from myofit.report.text.changes import what_changed
 from myofit.report.text.concentrations import reference_concentrations, what_follows
 from myofit.report.text.doubts import in_doubt, notices
@@ -101,7 +101,7 @@ def as_text(study: FittedStudy) -> str:
 
 def as_html(study: FittedStudy) -> str:
     """Return the warnings, the estimates, the findings and the figures' names, for Jupyter."""
-    figures = ", ".join(study_figures(study.settings))
+    figures = ", ".join(study_figure_names(study.settings))
     parts = [
         f"<p><b>{escape(_title(study))}</b></p>",
         markup.notices(notices(study)),

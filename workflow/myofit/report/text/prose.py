@@ -87,6 +87,7 @@ def _environment() -> "Environment":
         loader=FileSystemLoader(PACKAGE),
         undefined=StrictUndefined,
         autoescape=False,  # The text is escaped where it enters HTML, Markdown or LaTeX.
+        auto_reload=False,  # A process reads each template once, as it does a module.
         extensions=[MarkBreaks],
         finalize=_trimmed,
     )
