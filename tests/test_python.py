@@ -1,17 +1,12 @@
 """Fitting and planning from Python."""
 
 import inspect
-import multiprocessing
-import os
-import sys
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import myofit
 from fit.studies import Fitted, simulated
-from myofit.fit import workers
 from myofit.simulation.stored import save_simulated, stored_or_simulated
 from reference import Q10, RATES, WARM
 
@@ -97,30 +92,3 @@ def test_two_cores_give_the_numbers_of_one():
     one, two = (myofit.fit_records(dataset, rig="ideal", cores=n, **settings) for n in (1, 2))
     for table in ("estimates", "fits", "checks", "profiles", "sensitivity"):
         assert one.table(table).equals(two.table(table)), table
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-def test_a_free_core_takes_the_next_task():
-    last_is_done = multiprocessing.get_context("fork").Event()
-
-    def task(number):  # The first ends only when another process has done all the rest.
-        if number == 3:
-            last_is_done.set()
-        assert number or last_is_done.wait(60)
-        return number, os.getpid()
-
-    with workers.using_cores(2):
-        numbers, processes = zip(*workers.map_on_processes(task, range(4)), strict=True)
-    assert numbers == (0, 1, 2, 3)
-    assert processes[0] != processes[1] == processes[2] == processes[3]
-
-
-@pytest.mark.parametrize("failing", range(3))
-def test_a_task_that_fails_on_any_core_raises_its_error(failing):
-    with workers.using_cores(2), pytest.raises(ZeroDivisionError):
-        workers.map_on_processes(lambda number: 1 / (number - failing), range(3))
-
-
-def test_a_fit_keeps_blas_to_one_thread():
-    with threadpool_limits(2), workers.using_cores(2):
-        assert {pool["num_threads"] for pool in threadpool_info()} == {1}

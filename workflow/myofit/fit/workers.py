@@ -1,4 +1,9 @@
-"""Share independent tasks of one fit among cores. The results do not depend on how many."""
+"""Spread the independent tasks of one fit over cores. The results do not depend on how many.
+
+There are two executors because there are two kinds of task. A start is an optimiser's loop in
+Python, which holds the GIL, so starts need processes. A batch of simulations spends its time in
+compiled kernels, which release the GIL, and returns large arrays, so batches run on threads.
+"""
 
 import multiprocessing
 import sys
@@ -15,18 +20,15 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _cores: ContextVar[int] = ContextVar("cores", default=1)
-_work: list[Callable[[], Any]] = []  # In a worker, what it is to do.
+
+# Set only in a worker process. An executor pickles the function of every task, and with it all the
+# records that the function refers to. So a worker inherits the function once, when it is forked.
+_worker_function: ContextVar[Callable[[Any], Any]] = ContextVar("worker_function")
 
 
 @contextmanager
 def using_cores(cores: int) -> Iterator[None]:
-    """Let `map_on_processes` and `map_on_threads` use several cores within a `with` block.
-
-    Parameters
-    ----------
-    cores
-        How many, this process included.
-    """
+    """Let `map_on_processes` and `map_on_threads` keep this many cores busy in a `with` block."""
     token = _cores.set(cores)
     try:
         # The matrices are small, so threads of BLAS would only spin, and take the workers' cores.
@@ -36,65 +38,82 @@ def using_cores(cores: int) -> Iterator[None]:
         _cores.reset(token)
 
 
-def _run() -> Any:
-    return _work[-1]()
+def map_on_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+    """Yield `function` of each item in order, for a function that runs mostly compiled kernels."""
+    cores = _cores.get()
+    if cores < 2:
+        yield from map(function, items)
+        return
+    with ThreadPoolExecutor(cores) as pool:
+        yield from pool.map(function, items)
 
 
-def map_on_processes(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
-    """Apply a function to every item, on the cores that `using_cores` allows.
+def map_on_processes(
+    function: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    after: Callable[[Item], None] = lambda item: None,
+) -> list[Outcome]:
+    """Apply a function to every item, in as many processes as `using_cores` allows.
 
-    Whichever core is free takes the next item. Workers are forked, so that they start at once and
-    need no copy of the records. Only Linux forks safely, so elsewhere, and within another pool's
-    worker, one core is used.
+    The workers are forked, so they start at once and share the caller's records and the kernels
+    that it has loaded. Where forking is not possible, the caller does all the work itself.
 
     Parameters
     ----------
     function
-        Takes one item. Its outcome must be picklable, and any error of it is raised here.
+        Takes one item. If it raises an error, the items that are still waiting are cancelled, and
+        the error is raised here. Items and outcomes must be picklable, but the function need not.
     items
-        Those that take longest should come first.
+        Whichever worker is free takes the next, so those that take longest should come first.
+    after
+        Is called in this process with each item in turn, once its outcome is known.
 
     Returns
     -------
     list
         The outcomes, in the order of the items.
     """
-    cores = min(_cores.get(), len(items))
-    if cores < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
-        return [function(item) for item in items]
-    context = multiprocessing.get_context("fork")
-    taken = context.Value("q", 0)
-
-    def take(count: int = 1) -> int:
-        with taken.get_lock():
-            taken.value += count
-            return taken.value - count
-
-    def work() -> dict[int, Outcome]:
-        token, outcomes = _cores.set(1), {}
-        try:
-            while (i := take()) < len(items):
-                outcomes[i] = function(items[i])
-        finally:
-            _cores.reset(token)
-            take(len(items))  # After an error, the other cores take no more.
-        return outcomes
-
-    with ProcessPoolExecutor(cores - 1, context, _work.append, (work,)) as pool:
+    processes = min(_cores.get(), len(items))
+    if processes < 2 or not _can_fork():
+        return _collect(map(function, items), items, after)
+    with ProcessPoolExecutor(
+        max_workers=processes,
+        mp_context=multiprocessing.get_context("fork"),
+        initializer=_set_up_worker,
+        initargs=(function,),
+    ) as pool:
         # Python warns of forking beside any thread, such as a progress bar's, which holds no lock
         # that a worker takes.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            futures = [pool.submit(_run) for _ in range(cores - 1)]
-        outcomes = work()
-        for future in futures:
-            outcomes |= future.result()
-    return [outcomes[i] for i in range(len(items))]
+            outcomes = pool.map(_call_worker_function, items)
+        try:
+            return _collect(outcomes, items, after)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
-def map_on_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
-    """Yield `function` of each item, for one that spends its time in compiled kernels."""
-    if (cores := _cores.get()) < 2:
-        yield from map(function, items)
-        return
-    with ThreadPoolExecutor(cores) as pool:
-        yield from pool.map(function, items)
+def _can_fork() -> bool:
+    """Only Linux forks safely, and a worker of a `multiprocessing.Pool` may have no children."""
+    return sys.platform == "linux" and not multiprocessing.current_process().daemon
+
+
+def _collect(
+    outcomes: Iterator[Outcome], items: Sequence[Item], after: Callable[[Item], None]
+) -> list[Outcome]:
+    """Wait for each item's outcome in turn, and call `after` with the item."""
+    collected = []
+    for item, outcome in zip(items, outcomes, strict=True):
+        collected.append(outcome)
+        after(item)
+    return collected
+
+
+def _set_up_worker(function: Callable[[Any], Any]) -> None:
+    """Keep the function for this worker's tasks, and confine them to the worker's one core."""
+    _worker_function.set(function)
+    _cores.set(1)
+
+
+def _call_worker_function(item: Any) -> Any:
+    """Run one task in a worker."""
+    return _worker_function.get()(item)
