@@ -6,7 +6,8 @@ from scipy.optimize import dual_annealing
 
 from fit.studies import searching, simulated
 from myofit.fit.histogram.annealing import anneal
-from myofit.fit.histogram.loss import _residuals, compile_loss
+from myofit.fit.histogram.loss import compile_loss
+from myofit.fit.histogram.residuals import condition_residuals
 
 
 def rugged(point, limit=math.inf):
@@ -43,10 +44,10 @@ def test_stopping_the_loss_early_changes_no_step():
 
 def test_compiling_ahead_makes_the_kernel_that_fits_use():
     compile_loss()
-    compiled = list(_residuals.signatures)
+    compiled = list(condition_residuals.signatures)
     loss = searching(simulated(records=10, duration_s=2), method="histogram").loss
     assert loss(loss.parameters.lower) > 0
-    assert _residuals.signatures == compiled and len(compiled) == 1
+    assert condition_residuals.signatures == compiled and len(compiled) == 1
 
 
 def test_a_loss_that_is_nowhere_finite_is_refused():

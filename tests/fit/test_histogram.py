@@ -96,7 +96,7 @@ def test_van_kampens_own_error_is_not_blamed_on_the_records():
     few = replace(WARM, motors=6)
     dataset = {25.0: simulate(few, 400, 5, 200, seed=1)}
     search = searching(dataset, method="histogram", density="van_kampen", motors=6)
-    checks, _ = search._checked(search.parameters.point(TRUTH), [])
+    checks, _ = search._checks_and_curves(search.parameters.point(TRUTH), [])
     assert min(check.p_value for check in checks if check.name == "histogram") > 0.001
 
 
@@ -106,7 +106,7 @@ def test_a_detected_onsets_shift_cannot_stand_in_for_the_lag(dataset):
     loss = searching(dataset, summaries, method="histogram").loss
     slow = {"f0": 2.4, "k1": 5, "km1": 1, "k2": 2, "km2": 0.3, "k3": 0.8}
     slope_pn_s = slow["k2"] * 0.55 * slow["f0"]  # Of one motor that has just attached.
-    start_pn = loss.fitted(loss.parameters.point(slow), 1)[0][0]
+    start_pn = loss.prediction(loss.parameters.point(slow), 1).rise_pn[0]
     assert start_pn == pytest.approx(slope_pn_s * summaries[1].rise_time_s / 4, rel=1e-4)
 
 

@@ -1,31 +1,34 @@
-"""Judge one data set's starts: the estimates, which of them are resolved, and the warnings."""
+"""Judge one data set's starts: the estimates, which of them are resolved, and the warnings.
+
+`assess` has the method examine its starts, and then applies the rules that hold for both methods.
+Its `Assessment` is what the result's tables are made from.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from myofit.fit.concerns import (
+    screening_concerns,
+    search_concerns,
+    widest_doubt,
+    with_outlier_warnings,
+)
 from myofit.fit.findings import EqualFits, Findings, Fit
 from myofit.fit.problem import Effort, Method
-from myofit.model.parameters import Values
-from myofit.model.quantities import Quantity, is_instrumental, plain, words
-from myofit.model.rig import COUPLING
+from myofit.fit.settings import FitSettings
+from myofit.model.quantities import Quantity, plain
 from myofit.records.concerns import Concern, Doubt
-from myofit.records.measures import measure_preparations
-from myofit.records.outliers import Agreement
-from myofit.records.screening import record_concerns
 from myofit.support.seeds import Seed
 
-WIDEST_RESOLVED = 3.0  # An interval's upper end over its lower.
+# An estimate is resolved if its interval's upper end is at most this many times its lower end. It
+# is a judgement of how wide an interval may be before the estimate alone would mislead.
+WIDEST_RESOLVED = 3.0
+
+# An interval that comes within this factor of a bound of the search was cut off by that bound. The
+# margin is there because an optimiser stops a little short of a bound.
 _NEAR_BOUND = 1.01
-# What each warning of a misfit has seen, without its guess at the cause.
-_MISFITS = {
-    "poor_fit": "Poor fit: the records differ from the model by more than chance allows.",
-    "force_law": "The sizes of the force's steps contradict the model, so they are not used, and "
-    "only the plateau force is resolved.",
-    "skewed_forces": "Single forces have a longer tail than the scheme says, so only the plateau "
-    "force is resolved.",
-}
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ class Assessment:
     Attributes
     ----------
     estimates
-        Empty if every start failed.
+        One for each quantity, or none if every start failed.
     concerns
         The warnings about the records, the fit and the search.
     findings
@@ -82,93 +85,7 @@ class Assessment:
     @property
     def doubt(self) -> Doubt:
         """The widest doubt that any of the warnings casts."""
-        return _doubt(self.concerns)
-
-
-def _doubt(concerns: Sequence[Concern]) -> Doubt:
-    return max((concern.doubt for concern in concerns), default=Doubt.NOTHING)
-
-
-def _search_concerns(method: Method, fits: Sequence[Fit], findings: Findings) -> Iterator[Concern]:
-    parameters, best = findings.parameters, fits[0]
-    at_bound = parameters.at_bound(parameters.point(findings.values))
-    # That a noise is absent, or too fast to have a colour, is no fault.
-    if names := [name for name in at_bound if not is_instrumental(name)]:
-        yield Concern(
-            "at_bound",
-            f"An estimate is at a bound of the search: {', '.join(map(words, names))}. Either the "
-            "data do not pin it down, the force's unit is wrong, or the bounds are too narrow.",
-            # Every other quantity is scaled by f0.
-            Doubt.EVERYTHING if "f0" in map(plain, names) else Doubt.NOTHING,
-        )
-    if best.status != "converged":
-        yield Concern("not_converged", "The best start stopped before it had converged.")
-    if len(fits) > 1 and fits[1].loss > method.tie_limit(best.loss):
-        yield Concern(
-            "lone_optimum",
-            "Only one of the searches reached the best fit, so a better one may exist. Add more "
-            "starts.",
-        )
-
-
-def _resolved(quantity: Quantity, findings: Findings) -> bool | None:
-    parameters = findings.parameters
-    if quantity in findings.undetermined:
-        return False
-    at_reference = Quantity(
-        quantity.parameter, parameters.reference_temperature_c, quantity.condition
-    )
-    for name in parameters.free_behind(at_reference):
-        if plain(name) == quantity.parameter:  # Not a tie, whose bounds are another's.
-            low, high = findings.intervals.get(at_reference, (findings.values[name],) * 2)
-            lowest, highest = parameters.bounds[name]
-            if low <= lowest + (_NEAR_BOUND - 1) * abs(lowest) or high >= highest / _NEAR_BOUND:
-                return False
-    if quantity not in findings.intervals:
-        return None
-    low, high = findings.intervals[quantity]
-    low, high = (-high, -low) if high < 0 else (low, high)
-    return bool(low < high <= WIDEST_RESOLVED * low)
-
-
-def _is_modelled(concern: Concern, values: Values) -> bool:
-    """Whether the fit has found, and allows for, what the screening of the records warns of."""
-    if concern.code == "offset":  # Only a baseline can show that the zero itself is right.
-        return values.get("attached", 0) > 0 and concern.doubt == Doubt.RATES
-    # Coupled motors creep up to their plateau, and motors that run down leave it.
-    changing = any(values.get(name, 0) > 0 for name in (COUPLING, "run_down"))
-    return changing and concern.code in ("drift", "no_plateau")
-
-
-def _record_concerns(method: Method, values: Values) -> list[Concern]:
-    problem = method.problem
-    return [
-        concern
-        for condition, summary in problem.summaries.items()
-        for concern in record_concerns(problem.records[condition], summary)
-        if not _is_modelled(concern, values)
-    ]
-
-
-def _with_outliers(method: Method, concerns: Sequence[Concern]) -> list[Concern]:
-    """First name any preparation that disagrees. A misfit is then put down to it.
-
-    The model has no place for such a preparation, so any check may fail, in any condition.
-    """
-    agreement = Agreement(measure_preparations(method.problem.records, method.problem.summaries))
-    if not (names := agreement.outliers):
-        return list(concerns)
-    cause = (
-        f"The likeliest cause is the disagreement of preparation {' and '.join(names)}. Settle "
-        "that before you change the model."
-    )
-    return [
-        *map(agreement.warning, names),
-        *(
-            replace(c, message=f"{_MISFITS[c.code]} {cause}") if c.code in _MISFITS else c
-            for c in concerns
-        ),
-    ]
+        return widest_doubt(self.concerns)
 
 
 def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Assessment:
@@ -181,52 +98,131 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     fits
         Every start, failed or not, in any order.
     seed
-        Of the bootstrap or the simulations.
+        The data set's seed, from which the bootstrap or the simulations derive theirs.
     effort
         How much to compute.
-
-    Returns
-    -------
-    Assessment
     """
     problem = method.problem
-    finished = sorted((fit for fit in fits if fit.values), key=lambda fit: fit.loss)
-    if not finished:
-        message = f"Every start failed, so there is no estimate. The first said: {fits[0].message}"
-        concerns = [*_record_concerns(method, {}), Concern("no_fit", message, Doubt.EVERYTHING)]
-        return Assessment(
-            [], _with_outliers(method, concerns), Findings(method.parameters, {}), fits
-        )
+    # The positions in `fits` of the starts that did not fail, the best first.
+    ranking = [position for position, fit in enumerate(fits) if fit.values]
+    ranking.sort(key=lambda position: fits[position].loss)
+    if not ranking:
+        return _without_estimates(method, fits)
 
+    finished = [fits[position] for position in ranking]
     findings = method.examine(finished, seed.child("bootstrap"), effort)
-    ends = dict(zip(map(id, finished), findings.fits, strict=False))
-    fits = [ends.get(id(fit), fit) for fit in fits]
-    finished = sorted(findings.fits or finished, key=lambda fit: fit.loss)
+    final_fits = list(fits)
+    if findings.fits:  # The method went on from where the starts had stopped.
+        for position, fit in zip(ranking, findings.fits, strict=True):
+            final_fits[position] = fit
+        finished = sorted(findings.fits, key=lambda fit: fit.loss)
+
     concerns = [
-        *_record_concerns(method, findings.values),
+        *screening_concerns(problem, findings.values),
         *findings.concerns,
-        *_search_concerns(method, finished, findings),
+        *search_concerns(method, finished, findings),
     ]
-    values = problem.quantities(findings.parameters, findings.values)
-    # Rounding alone ranks starts that tie, so what they disagree on is given as their mean.
-    ties = [fit for fit in finished if fit.loss <= method.tie_limit(finished[0].loss)]
-    tied = [problem.quantities(method.parameters, fit.values) for fit in ties]
-    values |= {q: fmean(each[q] for each in tied) for q in findings.undetermined if q in tied[0]}
-    estimates = []
-    for quantity, value in values.items():
-        low, high = findings.intervals.get(quantity, (math.nan, math.nan))
-        if quantity.parameter == "duty_ratio" and not quantity.ratio:
-            high = min(high, 1.0)
-        doubted = _doubt(concerns).covers(quantity.parameter)
-        resolved = False if doubted else _resolved(quantity, findings)
-        lowest, highest = problem.settings.tested_ranges.get(quantity.parameter, (0.0, math.inf))
-        # A half-way concentration outside those tested has a one-sided range.
-        if value > highest > 0 or 0 < value < lowest:
-            low, high, resolved = (low, math.inf, False) if value > highest else (0.0, high, False)
-        beside = findings.histogram_estimates.get(quantity, math.nan)
-        degrees = findings.degrees.get(quantity, math.inf)
-        equal = findings.equal_fits.get(quantity)
-        estimates.append(Estimate(quantity, value, low, high, resolved, beside, degrees, equal))
-    if _doubt(concerns) == Doubt.EVERYTHING:
+    doubt = widest_doubt(concerns)
+    estimates = [
+        _estimate(quantity, value, findings, doubt, problem.settings)
+        for quantity, value in _point_estimates(method, finished, findings).items()
+    ]
+    if doubt == Doubt.EVERYTHING:
         findings = replace(findings, sensitivity={})
-    return Assessment(estimates, _with_outliers(method, concerns), findings, fits)
+    return Assessment(estimates, with_outlier_warnings(problem, concerns), findings, final_fits)
+
+
+def _without_estimates(method: Method, fits: Sequence[Fit]) -> Assessment:
+    """Return the assessment of starts that all failed, which has only warnings."""
+    message = f"Every start failed, so there is no estimate. The first said: {fits[0].message}"
+    concerns = screening_concerns(method.problem, values={})
+    concerns.append(Concern("no_fit", message, Doubt.EVERYTHING))
+    return Assessment(
+        estimates=[],
+        concerns=with_outlier_warnings(method.problem, concerns),
+        findings=Findings(method.parameters, values={}),
+        fits=fits,
+    )
+
+
+def _point_estimates(
+    method: Method, finished: Sequence[Fit], findings: Findings
+) -> dict[Quantity, float]:
+    """Return each quantity's value at the best fit. `finished` has the best start first.
+
+    Rounding alone ranks starts that tie. So an undetermined quantity, on which they disagree, gets
+    its mean over those starts.
+    """
+    problem = method.problem
+    values = problem.quantities(findings.parameters, findings.values)
+    tie_limit = method.tie_limit(finished[0].loss)
+    ties = [fit for fit in finished if fit.loss <= tie_limit]
+    tied_values = [problem.quantities(method.parameters, fit.values) for fit in ties]
+    for quantity in findings.undetermined:
+        if quantity in tied_values[0]:
+            values[quantity] = fmean(tie[quantity] for tie in tied_values)
+    return values
+
+
+def _estimate(
+    quantity: Quantity, value: float, findings: Findings, doubt: Doubt, settings: FitSettings
+) -> Estimate:
+    """Give one quantity's value its interval, and say whether it is resolved."""
+    low, high = findings.intervals.get(quantity, (math.nan, math.nan))
+    if quantity.parameter == "duty_ratio" and not quantity.ratio:
+        high = min(high, 1.0)
+    resolved = False if doubt.covers(quantity.parameter) else _is_resolved(quantity, findings)
+
+    # A half-way concentration outside those that were tested is limited on one side only.
+    if quantity.parameter in settings.tested_ranges:
+        lowest_tested, highest_tested = settings.tested_ranges[quantity.parameter]
+        if value > highest_tested:
+            high = math.inf
+            resolved = False
+        elif 0 < value < lowest_tested:
+            low = 0.0
+            resolved = False
+    return Estimate(
+        quantity=quantity,
+        estimate=value,
+        ci_low=low,
+        ci_high=high,
+        resolved=resolved,
+        histogram_estimate=findings.histogram_estimates.get(quantity, math.nan),
+        degrees=findings.degrees.get(quantity, math.inf),
+        equal_fits=findings.equal_fits.get(quantity),
+    )
+
+
+def _is_resolved(quantity: Quantity, findings: Findings) -> bool | None:
+    """Whether the records confine a quantity narrowly, or None with no interval to judge by."""
+    if quantity in findings.undetermined or _reaches_bound(quantity, findings):
+        return False
+    if quantity not in findings.intervals:
+        return None
+    low, high = findings.intervals[quantity]
+    if high < 0:  # A negative quantity is judged by its magnitude.
+        low, high = -high, -low
+    return bool(low < high <= WIDEST_RESOLVED * low)
+
+
+def _reaches_bound(quantity: Quantity, findings: Findings) -> bool:
+    """Whether a fitted parameter's interval, or without one its value, meets a bound of the search.
+
+    The bounds hold at the reference temperature, so the parameter is judged there.
+    """
+    parameters = findings.parameters
+    at_reference = Quantity(
+        quantity.parameter, parameters.reference_temperature_c, quantity.condition
+    )
+    for name in parameters.free_behind(at_reference):
+        if plain(name) != quantity.parameter:
+            continue  # The quantity only depends on this parameter, whose bounds are not its own.
+        value = findings.values[name]
+        low, high = findings.intervals.get(at_reference, (value, value))
+        lower_bound, upper_bound = parameters.bounds[name]
+        near_lower = low <= lower_bound + (_NEAR_BOUND - 1) * abs(lower_bound)
+        near_upper = high >= upper_bound / _NEAR_BOUND
+        if near_lower or near_upper:
+            return True
+    return False

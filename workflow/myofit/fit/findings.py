@@ -1,4 +1,8 @@
-"""What a method finds out about its best fit."""
+"""The types in which a method reports: a `Fit` for each start, and `Findings` for the best.
+
+Both methods fill in the same types, so the assessment, the tables and the figures need not know
+which method ran.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,14 +14,21 @@ from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import Condition, Quantity
 from myofit.records.concerns import Concern
 
+# By quantity: the lower and the upper end, in its own unit.
 Intervals = dict[Quantity, tuple[float, float]]
+
+# By quantity, and then by source of error: the SD that the source gives the quantity's logarithm.
 Budget = dict[Quantity, dict[str, float]]
+
+# By the name of a Q10: each quantity's relative change if that Q10 were higher by Q10_ERROR.
 Sensitivity = Mapping[str, Mapping[Quantity, float]]
 
 # By preparation: each quantity's value without it, over its value with all preparations.
 LeaveOneOut = Mapping[str, Mapping[Quantity, float]]
 
-Q10_ERROR = 0.2  # The error in a given Q10 whose effect is reported.
+# The relative error in a given Q10 whose effect is reported. It is an example by which a reader can
+# scale the error that they expect, and it enters no interval.
+Q10_ERROR = 0.2
 
 
 class EqualFits(NamedTuple):
@@ -37,11 +48,13 @@ class HeldOut(NamedTuple):
     Attributes
     ----------
     residuals
-        Preparations × statistics: what a fit to the other preparations leaves of each one's.
+        Of shape (preparations, statistics): the part of each preparation's statistics that a fit to
+        the other preparations does not explain.
     whitening
-        The fit's weights, as a matrix that makes the statistics independent.
+        The fit's weights, as a matrix L that makes the statistics independent. Residuals r have the
+        distance ‖L·r‖².
     distance
-        That of the fit itself.
+        The distance of the fit to all preparations.
     """
 
     residuals: np.ndarray
@@ -51,7 +64,7 @@ class HeldOut(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """The outcome of one search.
+    """The outcome of one search for the lowest loss.
 
     Attributes
     ----------
@@ -60,9 +73,9 @@ class Fit:
     loss
         The method's loss at the end, or NaN if the search failed.
     values
-        Of every parameter, in its own unit. It is empty if the search failed.
+        Every parameter's value, in its own unit. It is empty if the search failed.
     message
-        Why it failed.
+        Why the search failed, if it did.
     """
 
     status: str
@@ -80,11 +93,11 @@ class Curve:
     check
         What is drawn: "rise", "histogram", "spectrum", "whiteness", or "rate" and a rate's name.
     condition
-        That of the records.
+        The condition of the records that are drawn.
     x
         Times or lags in s, forces in pN, frequencies in Hz, or a temperature in °C.
     observed, predicted, error
-        At each x: the records' value, the model's, and the standard error of the first.
+        At each x: the records' value, the model's, and the standard error of the records' value.
     """
 
     check: str
@@ -97,16 +110,16 @@ class Curve:
 
 @dataclass(frozen=True)
 class Check:
-    """A test of the fit.
+    """A test of whether the fitted model describes one aspect of the records.
 
     Attributes
     ----------
     name
-        Such as "rise" or "spectrum".
+        The aspect, such as "rise" or "spectrum".
     condition
-        The one that was tested, or None for all together.
+        The condition that was tested, or None for all together.
     p_value
-        NaN if there are too few records.
+        A small one shows a misfit. It is NaN if there are too few records for the test.
     """
 
     name: str
@@ -121,11 +134,11 @@ class Profile:
     Attributes
     ----------
     parameter
-        Its name.
+        The name of the parameter that is held, while the others are fitted.
     points
         The values at which it was held, in its own unit.
     statistics
-        At each, by how much the least distance exceeds that of the estimate.
+        At each point, by how much the least distance exceeds that of the estimate.
     threshold
         The 95 % interval is where the statistic is below this.
     """
@@ -138,12 +151,12 @@ class Profile:
 
 @dataclass(frozen=True)
 class RigFinding:
-    """What the fit found of one effect.
+    """What the fit found of one effect of the rig.
 
     Attributes
     ----------
     effect
-        The name of its size, such as "lag_hz".
+        The name of the parameter that gives its size, such as "lag_hz".
     status
         "given", "fitted", "found" or "not_found".
     finding
@@ -195,7 +208,7 @@ class Findings:
     intervals
         Each quantity's 95 % confidence interval, in its own unit.
     covariance
-        Of the free parameters' coordinates.
+        That of the free parameters' coordinates, in the order of `parameters.names`.
     undetermined
         The quantities that no amount of such records would determine.
     checks, concerns
@@ -203,11 +216,11 @@ class Findings:
     curves, profiles, laws
         The data of the figures.
     rig
-        What was found of each effect.
+        What was found of each effect of the rig.
     histogram_estimates
         What the paper's method makes of the same records.
     held_out
-        For the comparison, if the study has several schemes.
+        What the comparison of schemes needs, if the study has several.
     degrees
         The degrees of freedom of each interval's t distribution.
     budget
@@ -218,12 +231,13 @@ class Findings:
         For each Q10 that is given as exact, each estimate's relative change if that Q10 were higher
         by Q10_ERROR.
     fits
-        Where each start ended, in the order in which they were given, if the method went on from
-        them.
+        If the method went on from the starts, where each of them ended, in the order in which the
+        method was given them.
     leave_one_out
         For each preparation, the factor by which each quantity changes without it.
     is_beaten_by
-        Tells whether other values fit clearly better. The calibration asks it of the truth.
+        Tells whether other values fit clearly better than the estimate. The calibration passes it
+        the true values, to learn whether the search has missed the optimum.
     """
 
     parameters: Parameters
@@ -249,22 +263,18 @@ class Findings:
 
 
 def widened(intervals: Intervals, candidates: Iterable[Mapping[Quantity, float]]) -> Intervals:
-    """Stretch intervals until they hold some further values.
+    """Return intervals that are stretched just enough to hold some further values.
 
     Parameters
     ----------
     intervals
-        The ends for each quantity.
+        They are left as they are, and the result has the same quantities.
     candidates
         Sets of values. Each may lack some of the quantities.
-
-    Returns
-    -------
-    Intervals
     """
+    stretched = dict(intervals)
     for values in candidates:
-        intervals = {
-            quantity: (min(low, values.get(quantity, low)), max(high, values.get(quantity, high)))
-            for quantity, (low, high) in intervals.items()
-        }
-    return intervals
+        for quantity, (low, high) in stretched.items():
+            if quantity in values:
+                stretched[quantity] = (min(low, values[quantity]), max(high, values[quantity]))
+    return stretched

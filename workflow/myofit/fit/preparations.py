@@ -1,4 +1,8 @@
-"""Which records have the same motors. Preparations are independent, and their records are not."""
+"""Which records have the same motors, and so belong to one preparation.
+
+Preparations are independent, and the records of one preparation are not. So both methods take
+their errors and degrees of freedom from the preparations, and the bootstrap resamples them whole.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,34 +28,37 @@ class Preparations:
 
     @classmethod
     def of(cls, summaries: Mapping[Condition, Summary]) -> "Preparations":
-        """Number the preparations by their labels. A record with no label is one of its own.
+        """Number the preparations by the records' labels, in order of first appearance.
 
-        Parameters
-        ----------
-        summaries
-            Each condition's summary, which has its records' labels.
-
-        Returns
-        -------
-        Preparations
+        A label means the same preparation in every condition. A record with no label is a
+        preparation of its own.
         """
-        seen: dict[object, int] = {}
+        number_by_key: dict[object, int] = {}
         numbers = {}
         for condition, summary in summaries.items():
-            keys = (label or (condition, i) for i, label in enumerate(summary.preparations))
-            numbers[condition] = np.array([seen.setdefault(key, len(seen)) for key in keys])
+            record_numbers = []
+            for position, label in enumerate(summary.preparations):
+                key = label or (condition, position)
+                if key not in number_by_key:
+                    number_by_key[key] = len(number_by_key)
+                record_numbers.append(number_by_key[key])
+            numbers[condition] = np.array(record_numbers)
         return cls(numbers)
 
     def __len__(self) -> int:
+        """Return the number of preparations in all conditions together."""
         return 1 + int(max(numbers.max() for numbers in self.numbers.values()))
 
     @cached_property
     def strata(self) -> list[np.ndarray]:
         """The preparations' numbers in groups, each measured under the same set of conditions."""
-        present = np.array([np.isin(range(len(self)), n) for n in self.numbers.values()]).T
-        groups: dict[bytes, list[int]] = {}
-        for number, conditions in enumerate(present):
-            groups.setdefault(conditions.tobytes(), []).append(number)
+        # Of shape (preparations, conditions).
+        is_measured = np.column_stack(
+            [np.isin(range(len(self)), numbers) for numbers in self.numbers.values()]
+        )
+        groups: dict[tuple[bool, ...], list[int]] = {}
+        for number, conditions in enumerate(is_measured.tolist()):
+            groups.setdefault(tuple(conditions), []).append(number)
         return [np.array(group) for group in groups.values()]
 
     @property
@@ -61,29 +68,36 @@ class Preparations:
 
     @property
     def degrees_of_freedom(self) -> int:
-        """Those with which the preparations show how much they differ. There is at least one."""
+        """The degrees of freedom of the scatter between preparations, which are at least one.
+
+        Each stratum spends one on its mean. Where strata are many and small, that would leave
+        fewer than the smallest condition has by itself, so that condition sets a floor.
+        """
         return max(len(self) - len(self.strata), self.fewest - 1, 1)
 
     def resample(self, random: np.random.Generator) -> dict[Condition, np.ndarray]:
         """Draw preparations with replacement within each stratum: a stratified cluster bootstrap.
 
         A preparation that is alone in its stratum would never vary. If there is one, all are drawn
-        as one stratum.
-
-        Parameters
-        ----------
-        random
-            The source of the draws.
+        as one stratum, and a draw that leaves a condition without records is made again.
 
         Returns
         -------
         dict
-            For each condition, the positions of the records that were drawn. None is empty.
+            For each condition, the positions of its records, each repeated as often as its
+            preparation was drawn.
         """
-        strata = self.strata if min(map(len, self.strata)) > 1 else [np.arange(len(self))]
+        strata = self.strata
+        if min(map(len, strata)) == 1:
+            strata = [np.arange(len(self))]
         while True:
-            drawn = np.concatenate([s[random.integers(len(s), size=len(s))] for s in strata])
-            times = np.bincount(drawn, minlength=len(self))
-            rows = {c: np.repeat(np.arange(len(n)), times[n]) for c, n in self.numbers.items()}
-            if all(map(len, rows.values())):
-                return rows
+            drawn = [
+                stratum[random.integers(len(stratum), size=len(stratum))] for stratum in strata
+            ]
+            times_drawn = np.bincount(np.concatenate(drawn), minlength=len(self))
+            positions = {
+                condition: np.repeat(np.arange(len(numbers)), times_drawn[numbers])
+                for condition, numbers in self.numbers.items()
+            }
+            if all(len(records) > 0 for records in positions.values()):
+                return positions

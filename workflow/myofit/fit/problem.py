@@ -1,4 +1,7 @@
-"""What a fit is given, and what a method has to offer."""
+"""What a fit is given, a `Problem`, and what each way of fitting it has to offer, a `Method`.
+
+These are all that the code outside a method needs to know in order to run it.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -37,29 +40,33 @@ class Problem:
 
     @classmethod
     def of(cls, settings: FitSettings, summaries: Sequence[Summary], dataset: Dataset) -> "Problem":
-        """Group one data set by temperature, then by the study's order of labels.
+        """Put one data set's conditions in order: by temperature, label and concentrations.
+
+        Labels are in the study's order, so that their spelling changes no result.
 
         Parameters
         ----------
         settings
-            The study's.
+            What the config says of the study, for one scheme.
         summaries
             One for each condition.
         dataset
             The records by temperature. A search by the histogram method needs none, so it may then
             be empty.
-
-        Returns
-        -------
-        Problem
         """
 
-        def rank(c: Condition) -> tuple[float, int, Concentrations]:
-            return c.temperature_c, settings.labels.index(c.label), c.concentrations
+        def rank(condition: Condition) -> tuple[float, int, Concentrations]:
+            """Return the key by which a condition is sorted."""
+            label_rank = settings.labels.index(condition.label)
+            return condition.temperature_c, label_rank, condition.concentrations
 
-        ordered = {s.condition: s for s in sorted(summaries, key=lambda s: rank(s.condition))}
-        records = by_condition(dataset)
-        return cls(settings, ordered, {c: records[c] for c in sorted(records, key=rank)})
+        summary_of = {summary.condition: summary for summary in summaries}
+        records_of = by_condition(dataset)
+        return cls(
+            settings,
+            {condition: summary_of[condition] for condition in sorted(summary_of, key=rank)},
+            {condition: records_of[condition] for condition in sorted(records_of, key=rank)},
+        )
 
     @cached_property
     def temperatures_c(self) -> list[float]:
@@ -72,7 +79,7 @@ class Problem:
         return Preparations.of(self.summaries)
 
     def quantities(self, parameters: Parameters, values: Values) -> dict[Quantity, float]:
-        """Return `parameters.quantities` of these values, at the records' temperatures."""
+        """Return every reported quantity that these values give, at the records' temperatures."""
         return parameters.quantities(values, self.temperatures_c)
 
 
@@ -102,14 +109,15 @@ class Method(Protocol):
     problem
         The records and the settings.
     parameters
-        Those that its starts search.
+        The parameters that its starts search.
     """
 
     name: ClassVar[str]
     problem: Problem
     parameters: Parameters
 
-    def __init__(self, problem: Problem) -> None: ...
+    def __init__(self, problem: Problem) -> None:
+        """Prepare what all starts share. Starts may then run in processes forked from this one."""
 
     @staticmethod
     def tie_limit(best_loss: float) -> float:
@@ -124,10 +132,6 @@ class Method(Protocol):
             The start's number, from 0. A method may vary its strategy by it.
         random
             This start's own stream.
-
-        Returns
-        -------
-        Fit
         """
 
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
@@ -138,11 +142,7 @@ class Method(Protocol):
         fits
             The finished starts, the best first.
         seed
-            Of the bootstrap or the simulations.
+            The seed of the bootstrap or the simulations.
         effort
             How much to compute.
-
-        Returns
-        -------
-        Findings
         """

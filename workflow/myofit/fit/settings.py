@@ -1,10 +1,14 @@
-"""What a fit is told about a study. The config's schema describes each key and has its default."""
+"""What a fit is told about a study, in the model's types.
+
+`FitSettings.from_config` takes a resolved study's plain keys, and `FitSettings.parameters` says
+which numbers are then free. The config's schema describes each key and has its default.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from myofit.config.resolving import parse_tie
 from myofit.config.schemes import scheme_from
@@ -23,16 +27,12 @@ from myofit.model.rig import EFFECTS, LOAD_PREFIX
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
 
-_BEYOND_TESTED = 1000  # A half-way concentration this far from those tested acts as 0 or infinity.
+# The search for a half-way concentration goes this many times beyond those that were tested. That
+# far out it acts as zero or infinity, so a wider search could tell nothing more.
+_BEYOND_TESTED = 1000
 
 # How a number is to be had: as given, fitted, fitted only if the records show it, or left out.
 Setting = Given | Literal["fit", "auto", "none"]
-
-
-def _setting(written: Any) -> Setting:
-    if isinstance(written, Mapping):
-        return Given(float(written["value"]), float(written["sd"]))
-    return written if isinstance(written, str) else Given(float(written))  # type: ignore[return-value]
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,13 @@ class FitSettings:
     labels
         The conditions' labels, the reference first.
     differ
-        The parameters that each label has for itself.
+        The parameters that have a value of their own for each label.
     concentrations
         The sets of concentrations at which there are records.
     bounds
         The ranges to search, by the keys of the config's `bounds` or by a parameter's name.
     instrument
-        The transducer. Its cutoff is among `numbers`.
+        The transducer. Its cutoff is only a placeholder, since the real one is among `numbers`.
     rise_weight, histogram_weight
         The histogram method's γ₁ and γ₂.
     options
@@ -81,8 +81,9 @@ class FitSettings:
     options: Mapping[str, Any]
 
     def __getattr__(self, key: str) -> Any:
-        keys = schema("config")["properties"]["studies"]["items"]["properties"]
-        if keys.get(key, {}).get("stage") != "fit":
+        """Return the config's value of a key that has `stage: fit` in the schema."""
+        study_keys = schema("config")["properties"]["studies"]["items"]["properties"]
+        if study_keys.get(key, {}).get("stage") != "fit":
             raise AttributeError(key)
         return self.options.get(key)
 
@@ -101,43 +102,43 @@ class FitSettings:
             The study's `fit`: its keys that have `stage: fit`, with every default filled in.
         scheme_name
             One of the study's schemes. By default the first.
-
-        Returns
-        -------
-        FitSettings
         """
         scheme_name = scheme_name or next(iter(fit["schemes"]))
         scheme = scheme_from(fit["schemes"][scheme_name])
+        # The config may also name parameters of the study's other schemes, which are passed over.
         names = ["f0", *scheme.rate_names, *scheme.force_names]
         tied = {name: Tie(*parse_tie(text)) for name, text in fit["tied"].items() if name in names}
-        numbers = {name: fit["fixed"].get(name, "fit") for name in names if name not in tied}
-        numbers |= {"noise_sd": "fit", "motors": fit["motors"]}
-        numbers |= {Q10_PREFIX + n: fit["q10"][n] for n in scheme.rate_names if n not in tied}
-        follows = tuple(d for d in dependences_from(fit.get("follows", {})) if d.parameter in names)
-        for law in follows:
-            usual = {f"hill_{law.parameter}": fit["follows"][law.parameter].get("hill", 1)}
-            numbers |= {n: fit["fixed"].get(n, usual.get(n, "fit")) for n in law.constants}
+        laws = [law for law in dependences_from(fit.get("follows", {})) if law.parameter in names]
+
+        # The order of these entries is that of the free parameters' coordinates.
+        written = {name: fit["fixed"].get(name, "fit") for name in names if name not in tied}
+        written["noise_sd"] = "fit"
+        written["motors"] = fit["motors"]
+        for rate in scheme.rate_names:
+            if rate not in tied:
+                written[Q10_PREFIX + rate] = fit["q10"][rate]
+        for law in laws:
+            written |= _law_constants(law, fit)
         instrument = dict(fit["instrument"])
         if "cutoff_hz" in instrument:
-            numbers["cutoff_hz"] = instrument["cutoff_hz"]
+            # The cutoff may be fitted or have an SD, which an `Instrument` cannot hold.
+            written["cutoff_hz"] = instrument["cutoff_hz"]
             instrument["cutoff_hz"] = 1.0
-        for effect in EFFECTS:
-            if fit["rig"].get(effect.size, "none") not in (
-                "none",
-                effect.kinds[effect.size].absent,
-            ):
-                numbers |= {name: fit["rig"].get(name, "fit") for name in effect.kinds}
-        loads = fit.get("load", {}).items()
-        numbers |= {LOAD_PREFIX + name: given for name, given in loads if name in names}
+        written |= _rig_parameters(fit["rig"])
+        for rate, distance in fit.get("load", {}).items():
+            if rate in names:
+                written[LOAD_PREFIX + rate] = distance
+
+        concentrations = [tuple(sorted(given.items())) for given in fit.get("concentrations", ())]
         return cls(
             scheme_name=scheme_name,
             scheme=scheme,
-            numbers={name: _setting(written) for name, written in numbers.items()},
+            numbers={name: _as_setting(entry) for name, entry in written.items()},
             tied=tied,
-            follows=follows,
+            follows=tuple(laws),
             labels=tuple(fit["conditions"]) or ("",),
-            differ=tuple(name for name in fit["differ"] if name in numbers),
-            concentrations=tuple(tuple(sorted(c.items())) for c in fit.get("concentrations", ())),
+            differ=tuple(name for name in fit["differ"] if name in written),
+            concentrations=tuple(concentrations),
             bounds={key: (low, high) for key, (low, high) in fit["bounds"].items()},
             instrument=Instrument(**instrument),
             rise_weight=fit["weights"]["rise"],
@@ -146,57 +147,63 @@ class FitSettings:
         )
 
     def central(self, name: str, otherwise: float) -> float:
-        """Return the value that the config gives a parameter, exactly or as a prior's mean.
-
-        Parameters
-        ----------
-        name
-            The parameter.
-        otherwise
-            What to return if the config gives none.
-
-        Returns
-        -------
-        float
-        """
+        """Return a parameter's given value or its prior's mean, or `otherwise` if it has none."""
         setting = self.numbers.get(name)
         return setting.value if isinstance(setting, Given) else otherwise
 
     def exact_q10(self, temperatures_c: Sequence[float]) -> dict[str, float]:
         """Return the Q10 that are given as exact, if records at these temperatures need any."""
-        needed = set(temperatures_c) != {self.reference_temperature_c}
-        q10s = {n: s for n, s in self.numbers.items() if needed and n.startswith(Q10_PREFIX)}
-        return {name: s.value for name, s in q10s.items() if isinstance(s, Given) and not s.sd}
+        if set(temperatures_c) == {self.reference_temperature_c}:
+            return {}
+        return {name: value for name, value in self._exact.items() if name.startswith(Q10_PREFIX)}
+
+    @cached_property
+    def _given(self) -> dict[str, Given]:
+        """The parameters to which the config gives a value, with or without an SD."""
+        return {
+            name: setting for name, setting in self.numbers.items() if isinstance(setting, Given)
+        }
+
+    @property
+    def _exact(self) -> dict[str, float]:
+        """The values that the config gives without an SD."""
+        return {name: given.value for name, given in self._given.items() if not given.sd}
 
     @cached_property
     def tested_ranges(self) -> dict[str, tuple[float, float]]:
         """For each `half_` constant, the lowest concentration above zero and the highest tested."""
         ranges = {}
         for law in self.follows:
-            tested = [x for each in self.concentrations if (x := dict(each)[law.covariate])]
-            ranges[HALF_PREFIX + law.parameter] = min(tested), max(tested)
+            tested = [dict(concentrations)[law.covariate] for concentrations in self.concentrations]
+            above_zero = [concentration for concentration in tested if concentration > 0]
+            ranges[HALF_PREFIX + law.parameter] = (min(above_zero), max(above_zero))
         return ranges
 
     @cached_property
     def law_guesses(self) -> dict[str, float]:
-        """Where a search starts the laws' constants: `half_` mid-range, and the others at one."""
+        """Where a search starts the laws' constants, unless the config gives their values.
+
+        A `half_` constant starts at the geometric middle of its tested range, and any other at one.
+        """
         guesses = {name: 1.0 for law in self.follows for name in law.constants}
-        guesses |= {name: math.sqrt(low * high) for name, (low, high) in self.tested_ranges.items()}
-        return {name: self.central(name, guess) for name, guess in guesses.items()}
+        for name, (lowest, highest) in self.tested_ranges.items():
+            guesses[name] = math.sqrt(lowest * highest)
+        return {name: self.central(name, otherwise=guess) for name, guess in guesses.items()}
 
     def bounds_of(self, name: str) -> tuple[float, float]:
         """Return the lowest and highest value that a fit may give a parameter."""
-        if tested := self.tested_ranges.get(name):
-            return tested[0] / _BEYOND_TESTED, tested[1] * _BEYOND_TESTED
+        if name in self.tested_ranges:
+            lowest, highest = self.tested_ranges[name]
+            return lowest / _BEYOND_TESTED, highest * _BEYOND_TESTED
         return self.bounds.get(bounds_key(name), kind(name).bounds)
 
     @cached_property
     def parameters(self) -> Parameters:
         """The parameters, with all free that the config allows. A method may hold more of them."""
-        given = {name: s for name, s in self.numbers.items() if isinstance(s, Given)}
-        fixed = {name: s.value for name, s in given.items() if not s.sd}
+        fixed = self._exact
         free = [name for name in self.numbers if name not in fixed]
-        free += [in_condition(name, label) for label in self.labels[1:] for name in self.differ]
+        for label in self.labels[1:]:
+            free += [in_condition(name, label) for name in self.differ]
         return Parameters(
             bounds={name: self.bounds_of(name) for name in free},
             fixed=fixed,
@@ -204,7 +211,40 @@ class FitSettings:
             scheme=self.scheme,
             labels=self.labels,
             tied=self.tied,
-            priors={name: s for name, s in given.items() if s.sd},
+            priors={name: given for name, given in self._given.items() if given.sd},
             follows=self.follows,
             concentrations=self.concentrations if self.follows else (),
         )
+
+
+def _as_setting(written: Any) -> Setting:
+    """Convert what the config writes for a parameter: a number, {value, sd}, or a word."""
+    if isinstance(written, Mapping):
+        return Given(float(written["value"]), float(written["sd"]))
+    if isinstance(written, str):
+        return cast(Setting, written)  # The schema allows no other words.
+    return Given(float(written))
+
+
+def _law_constants(law: Dependence, fit: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the config writes for each constant of a concentration's law.
+
+    A constant that is not under `fixed` is fitted, except for a Hill coefficient, which is as
+    `follows` writes it, and by default one.
+    """
+    defaults = {f"hill_{law.parameter}": fit["follows"][law.parameter].get("hill", 1)}
+    return {name: fit["fixed"].get(name, defaults.get(name, "fit")) for name in law.constants}
+
+
+def _rig_parameters(rig: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the config writes for each parameter of the effects that the rig may have.
+
+    An effect is left out if its size is not given, or is given as absent. Of any other effect, the
+    parameters that are not given are fitted.
+    """
+    written: dict[str, Any] = {}
+    for effect in EFFECTS:
+        size = rig.get(effect.size, "none")
+        if size not in ("none", effect.kinds[effect.size].absent):
+            written |= {name: rig.get(name, "fit") for name in effect.kinds}
+    return written

@@ -1,4 +1,8 @@
-"""Run independent starts of either method, and keep every one."""
+"""Choose the method that a study names, and run its independent starts.
+
+A start is one search for the best fit. Each has a random stream of its own, so starts may run in
+any order, on any core and in any job. `assessment.assess` then takes all of them.
+"""
 
 import logging
 import math
@@ -11,6 +15,7 @@ from myofit.fit.likelihood.method import LikelihoodMethod
 from myofit.fit.problem import Method, Problem
 from myofit.support.seeds import Seed
 
+# By the value of `method` in the config.
 METHODS: dict[str, type[Method]] = {
     method.name: method for method in (HistogramMethod, LikelihoodMethod)
 }
@@ -31,19 +36,21 @@ def run_start(method: Method, start: int, seed: Seed) -> Fit:
     start
         The start's number, from 0.
     seed
-        The data set's. The start derives its own stream from it.
+        The data set's seed, from which the start derives its random stream.
 
     Returns
     -------
     Fit
-        With the status "failed" and a message after a breakdown.
+        After a breakdown, it has the status "failed" and the error as its message.
     """
     try:
+        # A search tries extreme parameters, at which overflows are expected.
         with np.errstate(all="ignore"):
             fit = method.start(start, seed.child("start", start).generator())
         if not math.isfinite(fit.loss):
             raise ArithmeticError("the loss is not finite")
     except (ArithmeticError, ValueError, RuntimeError) as error:
         logging.getLogger(__name__).info("Start %d failed.", start, exc_info=True)
-        return Fit("failed", math.nan, {}, f"{type(error).__name__}: {error}")
+        message = f"{type(error).__name__}: {error}"
+        return Fit(status="failed", loss=math.nan, values={}, message=message)
     return fit

@@ -1,6 +1,7 @@
-"""The paper's fit: γ₁‖F̄ − F‖² + γ₂‖P̄ − P‖², summed over conditions.
+"""The paper's loss, γ₁‖F̄ − F‖² + γ₂‖P̄ − P‖² summed over conditions, and its minimisation.
 
-Each term is divided by the squared norm of its data, so the weights γ have no units.
+F̄ is the records' mean rise and P̄ their plateau histogram, and F and P are the model's. Each term
+is divided by the squared norm of its data, so the weights γ have no units.
 """
 
 import math
@@ -12,248 +13,205 @@ from scipy.optimize import least_squares
 
 from myofit.fit.findings import Fit
 from myofit.fit.histogram.annealing import anneal
+from myofit.fit.histogram.residuals import ConditionInputs, condition_residuals
 from myofit.fit.settings import FitSettings
-from myofit.model.density import DENSITIES, bin_probabilities
-from myofit.model.occupancy import after_first_jump, expected_on_grid, stationary_occupancy
+from myofit.model.density import DENSITIES
 from myofit.model.parameters import Parameters
 from myofit.records.summary import Summary
-from myofit.support.compiled import compiled, merged
 
-# Far below any histogram's sampling error. The cap only bites where P(F) has very sharp edges.
-_TOLERANCE, _MOST_TERMS = 1e-9, 400
-# A longer shift could stand in for the rise's lag, and makes a false optimum at slow rates.
-_SHIFT_SHARE = 0.25
+# A loss within this factor of the best counts as equal to it. It is a judgement: wide enough for
+# where polishes stop in a flat valley, and narrow enough to tell separate optima apart.
+TIE_FACTOR = 1.001
 
+# After a detected onset, the rise may shift by this fraction of `Summary.unsure_s`. A longer shift
+# could stand in for the rise's lag, and makes a false optimum at slow rates. Without a limit, that
+# optimum won in about one small data set in twenty.
+_LARGEST_SHIFT_FRACTION = 0.25
 
-@merged
-def _from_first_attachment(
-    rises: np.ndarray,
-    generator: np.ndarray,
-    motors: float,
-    data: np.ndarray,
-    weights: np.ndarray,
-    slack_s: float,
-) -> None:
-    """Make `rises[0]` the rise from the first attachment on, shifted up to `slack_s` to fit."""
-    start = after_first_jump(generator, motors)
-    points = rises.shape[1]
-    rise, slope = np.zeros(points), np.zeros(points)
-    for state in range(len(start)):
-        inflow = 0.0
-        for other in range(len(start)):
-            inflow += start[other] * generator[other, state]
-        for i in range(points):
-            rise[i] += start[state] * rises[state, i]
-            slope[i] += inflow * rises[state, i]
-    lean, steepness = 0.0, 1e-300
-    for i in range(points):
-        lean += weights[i] ** 2 * slope[i] * (data[i] - rise[i])
-        steepness += (weights[i] * slope[i]) ** 2
-    shift_s = min(max(lean / steepness, -slack_s), slack_s)
-    for i in range(points):
-        rises[0, i] = rise[i] + slope[i] * shift_s
+# The step of the Jacobian's forward differences, in logarithms of the parameters. A longer one errs
+# by the loss's curvature, and a shorter one by the rounding of the residuals.
+_JACOBIAN_STEP = 1e-6
+
+# A polish stops when the loss or the point changes by less than this fraction. It is tight so that
+# starts which reach the same optimum agree, and twins can be told from near misses.
+_POLISH_TOLERANCE = 1e-10
+
+# The loss and its gradient are tiny numbers, so a polish must not stop for a small gradient alone.
+_GRADIENT_TOLERANCE = 1e-15
 
 
-class _Terms(NamedTuple):
-    """One condition's part of the loss. `data` and `weights` hold the rise and then the bins."""
+class Prediction(NamedTuple):
+    """The model's mean rise and bin probabilities in one condition, NaN where nothing is fitted."""
 
-    log_offsets: np.ndarray  # With `log_slopes`, the map from a point to f0, N and the rates.
-    log_slopes: np.ndarray
-    unit_generators: np.ndarray
-    counted: np.ndarray  # Numbers of motors, with 0 for the study's own, and the share of each.
-    form: int
-    rise_step_s: float
-    slack_s: float
-    noise_pn: float
-    edges_pn: np.ndarray
-    data: np.ndarray
-    weights: np.ndarray
-
-
-@compiled
-def _residuals(
-    point: np.ndarray, parts: np.ndarray, given: tuple, limit: float, out: np.ndarray
-) -> float:
-    """Fill `out` with one condition's weighted residuals, and return the sum of their squares.
-
-    The histogram, which costs the most, is left out if the rise alone exceeds `limit`. `given` has
-    the fields of `_Terms`, since a plain tuple is passed fastest.
-    """
-    terms = _Terms(*given)
-    numbers = terms.log_offsets.copy()
-    for i in range(len(numbers)):
-        for j in range(len(point)):
-            numbers[i] += terms.log_slopes[i, j] * point[j]
-        numbers[i] = np.exp(numbers[i])
-    f0, usual_motors, rates = numbers[0], numbers[1], numbers[2:]
-    units, states = terms.unit_generators, terms.unit_generators.shape[1]
-    generator = np.zeros((states, states))
-    for k in range(len(units)):
-        for i in range(states):
-            for j in range(states):
-                generator[i, j] += rates[k] * units[k, i, j]
-    parts_pn, means_pn = parts.copy(), np.zeros(len(generator))
-    for k in range(len(parts)):
-        for column in range(2, 5):
-            parts_pn[k, column] *= f0
-        means_pn[int(parts[k, 0])] += parts[k, 1] * (parts_pn[k, 2] + parts_pn[k, 3]) / 2
-
-    data, weights, counted = terms.data, terms.weights, terms.counted
-    points = len(data) - (len(terms.edges_pn) - 1)
-    mean_motors = 0.0
-    for k in range(len(counted)):
-        mean_motors += counted[k, 1] * (counted[k, 0] or usual_motors)
-    for i in range(states):
-        means_pn[i] *= mean_motors
-    rises = expected_on_grid(generator, means_pn, terms.rise_step_s, points)
-    if terms.slack_s > 0:
-        _from_first_attachment(rises, generator, mean_motors, data, weights, terms.slack_s)
-    total = 0.0
-    for i in range(points):
-        out[i] = (rises[0, i] - data[i]) * weights[i]
-        total += out[i] * out[i]
-    if total > limit:
-        return total
-
-    occupancy = stationary_occupancy(generator)
-    for i in range(points, len(data)):
-        out[i] = 0.0
-    for k in range(len(counted)):
-        bins = bin_probabilities(
-            occupancy,
-            parts_pn,
-            counted[k, 0] or usual_motors,
-            terms.noise_pn,
-            terms.form,
-            terms.edges_pn,
-            _TOLERANCE,
-            int(_MOST_TERMS),
-        )
-        for i in range(len(bins)):
-            out[points + i] += counted[k, 1] * bins[i]
-    for i in range(points, len(data)):
-        out[i] = (out[i] - data[i]) * weights[i]
-        total += out[i] * out[i]
-    return total
-
-
-def compile_loss() -> None:
-    """Compile the loss's kernel, or load it, by evaluating it on two states and one bin."""
-    terms = _Terms(
-        log_offsets=np.zeros(3),
-        log_slopes=np.zeros((3, 1)),
-        unit_generators=np.array([[[-1.0, 1.0], [1.0, -1.0]]]),
-        counted=np.array([[2.0, 1.0]]),
-        form=0,
-        rise_step_s=1.0,
-        slack_s=0.0,
-        noise_pn=0.0,
-        edges_pn=np.array([0.0, 1.0]),
-        data=np.zeros(3),
-        weights=np.ones(3),
-    )
-    parts = np.array([[0.0, 1.0, 0.0, 0.0, 0.0], [1.0, 1.0, 0.0, 1.0, 0.0]])
-    _residuals(np.zeros(1), parts, tuple(terms), math.inf, np.empty(3))
-
-
-def _weights(data: np.ndarray, gamma: float) -> np.ndarray:
-    return np.isfinite(data) * np.sqrt(gamma / (np.nansum(data**2) or 1.0))
-
-
-def _counted(summary: Summary) -> np.ndarray:
-    counts, group = np.unique(np.nan_to_num(summary.motors), return_inverse=True)
-    if len(counts) == 1:
-        return np.array([[counts[0], 1.0]])
-    seconds = np.bincount(group, summary.plateau_seconds)
-    return np.column_stack([counts, seconds / seconds.sum()])
+    rise_pn: np.ndarray
+    probabilities: np.ndarray
 
 
 class HistogramLoss:
-    """The loss as a function of a point.
+    """The loss as a function of a point, which holds the free parameters' coordinates.
 
-    A detected onset is the first attachment, or a little later where that was too weak to see. The
-    rise then starts with one motor attached, and a small shift in time is fitted along with it.
+    Parameters
+    ----------
+    summaries
+        Each condition's mean rise and histogram.
+    parameters
+        Map a point to each condition's model.
+    settings
+        Give the weights γ, the form of P(F) and the length of the annealing.
     """
 
     def __init__(
         self, summaries: Iterable[Summary], parameters: Parameters, settings: FitSettings
     ) -> None:
-        self.summaries, self.parameters, self.settings = list(summaries), parameters, settings
-        self._terms = [self._terms_of(summary) for summary in self.summaries]
-        self._given = [tuple(terms) for terms in self._terms]
-        self._ends = np.cumsum([0, *(len(terms.data) for terms in self._terms)]).tolist()
-        self._unread = np.empty(self._ends[-1])  # For residuals whose sum alone is wanted.
+        self.summaries = list(summaries)
+        self.parameters = parameters
+        self.settings = settings
+        self._inputs = [_kernel_inputs(summary, parameters, settings) for summary in self.summaries]
+        self._input_tuples = [tuple(inputs) for inputs in self._inputs]
+
+        # Where each condition's residuals lie among those of all conditions.
+        self._slices = []
+        self._size = 0
+        for inputs in self._inputs:
+            self._slices.append(slice(self._size, self._size + len(inputs.observed)))
+            self._size += len(inputs.observed)
+        self._scratch = np.empty(self._size)  # For residuals of which only the sum is wanted.
+
         scheme = parameters.scheme
-        self._constant_parts = None if scheme.force_names else scheme.force_parts({})
-
-    def _terms_of(self, summary: Summary) -> _Terms:
-        rise, bins = summary.rise_pn, summary.probabilities
-        log_offsets, log_slopes = self.parameters.log_map(summary.condition)
-        return _Terms(
-            log_offsets=log_offsets,
-            log_slopes=log_slopes,
-            unit_generators=self.parameters.scheme.unit_generators,
-            counted=_counted(summary),
-            form=DENSITIES.index(self.settings.density),
-            rise_step_s=float(summary.rise_step_s),  # A whole number would compile another kernel.
-            slack_s=float(summary.onset_detected * _SHIFT_SHARE * summary.unsure_s),
-            noise_pn=float(summary.noise_sd_pn),
-            edges_pn=summary.bin_edges_pn,
-            data=np.nan_to_num(np.append(rise, bins)),
-            weights=np.append(
-                _weights(rise, self.settings.rise_weight),
-                _weights(bins, self.settings.histogram_weight),
-            ),
-        )
-
-    def _parts(self, point: np.ndarray, summary: Summary) -> np.ndarray:
-        if self._constant_parts is not None:
-            return self._constant_parts
-        numbers = self.parameters.numbers(self.parameters.values(point), summary.condition)
-        return self.parameters.scheme.force_parts(numbers)
-
-    def residuals(self, point: np.ndarray) -> np.ndarray:
-        out, ends = np.empty(self._ends[-1]), self._ends
-        for i, summary in enumerate(self.summaries):
-            parts = self._parts(point, summary)
-            _residuals(point, parts, self._given[i], math.inf, out[ends[i] : ends[i + 1]])
-        return out
-
-    def fitted(self, point: np.ndarray, index: int) -> tuple[np.ndarray, np.ndarray]:
-        """The model's rise in pN and its bin probabilities, for summary `index`."""
-        summary, terms = self.summaries[index], self._terms[index]
-        weights = np.where(terms.weights > 0, terms.weights, np.nan)
-        model = terms.data + self.residuals(point)[self._ends[index] :][: len(weights)] / weights
-        return model[: len(summary.rise_pn)], model[len(summary.rise_pn) :]
-
-    def jacobian(self, point: np.ndarray, step: float = 1e-6) -> np.ndarray:
-        moved = [self.residuals(point + step * unit) for unit in np.eye(len(point))]
-        return (np.array(moved) - self.residuals(point)).T / step
+        self._constant_force_parts = None if scheme.force_names else scheme.force_parts({})
 
     def __call__(self, point: np.ndarray, limit: float = math.inf) -> float:
-        """The loss, or as soon as a part of it exceeds `limit`, that part."""
+        """Return the loss, or as soon as a part of it exceeds `limit`, that part."""
         total = 0.0
-        for summary, given in zip(self.summaries, self._given, strict=True):
-            parts = self._parts(point, summary)
-            total += _residuals(point, parts, given, limit - total, self._unread)
+        for summary, inputs in zip(self.summaries, self._input_tuples, strict=True):
+            force_parts = self._force_parts(point, summary)
+            total += condition_residuals(point, force_parts, inputs, limit - total, self._scratch)
             if total > limit:
                 break
         return total
 
-    def polish(self, start: np.ndarray, tolerance: float = 1e-10) -> Fit:
-        """Bounded least squares from `start`."""
-        if not len(start):
+    def residuals(self, point: np.ndarray) -> np.ndarray:
+        """Return each condition's weighted residuals in turn. Their squares add up to the loss."""
+        residuals = np.empty(self._size)
+        for index, summary in enumerate(self.summaries):
+            force_parts = self._force_parts(point, summary)
+            out = residuals[self._slices[index]]
+            condition_residuals(point, force_parts, self._input_tuples[index], math.inf, out)
+        return residuals
+
+    def jacobian(self, point: np.ndarray) -> np.ndarray:
+        """Return the residuals' slopes by forward differences, as (residuals, coordinates)."""
+        moved = [self.residuals(point + _JACOBIAN_STEP * unit) for unit in np.eye(len(point))]
+        return (np.array(moved) - self.residuals(point)).T / _JACOBIAN_STEP
+
+    def prediction(self, point: np.ndarray, index: int) -> Prediction:
+        """Return what the model gives at a point for the summary `index`, from its residuals."""
+        inputs = self._inputs[index]
+        residuals = self.residuals(point)[self._slices[index]]
+        weights = np.where(inputs.weights > 0, inputs.weights, np.nan)
+        predicted = inputs.observed + residuals / weights
+        times = len(self.summaries[index].rise_pn)
+        return Prediction(rise_pn=predicted[:times], probabilities=predicted[times:])
+
+    def polish(self, start: np.ndarray, tolerance: float = _POLISH_TOLERANCE) -> Fit:
+        """Go from `start` to the nearest optimum within the bounds, by least squares."""
+        if len(start) == 0:  # With nothing free, the given values are only scored.
             return Fit("converged", self(start), self.parameters.values(start))
-        bounds = self.parameters.lower, self.parameters.upper
-        start = start.clip(*bounds)
+        lower = self.parameters.lower
+        upper = self.parameters.upper
         result = least_squares(
-            self.residuals, start, self.jacobian, bounds, ftol=tolerance, xtol=tolerance, gtol=1e-15
+            self.residuals,
+            start.clip(lower, upper),
+            jac=self.jacobian,
+            bounds=(lower, upper),
+            ftol=tolerance,
+            xtol=tolerance,
+            gtol=_GRADIENT_TOLERANCE,
         )
-        status = "converged" if result.success else "not_converged"
-        return Fit(status, 2 * float(result.cost), self.parameters.values(result.x))
+        return Fit(
+            status="converged" if result.success else "not_converged",
+            loss=2 * float(result.cost),  # SciPy's cost is half the sum of squares.
+            values=self.parameters.values(result.x),
+        )
 
     def anneal(self, random: np.random.Generator) -> Fit:
-        """Simulated annealing from a random point within the bounds, and then a polish."""
-        lower, upper = self.parameters.lower, self.parameters.upper
-        budget = self.settings.annealing_evaluations
-        return self.polish(anneal(self, lower, upper, budget, random) if len(lower) else lower)
+        """Anneal from a random point within the bounds, and polish the best point visited."""
+        lower = self.parameters.lower
+        upper = self.parameters.upper
+        if len(lower) == 0:
+            return self.polish(np.empty(0))
+        return self.polish(anneal(self, lower, upper, self.settings.annealing_evaluations, random))
+
+    def _force_parts(self, point: np.ndarray, summary: Summary) -> np.ndarray:
+        """Return `Scheme.force_parts` at a point. They vary only if the scheme names a force."""
+        if self._constant_force_parts is not None:
+            return self._constant_force_parts
+        numbers = self.parameters.numbers(self.parameters.values(point), summary.condition)
+        return self.parameters.scheme.force_parts(numbers)
+
+
+def compile_loss() -> None:
+    """Compile the kernel, or load it from the cache, by evaluating it on two states and one bin."""
+    inputs = ConditionInputs(
+        log_offsets=np.zeros(3),
+        log_slopes=np.zeros((3, 1)),
+        unit_generators=np.array([[[-1.0, 1.0], [1.0, -1.0]]]),
+        motor_counts=np.array([2.0]),
+        count_fractions=np.array([1.0]),
+        density=0,
+        rise_step_s=1.0,
+        largest_shift_s=0.0,
+        noise_sd_pn=0.0,
+        bin_edges_pn=np.array([0.0, 1.0]),
+        observed=np.zeros(3),
+        weights=np.ones(3),
+    )
+    force_parts = np.array([[0.0, 1.0, 0.0, 0.0, 0.0], [1.0, 1.0, 0.0, 1.0, 0.0]])
+    condition_residuals(np.zeros(1), force_parts, tuple(inputs), math.inf, np.empty(3))
+
+
+def _kernel_inputs(
+    summary: Summary, parameters: Parameters, settings: FitSettings
+) -> ConditionInputs:
+    """Lay out one condition for the kernel."""
+    log_offsets, log_slopes = parameters.log_map(summary.condition)
+    motor_counts, count_fractions = _motor_counts(summary)
+    probabilities = summary.probabilities
+    largest_shift_s = _LARGEST_SHIFT_FRACTION * summary.unsure_s if summary.onset_detected else 0.0
+    # Each number is made a float, because a whole number would compile another kernel.
+    return ConditionInputs(
+        log_offsets=log_offsets,
+        log_slopes=log_slopes,
+        unit_generators=parameters.scheme.unit_generators,
+        motor_counts=motor_counts,
+        count_fractions=count_fractions,
+        density=DENSITIES.index(settings.density),
+        rise_step_s=float(summary.rise_step_s),
+        largest_shift_s=float(largest_shift_s),
+        noise_sd_pn=float(summary.noise_sd_pn),
+        bin_edges_pn=summary.bin_edges_pn,
+        observed=np.nan_to_num(np.append(summary.rise_pn, probabilities)),
+        weights=np.append(
+            _weights(summary.rise_pn, gamma=settings.rise_weight),
+            _weights(probabilities, gamma=settings.histogram_weight),
+        ),
+    )
+
+
+def _weights(observed: np.ndarray, gamma: float) -> np.ndarray:
+    """Return the factor √γ / ‖observed‖ on each residual of one term, or 0 where data lack."""
+    squared_norm = np.nansum(observed**2) or 1.0
+    return np.where(np.isfinite(observed), np.sqrt(gamma / squared_norm), 0.0)
+
+
+def _motor_counts(summary: Summary) -> tuple[np.ndarray, np.ndarray]:
+    """Return the records' distinct counts of motors, and each one's fraction of the plateau's time.
+
+    Records whose motors were not counted have the count 0.
+    """
+    counts, group_of_record = np.unique(np.nan_to_num(summary.motors), return_inverse=True)
+    counts = counts.astype(float)
+    if len(counts) == 1:
+        return counts, np.ones(1)
+    seconds = np.bincount(group_of_record, weights=summary.plateau_seconds)
+    return counts, seconds / seconds.sum()

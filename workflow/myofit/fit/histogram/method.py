@@ -1,12 +1,14 @@
-"""The histogram method's search, and its intervals from a bootstrap over whole preparations."""
+"""The histogram method as a `Method`: its starts, and the way from the best one to `Findings`.
 
-from collections.abc import Iterator, Sequence
+A start anneals the loss. The best start is the estimate. `examine` then asks whether twins fit
+equally well, bootstraps the intervals, and checks the fit.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
 
 from myofit.fit.findings import (
     Q10_ERROR,
@@ -20,60 +22,43 @@ from myofit.fit.findings import (
     widened,
 )
 from myofit.fit.histogram import goodness
-from myofit.fit.histogram.loss import HistogramLoss
+from myofit.fit.histogram.bootstrap import percentile_intervals, replicate_fits
+from myofit.fit.histogram.caveats import caveats
+from myofit.fit.histogram.loss import TIE_FACTOR, HistogramLoss, compile_loss
 from myofit.fit.histogram.valley import valley
 from myofit.fit.problem import Effort, Problem
-from myofit.model.parameters import Given, Values
-from myofit.model.quantities import Q10_PREFIX, Quantity, is_instrumental, is_rate
-from myofit.model.rig import COUPLING, TRAP
-from myofit.records.concerns import Concern, Doubt
+from myofit.fit.settings import FitSettings
+from myofit.model.parameters import Given, Parameters, Values
+from myofit.model.quantities import Quantity, is_instrumental, is_rate
 from myofit.records.screening import FEWEST_TO_CHECK
 from myofit.support.seeds import Seed
 
-_TWIN_EVERY = 4
-_FURTHER_STARTS, _VALLEYS, _NEIGHBOURING = 6, 16, 0.3
-_GENERIC_RATE, _GENERIC_SPAN = 0.2, 5  # In one over the rise time, and in logarithms.
-_CHANGED = 1e-4  # A relative change along a valley that rounding cannot explain.
-_NO_WIDTH = 1.01  # A valley this short was cut off by the bounds, and has no range to give.
+# Whether a scheme has twins is judged with every rate in a moderate range, from 0.2 to about 30
+# over the rise time. Far outside it, a rate hardly shows in the records, or meets a bound.
+_SLOWEST_MODERATE_RATE = 0.2  # In units of one over the rise time.
+_MODERATE_RATES_LOG_SPAN = 5
+# Two steps along a valley show which quantities change in it. A change counts if it is above this
+# fraction, which rounding cannot explain.
+_PROBING_STEPS = 2
+_LEAST_CHANGE = 1e-4
 
-_ONE_TEMPERATURE = Concern(
-    "one_temperature",
-    "With one temperature the histogram method cannot determine the rates or the cycle rate: many "
-    "different sets of rates fit exactly as well. Add a second temperature, or use method: "
-    "likelihood.",
-)
-_UNDETERMINED = Concern(
-    "undetermined",
-    "Other parameters give exactly the same rises and histograms. What differs among them is not "
-    "resolved. Fix or tie some of them, or use method: likelihood.",
-)
-_NOISE_FREE = Concern(
-    "noise_free_rise",
-    "The rise that was fitted is the true, noise-free one, as in the paper's main text. No lab "
-    "has that: with the records' average (rise: average) the errors are several times larger.",
-)
-_APPROXIMATE = Concern(
-    "approximate_density",
-    "The Van Kampen form of P(F) is an approximation that biases the estimates, and no error bar "
-    "includes that bias. The setting density: exact has no such bias.",
-)
-_FREE_Q10 = Concern(
-    "free_q10",
-    "With Q10 fitted, the histogram method has several optima, and its intervals may miss the "
-    "truth far more often than one time in twenty. Fix the Q10, or use method: likelihood.",
-)
-_COUPLING_IGNORED = Concern(
-    "coupling_ignored",
-    "The histogram method takes the motors as independent, and cannot use the coupling or clamp "
-    "that is given. Even a coupling of 0.02 makes its f0 about 15 % too low. Use method: "
-    "likelihood.",
-    Doubt.MODEL,
-)
-_FILTER_IGNORED = Concern(
-    "filter_ignored",
-    "The histogram method does not model the instrument's filter, which narrows the histogram and "
-    "delays the rise. No error bar includes that bias. method: likelihood models the filter.",
-)
+# A valley may be in several pieces. Further pieces are sought by this many polishes, from points
+# that scatter about the estimate with this SD of each logarithm. Both are judgements: more polishes
+# would miss fewer pieces, and take longer.
+_SCATTERED_STARTS = 6
+_SCATTER_LOG_SD = 2
+# A point this close to a known twin, in every logarithm, is on the same piece. It is a little more
+# than the longest step between the twins of one piece.
+_SAME_PIECE = 0.3
+
+# The valleys of only this many replicates are followed, since each costs far more than a polish.
+_REPLICATE_VALLEYS = 16
+
+# A range whose ends are within this factor was cut off by the bounds, and is not reported.
+_NARROWEST_RANGE = 1.01
+
+# About this many twins, evenly spread, stand for all in the check of the plateau forces' scatter.
+_TWINS_CHECKED = 8
 
 
 class HistogramMethod:
@@ -82,30 +67,28 @@ class HistogramMethod:
     A parameter that has a prior is held at the prior's mean, and is drawn from the prior in each
     resample of the bootstrap.
 
-    Parameters
+    Attributes
     ----------
     problem
         The records and the settings.
+    parameters
+        Those of the motors. The method knows nothing of the rig.
+    loss
+        What is minimised, over all conditions.
     """
 
     name: ClassVar[str] = "histogram"
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        every = problem.settings.parameters
-        self._priors = {n: given for n, given in every.priors.items() if not is_instrumental(n)}
-        unused = dict.fromkeys(filter(is_instrumental, every.names), np.nan)
-        known = {name: given.value for name, given in self._priors.items()}
-        # With `follows` this only starts a likelihood's search, so the laws stay at their guesses.
-        held = every.holding(unused | known | problem.settings.law_guesses)
-        fixed = {name: value for name, value in held.fixed.items() if not is_instrumental(name)}
-        self.parameters = replace(held, fixed=fixed)
+        self.parameters = _searched_parameters(problem.settings)
         self.loss = HistogramLoss(problem.summaries.values(), self.parameters, problem.settings)
+        compile_loss()  # Workers that are forked for the starts then need not each load the kernel.
 
     @staticmethod
     def tie_limit(best_loss: float) -> float:
-        """Return the highest loss that counts as having reached `best_loss`: 0.1 % more."""
-        return best_loss * 1.001
+        """Return the highest loss that counts as having reached `best_loss`."""
+        return best_loss * TIE_FACTOR
 
     def start(self, number: int, random: np.random.Generator) -> Fit:
         """Anneal from a random point, and polish. See `Method.start`."""
@@ -115,180 +98,215 @@ class HistogramMethod:
         """Return the least-squares optimum that is nearest to these values."""
         return self.loss.polish(self.parameters.point(values))
 
-    @cached_property
-    def warmest_loss(self) -> HistogramLoss:
-        """The loss of the warmest records alone. The whole loss is flattest along its valley."""
-        warmest_c = self.problem.temperatures_c[-1]
-        summaries = [s for s in self.loss.summaries if s.temperature_c == warmest_c]
-        return HistogramLoss(summaries, self.parameters, self.problem.settings)
-
-    def _quantities(self, values: Values) -> dict[Quantity, float]:
-        return self.problem.quantities(self.parameters, values)
-
-    def _resampled_loss(self, random: np.random.Generator) -> HistogramLoss:
-        while True:
-            rows = self.problem.preparations.resample(random)
-            summaries = [s.of_records(rows[s.condition]) for s in self.loss.summaries]
-            if all(summary.plateau_seconds.any() for summary in summaries):
-                break
-        drawn = {
-            name: given.value * random.lognormal(0, given.sd / given.value)
-            for name, given in self._priors.items()
-        }
-        return HistogramLoss(summaries, self.parameters.holding(drawn), self.problem.settings)
-
-    def _replicates(
-        self,
-        point: np.ndarray,
-        twins: Sequence[np.ndarray],
-        count: int,
-        random: np.random.Generator,
-    ) -> Iterator[Fit]:
-        """Fits to resamples.
-
-        A polish does not move along a nearly flat valley, which would pass for precision. So some
-        replicates also start from one of `twins`, and keep that result unless it is worse.
-        """
-        for number in range(count):
-            loss = self._resampled_loss(random)
-            fit = loss.polish(point, tolerance=1e-6)
-            if twins and number % _TWIN_EVERY == 0:
-                other = loss.polish(twins[int(random.random() * len(twins))], tolerance=1e-6)
-                fit = other if other.loss <= self.tie_limit(fit.loss) else fit
-            yield fit
-
-    def _percentiles(self, replicates: Sequence[Fit]) -> Intervals:
-        """Percentile intervals, expanded as a t-interval is for a small number of preparations."""
-        count = self.problem.preparations.fewest
-        tail = ndtr(stdtrit(count - 1, 0.025) * np.sqrt(count / (count - 1)))
-        each = [self._quantities(replicate.values) for replicate in replicates]
-        table = np.array([list(quantities.values()) for quantities in each])
-        if tail > 1 / (len(table) + 1):
-            ends = np.quantile(table, [tail, 1 - tail], axis=0, method="weibull")
-        else:  # No replicate lies that far out, so the range is stretched by the normal's ratio.
-            stretch = ndtri(tail) / ndtri(1 / (len(table) + 1))
-            centre, ends = np.median(table, axis=0), np.quantile(table, [0, 1], axis=0)
-            ends = np.where(ends[0] > 0, centre * np.abs(ends / centre) ** stretch, ends)
-        return dict(zip(each[0], map(tuple, ends.T.tolist()), strict=True))
-
-    def _checked(
-        self, point: np.ndarray, equals: Sequence[np.ndarray]
-    ) -> tuple[list[Check], list[Curve]]:
-        checks, curves = [], []
-        for index, summary in enumerate(self.loss.summaries):
-            preparations = self.problem.preparations.numbers[summary.condition]
-            rise_pn, probabilities = self.loss.fitted(point, index)
-            members = [point, *equals[:: max(1, len(equals) // 8)]]
-            models = [
-                self.parameters.model(self.parameters.values(member), summary.condition)
-                for member in members
-            ]
-            curves += goodness.curves(summary, preparations, rise_pn, probabilities)
-            if np.isfinite(summary.rise_pn).any():
-                checks.append(goodness.rise_check(summary, preparations, rise_pn))
-            known_error = np.zeros(len(probabilities))
-            if self.problem.settings.density == "van_kampen":
-                of = partial(models[0].force_probabilities, summary.bin_edges_pn)
-                known_error = of("van_kampen") - of("exact")
-            checks += [
-                goodness.histogram_check(summary, preparations, probabilities, known_error),
-                goodness.levels_check(summary, models),
-            ]
-        return checks, curves
-
-    def _concerns(self, undetermined: bool) -> list[Concern]:
-        settings, one_temperature = self.problem.settings, len(self.problem.temperatures_c) == 1
-        applies = {
-            _ONE_TEMPERATURE: undetermined and one_temperature,
-            _UNDETERMINED: undetermined and not one_temperature,
-            _NOISE_FREE: self.loss.summaries[0].noise_free_rise,
-            _APPROXIMATE: settings.density == "van_kampen",
-            _FREE_Q10: any(name.startswith(Q10_PREFIX) for name in self.parameters.names),
-            _COUPLING_IGNORED: settings.numbers.get(COUPLING, "auto") != "auto"
-            or TRAP in settings.numbers,
-            _FILTER_IGNORED: settings.instrument.filter != "none",
-        }
-        return [concern for concern, flag in applies.items() if flag]
-
-    def _ranges(self, points: Sequence[np.ndarray]) -> Intervals:
-        first, *others = (self._quantities(self.parameters.values(point)) for point in points)
-        return widened({quantity: (value, value) for quantity, value in first.items()}, others)
-
-    def _undetermined(self, point: np.ndarray) -> frozenset[Quantity]:
-        """Judged away from the bounds, where a valley may have shrunk to a point."""
-        slowest = np.log(_GENERIC_RATE / self.loss.summaries[-1].rise_time_s)
-        rates = np.array([is_rate(name) for name in self.parameters.names])
-        inside = np.where(rates, point.clip(slowest, slowest + _GENERIC_SPAN), point)
-        inside = inside.clip(self.parameters.lower, self.parameters.upper)
-        ranges = self._ranges([inside, *valley(self.loss, inside, most_steps=2)])
-        return frozenset(q for q, (low, high) in ranges.items() if high - low > _CHANGED * abs(low))
-
-    def _equals(self, fits: Sequence[Fit], random: np.random.Generator) -> list[np.ndarray]:
-        """Points that fit as well as the best. Their valley may be in several pieces."""
-        found: list[np.ndarray] = []
-        best, *others = (self.parameters.point(fit.values) for fit in fits)
-        scattered = (best + random.normal(0, 2, len(best)) for _ in range(_FURTHER_STARTS))
-        for start in (best, *others, *scattered):
-            fit = self.loss.polish(start) if found else fits[0]
-            point = self.parameters.point(fit.values)
-            known = found and np.abs(np.array(found) - point).max(axis=1).min() < _NEIGHBOURING
-            if fit.loss <= self.tie_limit(fits[0].loss) and not known:
-                found += [point, *valley(self.loss, point)]
-        return found
-
-    def _sensitivity(self, best: Fit) -> Sensitivity:
-        """Raise each exact Q10 in turn, fit again from the best start, and compare."""
-        settings, usual, found = self.problem.settings, self._quantities(best.values), {}
-        for name, q10 in settings.exact_q10(self.problem.temperatures_c).items():
-            numbers = {**settings.numbers, name: Given(q10 * (1 + Q10_ERROR))}
-            other = HistogramMethod(
-                replace(self.problem, settings=replace(settings, numbers=numbers))
-            )
-            moved = other._quantities(other.polish(best.values).values)
-            found[name] = {q: x / usual[q] - 1 for q, x in moved.items() if 0 < usual[q] < np.inf}
-        return found
-
     def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
-        """Bootstrap the intervals, and check the fit. See `Method.examine`.
+        """Look for twins, bootstrap the intervals, and check the fit. See `Method.examine`.
 
         With no bootstrap there are no intervals, but only the ranges of equally good fits.
         """
         random = seed.generator()
-        best, point = fits[0], self.parameters.point(fits[0].values)
+        best = fits[0]
+        point = self.parameters.point(best.values)
         ties = [fit for fit in fits if fit.loss <= self.tie_limit(best.loss)]
-        undetermined = self._undetermined(point) if len(point) else frozenset()
-        equals = self._equals(ties, random.spawn(1)[0]) if undetermined else []
-        ranges = widened(self._ranges([point, *equals]), (self._quantities(t.values) for t in ties))
-        intervals, covariance = {}, None
+        tied_values = [self._quantities(tie.values) for tie in ties]
 
-        if len(point) and effort.bootstrap and self.problem.preparations.fewest >= FEWEST_TO_CHECK:
-            twins = [] if equals else valley(self.warmest_loss, point)
-            replicates = list(self._replicates(point, twins, effort.bootstrap, random))
-            intervals = self._percentiles(replicates)
-            points = [self.parameters.point(replicate.values) for replicate in replicates]
-            if undetermined:  # A valley's ends move with the data.
-                moved = (twin for p in points[:_VALLEYS] for twin in valley(self.loss, p))
-                along = self._ranges([point, *equals, *moved])
-                ends = ({q: along[q][end] for q in undetermined} for end in (0, 1))
+        undetermined = self._undetermined(point)
+        twins = []
+        if undetermined:
+            [twin_random] = random.spawn(1)
+            twins = self._twins(ties, twin_random)
+        ranges = widened(self._ranges([point, *twins]), tied_values)
+        equal_fits = {
+            quantity: EqualFits(low, high)
+            for quantity, (low, high) in ranges.items()
+            if quantity in undetermined and high > _NARROWEST_RANGE * low
+        }
+
+        intervals: Intervals = {}
+        covariance = None
+        preparations = self.problem.preparations.fewest
+        if len(point) and effort.bootstrap and preparations >= FEWEST_TO_CHECK:
+            replicates = self._replicates(point, effort.bootstrap, bool(twins), random)
+            replicate_values = [self._quantities(fit.values) for fit in replicates]
+            replicate_points = [self.parameters.point(fit.values) for fit in replicates]
+            intervals = percentile_intervals(replicate_values, preparations)
+            if undetermined:
+                ends = self._valley_ends([point, *twins], replicate_points, undetermined)
                 intervals = widened(intervals, ends)
             else:
-                covariance = np.atleast_2d(np.cov(points, rowvar=False))
-        checks, curves = self._checked(point, equals)
+                covariance = np.atleast_2d(np.cov(replicate_points, rowvar=False))
+
+        checks, curves = self._checks_and_curves(point, twins)
+        concerns = [
+            *caveats(self.problem, self.parameters, has_twins=bool(undetermined)),
+            *goodness.misfit_concerns(checks),
+        ]
         return Findings(
             self.parameters,
             best.values,
-            intervals=widened(intervals, (self._quantities(tie.values) for tie in ties)),
+            intervals=widened(intervals, tied_values),
             covariance=covariance,
             undetermined=undetermined,
-            degrees=dict.fromkeys(intervals, max(1, self.problem.preparations.fewest - 1)),
+            degrees=dict.fromkeys(intervals, max(1, preparations - 1)),
             checks=checks,
-            concerns=[*self._concerns(bool(undetermined)), *goodness.misfits(checks)],
+            concerns=concerns,
             curves=curves,
-            sensitivity=self._sensitivity(best) if effort.full else {},
+            sensitivity=self._q10_sensitivity(best) if effort.full else {},
             is_beaten_by=lambda values: self.tie_limit(self.polish(values).loss) < best.loss,
-            equal_fits={
-                quantity: EqualFits(low, high)
-                for quantity, (low, high) in ranges.items()
-                if quantity in undetermined and high > _NO_WIDTH * low
-            },
+            equal_fits=equal_fits,
         )
+
+    def _quantities(self, values: Values) -> dict[Quantity, float]:
+        """Return every reported quantity that these values give."""
+        return self.problem.quantities(self.parameters, values)
+
+    def _ranges(self, points: Sequence[np.ndarray]) -> Intervals:
+        """Return each quantity's lowest and highest value over some points."""
+        first, *others = [self._quantities(self.parameters.values(point)) for point in points]
+        return widened({quantity: (value, value) for quantity, value in first.items()}, others)
+
+    def _undetermined(self, point: np.ndarray) -> frozenset[Quantity]:
+        """Return the quantities that differ between twins.
+
+        The estimate may lie at the bounds, where a valley can shrink to a point. So the valley is
+        probed at the nearest point whose rates are all moderate.
+        """
+        if len(point) == 0:
+            return frozenset()
+        warmest = self.loss.summaries[-1]
+        slowest = np.log(_SLOWEST_MODERATE_RATE / warmest.rise_time_s)
+        fastest = slowest + _MODERATE_RATES_LOG_SPAN
+        are_rates = np.array([is_rate(name) for name in self.parameters.names])
+        probe = np.where(are_rates, point.clip(slowest, fastest), point)
+        probe = probe.clip(self.parameters.lower, self.parameters.upper)
+        ranges = self._ranges([probe, *valley(self.loss, probe, most_steps=_PROBING_STEPS)])
+        return frozenset(
+            quantity
+            for quantity, (low, high) in ranges.items()
+            if high - low > _LEAST_CHANGE * abs(low)
+        )
+
+    def _twins(self, ties: Sequence[Fit], random: np.random.Generator) -> list[np.ndarray]:
+        """Return points that fit as well as the best, from every piece of its valley that is found.
+
+        `ties` are the starts that reached the best loss, the best first.
+        """
+        best_point, *starts = [self.parameters.point(fit.values) for fit in ties]
+        for _ in range(_SCATTERED_STARTS):
+            starts.append(best_point + random.normal(0, _SCATTER_LOG_SD, len(best_point)))
+
+        twins = [best_point, *valley(self.loss, best_point)]
+        for start in starts:
+            fit = self.loss.polish(start)
+            point = self.parameters.point(fit.values)
+            distances = np.abs(np.array(twins) - point).max(axis=1)
+            is_known = distances.min() < _SAME_PIECE
+            if fit.loss <= self.tie_limit(ties[0].loss) and not is_known:
+                twins += [point, *valley(self.loss, point)]
+        return twins
+
+    def _replicates(
+        self, point: np.ndarray, count: int, has_twins: bool, random: np.random.Generator
+    ) -> list[Fit]:
+        """Return the bootstrap's fits, given the estimate's coordinates.
+
+        If the loss has no exact twins, it is flattest along the valley that the warmest records
+        would have alone. Some replicates then start from points of that valley.
+        """
+        settings = self.problem.settings
+        near_twins = []
+        if not has_twins:
+            warmest_c = self.problem.temperatures_c[-1]
+            warmest = [
+                summary for summary in self.loss.summaries if summary.temperature_c == warmest_c
+            ]
+            near_twins = valley(HistogramLoss(warmest, self.parameters, settings), point)
+        return replicate_fits(
+            self.loss,
+            self.problem.preparations,
+            priors=_motor_priors(settings),
+            point=point,
+            twins=near_twins,
+            count=count,
+            random=random,
+        )
+
+    def _valley_ends(
+        self,
+        twins: Sequence[np.ndarray],
+        replicate_points: Sequence[np.ndarray],
+        undetermined: frozenset[Quantity],
+    ) -> list[dict[Quantity, float]]:
+        """Return the undetermined quantities' lowest values in any valley, and then their highest.
+
+        A valley's ends move with the data, so the replicates' valleys count beside the estimate's.
+        """
+        points = list(twins)
+        for replicate_point in replicate_points[:_REPLICATE_VALLEYS]:
+            points += valley(self.loss, replicate_point)
+        ranges = self._ranges(points)
+        lowest = {}
+        highest = {}
+        for quantity in undetermined:
+            lowest[quantity], highest[quantity] = ranges[quantity]
+        return [lowest, highest]
+
+    def _checks_and_curves(
+        self, point: np.ndarray, twins: Sequence[np.ndarray]
+    ) -> tuple[list[Check], list[Curve]]:
+        """Test the fit at `point` in each condition, and set its curves beside the records'."""
+        stride = max(1, len(twins) // _TWINS_CHECKED)
+        equally_good = [self.parameters.values(twin) for twin in (point, *twins[::stride])]
+        checks = []
+        curves = []
+        for index, summary in enumerate(self.loss.summaries):
+            preparations = self.problem.preparations.numbers[summary.condition]
+            rise_pn, probabilities = self.loss.prediction(point, index)
+            models = [self.parameters.model(values, summary.condition) for values in equally_good]
+            density_error = goodness.density_error(
+                summary, models[0], self.problem.settings.density
+            )
+            curves.append(goodness.rise_curve(summary, preparations, rise_pn))
+            curves.append(goodness.histogram_curve(summary, preparations, probabilities))
+            if np.isfinite(summary.rise_pn).any():  # Plateau records have no rise.
+                checks.append(goodness.rise_check(summary, preparations, rise_pn))
+            checks.append(
+                goodness.histogram_check(summary, preparations, probabilities, density_error)
+            )
+            checks.append(goodness.levels_check(summary, models))
+        return checks, curves
+
+    def _q10_sensitivity(self, best: Fit) -> Sensitivity:
+        """Raise each exact Q10 in turn, polish the best fit again, and compare the quantities."""
+        settings = self.problem.settings
+        estimates = self._quantities(best.values)
+        sensitivity = {}
+        for name, q10 in settings.exact_q10(self.problem.temperatures_c).items():
+            numbers = {**settings.numbers, name: Given(q10 * (1 + Q10_ERROR))}
+            raised_settings = replace(settings, numbers=numbers)
+            raised = HistogramMethod(replace(self.problem, settings=raised_settings))
+            refitted = raised._quantities(raised.polish(best.values).values)
+            sensitivity[name] = {
+                quantity: value / estimates[quantity] - 1
+                for quantity, value in refitted.items()
+                if 0 < estimates[quantity] < np.inf
+            }
+        return sensitivity
+
+
+def _motor_priors(settings: FitSettings) -> dict[str, Given]:
+    """Return the motors' parameters that are known to within an SD."""
+    priors = settings.parameters.priors
+    return {name: prior for name, prior in priors.items() if not is_instrumental(name)}
+
+
+def _searched_parameters(settings: FitSettings) -> Parameters:
+    """Return the study's parameters without the rig's, and with those that have a prior held.
+
+    The method cannot fit a concentration's law, so a law's constants are held at their guesses.
+    """
+    # Holding a parameter of the rig takes it out of the search. Its value is then dropped.
+    of_rig = {name: np.nan for name in settings.parameters.names if is_instrumental(name)}
+    prior_means = {name: prior.value for name, prior in _motor_priors(settings).items()}
+    held = settings.parameters.holding(of_rig | prior_means | settings.law_guesses)
+    fixed = {name: value for name, value in held.fixed.items() if not is_instrumental(name)}
+    return replace(held, fixed=fixed)

@@ -1,4 +1,13 @@
-"""Find, for any scheme, the other parameters that give the same rise and histogram."""
+"""Find, for any scheme, the other parameters that give the same rise and histogram.
+
+Such parameters are twins (docs/model.md). They lie along a valley, in which the residuals do not
+change at all. The valley is followed by continuation: a step along a flat direction of the
+Jacobian, and then Newton's corrections back to the same residuals.
+
+Points are logarithms of the parameters, so a length of 0.25 changes a parameter by about a quarter.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,54 +15,50 @@ from myofit.fit.histogram.loss import HistogramLoss
 
 # A direction is flat if the residuals move this much less along it than along the steepest. Exact
 # twins give about 1e-9, from rounding, and two temperatures' weakest direction about 1e-3.
-_FLAT = 1e-6
-_DIFFERENCE = 1e-4
-_LONGEST_STEP, _SHORTEST_STEP = 0.25, 1e-3
-_SAME = 1e-7  # Residuals are divided by the norm of their data.
+_FLAT_RATIO = 1e-6
+
+# The step of the Jacobian's central differences. Their error goes with its square, and so stays
+# well below _FLAT_RATIO.
+_JACOBIAN_STEP = 1e-4
+
+# The lengths of the steps are judgements. Longer steps need fewer points for a valley, and fail
+# more often where it bends. A step that fails is tried again shorter, and the shortest step says
+# how close to its end the valley is followed.
+_LONGEST_STEP = 0.25
+_SHORTEST_STEP = 1e-3
+_SHRINK_AFTER_FAILURE = 3
+_GROW_AFTER_SUCCESS = 1.5
+_MOST_STEPS = 120  # In one direction. It also ends a valley that is a closed loop.
+
+# A step gets this many corrections. It is back in the valley if its residuals then differ from the
+# start's by less than this norm, which is far below any sampling error: the data have the norm 1.
+_CORRECTIONS = 8
+_SAME_RESIDUALS = 1e-7
+
+# A unit vector with a smaller part than this along the flat directions is taken to have none.
+_NEGLIGIBLE_PART = 1e-3
 
 
-def _axes(loss: HistogramLoss, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The flat directions as rows, and the inverse of the Jacobian in the others."""
-    steps = _DIFFERENCE * np.eye(len(point))
-    differences = [loss.residuals(point + step) - loss.residuals(point - step) for step in steps]
-    jacobian = np.transpose(differences) / (2 * _DIFFERENCE)
-    # A rate near zero hardly matters, but is not a twin's: compare directions at equal effect.
-    scales = np.linalg.norm(jacobian, axis=0).clip(min=1e-12)
-    left, sizes, right = np.linalg.svd(jacobian / scales, full_matrices=False)
-    steep = sizes > _FLAT * sizes[0]
-    inverse = (right[steep] / scales).T / sizes[steep] @ left[:, steep].T
-    return np.linalg.qr((right[~steep] / scales).T)[0].T, inverse
+class _Directions(NamedTuple):
+    """The Jacobian at one point, split into the flat directions and the steep ones.
+
+    Attributes
+    ----------
+    flat
+        Orthonormal rows, of shape (flat directions, coordinates).
+    steep_inverse
+        The Jacobian's inverse within the steep directions, of shape (coordinates, residuals). It
+        turns a change of the residuals into the move that causes it.
+    """
+
+    flat: np.ndarray
+    steep_inverse: np.ndarray
 
 
-def _walk(
-    loss: HistogramLoss, start: np.ndarray, heading: np.ndarray, most_steps: int
+def valley(
+    loss: HistogramLoss, point: np.ndarray, most_steps: int = _MOST_STEPS
 ) -> list[np.ndarray]:
-    """Follow the valley from `start`, first towards `heading`, until it meets a bound or closes."""
-    lower, upper = loss.parameters.lower, loss.parameters.upper
-    target = loss.residuals(start)
-    path, length = [start], _LONGEST_STEP
-    flat, inverse = _axes(loss, start)
-    while length > _SHORTEST_STEP and len(path) <= most_steps:
-        along = flat.T @ flat @ heading
-        if np.linalg.norm(along) < 1e-3:
-            break
-        along /= np.linalg.norm(along)
-        point = path[-1] + length * along
-        for _ in range(8):
-            correction = inverse @ (loss.residuals(point) - target)
-            point = point - correction.clip(-length, length)
-        back_in = np.linalg.norm(loss.residuals(point) - target) < _SAME
-        if not back_in or (point < lower).any() or (point > upper).any():
-            length /= 3
-            continue
-        path.append(point)
-        heading, length = along, min(1.5 * length, _LONGEST_STEP)
-        flat, inverse = _axes(loss, point)
-    return path[1:]
-
-
-def valley(loss: HistogramLoss, point: np.ndarray, most_steps: int = 120) -> list[np.ndarray]:
-    """Follow the directions in which the residuals do not change, by continuation.
+    """Follow the directions in which the residuals do not change.
 
     Parameters
     ----------
@@ -70,10 +75,68 @@ def valley(loss: HistogramLoss, point: np.ndarray, most_steps: int = 120) -> lis
         Points that fit exactly as `point` does, out to the bounds. It is empty if no direction is
         flat.
     """
-    flat, _ = _axes(loss, point)
-    if len(flat) > 1:  # Each parameter's own direction shows most of its range.
-        flat = np.eye(len(point))[np.linalg.norm(flat, axis=0) > 1e-3]
-    walks = [_walk(loss, point, sign * heading, most_steps) for heading in flat for sign in (-1, 1)]
-    members = [member for walk in walks for member in walk]
+    headings = _directions(loss, point).flat
+    if len(headings) > 1:
+        # A valley of several dimensions is too large to cover. Heading along each parameter that
+        # varies in it shows most of that parameter's range.
+        varies = np.linalg.norm(headings, axis=0) > _NEGLIGIBLE_PART
+        headings = np.eye(len(point))[varies]
+    twins = []
+    for heading in headings:
+        twins += _walk(loss, point, -heading, most_steps)
+        twins += _walk(loss, point, heading, most_steps)
     # Bounds may close in on a valley from both sides, which makes it no less flat.
-    return members or [point + _SHORTEST_STEP * heading for heading in flat]
+    return twins or [point + _SHORTEST_STEP * heading for heading in headings]
+
+
+def _directions(loss: HistogramLoss, point: np.ndarray) -> _Directions:
+    """Split the Jacobian at a point by its singular values."""
+    steps = _JACOBIAN_STEP * np.eye(len(point))
+    differences = [loss.residuals(point + step) - loss.residuals(point - step) for step in steps]
+    jacobian = np.transpose(differences) / (2 * _JACOBIAN_STEP)
+    # A rate near zero hardly moves the residuals, but that makes no twin. So each column is scaled
+    # to the same norm, and only a combination of parameters that cancels counts as flat.
+    scales = np.linalg.norm(jacobian, axis=0).clip(min=1e-12)
+    left, singular_values, right = np.linalg.svd(jacobian / scales, full_matrices=False)
+    is_steep = singular_values > _FLAT_RATIO * singular_values[0]
+    steep = right[is_steep] / scales
+    flat = right[~is_steep] / scales
+    orthonormal_columns, _ = np.linalg.qr(flat.T)
+    return _Directions(
+        flat=orthonormal_columns.T,
+        steep_inverse=steep.T / singular_values[is_steep] @ left[:, is_steep].T,
+    )
+
+
+def _walk(
+    loss: HistogramLoss, start: np.ndarray, heading: np.ndarray, most_steps: int
+) -> list[np.ndarray]:
+    """Return the twins on the way from `start`, first towards `heading`, to the valley's end."""
+    lower = loss.parameters.lower
+    upper = loss.parameters.upper
+    target = loss.residuals(start)
+    twins: list[np.ndarray] = []
+    point = start
+    directions = _directions(loss, point)
+    length = _LONGEST_STEP
+    while length > _SHORTEST_STEP and len(twins) < most_steps:
+        tangent = directions.flat.T @ directions.flat @ heading
+        if np.linalg.norm(tangent) < _NEGLIGIBLE_PART:
+            break
+        tangent /= np.linalg.norm(tangent)
+
+        trial = point + length * tangent
+        for _ in range(_CORRECTIONS):
+            correction = directions.steep_inverse @ (loss.residuals(trial) - target)
+            trial = trial - correction.clip(-length, length)
+        is_twin = np.linalg.norm(loss.residuals(trial) - target) < _SAME_RESIDUALS
+        if not is_twin or (trial < lower).any() or (trial > upper).any():
+            length /= _SHRINK_AFTER_FAILURE
+            continue
+
+        point = trial
+        twins.append(point)
+        directions = _directions(loss, point)
+        heading = tangent
+        length = min(_GROW_AFTER_SUCCESS * length, _LONGEST_STEP)
+    return twins

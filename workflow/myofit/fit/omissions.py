@@ -1,0 +1,73 @@
+"""Judge whether a conclusion rests on one preparation. The results go into leave_one_out.csv.
+
+The method says by what factor each quantity would change without each preparation. This module
+says whether that change matters.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from myofit.fit.assessment import Assessment, Estimate
+from myofit.fit.ratio_tests import corrected_level, in_standard_errors, ratio_p_value, ratio_tests
+from myofit.model.quantities import Quantity, is_instrumental
+
+
+class Omission(NamedTuple):
+    """What becomes of one quantity without one preparation.
+
+    Attributes
+    ----------
+    preparation, quantity
+        The name of the preparation that is left out, and the quantity that is followed.
+    change
+        As a fraction of the estimate. It is NaN if a condition has no other preparation.
+    standard_errors
+        The same change, in standard errors of the estimate.
+    decisive
+        Whether a conclusion about the motors would differ: a resolved estimate would leave its
+        interval, or a ratio would start or cease to count as a change.
+    """
+
+    preparation: str
+    quantity: Quantity
+    change: float
+    standard_errors: float
+    decisive: bool
+
+
+def omissions(assessment: Assessment) -> Iterator[Omission]:
+    """Yield what becomes of each estimate and ratio without each preparation."""
+    level = corrected_level(assessment)
+    tests = ratio_tests(assessment)
+    for preparation, factors in assessment.findings.leave_one_out.items():
+        for estimate in assessment.estimates:
+            quantity = estimate.quantity
+            if quantity not in factors:
+                continue
+            factor = factors[quantity]
+            moved = _scaled(estimate, factor)
+            stays_inside = estimate.ci_low <= moved.estimate <= estimate.ci_high
+            leaves_interval = bool(estimate.resolved) and not stays_inside
+            flips_test = False
+            if quantity.ratio and not assessment.doubt.covers(quantity.parameter):
+                would_be_changed = ratio_p_value(moved) < level
+                flips_test = would_be_changed != tests[quantity].changed
+            is_of_motors = not is_instrumental(quantity.parameter)
+            yield Omission(
+                preparation=preparation,
+                quantity=quantity,
+                change=factor - 1,
+                standard_errors=in_standard_errors(estimate, factor),
+                decisive=is_of_motors and (leaves_interval or flips_test),
+            )
+
+
+def _scaled(estimate: Estimate, factor: float) -> Estimate:
+    """Multiply an estimate and its interval by a factor, so that the relative width stays."""
+    return replace(
+        estimate,
+        estimate=factor * estimate.estimate,
+        ci_low=factor * estimate.ci_low,
+        ci_high=factor * estimate.ci_high,
+    )
