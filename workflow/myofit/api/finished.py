@@ -27,4 +27,5 @@ def load_result(results: str | Path = "results", study: str | None = None) -> Re
     InputError
         If the folder holds no finished study of that name, or if a file is damaged or was changed.
     """
-    return Result(**vars(load_study(results, study)))
+    stored = load_study(results, study)
+    return Result(**vars(stored))  # A Result has the same fields, and adds figures and saving.

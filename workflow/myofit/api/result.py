@@ -1,4 +1,8 @@
-"""A fitted study: the same type from a fit in Python and from a finished run."""
+"""`Result`: a fitted study, the same type from a fit in Python and from a finished run.
+
+Its base, `FittedStudy`, holds the tables. `Result` adds what needs the report's code: figures,
+saving, and how it prints.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -118,7 +122,9 @@ class Result(FittedStudy):
         return path
 
     def __repr__(self) -> str:
+        """Return the estimates and warnings as plain text."""
         return as_text(self)
 
     def _repr_html_(self) -> str:
+        """Return the estimates and warnings as Jupyter shows them."""
         return as_html(self)

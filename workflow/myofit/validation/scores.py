@@ -1,4 +1,4 @@
-"""Error and coverage, from the trials."""
+"""The calibration's tables, from the rows that `trials.trial` gives for every data set."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,41 +9,47 @@ from myofit.results.rows import Row
 
 
 def trials_table(rows: Sequence[Row]) -> pd.DataFrame:
-    key = ["case", "dataset", "method", "parameter", "truth"]
-    found = ["estimate", "ci_low", "ci_high", "resolved", "reached_optimum", "warnings"]
-    return pd.DataFrame(rows, columns=key + found)
+    """Return a row for each parameter that each method estimated from each data set."""
+    identity = ["case", "dataset", "method", "parameter", "truth"]
+    outcome = ["estimate", "ci_low", "ci_high", "resolved", "reached_optimum", "warnings"]
+    return pd.DataFrame(rows, columns=identity + outcome)
 
 
 def summary_table(trials: pd.DataFrame) -> pd.DataFrame:
-    """Error and coverage over all data sets. One with no interval counts as not covered."""
-    with np.errstate(divide="ignore"):
-        error = np.log(trials.estimate.astype(float) / trials.truth)
-    covered = (trials.ci_low <= trials.truth) & (trials.truth <= trials.ci_high)
+    """Return each parameter's error and coverage over the data sets of a case, for each method.
+
+    An error is log(estimate / truth). A data set with no interval counts as not covered. `coverage`
+    and the last three columns are fractions of the data sets.
+    """
+    with np.errstate(divide="ignore"):  # An estimate of zero has an infinite error.
+        log_error = np.log(trials.estimate.astype(float) / trials.truth)
     scores = trials.assign(
-        error=error,
-        squared=error**2,
-        covered=covered,
-        resolved=trials.resolved.eq(True),
-        warned=trials.warnings.str.contains("poor_fit"),
+        log_error=log_error,
+        covered=(trials.ci_low <= trials.truth) & (trials.truth <= trials.ci_high),
+        resolved=trials.resolved.eq(True),  # A missing value counts as not resolved.
+        poor_fit=trials.warnings.str.contains("poor_fit"),
     )
     table = scores.groupby(["case", "method", "parameter"], sort=False).agg(
         datasets=("dataset", "size"),
-        rms_log_error=("squared", lambda squares: squares.mean() ** 0.5),
+        rms_log_error=("log_error", lambda errors: (errors**2).mean() ** 0.5),
         coverage=("covered", "mean"),
-        bias_log=("error", "mean"),
+        bias_log=("log_error", "mean"),
         resolved=("resolved", "mean"),
-        poor_fit=("warned", "mean"),
+        poor_fit=("poor_fit", "mean"),
         reached_optimum=("reached_optimum", "mean"),
     )
     return table.reset_index()
 
 
 def outcomes_table(rows: Sequence[Row], datasets: Mapping[str, int]) -> pd.DataFrame:
-    """In how many of each case's data sets a warning was raised, an effect found, and so on."""
-    table = pd.DataFrame(rows, columns=["case", "method", "outcome"])
-    counts = (
-        table.groupby(["case", "method", "outcome"], sort=False).size().reset_index(name="times")
-    )
+    """Count in how many of each case's data sets a warning was raised, an effect found, and so on.
+
+    `datasets` has each case's number of data sets. The table keeps its order of the cases.
+    """
+    columns = ["case", "method", "outcome"]
+    outcomes = pd.DataFrame(rows, columns=columns)
+    counts = outcomes.groupby(columns, sort=False).size().reset_index(name="times")
     counts = counts.sort_values(["method", "outcome"])
-    counts = counts.sort_values("case", key=lambda c: c.map(list(datasets).index), kind="stable")
+    position = list(datasets).index
+    counts = counts.sort_values("case", key=lambda cases: cases.map(position), kind="stable")
     return counts.assign(datasets=counts.case.map(datasets))

@@ -1,18 +1,21 @@
-"""Fit one simulated data set, and hold what is found against its truth."""
+"""Fit one simulated data set of the calibration, and compare what is found with its truth.
+
+The fit is the one that a user would get. The truth is used only afterwards, to score it.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from myofit.fit.assessment import Assessment, assess
-from myofit.fit.comparison import Candidate, verdicts
-from myofit.fit.contrasts import changes
-from myofit.fit.problem import Effort, Method, Problem
+from myofit.fit.problem import Effort, Problem
+from myofit.fit.ratio_tests import ratio_tests
+from myofit.fit.scheme_comparison import Candidate, compare_schemes
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import method_for, run_start
-from myofit.model.parameters import Given
+from myofit.model.parameters import Given, Parameters
 from myofit.model.quantities import is_instrumental
 from myofit.model.rig import EFFECTS
 from myofit.records.records import Dataset
@@ -21,52 +24,16 @@ from myofit.results.rows import Row, Rows
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
-_HARMLESS = 0.1  # An error this small misleads nobody, even outside its interval.
+# A resolved estimate whose interval misses the truth counts as misleading only if it is off by more
+# than this fraction. It is a judgement of the error that would change no biological conclusion.
+_HARMLESS_ERROR = 0.1
 
 
-def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
-    """A value that is known to within an SD is off by about that much."""
-    random, numbers = seed.child("known").generator(), dict(settings.numbers)
-    for name, given in numbers.items():
-        if isinstance(given, Given) and given.sd and given.value:
-            factor = random.lognormal(0, given.sd / abs(given.value))
-            numbers[name] = Given(given.value * factor, given.sd * factor)
-    return replace(settings, numbers=numbers)
+class _SchemeFit(NamedTuple):
+    """The parameters that were searched under one scheme, and the assessment of the fit."""
 
-
-def _reached_optimum(assessment: Assessment, truth: Truth) -> bool:
-    """A yardstick for the search: the truth fits no better. It plays no part in the estimate."""
-    true = {e.size: e.kinds[e.size].absent for e in EFFECTS} | truth.values
-    fitted = assessment.findings.values
-    return not assessment.findings.is_beaten_by({n: true.get(n, x) for n, x in fitted.items()})
-
-
-def _estimate_rows(method: Method, assessment: Assessment, truth: Truth) -> Iterator[Row]:
-    """What the truth has and the fit looks for gets a row, but an effect only if it is found."""
-    parameters, found = method.parameters, {e.quantity: asdict(e) for e in assessment.estimates}
-    sought = parameters.quantities(parameters.values((parameters.lower + parameters.upper) / 2), [])
-    true = truth.quantities([])
-    for quantity in sought:
-        name = parameters.short_name(quantity)
-        if name and quantity in true and (quantity in found or not is_instrumental(name)):
-            own = {
-                key: x
-                for key, x in found.get(quantity, {}).items()
-                if key not in ("quantity", "degrees")
-            }
-            yield {"parameter": name, "truth": true[quantity], **own}
-
-
-def _outcomes(assessment: Assessment, rows: Sequence[Row]) -> Iterator[str]:
-    yield from (f"warned {concern.code}" for concern in assessment.concerns)
-    yield from (f"found {r.effect}" for r in assessment.findings.rig if r.status == "found")
-    for quantity, (_, changed) in changes(assessment).items():
-        yield from [f"changed {quantity.parameter}", "changed anything"] * changed
-    for row in rows:
-        if row.get("resolved") and not is_instrumental(row["parameter"]):
-            covered = row["ci_low"] <= row["truth"] <= row["ci_high"]
-            if not (covered or np.isclose(row["estimate"], row["truth"], rtol=_HARMLESS)):
-                yield "misled"
+    parameters: Parameters
+    assessment: Assessment
 
 
 def trial(
@@ -77,32 +44,140 @@ def trial(
     truth: Truth,
     seed: Seed,
 ) -> Rows:
-    """`trials` has a row for each method and parameter, and `outcomes` for each thing that befell.
+    """Fit one data set by each method and under each scheme, and score the fits.
 
-    `effort` has the methods, and the numbers of starts and of resamples. Of several schemes, the
-    estimates are those of the true one if it is among them.
+    Parameters
+    ----------
+    dataset, summaries
+        The simulated records, and each condition's summary of them.
+    fit
+        The study's `fit`, as `FitSettings.from_config` takes it.
+    effort
+        The names of the `methods`, the number of `starts`, and that of resamples, `bootstrap`.
+    truth
+        What the records were simulated from.
+    seed
+        The data set's seed.
+
+    Returns
+    -------
+    Rows
+        `trials` has a row for each method and parameter. Of several schemes, its estimates are
+        those of the true one, or else of the first. `outcomes` has a row for each method and each
+        event that the calibration counts, such as "warned poor_fit".
     """
+    true_schemes = [name for name, scheme in fit["schemes"].items() if scheme == truth.scheme]
+    scored_scheme = true_schemes[0] if true_schemes else next(iter(fit["schemes"]))
     rows: Rows = {"trials": [], "outcomes": []}
-    for name in effort["methods"]:
-        done = {}
+    for method in effort["methods"]:
+        fits = {}
         for scheme in fit["schemes"]:
-            settings = _as_a_lab_knows(
-                FitSettings.from_config({**fit, "method": name}, scheme), seed
-            )
-            method = method_for(Problem.of(settings, summaries, dataset))
-            fits = [run_start(method, start, seed) for start in range(effort["starts"])]
-            done[scheme] = method, assess(method, fits, seed, Effort(effort["bootstrap"], False))
-        judged = verdicts([Candidate.of(scheme, own[1]) for scheme, own in done.items()])
-        true = (scheme for scheme in done if fit["schemes"][scheme] == truth.scheme)
-        method, assessment = done[next(true, next(iter(done)))]
-        shared = {
-            "method": name,
+            settings = FitSettings.from_config({**fit, "method": method}, scheme)
+            problem = Problem.of(_as_a_lab_knows(settings, seed), summaries, dataset)
+            fits[scheme] = _fit_scheme(problem, effort, seed)
+
+        parameters, assessment = fits[scored_scheme]
+        warning_codes = dict.fromkeys(concern.code for concern in assessment.concerns)
+        of_whole_fit = {
+            "method": method,
             "reached_optimum": _reached_optimum(assessment, truth),
-            "warnings": " ".join(dict.fromkeys(concern.code for concern in assessment.concerns)),
+            "warnings": " ".join(warning_codes),
         }
-        estimates = list(_estimate_rows(method, assessment, truth))
-        outcomes = [*_outcomes(assessment, estimates)]
-        outcomes += [f"{verdict.verdict} {verdict.scheme}" for verdict in judged] * (len(done) > 1)
-        rows["trials"] += [shared | row for row in estimates]
-        rows["outcomes"] += [{"method": name, "outcome": each} for each in dict.fromkeys(outcomes)]
+        estimates = list(_estimate_rows(parameters, assessment, truth))
+        rows["trials"] += [of_whole_fit | row for row in estimates]
+
+        outcomes = list(_outcomes(assessment, estimates))
+        if len(fits) > 1:
+            outcomes += _scheme_outcomes(fits)
+        for outcome in dict.fromkeys(outcomes):
+            rows["outcomes"].append({"method": method, "outcome": outcome})
     return rows
+
+
+def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
+    """Move each value that is known to within an SD off the truth, by about that much.
+
+    A prior that was centred on the truth would make the intervals look better than they are.
+    """
+    random = seed.child("known").generator()
+    numbers = dict(settings.numbers)
+    for name, given in settings.numbers.items():
+        if isinstance(given, Given) and given.sd and given.value:
+            factor = random.lognormal(0, given.sd / abs(given.value))
+            numbers[name] = Given(given.value * factor, given.sd * factor)
+    return replace(settings, numbers=numbers)
+
+
+def _fit_scheme(problem: Problem, effort: Mapping[str, Any], seed: Seed) -> _SchemeFit:
+    """Run the starts and assess them, without what only a report would show."""
+    method = method_for(problem)
+    starts = [run_start(method, start, seed) for start in range(effort["starts"])]
+    assessment = assess(method, starts, seed, Effort(effort["bootstrap"], full=False))
+    return _SchemeFit(method.parameters, assessment)
+
+
+def _reached_optimum(assessment: Assessment, truth: Truth) -> bool:
+    """Whether the true values fit no better than the estimate, which would show a failed search.
+
+    An effect that was not simulated is truly absent. Any other parameter that the truth lacks keeps
+    its estimate.
+    """
+    absent_effects = {effect.size: effect.kinds[effect.size].absent for effect in EFFECTS}
+    true_values = absent_effects | truth.values
+    findings = assessment.findings
+    values = {name: true_values.get(name, fitted) for name, fitted in findings.values.items()}
+    return not findings.is_beaten_by(values)
+
+
+def _estimate_rows(parameters: Parameters, assessment: Assessment, truth: Truth) -> Iterator[Row]:
+    """Yield a row for each quantity that the fit looks for and the truth has.
+
+    A quantity of the motors gets one even if the fit failed, so that the failure counts against the
+    coverage. An effect of the rig gets one only if it was found.
+    """
+    estimates = {estimate.quantity: estimate for estimate in assessment.estimates}
+    true_values = truth.quantities([])
+    # Only the quantities' names are wanted, so any values within the bounds will do.
+    any_values = parameters.values((parameters.lower + parameters.upper) / 2)
+    for quantity in parameters.quantities(any_values, []):
+        name = parameters.short_name(quantity)
+        if not name or quantity not in true_values:
+            continue
+        row = {"parameter": name, "truth": true_values[quantity]}
+        if quantity in estimates:
+            fields = asdict(estimates[quantity])
+            del fields["quantity"]
+            del fields["degrees"]
+            yield row | fields
+        elif not is_instrumental(name):
+            yield row
+
+
+def _outcomes(assessment: Assessment, estimates: Sequence[Row]) -> Iterator[str]:
+    """Yield the events of one fit that the calibration counts. Some may come more than once."""
+    for concern in assessment.concerns:
+        yield f"warned {concern.code}"
+    for finding in assessment.findings.rig:
+        if finding.status == "found":
+            yield f"found {finding.effect}"
+    for quantity, test in ratio_tests(assessment).items():
+        if test.changed:
+            yield f"changed {quantity.parameter}"
+            yield "changed anything"
+    if any(map(_is_misleading, estimates)):
+        yield "misled"
+
+
+def _is_misleading(row: Row) -> bool:
+    """Whether a quantity of the motors is resolved, and yet both uncovered and far off."""
+    if not row.get("resolved") or is_instrumental(row["parameter"]):
+        return False
+    is_covered = row["ci_low"] <= row["truth"] <= row["ci_high"]
+    is_close = np.isclose(row["estimate"], row["truth"], rtol=_HARMLESS_ERROR)
+    return not (is_covered or is_close)
+
+
+def _scheme_outcomes(fits: Mapping[str, _SchemeFit]) -> list[str]:
+    """Return each scheme's verdict as an event, such as "chosen paper"."""
+    candidates = [Candidate.of(scheme, fit.assessment) for scheme, fit in fits.items()]
+    return [f"{compared.verdict} {compared.scheme}" for compared in compare_schemes(candidates)]
