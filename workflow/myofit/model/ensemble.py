@@ -1,4 +1,8 @@
-"""An ensemble of independent motors pulling on one filament."""
+"""An ensemble of independent motors that pull on one filament, and its closed forms.
+
+The motors are independent, so all that is here follows from one motor's rate matrix Q and from its
+force in each state (docs/model.md). The simulator takes a `Model` too, and adds the rig to it.
+"""
 
 import math
 from collections.abc import Mapping
@@ -12,6 +16,15 @@ from myofit.model.density import DENSITIES, bin_probabilities
 from myofit.model.laws import q10_power
 from myofit.model.occupancy import expected_values, stationary_occupancy
 from myofit.model.scheme import PAPER_SCHEME, REVERSIBLE_SCHEME, Scheme
+
+# The series of P(F) ends at terms of this size, or else at so many terms. `force_probabilities` is
+# not called in a fit's inner loop, so both favour accuracy over speed.
+_DENSITY_TOLERANCE = 1e-12
+_MOST_DENSITY_TERMS = 2**16
+# An infinite edge of a bin is moved in to this multiple of the largest force, past all the mass.
+_FARTHEST_EDGE = 100
+# An infinite time is replaced by this one, at which any scheme is on its plateau.
+_LONGEST_TIME_S = 1e12
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,7 @@ class Model:
     forces: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        # The rates are copied, so that a later change by the caller cannot outdate what is cached.
         object.__setattr__(self, "rates", dict(self.rates))
         if self.scheme == PAPER_SCHEME and "km3" in self.rates:
             object.__setattr__(self, "scheme", REVERSIBLE_SCHEME)
@@ -80,36 +94,45 @@ class Model:
     @cached_property
     def force_parts_pn(self) -> np.ndarray:
         """Parts × (state, weight, low, high, sd): the parts of each state's force law, in pN."""
-        return self.scheme.force_parts(self.forces) * (1, 1, self.f0, self.f0, self.f0)
+        column_scales = (1, 1, self.f0, self.f0, self.f0)
+        return self.scheme.force_parts(self.forces) * column_scales
 
     @cached_property
     def state_means_pn(self) -> np.ndarray:
         """The mean force of one motor in each state."""
         state, weight, low, high, _ = self.force_parts_pn.T
-        return np.bincount(state.astype(int), weight * (low + high) / 2)
+        return np.bincount(state.astype(int), weights=weight * (low + high) / 2)
 
     @cached_property
     def state_variances_pn2(self) -> np.ndarray:
         """The variance of one motor's force in each state."""
         state, weight, low, high, sd = self.force_parts_pn.T
-        offset = (low + high) / 2 - self.state_means_pn[state.astype(int)]
-        return np.bincount(state.astype(int), weight * (offset**2 + (high - low) ** 2 / 12 + sd**2))
+        state = state.astype(int)
+        # About its state's mean, a part has its own variance plus the square of its offset.
+        offset = (low + high) / 2 - self.state_means_pn[state]
+        mean_square = offset**2 + (high - low) ** 2 / 12 + sd**2
+        return np.bincount(state, weights=weight * mean_square)
 
     @cached_property
     def redraw_rates(self) -> np.ndarray:
         """How often, in 1/s, a motor that stays in each state draws its force again."""
-        given = (state.redrawn for state in self.scheme.states)
-        return np.array([self.rates[r] if isinstance(r, str) else r for r in given], dtype=float)
+        rates = [
+            self.rates[state.redrawn] if isinstance(state.redrawn, str) else state.redrawn
+            for state in self.scheme.states
+        ]
+        return np.array(rates, dtype=float)
 
     @cached_property
     def attachment_rates(self) -> np.ndarray:
         """How often, in 1/s, a motor in each state attaches."""
-        return self.generator @ self.scheme.attached * ~self.scheme.attached
+        attached = self.scheme.attached
+        return np.where(attached, 0.0, self.generator @ attached)
 
     @cached_property
     def detachment_rates(self) -> np.ndarray:
         """How often, in 1/s, a motor in each state detaches."""
-        return self.generator @ ~self.scheme.attached * self.scheme.attached
+        detached = ~self.scheme.attached
+        return np.where(detached, 0.0, self.generator @ detached)
 
     @property
     def jacobian(self) -> np.ndarray:
@@ -122,8 +145,8 @@ class Model:
 
         Weighted by the occupancy, it is the paper's B. The first state's count is left out.
         """
-        unit = np.eye(len(self.generator))[:, 1:]
-        change = unit[None, :] - unit[:, None]
+        counts = np.eye(len(self.generator))[:, 1:]  # What one motor in each state adds to them.
+        change = counts[None, :] - counts[:, None]  # By a step from state s to state t.
         return np.einsum("st,sti,stj->sij", self.generator, change, change)
 
     @property
@@ -139,10 +162,7 @@ class Model:
     @property
     def cycle_rate(self) -> float:
         """The net flux that closes the cycle, in 1/s per motor: k3·z* − km3·x* in the paper."""
-        if (last := self.scheme.closing_state) is None:
-            return 0.0
-        flux = self.occupancy[:, None] * self.generator
-        return float(flux[last, 0] - flux[0, last])
+        return cycle_flux(self.scheme, self.occupancy, self.generator)
 
     def with_temperature_change(self, change_c: float, q10: Mapping[str, float]) -> "Model":
         """Return the model at another temperature: each rate times its Q10 ** (change_c / 10).
@@ -173,6 +193,9 @@ class Model:
     def mean_force(self, times_s: ArrayLike) -> np.ndarray:
         """Return the mean force, if every motor is detached until t = 0.
 
+        It is N·p(0)·exp(Q·t)·m, where p(0) has every motor in the first state, Q is `generator`
+        and m is `state_means_pn`. In the paper's scheme that is 0.55·N·f0·z(t).
+
         Parameters
         ----------
         times_s
@@ -183,14 +206,16 @@ class Model:
         numpy.ndarray
             Forces in pN, of the same shape.
         """
-        start = np.eye(len(self.generator))[0]
-        return self._propagate(start, self.state_means_pn, np.maximum(times_s, 0.0))
+        all_in_first_state = np.eye(len(self.generator))[0]
+        return self._expected_sum(all_in_first_state, self.state_means_pn, np.maximum(times_s, 0.0))
 
     def force_autocovariance(self, lags_s: ArrayLike) -> np.ndarray:
         """Return Cov[F(t), F(t + lag)] on the plateau.
 
-        One part comes from the numbers of motors in each state. The other comes from the forces
-        that they drew, each remembered until it is drawn again.
+        One part comes from the numbers of motors in each state. It is N·(p∘d)·exp(Q·lag)·d, where
+        p is `occupancy`, Q is `generator`, and d is each state's mean force less the overall mean.
+        The other comes from the forces that were drawn. Each state adds N·p times its force's
+        variance, times the chance that a motor in it bears the same draw a lag later.
 
         Parameters
         ----------
@@ -203,16 +228,12 @@ class Model:
             Covariances in pN², of the same shape.
         """
         lags = np.abs(np.asarray(lags_s, dtype=float))
-        centred = self.state_means_pn - self.plateau_force / self.motors
-        total = self._propagate(self.occupancy * centred, centred, lags)
-        for s, only in enumerate(np.eye(len(centred))):
-            if self.scheme.states[s].kept:
-                remembering = self._propagate(only, only, lags)
-            else:
-                forgetting = self.redraw_rates[s] - self.generator[s, s]
-                remembering = self.motors * np.exp(-forgetting * lags)
-            total = total + self.occupancy[s] * self.state_variances_pn2[s] * remembering
-        return total
+        deviations_pn = self.state_means_pn - self.plateau_force / self.motors
+        covariance = self._expected_sum(self.occupancy * deviations_pn, deviations_pn, lags)
+        for state in range(len(self.generator)):
+            variance = self.occupancy[state] * self.state_variances_pn2[state]
+            covariance = covariance + variance * self._motors_with_same_draw(state, lags)
+        return covariance
 
     def force_probabilities(
         self, bin_edges_pn: ArrayLike, density: str = "exact", noise_sd_pn: float = 0.0
@@ -245,19 +266,44 @@ class Model:
             raise ValueError("bin_edges_pn must be two or more increasing forces")
         if not noise_sd_pn >= 0:
             raise ValueError(f"noise_sd_pn must be 0 pN or more, not {noise_sd_pn}")
-        reach = 100 * (self.motors * np.abs(self.force_parts_pn[:, 2:]).max() + noise_sd_pn)
+        _, _, low, high, sd = self.force_parts_pn.T
+        largest_pn = np.abs([low, high, sd]).max()
+        farthest_pn = _FARTHEST_EDGE * (self.motors * largest_pn + noise_sd_pn)
         return bin_probabilities(
             self.occupancy,
             self.force_parts_pn,
             float(self.motors),
             float(noise_sd_pn),
             DENSITIES.index(density),
-            edges.clip(-reach, reach),  # An edge may be infinite.
-            tolerance=1e-12,
-            most_terms=2**16,
+            edges.clip(-farthest_pn, farthest_pn),
+            tolerance=_DENSITY_TOLERANCE,
+            most_terms=_MOST_DENSITY_TERMS,
         )
 
-    def _propagate(self, start: np.ndarray, values: np.ndarray, times_s: ArrayLike) -> np.ndarray:
-        times = np.minimum(np.asarray(times_s, dtype=float), 1e12)
-        flat = expected_values(self.generator, start, values, times.ravel())
-        return self.motors * flat.reshape(times.shape)
+    def _motors_with_same_draw(self, state: int, lags_s: np.ndarray) -> np.ndarray:
+        """Return N times the chance that a motor in `state` bears the same draw after each lag."""
+        if self.scheme.states[state].kept:  # It need only be in the state again.
+            in_state = np.eye(len(self.generator))[state]
+            return self._expected_sum(in_state, in_state, lags_s)
+        # It must neither have left, nor have drawn again.
+        loss_rate = self.redraw_rates[state] - self.generator[state, state]
+        return self.motors * np.exp(-loss_rate * lags_s)
+
+    def _expected_sum(
+        self, start: np.ndarray, values: np.ndarray, times_s: ArrayLike
+    ) -> np.ndarray:
+        """Return N·start·exp(Q·t)·values in the shape of `times_s`, for vectors over the states."""
+        times = np.minimum(np.asarray(times_s, dtype=float), _LONGEST_TIME_S)
+        per_motor = expected_values(self.generator, start, values, times.ravel())
+        return self.motors * per_motor.reshape(times.shape)
+
+
+def cycle_flux(scheme: Scheme, occupancy: np.ndarray, rates: np.ndarray) -> float:
+    """Return the net flux from the scheme's closing state into its first, in 1/s per motor.
+
+    `rates` is states × states in 1/s. A scheme with no cycle has a flux of zero.
+    """
+    closing = scheme.closing_state
+    if closing is None:
+        return 0.0
+    return float(occupancy[closing] * rates[closing, 0] - occupancy[0] * rates[0, closing])

@@ -3,37 +3,57 @@
 import math
 from dataclasses import dataclass, replace
 
+# A size counts as absent if (size / linear_below)^power is below this. Otherwise a rounding error
+# in the lowest coordinate would leave a trace of an effect, which would then be simulated.
+_NEGLIGIBLE_EFFECT = 1e-9
+
 
 @dataclass(frozen=True)
 class Kind:
     """One kind of number that is fitted or reported.
 
-    A fit moves along the *coordinate* log(value). For a size that may be zero it moves along
-    log(value^power + linear_below^power) / power instead. That is the logarithm for large
-    sizes, and is
-    linear in the size's effect on the records for small ones, so zero is an ordinary point. For a
-    number that may be negative it moves along value / linear_below.
+    A fit does not move along a number's value z, but along its *coordinate* (docs/theory.md, "The
+    parameters"). With s for `linear_below` and p for `power`, there are three:
+
+    - log(z), for a number that is always positive. Leave out `linear_below`, and give a lower
+      bound above zero.
+    - log(zᵖ + sᵖ) / p, for the size of an effect that may be absent. Well above s this is log(z),
+      and below s it is linear in zᵖ, so that "no effect" is an ordinary point.
+    - z / s, for a number that may be negative. Give a lower bound below zero.
 
     Attributes
     ----------
-    symbol, words
-        Its name in TeX, and in plain text.
+    symbol
+        Its symbol in TeX, without dollar signs, for figures and LaTeX tables.
+    words
+        Its name in plain text, such as "hum amplitude", for tables and messages.
     unit
-        Such as "pN"; empty for a pure number.
+        Such as "pN". It is empty for a pure number.
     bounds
-        The range that a fit searches by default, in that unit.
+        The lowest and highest value, in `unit`, that a fit searches by default. For an effect of
+        the rig they are also the limits of what a config may state, so make them wide. They must
+        include `absent` if the effect can be absent.
     linear_below
-        The size below which the coordinate becomes linear, or None for a plain logarithm.
+        The size s, in `unit`, at which the effect is too faint to matter much. Only its order of
+        magnitude matters. If it is far too small, a fit crawls as it nears zero. If it is far too
+        large, the weak prior and `difference_step` are wide beside the effect itself.
     power
-        The power of the size that acts linearly on the records: 2 for an SD, and −1 for a lag's
-        corner frequency.
+        The power p of the size to which the records' statistics respond in proportion, while the
+        effect is faint. It is 2 for the SD or amplitude of a noise, since variances add; 1 for a
+        share or a rate; and −1 for a lag's corner frequency, whose inverse is the delay.
     typical
-        For an effect of the rig: where a search starts it, and the centre of its weak prior.
+        For a parameter of the rig, the value in `unit` that one would expect on an unknown rig.
+        A search starts there, and it is the centre of a weak prior. Give `absent` for an effect
+        that most rigs lack. With None the parameter has no prior.
     difference_step
-        How far a fit moves the coordinate each way to take a slope. That must be far if it changes
-        the motors' events, or the slope is noisy. Otherwise a short way is more exact.
+        How far a fit moves the coordinate each way to take a slope from simulations. On a
+        logarithm, the default of 0.2 is about 20 %. A number that changes the motors' events needs
+        a long step, or its slope is noisy. For any other, a short step is more exact.
     scales_with_records
-        Whether `linear_below` and `typical` follow the scale of the records.
+        Whether a fit rescales `linear_below` and `typical` to its own records, from those that
+        `rig.py` describes. A value in pN follows the plateau's SD, one in Hz the sample rate, one
+        in 1/s the inverse of a record's length, and one in pN/√s both SD and length. A value in
+        any other unit stays as it is. Give False for a property of the apparatus.
     """
 
     symbol: str
@@ -49,7 +69,8 @@ class Kind:
     @property
     def signed(self) -> bool:
         """Whether the number may be negative."""
-        return self.bounds[0] < 0
+        lowest, _ = self.bounds
+        return lowest < 0
 
     @property
     def is_sd(self) -> bool:
@@ -58,17 +79,17 @@ class Kind:
 
     @property
     def absent(self) -> float:
-        """The value at which a size has no effect. For a corner frequency, that is infinity."""
+        """The value at which a size has no effect: zero, or infinity for a corner frequency."""
         return 0.0 if self.power > 0 else math.inf
 
     def scaled(self, factor: float) -> "Kind":
-        """Return the kind with its `linear_below` and `typical` sizes multiplied by `factor`."""
+        """Return the kind with `linear_below` and `typical` times `factor`, if it scales at all."""
         if not self.scales_with_records:
             return self
         return replace(
             self,
-            linear_below=self.linear_below and self.linear_below * factor,
-            typical=self.typical and self.typical * factor,
+            linear_below=self.linear_below * factor if self.linear_below else self.linear_below,
+            typical=self.typical * factor if self.typical else self.typical,
         )
 
     def coordinate(self, value: float) -> float:
@@ -80,10 +101,13 @@ class Kind:
         return math.log(value**self.power + self.linear_below**self.power) / self.power
 
     def value(self, coordinate: float) -> float:
-        """Return the value in `unit` at a coordinate. Below the lowest one it is `absent`."""
+        """Return the value in `unit` at a coordinate. Beyond that of `absent`, it is `absent`."""
         if self.linear_below is None:
             return math.exp(coordinate)
         if self.signed:
             return coordinate * self.linear_below
-        effect = math.expm1(self.power * (coordinate - math.log(self.linear_below)))
-        return self.linear_below * effect ** (1 / self.power) if effect > 1e-9 else self.absent
+        # This is (z / s)ᵖ.
+        relative_effect = math.expm1(self.power * (coordinate - math.log(self.linear_below)))
+        if relative_effect > _NEGLIGIBLE_EFFECT:
+            return self.linear_below * relative_effect ** (1 / self.power)
+        return self.absent

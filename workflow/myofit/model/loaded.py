@@ -1,8 +1,11 @@
-"""The plateau of independent motors whose rates feel their load.
+"""The plateau of independent motors whose rates feel their load, by Bell's law.
 
-A motor keeps its force for a whole visit to a state, and leaves at the rates which that force
-gives. So the plateau follows from each state's mean visit, over the forces that may be drawn. A
-force that is `kept` between visits counts as one that is drawn anew.
+A motor keeps its force F for a whole visit to a state, and leaves at the rates k·exp(−F·δ / kT).
+The visit then lasts 1 / (the sum of those rates) on average. So the motors in a state are not a
+fair sample of the forces that are drawn: each force is weighted by the length of its visit.
+Averaging the rates with these weights gives an ordinary rate matrix with the same plateau.
+
+A force that is `kept` between visits is treated as one that is drawn anew.
 """
 
 from collections.abc import Mapping
@@ -10,42 +13,84 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
-from myofit.model.ensemble import Model
+from myofit.model.ensemble import Model, cycle_flux
 from myofit.model.occupancy import stationary_occupancy
 from myofit.model.rig import THERMAL_PN_NM
 
-_EVEN, _EVEN_WEIGHTS = legendre.leggauss(8)
-_NORMAL, _NORMAL_WEIGHTS = hermite_e.hermegauss(7)
-_WEIGHTS = np.outer(_EVEN_WEIGHTS / 2, _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum())
+# A part of a force law is a uniform force plus a normal one, so a mean over it is a product of two
+# Gaussian quadratures. A visit's length is a smooth function of the force, so few nodes will do.
+_UNIFORM_NODES, _UNIFORM_WEIGHTS = legendre.leggauss(8)
+_NORMAL_NODES, _NORMAL_WEIGHTS = hermite_e.hermegauss(7)
+_PROBABILITIES = np.outer(_UNIFORM_WEIGHTS / 2, _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum()).ravel()
+
+# Bell's exponent is held within ± this, so that no rate overflows or becomes zero.
+_LARGEST_EXPONENT = 50
+
+
+def _force_nodes(low: float, high: float, sd: float) -> np.ndarray:
+    """Return the forces that stand for one part of a force law, with `_PROBABILITIES`."""
+    uniform = low + (high - low) * (_UNIFORM_NODES + 1) / 2
+    return (uniform[:, None] + sd * _NORMAL_NODES).ravel()
+
+
+def _mean_visits(
+    model: Model, distances_nm: Mapping[str, float]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Average one visit to each state over the forces that may be drawn. A redraw ends a visit.
+
+    Returns
+    -------
+    durations_s
+        For each state, the mean length of a visit.
+    impulses_pn_s
+        For each state, the mean of a visit's force times its length.
+    exit_probabilities
+        States × states: the chance that a visit to the row's state ends in the column's.
+    """
+    scheme = model.scheme
+    unloaded_rates = np.array([model.rates[name] for name in scheme.rate_names])
+    distances = np.array([distances_nm.get(name, 0.0) for name in scheme.rate_names])
+    exponents_per_pn = distances / THERMAL_PN_NM
+
+    states = len(scheme.states)
+    durations_s = np.zeros(states)
+    impulses_pn_s = np.zeros(states)
+    exit_probabilities = np.zeros((states, states))
+    for state_number, weight, low, high, sd in model.force_parts_pn:
+        state = int(state_number)
+        forces_pn = _force_nodes(low, high, sd)
+        exponents = np.outer(forces_pn, exponents_per_pn)  # Forces × rates.
+        rates = unloaded_rates * np.exp(-exponents.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
+        rates_to_states = rates @ scheme.unit_jumps[:, state]  # Forces × states.
+
+        # A redraw that has a rate's name is among the jumps already.
+        redrawn = scheme.states[state].redrawn
+        unnamed_redraw_rate = 0.0 if isinstance(redrawn, str) else redrawn
+        leaving_rates = rates_to_states.sum(axis=1) + unnamed_redraw_rate
+
+        weighted_durations_s = weight * _PROBABILITIES / leaving_rates
+        durations_s[state] += weighted_durations_s.sum()
+        impulses_pn_s[state] += weighted_durations_s @ forces_pn
+        exit_probabilities[state] += weighted_durations_s @ rates_to_states
+    return durations_s, impulses_pn_s, exit_probabilities
 
 
 def plateau_under_load(model: Model, distances_nm: Mapping[str, float]) -> dict[str, float]:
-    """Return the plateau force in pN, the duty ratio and the cycle rate in 1/s.
+    """Return the `plateau_force` in pN, the `duty_ratio`, and the `cycle_rate` in 1/s per motor.
 
-    The model's rates are those at no load, and `distances_nm` has Bell's distance of some of them.
+    Parameters
+    ----------
+    model
+        The motors, with their rates at no load.
+    distances_nm
+        Bell's distance δ, by name, of each rate that feels load.
     """
-    scheme, size = model.scheme, len(model.generator)
-    unloaded = np.array([model.rates[name] for name in scheme.rate_names])
-    per_pn = np.array([distances_nm.get(name, 0.0) for name in scheme.rate_names]) / THERMAL_PN_NM
-    visits_s, impulses, exits = np.zeros(size), np.zeros(size), np.zeros((size, size))
-    for number, weight, low, high, sd in model.force_parts_pn:
-        state, redrawn = int(number), scheme.states[int(number)].redrawn
-        forces_pn = ((low + (high - low) * (_EVEN + 1) / 2)[:, None] + sd * _NORMAL).ravel()
-        rates = (
-            unloaded
-            * np.exp(-np.outer(forces_pn, per_pn).clip(-50, 50))
-            @ scheme.unit_jumps[:, state]
-        )
-        leaving = rates.sum(axis=1) + (0.0 if isinstance(redrawn, str) else redrawn)
-        times_s = weight * _WEIGHTS.ravel() / leaving
-        visits_s[state] += times_s.sum()
-        impulses[state] += times_s @ forces_pn
-        exits[state] += times_s @ rates
-    means = exits / visits_s[:, None]  # Each rate's mean over the motors in its state.
-    shares = stationary_occupancy(means - np.diag(means.sum(axis=1)))
-    flux, last = shares[:, None] * means, scheme.closing_state or 0
+    durations_s, impulses_pn_s, exit_probabilities = _mean_visits(model, distances_nm)
+    mean_forces_pn = impulses_pn_s / durations_s
+    mean_rates = exit_probabilities / durations_s[:, None]
+    occupancy = stationary_occupancy(mean_rates - np.diag(mean_rates.sum(axis=1)))
     return {
-        "plateau_force": float(model.motors * shares @ (impulses / visits_s)),
-        "duty_ratio": float(shares @ scheme.attached),
-        "cycle_rate": float(flux[last, 0] - flux[0, last]),
+        "plateau_force": float(model.motors * occupancy @ mean_forces_pn),
+        "duty_ratio": float(occupancy @ model.scheme.attached),
+        "cycle_rate": cycle_flux(model.scheme, occupancy, mean_rates),
     }

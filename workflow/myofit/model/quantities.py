@@ -1,4 +1,13 @@
-"""Each quantity's symbol, words, unit and bounds. A name that is not listed here is a rate's."""
+"""The names of the numbers that are fitted or reported, and the `Kind` that each name stands for.
+
+A `Parameter` names a number of a fit, and a `Quantity` names a row of the results. A name is one of
+these:
+
+- f0, motors, noise_sd, cutoff_hz, one of `DERIVED`, or a parameter in the table of effects;
+- a prefix and another name: a law's constant such as q10_k3, a distance such as load_k3, or a
+  number in a force law such as force_low;
+- anything else, which is a rate, because a scheme chooses the names of its own rates.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,80 +15,73 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from myofit.model import conditions
+from myofit.model.conditions import Concentrations as Concentrations  # ALIAS
+from myofit.model.conditions import Condition as Condition  # ALIAS
+from myofit.model.conditions import Where as Where  # ALIAS
+from myofit.model.conditions import concentrations_text as concentrations_text  # ALIAS
 from myofit.model.kinds import Kind
-from myofit.model.laws import TEMPERATURE
 from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, Effect, load_effect
 
+# What is reported of a model beside its parameters. Each is a property of `Model`.
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
-FORCE_PREFIX, HALF_PREFIX, Q10_PREFIX = "force_", "half_", "q10_"
+# The parameters of the transducer and of the rig's effects.
 INSTRUMENTAL = ("noise_sd", "cutoff_hz", *RIG_KINDS)
 
-_RATE = Kind("k", "k", "1/s", (0.05, 5000), difference_step=0.3)
-_Q10 = Kind("Q_{10}", "Q₁₀", "", (0.5, 20))
-_FORCE = Kind("f", "force", "f₀", (0.001, 10), difference_step=0.05)
-# The constants of the laws, by the prefix of their names. {} stands for the parameter that follows.
+FORCE_PREFIX = "force_"
+HALF_PREFIX = "half_"
+Q10_PREFIX = "q10_"
+
+# The bounds below are meant to be wider than any myosin needs, and a study can change those in
+# BOUNDED. The steps of the differences are judgements: long for what changes the motors' events,
+# whose slopes are noisy, and short for what only scales or filters the force.
+_RATE = Kind(symbol="k", words="k", unit="1/s", bounds=(0.05, 5000), difference_step=0.3)
+_Q10 = Kind(symbol="Q_{10}", words="Q₁₀", bounds=(0.5, 20))
+_FORCE = Kind(symbol="f", words="force", unit="f₀", bounds=(0.001, 10), difference_step=0.05)
+
+# The constants of the laws, by the prefix of their names. {} stands for the parameter that follows
+# the law.
 _CONSTANTS = {
     Q10_PREFIX: replace(_Q10, symbol="Q_{10}({})", words="Q₁₀ of {}"),
-    HALF_PREFIX: Kind("K_{1/2}({})", "half-way concentration of {}", "", (1e-12, 1e12)),
-    "ratio_": Kind("R({})", "ratio of {} at full dose", "", (0.001, 1000)),
-    "hill_": Kind("n_H({})", "Hill coefficient of {}", "", (0.25, 8)),
+    HALF_PREFIX: Kind(
+        symbol="K_{1/2}({})",
+        words="half-way concentration of {}",
+        bounds=(1e-12, 1e12),  # Its unit is the column's. A fit narrows this to what was tested.
+    ),
+    "ratio_": Kind(symbol="R({})", words="ratio of {} at full dose", bounds=(0.001, 1000)),
+    "hill_": Kind(symbol="n_H({})", words="Hill coefficient of {}", bounds=(0.25, 8)),
 }
-_LISTED = {
-    "f0": Kind("f_0", "f₀", "pN", (0.1, 50), difference_step=0.03),
-    "plateau_force": Kind("F_0", "plateau force F₀", "pN"),
-    "duty_ratio": Kind("r", "duty ratio r"),
-    "cycle_rate": Kind(r"\phi", "cycle rate φ", "1/s"),
-    "noise_sd": Kind(r"\sigma", "noise SD σ", "pN", (0.001, 50), linear_below=0.03),
-    "motors": Kind("N", "motors N", "", (2, 1000), difference_step=0.15),
-    "cutoff_hz": Kind("f_c", "filter cutoff", "Hz", (1, 1_000_000), difference_step=0.05),
+
+_KINDS_BY_NAME = {
+    "f0": Kind(symbol="f_0", words="f₀", unit="pN", bounds=(0.1, 50), difference_step=0.03),
+    "plateau_force": Kind(symbol="F_0", words="plateau force F₀", unit="pN"),
+    "duty_ratio": Kind(symbol="r", words="duty ratio r"),
+    "cycle_rate": Kind(symbol=r"\phi", words="cycle rate φ", unit="1/s"),
+    "noise_sd": Kind(
+        symbol=r"\sigma",
+        words="noise SD σ",
+        unit="pN",
+        bounds=(0.001, 50),
+        linear_below=0.03,  # Under 1 % of the plateau's SD in the records that rig.py describes.
+    ),
+    "motors": Kind(symbol="N", words="motors N", bounds=(2, 1000), difference_step=0.15),
+    "cutoff_hz": Kind(
+        symbol="f_c", words="filter cutoff", unit="Hz", bounds=(1, 1_000_000), difference_step=0.05
+    ),
     **RIG_KINDS,
 }
+
 # The keys of a study's `bounds`, and the kind whose bounds each replaces.
 BOUNDED = {
-    "f0": _LISTED["f0"],
+    "f0": _KINDS_BY_NAME["f0"],
     "rates": _RATE,
-    "noise_sd": _LISTED["noise_sd"],
-    "motors": _LISTED["motors"],
+    "noise_sd": _KINDS_BY_NAME["noise_sd"],
+    "motors": _KINDS_BY_NAME["motors"],
     "q10": _Q10,
 }
+
+_NUMBERED_RATE = re.compile(r"k(?P<minus>m?)(?P<number>\d+)")
 _SUBSCRIPTS = str.maketrans("-0123456789", "₋₀₁₂₃₄₅₆₇₈₉")
-
-
-# Pairs of a sheet's column and its value, sorted by column, such as (("conc_atp_um", 50.0),).
-Concentrations = tuple[tuple[str, float], ...]
-
-
-def concentrations_text(concentrations: Concentrations) -> str:
-    """Write concentrations as tables do, such as "conc_atp_um=50 conc_pi_mm=0"."""
-    return " ".join(f"{column}={value:.10g}" for column, value in concentrations)
-
-
-class Condition(NamedTuple):
-    """What a group of records was taken under: a label, and covariates.
-
-    Attributes
-    ----------
-    temperature_c
-        The temperature in °C.
-    label
-        Such as "control" or a drug's name; empty if the study has one label only.
-    concentrations
-        Pairs of a column and its value, sorted by column.
-    """
-
-    temperature_c: float
-    label: str = ""
-    concentrations: Concentrations = ()
-
-    @property
-    def covariates(self) -> dict[str, float]:
-        """The temperature and each concentration, by the name of its column."""
-        return {TEMPERATURE: self.temperature_c, **dict(self.concentrations)}
-
-    def __str__(self) -> str:
-        label = f" in {self.label}" if self.label else ""
-        doses = f" with {concentrations_text(self.concentrations)}" if self.concentrations else ""
-        return f"{self.temperature_c:g} °C{label}{doses}"
 
 
 class Quantity(NamedTuple):
@@ -94,7 +96,7 @@ class Quantity(NamedTuple):
     ratio
         Whether it is divided by its value in the reference condition.
     concentrations
-        Those at which it holds. Without any, a parameter that follows a concentration has its own
+        Those at which it holds. Without any, a parameter that follows a concentration has its base
         value, which its law multiplies.
     """
 
@@ -102,36 +104,19 @@ class Quantity(NamedTuple):
     temperature_c: float
     condition: str = ""
     ratio: bool = False
-    concentrations: Concentrations = ()
+    concentrations: conditions.Concentrations = ()
 
     @property
-    def place(self) -> Condition:
+    def place(self) -> conditions.Condition:
         """The condition in which the number holds."""
-        return Condition(self.temperature_c, self.condition, self.concentrations)
-
-
-class Where(NamedTuple):
-    """The set of conditions whose `covariate` has this `value`. The covariate "" is the label."""
-
-    covariate: str
-    value: float | str
-
-    def includes(self, condition: Condition) -> bool:
-        """Tell whether `condition` is one of them."""
-        own = condition.covariates.get(self.covariate) if self.covariate else condition.label
-        return own == self.value
-
-    def __str__(self) -> str:
-        if self.covariate == TEMPERATURE:
-            return f"at {self.value:g} °C"
-        return f"at {self.covariate}={self.value:.10g}" if self.covariate else f"in {self.value}"
+        return conditions.Condition(self.temperature_c, self.condition, self.concentrations)
 
 
 class Parameter(str):
     """The identity of a number in a fit: which quantity, and in which conditions.
 
-    It equals its name in tables and stored files, such as "k3@drug", so it can look up stored
-    values. Code asks its attributes, and never takes that name apart.
+    It is a string that equals its name in tables and stored files, such as "k3@drug", so it can
+    look up stored values. Code should read its attributes, and not take that name apart.
 
     Attributes
     ----------
@@ -140,20 +125,30 @@ class Parameter(str):
     label
         The condition that has this value for itself, or "" if the value is shared.
     departure
-        If set, this is a factor on the quantity in those conditions, which a check expects to be 1.
+        If this is set, the parameter is a factor on the quantity in those conditions. A check of
+        the fit adds such a factor, and tests whether it differs from 1.
     """
 
     quantity: str
     label: str
-    departure: Where | None
+    departure: conditions.Where | None
 
-    def __new__(cls, quantity: str, label: str = "", departure: Where | None = None) -> "Parameter":
-        name = quantity + f"@{label}" * bool(label) + f" {departure!r}" * bool(departure)
-        self = super().__new__(cls, name)
-        self.quantity, self.label, self.departure = quantity, label, departure
-        return self
+    def __new__(
+        cls, quantity: str, label: str = "", departure: conditions.Where | None = None
+    ) -> "Parameter":
+        name = quantity
+        if label:
+            name += f"@{label}"
+        if departure:
+            name += f" {departure!r}"
+        parameter = super().__new__(cls, name)
+        parameter.quantity = quantity
+        parameter.label = label
+        parameter.departure = departure
+        return parameter
 
-    def __getnewargs__(self) -> tuple[str, str, Where | None]:  # type: ignore[override]
+    def __getnewargs__(self) -> tuple[str, str, conditions.Where | None]:  # type: ignore[override]
+        """Let pickle and copy rebuild it from its parts, and not from its whole name."""
         return self.quantity, self.label, self.departure
 
 
@@ -163,51 +158,66 @@ def in_condition(name: str, label: str) -> Parameter:
 
 
 def plain(name: str) -> str:
-    """Return the quantity of a parameter, or of a name that was read from a table."""
-    return name.quantity if isinstance(name, Parameter) else name.partition("@")[0]
-
-
-def _rate(name: str) -> Kind:
-    if numbered := re.fullmatch(r"k(m?)(\d+)", name):
-        index = "-" * len(numbered[1]) + numbered[2]
-        return replace(_RATE, symbol=f"k_{{{index}}}", words="k" + index.translate(_SUBSCRIPTS))
-    return replace(_RATE, symbol=_upright(name), words=name)
-
-
-def _upright(name: str) -> str:
-    return r"\mathrm{" + name.replace("_", r"\_") + "}"
+    """Return a parameter's name without its condition, such as "k3" for k3@drug."""
+    if isinstance(name, Parameter):
+        return name.quantity
+    quantity, _, _ = name.partition("@")  # A name that was read from a table is a mere string.
+    return quantity
 
 
 @cache
 def kind(name: str) -> Kind:
     """Return the `Kind` of a parameter or derived quantity. An unknown name is a rate's."""
     name = plain(name)
-    if name in _LISTED:
-        return _LISTED[name]
+    if name in _KINDS_BY_NAME:
+        return _KINDS_BY_NAME[name]
     for prefix, constant in _CONSTANTS.items():
         if name.startswith(prefix):
             follower = kind(name.removeprefix(prefix))
-            symbol = constant.symbol.replace("{}", follower.symbol)
-            return replace(constant, symbol=symbol, words=constant.words.format(follower.words))
+            return replace(
+                constant,
+                # `format` would stumble on the braces of TeX.
+                symbol=constant.symbol.replace("{}", follower.symbol),
+                words=constant.words.format(follower.words),
+            )
     if name.startswith(LOAD_PREFIX):
-        return effects_among([name])[-1].kinds[name]
+        return _effect_of_load(name).kinds[name]
     if name.startswith(FORCE_PREFIX):
-        own = name.removeprefix(FORCE_PREFIX)
-        return replace(_FORCE, symbol=f"f_{{{_upright(own)}}}", words=f"force {own}")
-    return _rate(name)
+        suffix = name.removeprefix(FORCE_PREFIX)
+        return replace(_FORCE, symbol=f"f_{{{_upright(suffix)}}}", words=f"force {suffix}")
+    return _rate_kind(name)
+
+
+def _rate_kind(name: str) -> Kind:
+    """Return a rate's kind. The paper's names get its notation, so that km1 is written k₋₁."""
+    numbered = _NUMBERED_RATE.fullmatch(name)
+    if not numbered:
+        return replace(_RATE, symbol=_upright(name), words=name)
+    sign = "-" if numbered["minus"] else ""
+    index = sign + numbered["number"]
+    return replace(_RATE, symbol=f"k_{{{index}}}", words="k" + index.translate(_SUBSCRIPTS))
+
+
+def _upright(name: str) -> str:
+    """Write a name in TeX's upright letters."""
+    return r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+
+def _effect_of_load(name: str) -> Effect:
+    """Return the effect whose size is the distance `name`, such as load_k3."""
+    return load_effect(str(name), rate=kind(name.removeprefix(LOAD_PREFIX)))
 
 
 def effects_among(names: Iterable[str]) -> list[Effect]:
-    """Return the table of effects, and an effect for each load among these parameters."""
-    rates = {n: kind(n.removeprefix(LOAD_PREFIX)) for n in names if n.startswith(LOAD_PREFIX)}
-    return [*EFFECTS, *(load_effect(str(n), rate.symbol, rate.words) for n, rate in rates.items())]
+    """Return the whole table of effects, and then an effect for each load among these names."""
+    loads = dict.fromkeys(name for name in names if name.startswith(LOAD_PREFIX))
+    return [*EFFECTS, *map(_effect_of_load, loads)]
 
 
 def is_rate(name: str) -> bool:
     """Tell whether this parameter is a rate of a scheme."""
-    return plain(name) not in _LISTED and not name.startswith(
-        (*_CONSTANTS, FORCE_PREFIX, LOAD_PREFIX)
-    )
+    has_prefix = name.startswith((*_CONSTANTS, FORCE_PREFIX, LOAD_PREFIX))
+    return not has_prefix and plain(name) not in _KINDS_BY_NAME
 
 
 def is_law_constant(name: str) -> bool:
@@ -224,7 +234,9 @@ def bounds_key(name: str) -> str:
     """Return the key of a study's `bounds` that would hold for this parameter."""
     if is_rate(name):
         return "rates"
-    return "q10" if name.startswith(Q10_PREFIX) else plain(name)
+    if name.startswith(Q10_PREFIX):
+        return "q10"
+    return plain(name)
 
 
 def unit(parameter: str) -> str:
@@ -234,23 +246,22 @@ def unit(parameter: str) -> str:
 
 def words(parameter: str) -> str:
     """Return a parameter's name in plain text, such as "k₃ in drug" for k3@drug."""
-    label = parameter.partition("@")[2]
-    return kind(parameter).words + (f" in {label}" if label else "")
+    _, _, label = parameter.partition("@")
+    text = kind(parameter).words
+    return f"{text} in {label}" if label else text
 
 
 def symbol(parameter: str, with_unit: bool = False) -> str:
-    """Return a parameter's symbol in TeX, for figures and LaTeX tables.
+    """Return a parameter's symbol in TeX, between dollar signs, for figures and LaTeX tables.
 
     Parameters
     ----------
     parameter
         Such as "k3". A condition's label after it is left out.
     with_unit
-        Whether to add the unit in brackets.
-
-    Returns
-    -------
-    str
+        Whether to add any unit in brackets.
     """
-    suffix = f" ({unit(parameter)})" if with_unit and unit(parameter) else ""
-    return f"${kind(parameter).symbol}$" + suffix
+    text = f"${kind(parameter).symbol}$"
+    if with_unit and unit(parameter):
+        text += f" ({unit(parameter)})"
+    return text

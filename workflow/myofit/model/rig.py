@@ -1,11 +1,29 @@
 """What a real experiment adds to independent motors and white noise: the table of effects.
 
-A *rig* is a mapping from the names below to their values, and lacks the effects that it has not.
-The config, the fit, the planner and the report all read this table. A coloured noise needs only its
-entry here. Any other effect also needs its piece of the simulator (`simulation/recorder.py`).
+A *rig* is a mapping from the names of the effects' parameters to their values, such as
+{"lag_hz": 80, "drift": 0.3}. It leaves out the effects that it does not have.
 
-Faint and usual sizes are those for 20 motors, and for records of 5 s at 1 kHz whose plateau has an
-SD of 4 pN. A fit scales them to its own records.
+To add an effect
+----------------
+1. Write an `Effect` at the end of `EFFECTS`. Its docstring, and that of `Kind`, say how to fill it
+   in. The table's order is that of a fit's parameters, of the rig's rows in the results, and of
+   the keys in messages, so an entry in the middle would move those after it.
+2. Make the simulator act on it, by reading its parameters from the rig. Start at
+   `simulation/recorder.py`. A fit's rig may lack the name, or have it at its `absent` value, and
+   both must mean no effect. A stationary Gaussian noise needs no such step, only its `covariance`.
+
+The rest follows from the table:
+
+- Each parameter is a key of the config, under a study's `rig` and under `simulation.rig`.
+- The likelihood fits the effect in every study whose `rig` is `auto`, which is the default for
+  measured records. So a new effect moves those studies' estimates a little, and takes some time.
+- The planner allows for it, the results have rows for it, and the report says what was found.
+
+The numbers in the table
+------------------------
+`linear_below` and `typical` are given for 20 motors, and for records of 5 s at 1 kHz whose plateau
+has an SD of 4 pN. A fit scales them to its own records. They are judgements of an order of
+magnitude, and not measurements of any rig. docs/calibration.md shows how the fit does with them.
 """
 
 import math
@@ -19,35 +37,53 @@ from myofit.model.kinds import Kind
 
 Rig = Mapping[str, float]
 
-COUPLING, TRAP, LOAD_PREFIX = "coupling", "trap_stiffness", "load_"
+COUPLING = "coupling"
+TRAP = "trap_stiffness"
+LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in Bell's law.
+
 THERMAL_PN_NM = 4.1  # kT. From 0 to 37 °C it differs from this by 8 % at most.
-HIGHEST_TESTED_COUPLING = 0.5
+HIGHEST_TESTED_COUPLING = 0.5  # The fit is untested above this, and so resolves nothing there.
 MAINS_HZ = (50.0, 60.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Effect:
     """One way in which a real experiment differs from independent motors and white noise.
+
+    Most effects need only `title`, `kinds` and `finding`.
 
     Attributes
     ----------
     title
-        Completes the sentence "No sign of ...".
+        Completes the report's sentence "No sign of ...", as "mains hum" does.
     kinds
-        Its parameters by name. The first is its size, and any other gives its shape.
+        Its parameters by name. The first is its *size*, which switches the whole effect off at its
+        `absent` value, and needs a `linear_below` and a `typical`. Any others give its *shape*,
+        such as a corner frequency, and are fitted only with the size.
+
+        A name becomes a key of the config, a key of the rig and a `parameter` in the tables. Write
+        it in lower case with underscores. It must not start as the names in `quantities.py` do,
+        such as with load_ or force_, and no scheme can then have a rate of that name.
     finding
-        A sentence for the report, which is completed by the parameters' values.
+        The report's sentence if the effect is there. A parameter's name in braces stands for its
+        value with its unit, as in "The zero wanders by {drift}."
     covariance
-        If it is a coloured noise: its autocovariance in pN², from lags in s and the parameters.
+        For a stationary Gaussian noise, a function that gives its autocovariance in pN². It takes
+        an array of lags in s, and then the parameters in the order of `kinds`. The simulator adds
+        such a noise by itself, before the transducer's filter.
     second_to
-        The size of another effect of the same form, which it could stand in for.
+        The name of another effect's size, if this is a second effect of the same form. Either
+        could stand in for the other, so the second is held while the first is tested. It is
+        mentioned only if it is found.
     between_preparations
-        Its size is an SD between preparations, so it changes nothing within a record.
+        Whether the size is an SD between preparations, which changes nothing within a record. Only
+        the scatter between preparations then measures it, and a study with one does not fit it.
     default_shape
-        The values of shapes that a simulation need not state.
+        The values of any shapes that `simulation.rig` may leave out. It must state the others.
     replaces
-        The sizes of the effects that it explains. Such an effect is fitted only where the config
-        states it, and those others are then left out unless they are stated too.
+        The names of the sizes of other effects that this one explains. An effect that replaces
+        some is fitted only where the config states it. Those others are then left out, unless the
+        config states them too.
     """
 
     title: str
@@ -61,181 +97,349 @@ class Effect:
 
     @property
     def size(self) -> str:
+        """The name of its first parameter, which also names the effect in rig.csv."""
         return next(iter(self.kinds))
 
     def present(self, rig: Rig) -> bool:
-        nothing = self.kinds[self.size].absent
-        return rig.get(self.size, nothing) != nothing
+        """Tell whether the rig has this effect, at any size but the `absent` one."""
+        absent = self.kinds[self.size].absent
+        return rig.get(self.size, absent) != absent
 
 
-def _share(
-    symbol: str, words: str, linear_below: float, power: int = 1, typical: float = 0.0
-) -> Kind:
-    return Kind(symbol, words, "", (0, 1), linear_below, power, typical)
+def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
+    """Return the autocovariance in pN² of a noise whose spectrum has one corner."""
+    return sd_pn**2 * np.exp(-2 * math.pi * corner_hz * lags_s)
 
 
-def _lag(number: str, words: str, usual_hz: float, power: int) -> dict[str, Kind]:
-    symbol = rf"f_\mathrm{{lag{number}}}"
-    return {f"lag{number}_hz": Kind(symbol, words, "Hz", (1, math.inf), 1000, power, usual_hz, 0.1)}
-
-
-def _coloured(number: str, words: str, usual_pn: float, usual_hz: float) -> dict[str, Kind]:
-    index = rf"_\mathrm{{bead{number}}}"
-    return {
-        f"bead{number}_sd": Kind(
-            rf"\sigma{index}", f"{words} SD", "pN", (0, 100), linear_below=0.2, typical=usual_pn
-        ),
-        f"bead{number}_hz": Kind(
-            f"f{index}", f"{words} corner", "Hz", (0.5, 1e5), typical=usual_hz
-        ),
-    }
-
-
-def _of_clamp(symbol: str, words: str, unit: str, typical: float, span: float = 100) -> Kind:
-    """Its numbers can nearly stand in for each other, so their slopes must be exact."""
+def _clamp_kind(*, symbol: str, words: str, unit: str, typical: float, span: float = 100) -> Kind:
+    """Return the kind of a clamp's number, which lies within a factor `span` of `typical`."""
     return Kind(
-        symbol,
-        words,
-        unit,
-        (typical / span, typical * span),
+        symbol=symbol,
+        words=words,
+        unit=unit,
+        bounds=(typical / span, typical * span),
         typical=typical,
+        # The clamp's numbers can nearly stand in for each other, so their slopes must be exact.
         difference_step=0.06,
         scales_with_records=False,
     )
 
 
-def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
-    return sd_pn**2 * np.exp(-2 * math.pi * corner_hz * lags_s)
-
-
 EFFECTS = (
+    # A preparation has N + motors_sd·z motors, where z is a standard normal number.
     Effect(
-        "a number of motors that varies",
-        {
+        title="a number of motors that varies",
+        kinds={
             "motors_sd": Kind(
-                r"\sigma_N", "SD of motor number", "", (0, 1000), linear_below=2, typical=2
+                symbol=r"\sigma_N",
+                words="SD of motor number",
+                bounds=(0, 1000),
+                linear_below=2,  # A tenth of the motors. A fit scales both values to its own N.
+                power=2,
+                typical=2,  # No two preparations are expected to be quite alike.
             )
         },
-        "The number of motors varies between preparations, with an SD of {motors_sd}.",
+        finding="The number of motors varies between preparations, with an SD of {motors_sd}.",
         between_preparations=True,
     ),
+    # All that a preparation records is multiplied by 1 + calibration_sd·z.
     Effect(
-        "a calibration that varies",
-        {"calibration_sd": Kind(r"\sigma_g", "SD of calibration", "", (0, 0.5), 0.05, typical=0)},
-        "The force calibration varies between preparations, with a relative SD of "
+        title="a calibration that varies",
+        kinds={
+            "calibration_sd": Kind(
+                symbol=r"\sigma_g",
+                words="SD of calibration",
+                bounds=(0, 0.5),  # Beyond this, the factor would often be negative.
+                linear_below=0.05,  # As much as one motor in 20 adds to the plateau.
+                power=2,
+                typical=0,
+            )
+        },
+        finding="The force calibration varies between preparations, with a relative SD of "
         "{calibration_sd}.",
         between_preparations=True,
     ),
+    # The motors' force, but not the noise, passes a first-order low-pass filter.
     Effect(
-        "a lag of the motors' force",
-        _lag("", "lag corner", 200, power=-1),
-        "The recorded force lags behind the motors' own force, as if through a low-pass filter "
-        "with a corner frequency of {lag_hz}.",
+        title="a lag of the motors' force",
+        kinds={
+            "lag_hz": Kind(
+                symbol=r"f_\mathrm{lag}",
+                words="lag corner",
+                unit="Hz",
+                bounds=(1, math.inf),
+                linear_below=1000,  # A corner above the sample rate hardly shows.
+                power=-1,  # A short lag acts in proportion to its time constant.
+                typical=200,  # A time constant of about one sample.
+                difference_step=0.1,  # A lag changes no event, so a short step is not noisy.
+            )
+        },
+        finding="The recorded force lags behind the motors' own force, as if through a low-pass "
+        "filter with a corner frequency of {lag_hz}.",
     ),
+    # A second such filter follows the first.
     Effect(
-        "a second lag",
-        _lag(
-            "2", "second lag corner", math.inf, power=-2
-        ),  # Behind a first, it acts by its square.
-        "The lag has a second corner, at {lag2_hz}.",
+        title="a second lag",
+        kinds={
+            "lag2_hz": Kind(
+                symbol=r"f_\mathrm{lag2}",
+                words="second lag corner",
+                unit="Hz",
+                bounds=(1, math.inf),
+                linear_below=1000,
+                # A second lag changes the spectrum in proportion to the square of its time
+                # constant, so the fit moves along that square.
+                power=-2,
+                typical=math.inf,  # One lag is usually enough.
+                difference_step=0.1,
+            )
+        },
+        finding="The lag has a second corner, at {lag2_hz}.",
         second_to="lag_hz",
     ),
+    # A Gaussian noise with one corner, as a bead's Brownian motion in a trap has.
     Effect(
-        "bead noise",
-        _coloured("", "bead noise", 0.2, 150),
-        "The bead's noise has an SD of {bead_sd}, and falls off above {bead_hz}.",
+        title="bead noise",
+        kinds={
+            "bead_sd": Kind(
+                symbol=r"\sigma_\mathrm{bead}",
+                words="bead noise SD",
+                unit="pN",
+                bounds=(0, 100),
+                linear_below=0.2,  # A twentieth of the plateau's SD.
+                power=2,
+                typical=0.2,  # Most rigs have some, if only a little.
+            ),
+            "bead_hz": Kind(
+                symbol=r"f_\mathrm{bead}",
+                words="bead noise corner",
+                unit="Hz",
+                bounds=(0.5, 1e5),  # A slower noise looks like drift, and a faster one is white.
+                typical=150,  # Within the band that the samples cover.
+            ),
+        },
+        finding="The bead's noise has an SD of {bead_sd}, and falls off above {bead_hz}.",
         covariance=_lorentzian,
     ),
+    # Another noise of that form, for a spectrum that one corner does not describe.
     Effect(
-        "a second coloured noise",
-        _coloured("2", "second noise", 0, 10),
-        "A second coloured noise has an SD of {bead2_sd}, and falls off above {bead2_hz}.",
+        title="a second coloured noise",
+        kinds={
+            "bead2_sd": Kind(
+                symbol=r"\sigma_\mathrm{bead2}",
+                words="second noise SD",
+                unit="pN",
+                bounds=(0, 100),
+                linear_below=0.2,
+                power=2,
+                typical=0,
+            ),
+            "bead2_hz": Kind(
+                symbol=r"f_\mathrm{bead2}",
+                words="second noise corner",
+                unit="Hz",
+                bounds=(0.5, 1e5),
+                typical=10,  # Far from the first noise's corner, so that the two keep apart.
+            ),
+        },
+        finding="A second coloured noise has an SD of {bead2_sd}, and falls off above {bead2_hz}.",
         covariance=_lorentzian,
         second_to="bead_sd",
     ),
+    # The zero makes a random walk, whose variance after a time t is drift²·t.
     Effect(
-        "drift",
-        {"drift": Kind("d", "drift", "pN/√s", (0, 100), linear_below=0.3, typical=0.1)},
-        "The zero wanders by {drift}.",
+        title="drift",
+        kinds={
+            "drift": Kind(
+                symbol="d",
+                words="drift",
+                unit="pN/√s",
+                bounds=(0, 100),
+                linear_below=0.3,  # Over a record, this comes to a sixth of the plateau's SD.
+                power=2,
+                typical=0.1,  # Most rigs have some, if only a little.
+            )
+        },
+        finding="The zero wanders by {drift}.",
     ),
+    # A sine wave at the mains frequency, whose phase and amplitude differ between records.
     Effect(
-        "mains hum",
-        {
+        title="mains hum",
+        kinds={
             "hum": Kind(
-                r"a_\mathrm{hum}", "hum amplitude", "pN", (0, 100), linear_below=0.1, typical=0
+                symbol=r"a_\mathrm{hum}",
+                words="hum amplitude",
+                unit="pN",
+                bounds=(0, 100),
+                linear_below=0.1,  # Its power lies at one frequency, so a little of it shows.
+                power=2,
+                typical=0,
             ),
-            "hum_hz": Kind(r"f_\mathrm{hum}", "mains frequency", "Hz", MAINS_HZ),
+            "hum_hz": Kind(
+                symbol=r"f_\mathrm{hum}",
+                words="mains frequency",
+                unit="Hz",
+                # The config takes only these two values. A fit does not search between them, but
+                # takes the one that the records show.
+                bounds=MAINS_HZ,
+            ),
         },
-        "There is mains hum at {hum_hz}, with an amplitude of {hum}.",
+        finding="There is mains hum at {hum_hz}, with an amplitude of {hum}.",
     ),
+    # At the onset, each attached state holds this share of the motors that it has on the plateau.
     Effect(
-        "motors attached at the onset",
-        {"attached": _share("a_0", "attached at onset", linear_below=0.2)},
-        "Some motors are still attached at the onset: {attached} of those on the plateau.",
-    ),
-    Effect(
-        "a compliance that couples the motors",
-        {COUPLING: Kind("c", "coupling", "", (0, 100), 0.1, 1, typical=0.05, difference_step=0.02)},
-        "A series compliance couples the motors. The fit has a coupling of {coupling}.",
-    ),
-    Effect(
-        "run-down",
-        {
-            "run_down": Kind(r"\lambda", "run-down rate", "1/s", (0, 1000), 0.2, 1, typical=0),
-            "stopping": _share("s", "stopping share of run-down", linear_below=0.3, typical=0.3),
+        title="motors attached at the onset",
+        kinds={
+            "attached": Kind(
+                symbol="a_0",
+                words="attached at onset",
+                bounds=(0, 1),
+                linear_below=0.2,  # About two motors, if half are attached on the plateau.
+                power=1,
+                typical=0.0,
+            )
         },
-        "The force runs down at {run_down}. A share of {stopping} of that comes from motors that "
-        "stop for good, and the rest from a force that fades.",
+        finding="Some motors are still attached at the onset: {attached} of those on the plateau.",
+    ),
+    # With n motors attached, each step of the force is smaller by the factor 1 + coupling·n
+    # (docs/theory.md, equation 1).
+    Effect(
+        title="a compliance that couples the motors",
+        kinds={
+            COUPLING: Kind(
+                symbol="c",
+                words="coupling",
+                bounds=(0, 100),
+                linear_below=0.1,  # With ten motors attached, the factor is then 2.
+                power=1,
+                typical=0.05,  # No rig is quite rigid, and even a coupling of 0.02 bears on f0.
+                # It can nearly stand in for f0 and the duty ratio, so its slope must be exact.
+                difference_step=0.02,
+            )
+        },
+        finding="A series compliance couples the motors. The fit has a coupling of {coupling}.",
+    ),
+    # After each onset, motors stop for good at the rate run_down·stopping, and the force of the
+    # others fades at the rate run_down·(1 − stopping).
+    Effect(
+        title="run-down",
+        kinds={
+            "run_down": Kind(
+                symbol=r"\lambda",
+                words="run-down rate",
+                unit="1/s",
+                bounds=(0, 1000),
+                linear_below=0.2,  # One over a record's length. Below it, the loss is near linear.
+                power=1,
+                typical=0,
+            ),
+            "stopping": Kind(
+                symbol="s",
+                words="stopping share of run-down",
+                bounds=(0, 1),
+                linear_below=0.3,  # It may be zero, and its whole range is close to linear.
+                power=1,
+                typical=0.3,  # Away from both ends, since neither cause is the known one.
+            ),
+        },
+        finding="The force runs down at {run_down}. A share of {stopping} of that comes from "
+        "motors that stop for good, and the rest from a force that fades.",
         default_shape={"stopping": 0.0},
     ),
+    # The noise's variance is divided by 1 + stiffening·|force| / plateau force.
     Effect(
-        "a noise that falls as motors attach",
-        {
+        title="a noise that falls as motors attach",
+        kinds={
             "stiffening": Kind(
-                r"\beta", "stiffening", "", (0, 1000), linear_below=1, power=1, typical=0
+                symbol=r"\beta",
+                words="stiffening",
+                bounds=(0, 1000),
+                linear_below=1,  # Above this, 1 + stiffening grows as the stiffening itself does.
+                power=1,
+                typical=0,
             )
         },
-        "The noise falls as motors attach: on the plateau its variance is that at rest divided by "
-        "1 + {stiffening}.",
+        finding="The noise falls as motors attach: on the plateau its variance is that at rest "
+        "divided by 1 + {stiffening}.",
     ),
+    # Each rate of a preparation is multiplied by exp(rates_sd·z), with a z of its own.
     Effect(
-        "rates that differ between preparations",
-        {"rates_sd": _share(r"\sigma_k", "relative SD of rates", linear_below=0.2, power=2)},
-        "Each rate differs between preparations, with a relative SD of {rates_sd}. The rates "
-        "reported are those of the median preparation.",
+        title="rates that differ between preparations",
+        kinds={
+            "rates_sd": Kind(
+                symbol=r"\sigma_k",
+                words="relative SD of rates",
+                bounds=(0, 1),
+                linear_below=0.2,  # One preparation's records give its rates only roughly.
+                power=2,
+                typical=0.0,
+            )
+        },
+        finding="Each rate differs between preparations, with a relative SD of {rates_sd}. The "
+        "rates reported are those of the median preparation.",
         between_preparations=True,
     ),
+    # This share of the drawn forces is exponential, with the mean that the scheme gives the state.
     Effect(
-        "forces with a longer tail than the scheme's",
-        {
+        title="forces with a longer tail than the scheme's",
+        kinds={
             "tail": Kind(
-                "w", "share of long-tailed forces", "", (0, 1), 0.3, 1, 0, difference_step=0.3
+                symbol="w",
+                words="share of long-tailed forces",
+                bounds=(0, 1),
+                linear_below=0.3,  # A mixture is linear in its weights over most of their range.
+                power=1,
+                typical=0,
+                difference_step=0.3,  # It changes single draws, so a short step would be noisy.
             )
         },
-        "The motors' forces have a longer tail than the scheme says: a share of {tail} follows an "
-        "exponential law with the same mean.",
+        finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "
+        "follows an exponential law with the same mean.",
     ),
+    # The motors pull on a bead in a trap, and a loop moves their support after the bead
+    # (docs/theory.md, equation 2). The config must state it, so its size needs no `linear_below`.
     Effect(
-        "a length clamp",
-        {
-            TRAP: _of_clamp("K", "trap stiffness", "pN/nm", 0.3),
-            "trap_hz": _of_clamp(r"f_\mathrm{trap}", "trap corner", "Hz", 1500),
-            "loop_hz": _of_clamp(r"f_\mathrm{loop}", "loop corner", "Hz", 1500, span=1000),
-            "motor_stiffness": _of_clamp(r"\kappa", "motor stiffness", "pN/nm", 1.5),
+        title="a length clamp",
+        kinds={
+            TRAP: _clamp_kind(symbol="K", words="trap stiffness", unit="pN/nm", typical=0.3),
+            "trap_hz": _clamp_kind(
+                symbol=r"f_\mathrm{trap}", words="trap corner", unit="Hz", typical=1500
+            ),
+            "loop_hz": _clamp_kind(
+                symbol=r"f_\mathrm{loop}",
+                words="loop corner",
+                unit="Hz",
+                typical=1500,
+                span=1000,  # From a loop that hardly acts to one that is all but perfect.
+            ),
+            "motor_stiffness": _clamp_kind(
+                symbol=r"\kappa",
+                words="motor stiffness",
+                unit="pN/nm",
+                typical=1.5,  # One motor's is about 1 to 2.5 pN/nm.
+            ),
         },
-        "The force is read from a bead in a length clamp. The trap has a stiffness of "
+        finding="The force is read from a bead in a length clamp. The trap has a stiffness of "
         "{trap_stiffness} and a corner at {trap_hz}, and the loop has its corner at {loop_hz}. "
         "A motor's stiffness is {motor_stiffness}.",
         replaces=("lag_hz", "lag2_hz", "bead_sd", "stiffening"),
     ),
+    # A new effect goes here.
 )
+
+# Every effect's parameters, by name.
 RIG_KINDS = {name: kind for effect in EFFECTS for name, kind in effect.kinds.items()}
+# The names of the SDs between preparations.
 BETWEEN_PREPARATIONS = [effect.size for effect in EFFECTS if effect.between_preparations]
+# The names of the coloured noises' parameters.
 COLOURED = [name for effect in EFFECTS if effect.covariance for name in effect.kinds]
 
 
 class Clamp(NamedTuple):
-    """The numbers of a rig that move the bead of a length clamp."""
+    """The numbers of a rig that move the bead of a length clamp, under their names in the rig.
+
+    The stiffnesses are in pN/nm, and the coupling is a pure number.
+    """
 
     trap_stiffness: float
     trap_hz: float
@@ -245,41 +449,65 @@ class Clamp(NamedTuple):
 
     @classmethod
     def of(cls, rig: Rig) -> "Clamp | None":
-        """Return the rig's clamp, if it has one."""
-        return cls._make(rig.get(name, 0.0) for name in cls._fields) if rig.get(TRAP) else None
+        """Return the rig's clamp, or None if it has no trap."""
+        if not rig.get(TRAP):
+            return None
+        return cls._make(rig.get(name, 0.0) for name in cls._fields)
 
 
-def load_effect(name: str, symbol: str, words: str) -> Effect:
-    """Return the effect `name`, such as load_k3, of load on the rate with this symbol and words."""
-    distance = f"load distance of {words}"
+def load_effect(name: str, rate: Kind) -> Effect:
+    """Return the effect of load on one rate. It is not in the table, since rates vary by scheme.
+
+    By Bell's law, the rate is k·exp(−the motor's own force × distance / kT).
+
+    Parameters
+    ----------
+    name
+        The name of the distance, such as "load_k3".
+    rate
+        The kind of the rate, which lends its symbol and its words.
+    """
+    distance = Kind(
+        symbol=rf"\delta({rate.symbol})",
+        words=f"load distance of {rate.words}",
+        unit="nm",
+        bounds=(-20, 20),  # A negative distance speeds the step up.
+        linear_below=1,  # At 1 nm, a force of about 4 pN changes the rate by the factor e.
+        typical=0,
+        difference_step=0.25,  # Load changes the events, so a short step would be noisy.
+    )
     return Effect(
-        f"an effect of load on {words}",
-        {
-            name: Kind(
-                rf"\delta({symbol})", distance, "nm", (-20, 20), 1, typical=0, difference_step=0.25
-            )
-        },
-        f"{words} feels the motor's own force by Bell's law, with a distance of {{{name}}}. It is "
-        "reported at no load.",
+        title=f"an effect of load on {rate.words}",
+        kinds={name: distance},
+        finding=f"{rate.words} feels the motor's own force by Bell's law, with a distance of "
+        f"{{{name}}}. It is reported at no load.",
     )
 
 
 def distances_nm(values: Mapping[str, float]) -> dict[str, float]:
-    """Return Bell's distance of each rate that has one among these values."""
-    return {n.removeprefix(LOAD_PREFIX): x for n, x in values.items() if n.startswith(LOAD_PREFIX)}
+    """Return Bell's distance by the rate's name, for each rate that has one among these values."""
+    return {
+        name.removeprefix(LOAD_PREFIX): value
+        for name, value in values.items()
+        if name.startswith(LOAD_PREFIX)
+    }
 
 
 def noise_covariance(rig: Rig, lags_s: np.ndarray) -> np.ndarray:
-    """Return the autocovariance of the rig's coloured noises together, in pN²."""
+    """Return the autocovariance of the rig's coloured noises together, in pN², at each lag."""
     total = np.zeros(len(lags_s))
     for effect in EFFECTS:
         if effect.covariance and effect.present(rig):
-            total += effect.covariance(lags_s, *(rig[name] for name in effect.kinds))
+            parameters = [rig[name] for name in effect.kinds]
+            total += effect.covariance(lags_s, *parameters)
     return total
 
 
 def check_rig(rig: Rig) -> None:
-    """Raise ValueError unless these are a rig's true values."""
+    """Raise ValueError unless the rig can be simulated.
+
+    Each name must be in the table, each value within its bounds, and each effect complete.
+    """
     for name, value in rig.items():
         if name not in RIG_KINDS:
             raise ValueError(f"rig has no {name!r}. Its keys are {', '.join(RIG_KINDS)}")
@@ -287,6 +515,8 @@ def check_rig(rig: Rig) -> None:
         if not low <= value <= high:
             raise ValueError(f"rig.{name} must be from {low:g} to {high:g}, not {value}")
     for effect in EFFECTS:
-        missing = [name for name in effect.kinds if name not in {*rig, *effect.default_shape}]
-        if effect.present(rig) and missing:
-            raise ValueError(f"rig needs '{missing[0]}' beside {effect.size}")
+        if not effect.present(rig):
+            continue
+        for name in effect.kinds:
+            if name not in rig and name not in effect.default_shape:
+                raise ValueError(f"rig needs '{name}' beside {effect.size}")

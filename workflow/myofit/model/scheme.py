@@ -1,4 +1,8 @@
-"""Kinetic schemes: the states of one motor and the transitions between them."""
+"""Kinetic schemes: the states of one motor and the transitions between them.
+
+A scheme has the names of its rates, and no values. A `Model` gives it those. The built-in schemes
+are at the end, and `config/schemes.py` reads a user's own.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -59,7 +63,11 @@ class State:
         """The force as a figure labels it, such as "0.1 to 1 f₀"."""
         if not self.attached:
             return "no force"
-        return f"{self.force}{', kept' * self.kept}{', redrawn' * bool(self.redrawn)}"
+        if self.kept:
+            return f"{self.force}, kept"
+        if self.redrawn:
+            return f"{self.force}, redrawn"
+        return str(self.force)
 
 
 @dataclass(frozen=True)
@@ -121,13 +129,15 @@ class Scheme:
     @cached_property
     def rate_names(self) -> list[str]:
         """The names of the steps' rates, and then those of any rates of redrawing."""
-        redraws = [state.redrawn for state in self.states if isinstance(state.redrawn, str)]
-        return list(dict.fromkeys([*(step.rate for step in self.transitions), *redraws]))
+        of_steps = [step.rate for step in self.transitions]
+        of_redraws = [state.redrawn for state in self.states if isinstance(state.redrawn, str)]
+        return list(dict.fromkeys(of_steps + of_redraws))
 
     @cached_property
     def force_names(self) -> list[str]:
         """The parameters that stand for numbers in the force laws."""
-        return list(dict.fromkeys(n for state in self.states for n in state.force.parameters))
+        names = [name for state in self.states for name in state.force.parameters]
+        return list(dict.fromkeys(names))
 
     @cached_property
     def attached(self) -> np.ndarray:
@@ -154,8 +164,11 @@ class Scheme:
         numpy.ndarray
             Parts × (state, weight, low, high, sd), with the forces in units of f0.
         """
-        laws = enumerate(with_tail(state.force.parts(values), tail) for state in self.states)
-        return np.array([(state, *part) for state, parts in laws for part in parts], dtype=float)
+        rows = []
+        for index, state in enumerate(self.states):
+            for part in with_tail(state.force.parts(values), tail):
+                rows.append((index, part.weight, part.low, part.high, part.sd))
+        return np.array(rows, dtype=float)
 
     @cached_property
     def steps(self) -> np.ndarray:
@@ -168,7 +181,9 @@ class Scheme:
 
         The cycle rate is the net flux of that step. A scheme without one has no cycle rate.
         """
-        for state in np.flatnonzero(self.steps[:, 0])[::-1].tolist():
+        leading_to_first = np.flatnonzero(self.steps[:, 0]).tolist()
+        for state in reversed(leading_to_first):
+            # A state that is reached only straight from the first makes no cycle with it.
             other_steps = self.steps.copy()
             other_steps[0, state] = False
             if reachable(other_steps)[0, state]:
@@ -178,17 +193,23 @@ class Scheme:
     @cached_property
     def unit_generators(self) -> np.ndarray:
         """For each rate name, the rate matrix with that rate at 1/s and the others at zero."""
-        units = np.zeros((len(self.rate_names), len(self.states), len(self.states)))
+        generators = np.zeros((len(self.rate_names), len(self.states), len(self.states)))
         for step in self.transitions:
-            source, target = map(self.state_names.index, (step.source, step.target))
-            units[self.rate_names.index(step.rate), source, [source, target]] += (-1, 1)
-        return units
+            rate = self.rate_names.index(step.rate)
+            source = self.state_names.index(step.source)
+            target = self.state_names.index(step.target)
+            generators[rate, source, target] += 1
+            generators[rate, source, source] -= 1
+        return generators
 
     @cached_property
     def unit_jumps(self) -> np.ndarray:
         """For each rate name, ones at its steps, and on the diagonal where it redraws a force."""
-        redraws = [np.diag([s.redrawn == name for s in self.states]) for name in self.rate_names]
-        return self.unit_generators.clip(min=0) + redraws
+        jumps = self.unit_generators.clip(min=0)
+        for index, state in enumerate(self.states):
+            if isinstance(state.redrawn, str):
+                jumps[self.rate_names.index(state.redrawn), index, index] = 1
+        return jumps
 
     def generator(self, rates: Mapping[str, float]) -> np.ndarray:
         """Return one motor's rate matrix.
@@ -220,11 +241,18 @@ def reachable(steps: np.ndarray) -> np.ndarray:
     numpy.ndarray
         Booleans of the same shape. Every state leads to itself.
     """
-    return np.linalg.matrix_power(steps | np.eye(len(steps), dtype=bool), len(steps))
+    states = len(steps)
+    step_or_stay = steps | np.eye(states, dtype=bool)
+    return np.linalg.matrix_power(step_or_stay, states)  # No path needs more steps than that.
 
 
+# D ⇌ A1 ⇌ A2 → D. A motor in A1 pulls either way, and so has no mean force.
 PAPER_SCHEME = Scheme(
-    states=(State("D"), State("A1", (-1.0, 1.0)), State("A2", (0.1, 1.0))),
+    states=(
+        State("D"),
+        State("A1", force_range=(-1.0, 1.0)),
+        State("A2", force_range=(0.1, 1.0)),
+    ),
     transitions=(
         Transition("k1", "D", "A1", "attachment"),
         Transition("km1", "A1", "D", "early detachment"),
@@ -234,23 +262,29 @@ PAPER_SCHEME = Scheme(
     ),
 )
 
+# The paper's scheme with the step D → A2 of its Appendix A.
 REVERSIBLE_SCHEME = Scheme(
-    PAPER_SCHEME.states, (*PAPER_SCHEME.transitions, Transition("km3", "D", "A2", "reattachment"))
+    states=PAPER_SCHEME.states,
+    transitions=(*PAPER_SCHEME.transitions, Transition("km3", "D", "A2", "reattachment")),
 )
 
+# D ⇌ A, where A has the force of the paper's A2.
 TWO_STATE_SCHEME = Scheme(
-    states=(State("D"), State("A", (0.1, 1.0))),
+    states=(State("D"), State("A", force_range=(0.1, 1.0))),
     transitions=(
         Transition("k1", "D", "A", "attachment"),
         Transition("km1", "A", "D", "detachment"),
     ),
 )
 
+# By the name that a config gives them.
 BUILT_IN = {"paper": PAPER_SCHEME, "two_state": TWO_STATE_SCHEME, "reversible": REVERSIBLE_SCHEME}
 
 
 def detailed_balance_km3(rates: Mapping[str, float]) -> float:
     """Return the k₋₃ at which the cycle is in equilibrium (the paper's Appendix A).
+
+    The rates then have the same product in both directions: k₁·k₂·k₃ = k₋₁·k₋₂·k₋₃.
 
     Parameters
     ----------

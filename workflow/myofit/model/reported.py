@@ -1,0 +1,147 @@
+"""Which numbers the tables of a fit report, in which order, and with which values.
+
+Each condition has rows for the fitted numbers of its model, and for what is derived from them. A
+number is not repeated at a temperature or a concentration that cannot change it.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from myofit.model.conditions import Condition
+from myofit.model.loaded import plateau_under_load
+from myofit.model.quantities import DERIVED, Quantity, is_rate
+from myofit.model.rig import distances_nm
+
+if TYPE_CHECKING:
+    from myofit.model.parameters import Parameters
+
+
+def quantities(
+    parameters: "Parameters", values: Mapping[str, float], temperatures_c: Iterable[float]
+) -> dict[Quantity, float]:
+    """Return the value of every reported quantity, in its own unit.
+
+    The order is by concentrations, with none first; then by temperature, with the reference first
+    and the others from the warmest; and then by label. The ratios between labels come last.
+
+    Parameters
+    ----------
+    parameters
+        Those of the fit.
+    values
+        Their values. A rig's parameter or a law's constant that these lack is left out.
+    temperatures_c
+        The temperatures to report at, beside the reference.
+    """
+    warmest_first = sorted(temperatures_c, reverse=True)
+    ordered_c = dict.fromkeys([parameters.reference_temperature_c, *warmest_first])
+    rows: dict[Quantity, float] = {}
+    for concentrations in ((), *parameters.concentrations):
+        for temperature_c in ordered_c:
+            for label in parameters.labels:
+                condition = Condition(temperature_c, label, concentrations)
+                for name, value in _of_condition(parameters, values, condition).items():
+                    rows[_quantity(name, condition)] = value
+    return rows | _ratios(parameters, rows)
+
+
+def _quantity(name: str, condition: Condition) -> Quantity:
+    """Return the quantity that is the number `name` in a condition."""
+    return Quantity(
+        parameter=name,
+        temperature_c=condition.temperature_c,
+        condition=condition.label,
+        concentrations=condition.concentrations,
+    )
+
+
+def _of_condition(
+    parameters: "Parameters", values: Mapping[str, float], condition: Condition
+) -> dict[str, float]:
+    """Return one condition's rows by name: f0, rates and forces; what is derived; the motors.
+
+    The reference condition also has the free parameters that belong to no one condition, such as
+    the Q10 and the rig's.
+    """
+    fitted = _fitted_numbers(parameters, values, condition)
+    rows = {name: value for name, value in fitted.items() if name != "motors"}
+    rows |= _derived_numbers(parameters, values, condition)
+    if "motors" in fitted:
+        rows["motors"] = fitted["motors"]
+
+    if condition == Condition(parameters.reference_temperature_c, parameters.labels[0]):
+        for name in parameters.names:
+            if name.quantity not in parameters.model_names and name in values:
+                rows[str(name)] = values[name]
+    return rows
+
+
+def _fitted_numbers(
+    parameters: "Parameters", values: Mapping[str, float], condition: Condition
+) -> dict[str, float]:
+    """Return the numbers of a condition's model that rest on a free parameter.
+
+    Away from the reference temperature these are only rates, since nothing else has a Q10. At
+    stated concentrations they are only the numbers that follow one, or are tied to one that does.
+    """
+    followers = {law.parameter for law in parameters.follows}
+    followers |= {name for name, tie in parameters.tied.items() if tie.other in followers}
+    at_reference_temperature = condition.temperature_c == parameters.reference_temperature_c
+
+    fitted = {}
+    for name, value in parameters.numbers(values, condition).items():
+        if not at_reference_temperature and not is_rate(name):
+            continue
+        if condition.concentrations and name not in followers:
+            continue
+        if parameters.free_behind(_quantity(name, condition)):
+            fitted[name] = value
+    return fitted
+
+
+def _derived_numbers(
+    parameters: "Parameters", values: Mapping[str, float], condition: Condition
+) -> dict[str, float]:
+    """Return the plateau force in pN, the duty ratio, and any cycle rate in 1/s.
+
+    They are those on a rigid rig, and under load if some rate feels it.
+    """
+    model = parameters.model(values, condition)
+    distances = distances_nm(values)
+    if distances:
+        derived = plateau_under_load(model, distances)
+    else:
+        derived = {name: getattr(model, name) for name in DERIVED}
+    if parameters.scheme.closing_state is None:
+        del derived["cycle_rate"]
+    return derived
+
+
+def _ratios(parameters: "Parameters", rows: Mapping[Quantity, float]) -> dict[Quantity, float]:
+    """Return each row that can differ between labels, divided by its value in the reference.
+
+    A row at stated concentrations has no ratio.
+    """
+    reference_label = parameters.labels[0]
+    differing_derived = _derived_that_differ(parameters)
+    ratios = {}
+    for quantity, value in rows.items():
+        if quantity.condition == reference_label or quantity.concentrations:
+            continue
+        reference = quantity._replace(condition=reference_label)
+        fitted_apart = parameters.free_behind(quantity) != parameters.free_behind(reference)
+        if fitted_apart or quantity.parameter in differing_derived:
+            ratios[quantity._replace(ratio=True)] = value / rows[reference]
+    return ratios
+
+
+def _derived_that_differ(parameters: "Parameters") -> tuple[str, ...]:
+    """Return the derived quantities that get a ratio between labels.
+
+    A rate changes all of them. A force or the number of motors is taken to change only the
+    plateau force, which is exact without load.
+    """
+    labelled = [name for name in parameters.names if name.label]
+    if any(is_rate(name) for name in labelled):
+        return DERIVED
+    return ("plateau_force",) if labelled else ()
