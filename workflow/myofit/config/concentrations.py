@@ -1,135 +1,192 @@
-"""The rules for a study's concentrations, and for the laws that parameters follow."""
+"""The rules for a study's concentrations, and for the laws that parameters follow.
+
+An entry of `follows`, such as k3: {michaelis: conc_atp_um}, names a parameter, a law of
+`model/laws.py` and a column of the sheet. docs/conditions.md describes it for users.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
-from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.methods import traits_of
 from myofit.config.reading import key_of
+from myofit.config.study import central
+from myofit.model.conditions import Concentrations
 from myofit.model.laws import CONCENTRATION_LAWS, LAWS, Dependence, dependences_from
-from myofit.model.quantities import Concentrations, is_law_constant
+from myofit.model.quantities import is_law_constant
 
 _COLUMN = re.compile(r"conc_\w+")
 
 
 def combinations(lists: Mapping[str, Iterable[float]]) -> list[Concentrations]:
-    """Return every set of concentrations that takes one value from each column's list."""
+    """Return every set of concentrations that takes one value from each column's list.
+
+    With no columns there is one set, which is empty.
+    """
     columns = sorted(lists)
-    values = product(*(sorted(map(float, lists[column])) for column in columns))
-    return [tuple(zip(columns, each, strict=True)) for each in values]
+    values_by_column = [sorted(map(float, lists[column])) for column in columns]
+    return [tuple(zip(columns, values, strict=True)) for values in product(*values_by_column)]
 
 
 def followers(settings: Settings) -> list[str]:
-    """Return the parameters that a study or its simulation gives a law, before any check."""
-    groups = settings.get("follows"), settings.get("simulation", {}).get("follows")
-    return list(dict.fromkeys(key_of(n) for g in groups if isinstance(g, dict) for n in g))
+    """Return the parameters that have a law in a study or in its simulation.
+
+    The study's schema is made from them, so `follows` is not checked yet and may be no group.
+    """
+    names: list[str] = []
+    for follows in (settings.get("follows"), settings.get("simulation", {}).get("follows")):
+        if isinstance(follows, dict):
+            names += map(key_of, follows)
+    return list(dict.fromkeys(names))
 
 
 def tidy_columns(settings: Settings) -> None:
-    """Give every concentration's column the one spelling that a sheet's has, and check the laws."""
+    """Respell each concentration's column in place as a sheet's is, and check each law's form."""
     simulation = settings.get("simulation", {})
     if "concentrations" in simulation:
-        lists = {key_of(column): x for column, x in simulation["concentrations"].items()}
-        simulation["concentrations"] = lists
-        if wrong := [column for column in lists if not _COLUMN.fullmatch(column)]:
-            raise Conflict(
-                f"simulation.concentrations has '{wrong[0]}'. A concentration's name must start "
-                "with conc_, such as conc_atp_um."
-            )
-    for key, owner in (("follows", settings), ("simulation.follows", simulation)):
-        for name, entry in owner.get("follows", {}).items():
-            laws = [law for law in CONCENTRATION_LAWS if law in entry]
-            if len(laws) != 1:
+        simulation["concentrations"] = {
+            key_of(column): values for column, values in simulation["concentrations"].items()
+        }
+        for column in simulation["concentrations"]:
+            if not _COLUMN.fullmatch(column):
                 raise Conflict(
-                    f"{key}.{name} needs exactly one of the laws {', '.join(CONCENTRATION_LAWS)}, "
-                    "with its column, such as {michaelis: conc_atp_um}."
+                    f"simulation.concentrations has '{column}'. A concentration's name must start "
+                    "with conc_, such as conc_atp_um."
                 )
-            if "hill" in entry and laws != ["dose"]:
-                raise Conflict(f"{key}.{name}.hill belongs to the law 'dose'. Remove it.")
-            entry[laws[0]] = key_of(entry[laws[0]])
+    _tidy_follows(settings.get("follows", {}), "follows")
+    _tidy_follows(simulation.get("follows", {}), "simulation.follows")
 
 
-def _tested(law: Dependence, listed: Sequence[Listed], key: str) -> list[float]:
-    """The concentrations at which a law is tested. Every record must have one."""
-    found = [dict(entry.concentrations).get(law.covariate) for entry in listed]
-    if None in found:
-        columns = sorted({column for entry in listed for column, _ in entry.concentrations})
-        if law.covariate in columns:
-            raise Conflict(f"only some records have {law.covariate}. Give every one a value.")
-        known = f"Use one of {', '.join(columns)}" if columns else "Add it"
-        raise Conflict(
-            f"{key}.{law.parameter} names the column '{law.covariate}', which the records do not "
-            f"have. {known}. A concentration's column starts with conc_."
-        )
-    if LAWS[law.law].saturating and 0 in found:
-        raise Conflict(
-            f"{key}.{law.parameter}: the law '{law.law}' makes {law.parameter} zero at "
-            f"{law.covariate} = 0. Leave out those records, or use the law 'dose'."
-        )
-    return sorted({value for value in found if value is not None})
-
-
-def _check_enough(law: Dependence, settings: Settings, tested: list[float]) -> None:
-    """A law needs as many concentrations as it has numbers to fit."""
-    known = set(settings["fixed"])
-    if settings["follows"][law.parameter].get("hill") != "fit":
-        known.add(f"hill_{law.parameter}")
-    unknown = [name for name in (law.parameter, *law.constants) if name not in known]
-    if len(tested) < len(unknown) or not any(tested):
-        raise Conflict(
-            f"follows.{law.parameter}: fitting {', '.join(unknown)} needs "
-            f"{max(len(unknown), 2)} or more values of {law.covariate}, but the records have "
-            f"{len(tested)}. Add concentrations, or put a constant under 'fixed'."
-        )
-
-
-def _check_not_pooled(followed: set[str], listed: Sequence[Listed]) -> None:
-    """Records with one label share their rates, so they may differ only in what is followed."""
-    columns = {column for entry in listed for column, _ in entry.concentrations}
-    for column, label in product(sorted(columns - followed), {e.condition for e in listed}):
-        values = {dict(e.concentrations).get(column) for e in listed if e.condition == label}
-        if len(values) > 1:
+def _tidy_follows(follows: Settings, key: str) -> None:
+    """Check that each entry has one law, and respell its column. Messages call the group `key`."""
+    for name, entry in follows.items():
+        laws = [law for law in CONCENTRATION_LAWS if law in entry]
+        if len(laws) != 1:
             raise Conflict(
-                f"the records differ in {column}, but nothing follows it, so they would be pooled. "
-                f"Say which rate it changes, such as follows: {{k3: {{michaelis: {column}}}}}, or "
-                "give each concentration a 'condition' of its own."
+                f"{key}.{name} needs exactly one of the laws {', '.join(CONCENTRATION_LAWS)}, "
+                "with its column, such as {michaelis: conc_atp_um}."
             )
+        [law] = laws
+        if "hill" in entry and law != "dose":
+            raise Conflict(f"{key}.{name}.hill belongs to the law 'dose'. Remove it.")
+        entry[law] = key_of(entry[law])
 
 
 def check_follows(settings: Settings, listed: Sequence[Listed]) -> None:
     """Raise Conflict unless the study's laws can be fitted to records with these concentrations."""
-    laws = dependences_from(settings["follows"])
-    if laws and not traits_of(settings).fits_laws:
+    dependences = dependences_from(settings["follows"])
+    if dependences and not traits_of(settings).fits_laws:
         raise Conflict("follows needs method: likelihood.")
-    constants = {name for law in laws for name in law.constants}
-    for name in filter(is_law_constant, settings["fixed"]):
-        if name not in constants:
+
+    constants = {name for dependence in dependences for name in dependence.constants}
+    for name in settings["fixed"]:
+        if is_law_constant(name) and name not in constants:
             raise Conflict(f"fixed.{name} is not a constant of a law under 'follows'. Remove it.")
-    for law in laws:
-        if law.parameter in settings["tied"]:
-            raise Conflict(f"{law.parameter} is tied, so it cannot follow a law of its own.")
-        if (
-            "hill" in settings["follows"][law.parameter]
-            and f"hill_{law.parameter}" in settings["fixed"]
-        ):
-            raise Conflict(f"hill_{law.parameter} is under both 'fixed' and 'follows'. Remove one.")
-        _check_enough(law, settings, _tested(law, listed, "follows"))
-    _check_not_pooled({law.covariate for law in laws}, listed)
+
+    for dependence in dependences:
+        name = dependence.parameter
+        if name in settings["tied"]:
+            raise Conflict(f"{name} is tied, so it cannot follow a law of its own.")
+        if "hill" in settings["follows"][name] and f"hill_{name}" in settings["fixed"]:
+            raise Conflict(f"hill_{name} is under both 'fixed' and 'follows'. Remove one.")
+        _check_column(dependence, listed, "follows")
+        _check_enough_values(dependence, settings, listed)
+    _check_not_pooled({dependence.covariate for dependence in dependences}, listed)
 
 
-def true_laws(settings: Settings, rates: Iterable[str], listed: Sequence[Listed]) -> dict[str, Any]:
-    """Return a simulation's `follows` and `constants`, completed from the study's own."""
-    simulation, names = settings["simulation"], {"f0", *rates}
-    usual = {name: entry for name, entry in settings["follows"].items() if name in names}
-    follows, constants = simulation.get("follows", usual), {}
-    for law in dependences_from(follows):
-        _tested(law, listed, "simulation.follows")
-        known = {**settings["fixed"], **simulation.get("constants", {})}
-        known.setdefault(f"hill_{law.parameter}", follows[law.parameter].get("hill", 1))
-        for name in law.constants:
+def _columns(listed: Iterable[Listed]) -> list[str]:
+    """Return the columns of concentrations that any of these records has, sorted."""
+    return sorted({column for entry in listed for column, _ in entry.concentrations})
+
+
+def _values(column: str, listed: Iterable[Listed]) -> set[float | None]:
+    """Return the values that these records have in a column, with None for any that has none."""
+    return {dict(entry.concentrations).get(column) for entry in listed}
+
+
+def _check_column(dependence: Dependence, listed: Sequence[Listed], key: str) -> None:
+    """Raise Conflict unless every record has a concentration at which the law can be used."""
+    name = dependence.parameter
+    column = dependence.covariate
+    values = _values(column, listed)
+    if None in values:
+        columns = _columns(listed)
+        if column in columns:
+            raise Conflict(f"only some records have {column}. Give every one a value.")
+        advice = f"Use one of {', '.join(columns)}" if columns else "Add it"
+        raise Conflict(
+            f"{key}.{name} names the column '{column}', which the records do not "
+            f"have. {advice}. A concentration's column starts with conc_."
+        )
+    if LAWS[dependence.law].saturating and 0 in values:
+        raise Conflict(
+            f"{key}.{name}: the law '{dependence.law}' makes {name} zero at "
+            f"{column} = 0. Leave out those records, or use the law 'dose'."
+        )
+
+
+def _check_enough_values(
+    dependence: Dependence, settings: Settings, listed: Sequence[Listed]
+) -> None:
+    """Raise Conflict unless there is a concentration for each number to fit, and one above zero."""
+    name = dependence.parameter
+    known = set(settings["fixed"])
+    if settings["follows"][name].get("hill") != "fit":  # A Hill coefficient is 1 by default.
+        known.add(f"hill_{name}")
+    unknown = [number for number in (name, *dependence.constants) if number not in known]
+    values = _values(dependence.covariate, listed)
+    if len(values) < len(unknown) or not any(values):
+        raise Conflict(
+            f"follows.{name}: fitting {', '.join(unknown)} needs "
+            f"{max(len(unknown), 2)} or more values of {dependence.covariate}, but the records "
+            f"have {len(values)}. Add concentrations, or put a constant under 'fixed'."
+        )
+
+
+def _check_not_pooled(followed_columns: set[str], listed: Sequence[Listed]) -> None:
+    """Raise Conflict if records with one label differ in a concentration that nothing follows.
+
+    They would be given the same rates, which the user can hardly mean.
+    """
+    labels = {entry.condition for entry in listed}
+    for column in _columns(listed):
+        if column in followed_columns:
+            continue
+        for label in labels:
+            with_label = [entry for entry in listed if entry.condition == label]
+            if len(_values(column, with_label)) > 1:
+                raise Conflict(
+                    f"the records differ in {column}, but nothing follows it, so they would be "
+                    "pooled. Say which rate it changes, such as follows: "
+                    f"{{k3: {{michaelis: {column}}}}}, or give each concentration a 'condition' of "
+                    "its own."
+                )
+
+
+def true_laws(settings: Settings, rates: Iterable[str], listed: Sequence[Listed]) -> Settings:
+    """Return a simulation's `follows` and `constants`, completed from the study's own.
+
+    `rates` are the names of the true scheme's rates. If neither the study nor the simulation has a
+    law for f0 or for one of those, the result is empty.
+    """
+    simulation = settings["simulation"]
+    true_names = {"f0", *rates}
+    of_study = {name: entry for name, entry in settings["follows"].items() if name in true_names}
+    follows = simulation.get("follows", of_study)
+    if not follows and not of_study:
+        return {}
+
+    constants = {}
+    for dependence in dependences_from(follows):
+        _check_column(dependence, listed, "simulation.follows")
+        known = {
+            f"hill_{dependence.parameter}": follows[dependence.parameter].get("hill", 1),
+            **settings["fixed"],
+            **simulation.get("constants", {}),
+        }
+        for name in dependence.constants:
             if known.get(name, "fit") == "fit":
                 raise Conflict(f"simulation.constants needs '{name}': its true value.")
-            constants[name] = known[name]["value"] if isinstance(known[name], dict) else known[name]
-    return {"follows": follows, "constants": constants} if follows or usual else {}
+            constants[name] = central(known[name])
+    return {"follows": follows, "constants": constants}

@@ -1,4 +1,8 @@
-"""How the methods differ, for all code outside them. It loads no fit, so the Snakefile may ask."""
+"""How the two methods of fitting differ, for all the code outside them.
+
+That code asks for a trait, and does not compare a method's name. This module loads no fit, so the
+Snakefile may ask too.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -48,5 +52,5 @@ TRAITS = {
 
 
 def traits_of(settings: Mapping[str, Any]) -> MethodTraits:
-    """Those of the method that a study's settings name."""
+    """Return the traits of the method that a study's settings name."""
     return TRAITS[settings["method"]]

@@ -1,17 +1,31 @@
-"""One study's resolved settings, and what each stage is told of them."""
+"""One study's resolved settings, and what each stage of the workflow is told of them."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 from myofit.config.methods import TRAITS, MethodTraits, traits_of
 from myofit.config.schemes import Definition
-from myofit.model.quantities import Concentrations
+from myofit.model.conditions import Concentrations
 from myofit.readers.sheet import SheetRow
 from myofit.support.locations import schema
 
-_TRUTH_KEYS = ("f0", "motors", "rates", "q10", "noise_sd", "forces", "conditions", "rig", "load")
-_LAW_KEYS = ("follows", "constants", "concentrations")  # Of a truth that has concentrations.
-_PROTOCOL_KEYS = (
+# The keys of a `simulation` that say what is true of the motors and the rig.
+_TRUTH_KEYS = (
+    "f0",
+    "motors",
+    "rates",
+    "q10",
+    "noise_sd",
+    "forces",
+    "conditions",
+    "rig",
+    "load",
+    "follows",
+    "constants",
+    "concentrations",
+)
+# Those that say how the records are taken.
+_DESIGN_KEYS = (
     "records",
     "duration_s",
     "sample_rate_hz",
@@ -23,28 +37,45 @@ _PROTOCOL_KEYS = (
     "counts",
     "glitches",
 )
+# A 16-bit converter's sample. Most files take more, so a count of samples by this errs high.
+_BYTES_PER_SAMPLE = 2
 
 
 def central(setting: Any) -> Any:
-    """The value of a setting that may come with its SD."""
+    """Return a setting's value, without the SD if it is written as {value, sd}."""
     return setting["value"] if isinstance(setting, dict) else setting
 
 
 @dataclass(frozen=True)
 class Study:
-    """`settings` are resolved: every default is filled in. `rows` list a measured study's files.
+    """A study whose settings are checked, and have every default filled in.
 
-    Each stage gets its own part of the settings, so that a change reruns only what it bears on.
+    Each stage gets its own part of the settings, such as `design`, `summary` or `fit`. So a change
+    reruns only the stages that it bears on.
+
+    Attributes
+    ----------
+    settings
+        By the config's keys, which docs/config.md lists.
+    temperatures_c
+        Those at which there are records, from the coldest.
+    rows
+        The rows of a measured study's sheet, with the excluded ones.
+    schemes
+        The definition of each scheme that the study fits or simulates, by name.
+    concentrations
+        The sets of concentrations at which there are records.
     """
 
     settings: dict[str, Any]
     temperatures_c: tuple[float, ...]
     rows: tuple[SheetRow, ...] = ()
-    schemes: dict[str, Definition] = field(default_factory=dict)  # Those that it names.
-    concentrations: tuple[Concentrations, ...] = ()  # The sets at which there are records.
+    schemes: dict[str, Definition] = field(default_factory=dict)
+    concentrations: tuple[Concentrations, ...] = ()
 
     @property
     def name(self) -> str:
+        """Its name, which is also that of its folder of results."""
         return self.settings["name"]
 
     @property
@@ -54,39 +85,45 @@ class Study:
 
     @property
     def simulated(self) -> bool:
+        """Whether its records are simulated, and not measured."""
         return "simulation" in self.settings
 
     @property
     def datasets(self) -> int:
+        """The number of data sets, each of which is fitted apart. A measured study has one."""
         return self.settings["simulation"]["datasets"] if self.simulated else 1
 
     @property
     def starts(self) -> int:
+        """The number of independent searches in each data set."""
         return self.settings["starts"]
 
     @property
     def method(self) -> str:
+        """The name of the method: "likelihood" or "histogram"."""
         return self.settings["method"]
 
     @property
     def traits(self) -> MethodTraits:
+        """What its method needs and offers."""
         return traits_of(self.settings)
 
     @property
     def truth(self) -> dict[str, Any] | None:
-        """The fields of a `Truth`. Fits are never given these."""
+        """The fields of a simulated study's `Truth`, or else None. Fits are never given these."""
         if not self.simulated:
             return None
         simulation = self.settings["simulation"]
-        known = {key: simulation[key] for key in (*_TRUTH_KEYS, *_LAW_KEYS) if key in simulation}
-        known["scheme"] = self.schemes[self.settings["simulation"]["scheme"]]
-        return {**known, "reference_temperature_c": self.settings["reference_temperature_c"]}
+        truth = {key: simulation[key] for key in _TRUTH_KEYS if key in simulation}
+        truth["scheme"] = self.schemes[simulation["scheme"]]
+        truth["reference_temperature_c"] = self.settings["reference_temperature_c"]
+        return truth
 
     @property
     def design(self) -> dict[str, Any]:
-        """The fields of a `Design`."""
+        """The fields of a simulated study's `Design`."""
         simulation = self.settings["simulation"]
-        return {key: simulation[key] for key in _PROTOCOL_KEYS if key in simulation}
+        return {key: simulation[key] for key in _DESIGN_KEYS if key in simulation}
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -100,40 +137,64 @@ class Study:
 
     @property
     def fit(self) -> dict[str, Any]:
-        """What `FitSettings.from_config` needs."""
+        """What `FitSettings.from_config` needs.
+
+        That is each setting which the schema marks with `stage: fit`, the definitions of the
+        fitted schemes, and the concentrations.
+        """
+        rules = schema("config")["properties"]["studies"]["items"]["properties"]
+        fit_keys = {key for key, rule in rules.items() if rule.get("stage") == "fit"}
+        fit = {key: value for key, value in self.settings.items() if key in fit_keys}
         schemes = {name: self.schemes[name] for name in self.settings["scheme"]}
-        keys = schema("config")["properties"]["studies"]["items"]["properties"]
-        given = {k: x for k, x in self.settings.items() if keys.get(k, {}).get("stage") == "fit"}
         if len(schemes) > 1:  # A job is given its own scheme alone, and must still score it.
-            given |= {"compared": True}
-        return given | {"schemes": schemes, "concentrations": list(map(dict, self.concentrations))}
+            fit["compared"] = True
+        fit["schemes"] = schemes
+        fit["concentrations"] = [dict(pairs) for pairs in self.concentrations]
+        return fit
 
     @property
     def force_range_pn(self) -> list[float]:
-        """From one of the weakest motors that a fit may find, to all of the strongest."""
-        bounds, motors = self.settings["bounds"], self.settings["motors"]
-        most = bounds["motors"][1] if motors == "fit" else central(motors)
-        return [bounds["f0"][0], most * bounds["f0"][1]]
+        """From one of the weakest motors that a fit may find, to all of the strongest.
+
+        A plateau outside this range points to a wrong unit or scale.
+        """
+        weakest_pn, strongest_pn = self.settings["bounds"]["f0"]
+        if self.settings["motors"] == "fit":
+            _, most_motors = self.settings["bounds"]["motors"]
+        else:
+            most_motors = central(self.settings["motors"])
+        return [weakest_pn, most_motors * strongest_pn]
 
     @property
     def bootstrap(self) -> int:
+        """The number of resamples behind the intervals, or 0 if the method needs none."""
         return self.settings["bootstrap"] if self.traits.resamples else 0
 
     @property
     def effort(self) -> dict[str, Any]:
-        """Of a calibration case. Schemes are compared by the likelihood alone."""
-        several = len(self.settings["scheme"]) > 1
-        able = [name for name, traits in TRAITS.items() if traits.compares_schemes or not several]
-        methods = self.settings.get("methods", able)
-        return {"methods": methods, "starts": self.starts, "bootstrap": self.settings["bootstrap"]}
+        """How a case of the calibration is fitted: its `methods`, `starts` and `bootstrap`.
+
+        By default every method fits it, or with several schemes every one that can compare them.
+        """
+        one_scheme = len(self.settings["scheme"]) == 1
+        able = [name for name, traits in TRAITS.items() if one_scheme or traits.compares_schemes]
+        return {
+            "methods": self.settings.get("methods", able),
+            "starts": self.starts,
+            "bootstrap": self.settings["bootstrap"],
+        }
 
     @property
     def samples(self) -> int:
-        """In one data set. A measured one is taken to have one for every two bytes of its files."""
+        """About how many samples one data set has, for a job's request of memory and time.
+
+        A measured study's files are not opened for this, and their size stands in.
+        """
         if not self.simulated:
-            return sum(path.stat().st_size for path in {row.path for row in self.rows}) // 2
-        size = self.design
-        per_record = size["duration_s"] * size["sample_rate_hz"]
-        groups = len(self.temperatures_c) * max(1, len(self.settings["conditions"]))
-        groups *= max(1, len(self.concentrations))
-        return round(groups * size["records"] * per_record)
+            paths = {row.path for row in self.rows}
+            return sum(path.stat().st_size for path in paths) // _BYTES_PER_SAMPLE
+        design = self.design
+        per_record = design["duration_s"] * design["sample_rate_hz"]
+        labels = max(1, len(self.settings["conditions"]))
+        conditions = len(self.temperatures_c) * labels * max(1, len(self.concentrations))
+        return round(conditions * design["records"] * per_record)

@@ -1,16 +1,36 @@
-"""Hold settings against the schema: convert their text, fill in defaults, and name faults."""
+"""Hold settings against the schema: convert their text, fill in defaults, and word any fault.
+
+jsonschema finds the faults. It neither converts text nor fills in defaults, and its messages speak
+of the schema where a user needs a remedy, so those parts are ours.
+
+`tidied` knows two keywords beyond those of JSON Schema. With `verbatim`, a value is left as it was
+written. With `oneForAll`, one value stands for every key of a group, as in `q10: 2`.
+"""
 
 import difflib
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from myofit.config.reading import key_of
 from myofit.readers.notation.numerals import is_doubtful, parse_number
 from myofit.support.errors import InputError
 
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
 Schema = dict[str, Any]
 
+# `int` refuses thousands of digits, and no setting needs more than these.
+_MOST_DIGITS = 98
+# Below this, a float holds every whole number exactly.
+_LARGEST_EXACT_INTEGER = 1e15
+# How alike a wrong key and a known one must be, by difflib's ratio, for the known one to be
+# suggested. It is above difflib's default of 0.6, since a wrong hint misleads more than a list.
+_LEAST_LIKENESS = 0.7
+_LONGEST_SHOWN_VALUE = 60  # In characters, so that a wrong list does not bury the remedy.
+
+# The remedy for each of the schema's limits, and each of its types in words.
 _LIMITS = {
     "minimum": "It must be at least {:,}",
     "maximum": "It must be at most {:,}",
@@ -19,7 +39,7 @@ _LIMITS = {
     "maxItems": "It may have at most {} entries",
     "uniqueItems": "Its entries must differ",
 }
-_KINDS = {
+_TYPES = {
     "object": "a group of 'key: value' settings",
     "array": "a list",
     "number": "a number, without a unit",
@@ -28,110 +48,191 @@ _KINDS = {
 }
 
 
-def _scalar(value: Any, schema: Schema) -> Any:
-    for option in schema.get("anyOf", [schema]):
-        if key_of(value) in option.get("enum", ()):
+def tidied(value: Any, schema: Schema, defaults: bool = False) -> Any:
+    """Return `value` in the schema's types and spellings, at every depth.
+
+    Empty settings are dropped, and a single value becomes a list where the schema wants one. With
+    `defaults`, each group gets the schema's default for any key that it lacks. What cannot be
+    converted is left for `check` to name.
+    """
+    if schema.get("verbatim"):
+        return value
+    if schema.get("oneForAll") and _is_single_setting(value):
+        value = dict.fromkeys(schema["properties"], value)
+    if value is None:
+        return None
+    if schema.get("type") == "array":
+        entries = value if isinstance(value, list | tuple) else [value]
+        return [tidied(entry, schema["items"], defaults) for entry in entries]
+    if isinstance(value, dict):
+        return _tidied_group(value, schema, defaults)
+    if isinstance(value, list):
+        return value
+    return _tidied_scalar(value, schema)
+
+
+def _is_single_setting(value: Any) -> bool:
+    """Tell whether this is one value, perhaps as {value, sd}, and neither a list nor a group."""
+    if isinstance(value, dict):
+        return any(key_of(key) == "value" for key in value)
+    return not isinstance(value, list)
+
+
+def _tidied_group(group: dict[Any, Any], schema: Schema, defaults: bool) -> dict[str, Any]:
+    """Do as `tidied` does, for a group of 'key: value' settings."""
+    # Keys that the user chooses, such as the labels of conditions, keep their case.
+    entry_schema = schema.get("additionalProperties")
+    if isinstance(entry_schema, dict):
+        return {
+            str(label).strip(): tidied(entry or {}, entry_schema, defaults)
+            for label, entry in group.items()
+        }
+
+    known = _properties(schema)
+    settings = {}
+    if defaults:
+        settings = {key: rule["default"] for key, rule in known.items() if "default" in rule}
+    for written_key, value in group.items():
+        key = key_of(written_key)
+        if value is not None or key not in known:  # An unknown key stays, so that it is reported.
+            settings[key] = value
+    return {
+        key: tidied(value, known[key], defaults) if key in known else value
+        for key, value in settings.items()
+    }
+
+
+def _properties(schema: Schema) -> dict[str, Schema]:
+    """Return the rules for a group's keys. A setting may have other forms beside the group."""
+    for form in schema.get("anyOf", ()):
+        if "properties" in form:
+            return form["properties"]
+    return schema.get("properties", {})
+
+
+def _tidied_scalar(value: Any, schema: Schema) -> Any:
+    """Return a single value in the first of the schema's forms that takes it, or else as text."""
+    text = str(value).strip()
+    for form in schema.get("anyOf", [schema]):
+        if key_of(value) in form.get("enum", ()):
             return key_of(value)
-        if option.get("type") == "string":
-            return str(value).strip()
-        if option.get("type") in ("number", "integer") and not isinstance(value, bool):
-            text = str(value).strip()
-            if option["type"] == "integer" and text.isascii() and text.isdigit() and len(text) < 99:
-                return int(text)  # A long seed would lose digits as a float.
-            number = parse_number(text)
-            if number is not None and math.isfinite(number):
-                return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        if form.get("type") == "string":
+            return text
+        if form.get("type") in ("number", "integer") and not isinstance(value, bool):
+            number = _number(text, wants_integer=form["type"] == "integer")
+            if number is not None:
+                return number
     return str(value)
 
 
-def tidied(value: Any, schema: Schema, defaults: bool = False) -> Any:
-    """`value` in the schema's types and spellings, without empty settings. What cannot be
-    converted is left for `check` to name."""
-    if schema.get("verbatim"):
-        return value
-    if schema.get("oneForAll") and not isinstance(value, list) and not _is_group(value):
-        value = dict.fromkeys(schema["properties"], value)
-    if schema.get("type") == "array" and value is not None:
-        return [
-            tidied(v, schema["items"], defaults)
-            for v in (value if isinstance(value, list | tuple) else [value])
-        ]
-    if not isinstance(value, dict):
-        return value if value is None or isinstance(value, list) else _scalar(value, schema)
-    if isinstance(labelled := schema.get("additionalProperties"), dict):
-        return {str(k).strip(): tidied(v or {}, labelled, defaults) for k, v in value.items()}
-    schema = next((option for option in schema.get("anyOf", ()) if "properties" in option), schema)
-    known = schema.get("properties", {})
-    given = {key: known[key]["default"] for key in known if defaults and "default" in known[key]}
-    given |= {key_of(k): v for k, v in value.items() if v is not None or key_of(k) not in known}
-    return {k: tidied(v, known[k], defaults) if k in known else v for k, v in given.items()}
+def _number(text: str, wants_integer: bool) -> int | float | None:
+    """Return the finite number that a text holds, as an int if it is whole, or else None."""
+    if wants_integer and text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS:
+        return int(text)  # A long seed would lose digits as a float.
+    number = parse_number(text)
+    if number is None or not math.isfinite(number):
+        return None
+    if number.is_integer() and abs(number) < _LARGEST_EXACT_INTEGER:
+        return int(number)
+    return number
 
 
-def _is_group(value: Any) -> bool:
-    """Whether `value` has an entry for each name, and is not one value with its SD."""
-    return isinstance(value, dict) and "value" not in map(key_of, value)
+def check(settings: dict[str, Any], schema: Schema, source: str, whole: bool = True) -> None:
+    """Raise InputError for the first fault in some `tidied` settings.
+
+    Parameters
+    ----------
+    source
+        Where they were written, for the message.
+    whole
+        Whether they are a whole config, so that `source` is a file. Otherwise `source` is their
+        own place, such as "config.yaml: studies[soleus]", which the faulty key continues.
+    """
+    from jsonschema import Draft202012Validator  # Most jobs check nothing, and need not load it.
+
+    errors = list(Draft202012Validator(schema).iter_errors(settings))
+    if not errors:
+        return
+    # A mistyped key also makes the right one missing, and the typo is the more useful to hear of.
+    unknown_keys = [error for error in errors if error.validator == "additionalProperties"]
+    error = unknown_keys[0] if unknown_keys else errors[0]
+
+    key = _key_path(settings, list(error.absolute_path))
+    if whole:
+        place = f"{source}: {key or 'the config'}"
+    elif key:
+        place = f"{source}.{key}".rstrip(".")
+    else:
+        place = source
+    raise InputError(f"{place} {_complaint(error)}")
 
 
-def _place(settings: Any, path: Sequence[str | int]) -> str:
-    """Such as studies[soleus].q10.k1."""
-    place = ""
+def _key_path(settings: Any, path: Sequence[str | int]) -> str:
+    """Write the way to a setting, such as studies[soleus].q10.k1.
+
+    An entry of a list goes by its name if it has one, and else by its position from 1.
+    """
+    text = ""
     for step in path:
         settings = settings[step]
         if isinstance(step, str):
-            place += f".{step}"
-        else:
-            name = settings.get("name") if isinstance(settings, dict) else None
-            place += f"[{name if isinstance(name, str) and name.isprintable() else step + 1}]"
-    return place.removeprefix(".")
+            text += f".{step}"
+            continue
+        name = settings.get("name") if isinstance(settings, dict) else None
+        has_name = isinstance(name, str) and name.isprintable()
+        text += f"[{name}]" if has_name else f"[{step + 1}]"
+    return text.removeprefix(".")
 
 
-def _unknown_key(error: Any) -> str:
-    known = list(error.schema["properties"])
-    key = next(key for key in error.instance if key not in known)
-    if key.isdigit():
-        advice = "Within { }, write numbers with a decimal point, not a comma."
-    elif ":" in key:
-        advice = "Put a space after the colon."
-    elif (backward := key.replace("_", "m")) in known:  # Such as k-1, as the paper writes it.
-        return f"has an unknown key {key.replace('_', '-')!r}. Did you mean '{backward}'?"
-    elif close := difflib.get_close_matches(key, known, n=1, cutoff=0.7):
-        advice = f"Did you mean '{close[0]}'?"
-    else:
-        advice = f"Check its indentation. The keys here are {', '.join(known)}."
-    return f"has an unknown key {key!r}. {advice}"
-
-
-def _complaint(error: Any) -> str:
+def _complaint(error: "ValidationError") -> str:
+    """Return what follows a setting's place in the message: its fault, and the remedy."""
     if error.validator == "additionalProperties":
         return _unknown_key(error)
     if error.validator == "required":
         key = next(key for key in error.validator_value if key not in error.instance)
         return f"needs '{key}': {error.schema['properties'][key]['description']}."
-    about = error.schema.get("description")
-    if isinstance(error.instance, str) and is_doubtful(error.instance):
-        remedy = "Write it with a decimal point, or without the thousands separator"
-    elif error.validator == "enum":
-        remedy = f"Use one of {', '.join(error.validator_value)}"
-    elif error.validator == "type":
-        remedy = f"It must be {_KINDS[error.validator_value]}"
-    elif error.validator in _LIMITS:
-        remedy = _LIMITS[error.validator].format(error.validator_value)
+
+    if error.instance in (None, [], ""):
+        shown = "empty"
     else:
-        remedy, about = f"It must be {about}", None
-    shown = "empty" if error.instance in (None, [], "") else f"{error.instance!r:.60}"
-    return f"is {shown}. {remedy}" + (f" ({about})." if about else ".")
+        shown = repr(error.instance)[:_LONGEST_SHOWN_VALUE]
+    description = error.schema.get("description")
+    remedy = _remedy(error)
+    if remedy is None:
+        return f"is {shown}. It must be {description}."
+    if description:
+        return f"is {shown}. {remedy} ({description})."
+    return f"is {shown}. {remedy}."
 
 
-def check(settings: dict[str, Any], schema: Schema, source: str, whole: bool = True) -> None:
-    """Raise InputError for the first fault. A mistyped key comes before the key that it lacks.
+def _remedy(error: "ValidationError") -> str | None:
+    """Say how to mend a wrong value. Return None if only the setting's description can say so."""
+    if isinstance(error.instance, str) and is_doubtful(error.instance):
+        return "Write it with a decimal point, or without the thousands separator"
+    if error.validator == "enum":
+        return f"Use one of {', '.join(error.validator_value)}"
+    if error.validator == "type":
+        return f"It must be {_TYPES[error.validator_value]}"
+    if error.validator in _LIMITS:
+        return _LIMITS[error.validator].format(error.validator_value)
+    return None
 
-    `source` is a file, or unless the settings are a `whole` config, their own place in one.
-    """
-    from jsonschema import Draft202012Validator  # Most jobs check nothing, and need not load it.
 
-    errors = list(Draft202012Validator(schema).iter_errors(settings))
-    if errors:
-        error = min(errors, key=lambda error: error.validator != "additionalProperties")
-        place = _place(settings, list(error.absolute_path))
-        place = f": {place or 'the config'}" if whole else f".{place}".rstrip(".")
-        raise InputError(f"{source}{place} {_complaint(error)}")
+def _unknown_key(error: "ValidationError") -> str:
+    """Return the complaint about a group's first unknown key, with its likeliest cause."""
+    known = list(error.schema["properties"])
+    key = next(key for key in error.instance if key not in known)
+    backward_rate = key.replace("_", "m")  # The paper's k-1 has been respelt k_1, and means km1.
+    close = difflib.get_close_matches(key, known, n=1, cutoff=_LEAST_LIKENESS)
+    if key.isdigit():
+        advice = "Within { }, write numbers with a decimal point, not a comma."
+    elif ":" in key:
+        advice = "Put a space after the colon."
+    elif backward_rate in known:
+        key = key.replace("_", "-")
+        advice = f"Did you mean '{backward_rate}'?"
+    elif close:
+        advice = f"Did you mean '{close[0]}'?"
+    else:
+        advice = f"Check its indentation. The keys here are {', '.join(known)}."
+    return f"has an unknown key {key!r}. {advice}"
