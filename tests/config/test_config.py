@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from myofit import InputError
@@ -37,6 +40,19 @@ def test_the_default_has_the_papers_studies_at_full_size():
         study = studies[name]
         assert study.temperatures_c == expected
         assert (study.design["records"], study.datasets, study.starts) == (800, 10, 10)
+
+
+def test_loading_a_config_imports_nothing_slow():
+    code = (
+        "import sys; from myofit.config.loading import config_files, load_config; "
+        "load_config(config_files()); print(*sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    )
+    modules = set(done.stdout.split())
+    assert "myofit.config.resolving" in modules
+    assert not modules & {"numba", "pandas", "matplotlib", "myofit.model.ensemble"}
 
 
 def test_only_the_papers_studies_go_without_their_records(load):

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 from myofit import Model
-from myofit.model import populations
 from myofit.model.density import DENSITIES
+from myofit.paper import populations
 from reference import COLD, RATES, WARM
 
 EDGES = np.arange(-12.25, 45, 0.5)

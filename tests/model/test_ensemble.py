@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from myofit import Model, Scheme, State, Transition
-from myofit.model import populations
 from myofit.model.scheme import detailed_balance_km3
+from myofit.paper import populations
 from myofit.paper.adiabatic import implied_duty_ratio
 from myofit.paper.twins import twin_rates, twins_at
 from reference import COLD, Q10, RATES, WARM, covariance

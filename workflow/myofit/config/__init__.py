@@ -9,6 +9,6 @@ Start at `loading`, which takes the settings through these steps:
    on others. It leaves some groups to `schemes`, `rig`, `concentrations` and `simulation`.
 4. The result is a `Study` (`study`), which hands each stage of the workflow its settings.
 
-The Snakefile loads all this for every job. So it computes nothing, and must not import numba, SciPy
-or pandas, nor `model/ensemble.py` or `model/parameters.py`, which would load numba.
+The Snakefile loads all this at every start, also that of each job on a cluster. So this part must
+not import numba, SciPy or pandas, nor a module that does, such as `model/ensemble.py`.
 """

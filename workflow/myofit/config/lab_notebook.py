@@ -1,6 +1,6 @@
 """Check a lab's own notebook for the report, so that a fault shows before anything is fitted.
 
-The notebook is read as plain JSON. Every job loads the config, and nbformat is slow to import.
+The notebook is read as JSON. nbformat is slow to import, and every start loads the config.
 """
 
 import json

@@ -62,7 +62,8 @@ def _constant_names(followers: Iterable[str]) -> list[str]:
 
 def _allow_keys(entry: Schema, names: list[str], required: Iterable[str] = ()) -> None:
     """Turn an entry of the schema into a group with these keys, all under its rule `each`."""
-    _make_group(entry, dict.fromkeys(names, entry["each"]), required)
+    rule: Schema = entry["each"]
+    _make_group(entry, dict.fromkeys(names, rule), required)
 
 
 def _make_group(entry: Schema, properties: dict[str, Schema], required: Iterable[str] = ()) -> None:

@@ -192,11 +192,12 @@ class Parameters:
             if typical is not None:
                 means[index] = self.kind(name).coordinate(typical)
                 precisions[index] = _WEAK_PRIOR_SD**-2
-        for name, given in self.priors.items():
-            index = self.index(name)
-            means[index] = self.kind(name).coordinate(given.value)
+        for parameter, given in self.priors.items():
+            index = self.index(parameter)
+            coordinate = self.kind(parameter).coordinate
+            means[index] = coordinate(given.value)
             # To first order, the coordinate's SD is the value's SD times the coordinate's slope.
-            nearby = self.kind(name).coordinate(given.value + _SLOPE_STEP * given.sd)
+            nearby = coordinate(given.value + _SLOPE_STEP * given.sd)
             coordinate_sd = (nearby - means[index]) / _SLOPE_STEP
             precisions[index] = coordinate_sd**-2
         return means, precisions

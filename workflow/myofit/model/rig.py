@@ -8,9 +8,10 @@ To add an effect
 1. Write an `Effect` at the end of `EFFECTS`. Its docstring, and that of `Kind`, say how to fill it
    in. The table's order is that of a fit's parameters, of the rig's rows in the results, and of
    the keys in messages, so an entry in the middle would move those after it.
-2. Make the simulator act on it, by reading its parameters from the rig. Start at
-   `simulation/recorder.py`. A fit's rig may lack the name, or have it at its `absent` value, and
-   both must mean no effect. A stationary Gaussian noise needs no such step, only its `covariance`.
+2. Make one stage of the simulator read its parameters from the rig. The table in
+   `simulation/__init__.py` says which file that is. A rig may lack the size, or have it at its
+   `absent` value, and both must mean no effect. A stationary Gaussian noise needs no such step,
+   only its `covariance`.
 
 The rest follows from the table:
 
@@ -18,6 +19,9 @@ The rest follows from the table:
 - The likelihood fits the effect in every study whose `rig` is `auto`, which is the default for
   measured records. So a new effect moves those studies' estimates a little, and takes some time.
 - The planner allows for it, the results have rows for it, and the report says what was found.
+- tests/simulation/test_recorder.py checks that each of its parameters changes the records.
+
+An effect that is to stay also gets a row in docs/rig.md, and a case in workflow/calibration.yaml.
 
 The numbers in the table
 ------------------------
@@ -46,7 +50,7 @@ HIGHEST_TESTED_COUPLING = 0.5  # The fit is untested above this, and so resolves
 MAINS_HZ = (50.0, 60.0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Effect:
     """One way in which a real experiment differs from independent motors and white noise.
 
