@@ -17,7 +17,7 @@ from myofit import InputError, simulate
 from myofit.config.loading import study_from_python
 from myofit.config.study_schema import study_schema
 from myofit.model.laws import CONCENTRATION_LAWS
-from myofit.model.rig import EFFECTS
+from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.model.scheme import PAPER_SCHEME
 from reference import CLAMP, COLD, Q10, RATES, WARM
 
@@ -35,6 +35,8 @@ _GUESSES |= {"hum": 0.05, "hum_hz": 50.0, "coupling": 0.05, "run_down": 0.005, "
 _GUESSES |= {"stiffening": 0.05, "rates_sd": 0, "tail": 0}
 # Values near which a tiny study still makes sense, by the end of a key's path.
 _TYPICAL = {
+    # A new effect is drawn at a faint size, and needs no entry above.
+    **{(name,): kind.linear_below or kind.typical or 1 for name, kind in RIG_KINDS.items()},
     **{(name,): guess or 0.1 for name, guess in _GUESSES.items()},
     **{(name,): rate for name, rate in RATES.items()},
     **{("q10", name): factor for name, factor in Q10.items()},
