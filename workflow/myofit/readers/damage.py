@@ -1,4 +1,8 @@
-"""Turn whatever a library raises on a broken file into a message for the user."""
+"""Turn whatever a library raises on a broken file into a message for the user.
+
+The libraries that read binary formats raise errors of almost any type on a damaged file, so the
+context managers here catch broadly. They tell a lack of memory apart, as it needs another remedy.
+"""
 
 import errno
 import re
@@ -9,11 +13,14 @@ from pathlib import Path
 
 from myofit.support.errors import InputError
 
-# As pandas and HDF5 word it.
+# How pandas and HDF5 word a lack of memory, as in "C error: out of memory".
 _NO_MEMORY = re.compile(r"(?i)out of memory|memory allocation failed|(unable to|can't) allocate")
+# A library's message can hold a dump of the file, so only this many characters are quoted.
+_MAX_REASON_LENGTH = 120
 
 
 def damaged(path: Path, kind: str, reason: str) -> InputError:
+    """Return the error for a broken file. `kind` names its format, as in "a TDMS file"."""
     return InputError(
         f"{path} cannot be read as {kind} ({reason}). It may be damaged or cut short: "
         "copy it again from the original, or export it as CSV."
@@ -29,6 +36,7 @@ def raise_if_out_of_memory(error: BaseException) -> None:
 
 @contextmanager
 def explain_lack_of_memory(path: Path) -> Iterator[None]:
+    """Turn a MemoryError in the block into an InputError that names the file and the remedies."""
     try:
         yield
     except MemoryError as error:
@@ -40,6 +48,7 @@ def explain_lack_of_memory(path: Path) -> Iterator[None]:
 
 @contextmanager
 def refuse_damage(path: Path, kind: str) -> Iterator[None]:
+    """Report any unexpected error in the block as damage to the file, and silence warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -51,8 +60,11 @@ def refuse_damage(path: Path, kind: str) -> Iterator[None]:
 
 
 @contextmanager
-def passing_over(unread: dict[str, str], name: str) -> Iterator[None]:
-    """Note in `unread` why one variable cannot be read, and go on with the rest of the file."""
+def skip_if_unreadable(unread: dict[str, str], name: str) -> Iterator[None]:
+    """If the block fails to read the variable `name`, note why in `unread` and go on.
+
+    One odd variable then does not keep the user from the force in the same file.
+    """
     try:
         yield
     except InputError:
@@ -63,4 +75,6 @@ def passing_over(unread: dict[str, str], name: str) -> Iterator[None]:
 
 
 def _reason(error: BaseException) -> str:
-    return " ".join(str(error).split())[:120] or type(error).__name__
+    """Return the start of the error's message on one line, or its type if it has no message."""
+    message = " ".join(str(error).split())
+    return message[:_MAX_REASON_LENGTH] or type(error).__name__

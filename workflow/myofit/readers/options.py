@@ -1,4 +1,8 @@
-"""What the user can say about a record file, in the record sheet or on the command line."""
+"""What the user can say about a record file, in the record sheet or on the command line.
+
+Each option is both a column of the sheet (`force_unit`) and a flag of `myofit read`
+(`--force-unit`). Both arrive as text, which `parse_options` checks and turns into `ReadOptions`.
+"""
 
 import codecs
 import math
@@ -13,7 +17,9 @@ from myofit.support.errors import InputError
 from myofit.support.locations import schema
 
 Stretch = tuple[float, float]  # From and to, in seconds on the file's time axis.
-PLATEAU: Final = "plateau"
+# Gives the factor that converts from a unit, or None if the unit is not of the right quantity.
+UnitFactor = Callable[[str], float | None]
+PLATEAU: Final = "plateau"  # The `onset_s` of a record that starts after the force has risen.
 
 
 @dataclass(frozen=True)
@@ -41,55 +47,76 @@ class ReadOptions:
 
 
 SHEET_SCHEMA = schema("records")
-REQUIRED = tuple(SHEET_SCHEMA["required"])
+REQUIRED_COLUMNS = tuple(SHEET_SCHEMA["required"])
 OPTION_HELP = {
     field.name: SHEET_SCHEMA["properties"][field.name]["description"]
     for field in fields(ReadOptions)
 }
+# For each option that takes one of a few words: the accepted spellings, and what each stands for.
 _CHOICES = {
     "rises": {"one": "one", "1": "one", "all": "all"},
     "trigger": {word: word for word in ("steps", "rising", "falling", "train")},
     "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},
     "decimal_mark": {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","},
 }
-_QUANTITIES: dict[str, Callable[[str], float | None]] = {
+# The options that take a number, which may be followed by a unit: "2 kHz", "50 ms", "3 nN/V".
+_QUANTITIES: dict[str, UnitFactor] = {
     "force_scale": lambda unit: units.piconewtons(unit.partition("/")[0]),
     "sample_rate_hz": units.hertz,
     "onset_s": units.seconds,
     "end_s": units.seconds,
 }
+# A number and perhaps its unit, as in "2.5 kHz". The "e-3" of "1e-3" is not taken for a unit.
+_QUANTITY = re.compile(r"(?P<digits>.*?\d\.?)\s*(?P<unit>(?![eE][+-]?\d)[^\d\s.,'’+-]\D*)?")
+# The two dots of "1 .. 2", with the spaces around them.
+_RANGE_DOTS = re.compile(r"\s*\.\.\s*")
+# What parts "1..2; 3..4" or "1..2, 3..4". A comma with no space after it is a decimal mark.
+_BETWEEN_STRETCHES = re.compile(r"\s*;\s*|,?\s+")
 
 
 def flag(option: str) -> str:
+    """Return an option's flag on the command line: "--force-unit" for "force_unit"."""
     return "--" + option.replace("_", "-")
 
 
 def setting(option: str) -> str:
-    """How a message names an option: as the sheet's column and as the command's flag."""
+    """Name an option for a message, both as the sheet's column and as the command's flag."""
     return f"{option} ({flag(option)})"
 
 
 def parse_options(texts: Mapping[str, str], place: str, decimal_mark: str = ".") -> ReadOptions:
-    """Options from their text; an empty text leaves the option unset."""
+    """Check and convert the options as the user typed them.
+
+    Parameters
+    ----------
+    texts
+        Each option's text by its name. An empty text leaves the option unset.
+    place
+        Where they were written, such as "records.csv, line 3". Any error starts with it.
+    decimal_mark
+        The mark that the texts are expected to use.
+    """
     try:
         values: dict = {
-            name: _parse(name, text.strip(), decimal_mark)
+            name: _parse_option(name, text.strip(), decimal_mark)
             for name, text in texts.items()
             if text.strip()
         }
         options = ReadOptions(**values)
-        _check_together(options)
+        _check_options(options)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return options
 
 
-def parse_quantity(
-    name: str, text: str, factor_of: Callable[[str], float | None], decimal_mark: str
-) -> float:
-    """A finite number, which may have beside it a unit that `factor_of` knows."""
-    parts = re.fullmatch(r"(.*?\d\.?)\s*((?![eE][+-]?\d)[^\d\s.,'’+-]\D*)?", tidy(text))
-    digits, unit = parts.groups() if parts else ("", None)
+def parse_quantity(name: str, text: str, factor_of: UnitFactor, decimal_mark: str) -> float:
+    """Return the finite number in `text`, converted by `factor_of` if a unit follows it.
+
+    With `units.hertz`, "2 kHz" and "2000" both give 2000. Errors call the value by its `name`.
+    """
+    parts = _QUANTITY.fullmatch(tidy(text))
+    digits = parts["digits"] if parts else ""
+    unit = parts["unit"] if parts else None
     value = parse_number(digits, decimal_mark)
     factor = factor_of(unit) if unit else 1.0
     if value is None and is_doubtful(digits):
@@ -102,51 +129,56 @@ def parse_quantity(
     return value * factor
 
 
-def _stretches(name: str, text: str, decimal_mark: str) -> tuple[Stretch, ...]:
-    if text.casefold() == "none":
-        return ()
-    stretches = []
-    for part in re.split(r"\s*;\s*|,?\s+", re.sub(r"\s*\.\.\s*", "..", text)):
-        ends = part.split("..")
-        if len(ends) != 2 or "..." in part or not all(ends):
-            raise InputError(f"{name} is '{text}'. Write a stretch in seconds, such as 0..0.5.")
-        first, last = (parse_quantity(name, end, units.seconds, decimal_mark) for end in ends)
-        if last <= first:
-            raise InputError(f"{name} has {part}. Write the earlier time first.")
-        stretches.append((first, last))
-    if name == "baseline_s" and len(stretches) > 1:
-        raise InputError(f"baseline_s is '{text}'. Give one stretch, or none.")
-    return tuple(stretches)
-
-
-def _parse(name: str, text: str, decimal_mark: str) -> str | float | tuple[Stretch, ...]:
+def _parse_option(name: str, text: str, decimal_mark: str) -> str | float | tuple[Stretch, ...]:
+    """Return the value of one option, whose text is not empty."""
     if name == "onset_s" and text.casefold() == PLATEAU:
         return PLATEAU
     if name in ("baseline_s", "exclude_s"):
-        return _stretches(name, text, decimal_mark)
+        return _parse_stretches(name, text, decimal_mark)
     if name in _QUANTITIES:
         return parse_quantity(name, text, _QUANTITIES[name], decimal_mark)
     if name in _CHOICES:
         if text.casefold() not in _CHOICES[name]:
-            advice = " A channel's name goes under trigger_column." * (name == "trigger")
+            advice = " A channel's name goes under trigger_column." if name == "trigger" else ""
             raise InputError(f"{name} is '{text}'. It says {OPTION_HELP[name]}.{advice}")
         return _CHOICES[name][text.casefold()]
     if name == "time_unit" and not units.seconds(text):
         raise InputError(f"time_unit is '{text}'. Use {units.TIME_UNITS}.")
     if name == "encoding":
         try:
+            # Encoding a text also refuses the codecs that are not for text, such as base64.
             "".encode(codecs.lookup(text).name)
         except (LookupError, ValueError):
             raise InputError(f"encoding '{text}' is unknown. Use a name such as cp1252.") from None
     return text
 
 
-def _check_together(options: ReadOptions) -> None:
+def _parse_stretches(name: str, text: str, decimal_mark: str) -> tuple[Stretch, ...]:
+    """Return the stretches in a text such as "1.2..1.3 4..4.1", or no stretch for "none"."""
+    if text.casefold() == "none":
+        return ()
+    stretches = []
+    for part in _BETWEEN_STRETCHES.split(_RANGE_DOTS.sub("..", text)):
+        ends = part.split("..")
+        if len(ends) != 2 or "..." in part or not all(ends):
+            raise InputError(f"{name} is '{text}'. Write a stretch in seconds, such as 0..0.5.")
+        start_s, end_s = (parse_quantity(name, end, units.seconds, decimal_mark) for end in ends)
+        if end_s <= start_s:
+            raise InputError(f"{name} has {part}. Write the earlier time first.")
+        stretches.append((start_s, end_s))
+    if name == "baseline_s" and len(stretches) > 1:
+        raise InputError(f"baseline_s is '{text}'. Give one stretch, or none.")
+    return tuple(stretches)
+
+
+def _check_options(options: ReadOptions) -> None:
+    """Refuse values that are out of range, and options that contradict each other."""
     if options.sample_rate_hz is not None and options.sample_rate_hz <= 0:
         raise InputError(f"sample_rate_hz is {options.sample_rate_hz:g}. It must be above 0.")
     if options.force_scale == 0:
         raise InputError("force_scale is 0. Give the pN per unit in the file, or leave it empty.")
-    onset_s, end_s = options.onset_s, options.end_s
+    onset_s = options.onset_s
+    end_s = options.end_s
     if isinstance(onset_s, float) and end_s is not None and end_s <= onset_s:
         raise InputError(f"end_s ({end_s:g}) must come after onset_s ({onset_s:g}).")
     if options.trigger_column and options.rises == "one":
@@ -155,16 +187,21 @@ def _check_together(options: ReadOptions) -> None:
         raise InputError(
             f"trigger says how to read a channel. Name that channel in {setting('trigger_column')}."
         )
-    if options.force_unit is None:
-        return
-    factor = units.piconewtons(options.force_unit)
-    if options.force_scale is None and factor is None:
+    if options.force_unit is not None:
+        _check_force_unit(options.force_unit, options.force_scale)
+
+
+def _check_force_unit(force_unit: str, force_scale: float | None) -> None:
+    """Refuse a unit that is no force and has no scale, or whose size contradicts the scale."""
+    unit_pn = units.piconewtons(force_unit)
+    if force_scale is None and unit_pn is None:
         raise InputError(
-            f"force_unit is '{options.force_unit}'. Use {units.FORCE_UNITS}; for any other "
+            f"force_unit is '{force_unit}'. Use {units.FORCE_UNITS}; for any other "
             f"unit give {setting('force_scale')}, the pN per unit in the file."
         )
-    if options.force_scale and factor not in (None, 1.0, abs(options.force_scale)):
+    # "pN" beside a scale is no contradiction, since it can mean the unit after scaling.
+    if force_scale and unit_pn not in (None, 1.0, abs(force_scale)):
         raise InputError(
-            f"force_unit ({options.force_unit}) and force_scale ({options.force_scale:g}) "
+            f"force_unit ({force_unit}) and force_scale ({force_scale:g}) "
             "disagree, since force_scale is the pN per unit in the file. Give only one."
         )

@@ -1,48 +1,62 @@
-"""Which of a file's scale-like statements could bear on a column, and must be asked about."""
+"""Decide which of a file's statements of scale could concern a column, and must be asked about.
+
+A header may list many gains and offsets. "Force gain" and a bare "gain" could concern the force,
+whereas "Length gain" does not.
+"""
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from myofit.readers.columns.shapes import numbers_of
+from myofit.readers.columns import waveforms
 from myofit.readers.notation import titles, units
 from myofit.readers.notation.scaling import Statement, is_scale_like
 from myofit.readers.notation.titles import words
 from myofit.readers.source import Column, Source
 
 # A statement with one of these words in its name is about something other than the force.
-_ELSEWHERE = (
+_OTHER_SUBJECT_WORDS = (
     titles.TIME_WORDS
-    | titles.QUANTITY_WORDS
+    | titles.OTHER_QUANTITY_WORDS
     | frozenset(("feedback", "pid", "servo", "loop", "stim", "stimulus", "command", "start"))
     | frozenset(("display", "plot", "horizontal", "full", "frequency", "rate", "error"))
 )
 # These could mean the force, even if another column has them in its name.
-_ANY_SIGNAL = titles.CHANNEL_WORDS | {"data", "value", "values", "signal", "factor", "column"}
+_GENERIC_WORDS = titles.CHANNEL_WORDS | {"data", "value", "values", "signal", "factor", "column"}
 
 
 def about_forces(source: Source, forces: Iterable[Column]) -> dict[Column, list[Statement]]:
-    """For each force that has any, the statements that do not name another column or quantity."""
-    stated = [force for force in forces if force.unapplied]
-    if not stated:
+    """Return, for each force that has any, the statements that name no other column or quantity."""
+    with_statements = [force for force in forces if force.unapplied]
+    if not with_statements:
         return {}
-    names = {word for column in source.columns for word in words(column.name)} - _ANY_SIGNAL
-    foreign = _ELSEWHERE | {word for word in names if not is_scale_like(word)}
-    found = {}
-    for force in stated:
-        own = {*words(force.name), *words(force.alias), *titles.FORCE_WORDS}
-        if statements := [s for s in force.unapplied if foreign.isdisjoint({*words(s.name)} - own)]:
-            found[force] = statements
-    return found
+    column_words = {word for column in source.columns for word in words(column.name)}
+    subjects = _OTHER_SUBJECT_WORDS | {
+        word for word in column_words - _GENERIC_WORDS if not is_scale_like(word)
+    }
+    statements_by_force = {}
+    for force in with_statements:
+        force_words = {*words(force.name), *words(force.alias), *titles.FORCE_WORDS}
+        statements = [
+            statement
+            for statement in force.unapplied
+            if subjects.isdisjoint(set(words(statement.name)) - force_words)
+        ]
+        if statements:
+            statements_by_force[force] = statements
+    return statements_by_force
 
 
 def about_time(time: Column) -> list[Statement]:
-    """The factors that name time, or the column of time."""
-    marks = titles.TIME_WORDS | {*words(time.name.rpartition("/")[2])}
-    return [s for s in time.unapplied if s.is_factor and not marks.isdisjoint(words(s.name))]
+    """Return the factors that name time, or the column of time: "time scale = 0.001"."""
+    leaf = time.name.rpartition("/")[2]
+    time_words = titles.TIME_WORDS | set(words(leaf))
+    return [
+        statement
+        for statement in time.unapplied
+        if statement.is_factor and not time_words.isdisjoint(words(statement.name))
+    ]
 
 
-def raise_doubt(source: Source, force: Column, statements: list[Statement]) -> bool:
+def leave_scale_open(source: Source, force: Column, statements: list[Statement]) -> bool:
     """Whether the statements leave the force's scale open.
 
     The header of a text often lists the instrument's gains and calibrations. They raise no doubt
@@ -52,5 +66,4 @@ def raise_doubt(source: Source, force: Column, statements: list[Statement]) -> b
         return True
     if not (source.is_table and units.piconewtons(force.unit)):
         return True
-    values = numbers_of(force)
-    return bool((values == np.rint(values)).all())
+    return waveforms.is_whole(waveforms.finite_values(force))

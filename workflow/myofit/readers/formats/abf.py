@@ -1,4 +1,7 @@
-"""Axon binary files: each sweep of each channel is a column."""
+"""Axon binary files: each sweep of each channel is a column, such as "IN 0/sweep 1".
+
+The file interleaves the channels' samples, and has its sweeps end to end.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,58 +23,74 @@ from myofit.readers.options import ReadOptions
 from myofit.readers.source import Column, Source
 from myofit.readers.trace import Floats
 
+_PADDING = " ?\0"  # Around names and units. pyabf gives "?" for an empty one.
+# The interval is stored as a 32-bit float, whose relative spacing is at most 1.2e-7.
+_SINGLE_PRECISION = 2e-7
+
 
 @contextmanager
 def open_source(path: Path, options: ReadOptions) -> Iterator[Source]:
+    """Give the columns of an Axon binary file."""
     header = read_header(path)
-    limits.check_values(path, header.count)
-    if header.start + header.count * header.dtype.itemsize > path.stat().st_size:
+    limits.check_values(path, header.sample_count)
+    if header.data_start + header.sample_count * header.dtype.itemsize > path.stat().st_size:
         raise EOFError("it ends within the samples")
     sweeps = list(pairwise(_sweep_edges(path, header)))
-    stored = np.fromfile(path, header.dtype, header.count, offset=header.start)
+    stored = np.fromfile(path, header.dtype, header.sample_count, offset=header.data_start)
     by_channel = stored.reshape(-1, len(header.channels)).T
+    names = _channel_names(header)
     columns = [
         Column(
             name=f"{name}/sweep {number}" if len(sweeps) > 1 else name,
-            unit=channel.unit.strip(" ?\0"),
+            unit=channel.unit.strip(_PADDING),
             size=stop - start,
             load=partial(_in_units, samples[start:stop], channel),
             sample_rate_hz=_rate_hz(header.interval_us),
         )
-        for name, channel, samples in zip(_names(header), header.channels, by_channel, strict=True)
+        for name, channel, samples in zip(names, header.channels, by_channel, strict=True)
         for number, (start, stop) in enumerate(sweeps, 1)
     ]
     yield Source(path, "Axon binary", columns)
 
 
 def _in_units(stored: np.ndarray, channel: Channel) -> Floats:
-    """Integers are counts, and floats are already in the channel's unit."""
+    """Return samples in the channel's unit. Integers are counts, and floats are already in it."""
     values = stored.astype(np.float64)
     return values * channel.factor + channel.offset if stored.dtype.kind == "i" else values
 
 
-def _names(header: Header) -> list[str]:
-    names = [channel.name.strip(" ?\0") for channel in header.channels]
-    is_usable = all(names) and len(set(names)) == len(names)
-    return names if is_usable else [f"channel {n + 1}" for n in range(len(names))]
+def _channel_names(header: Header) -> list[str]:
+    """Return the channels' names, or number them all if a name is missing or there twice."""
+    names = [channel.name.strip(_PADDING) for channel in header.channels]
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [f"channel {number}" for number in range(1, len(names) + 1)]
 
 
 def _rate_hz(interval_us: float) -> float:
-    """A whole number, if the interval is that rate's to single precision."""
+    """Return the rate: a whole number, if the interval is that rate's to single precision."""
     if not interval_us > 0:
         raise ValueError("its sample interval is not positive")
     rate_hz = 1e6 / interval_us
-    return float(round(rate_hz)) if abs(round(rate_hz) / rate_hz - 1) < 2e-7 else rate_hz
+    whole_hz = float(round(rate_hz))
+    return whole_hz if abs(whole_hz / rate_hz - 1) < _SINGLE_PRECISION else rate_hz
 
 
 def _sweep_edges(path: Path, header: Header) -> list[int]:
-    """Where the sweeps start and end within a channel. A pause ends a gap-free sweep too."""
-    lengths, width = header.lengths, len(header.channels)
-    sweeps = 1 if header.mode == GAP_FREE else max(header.sweeps, 1)
-    limits.check_count(path, sweeps, "sweeps")
+    """Return the samples of one channel at which the sweeps start, and that at which the last ends.
+
+    The header's lengths are used if they add up. So a pause in a gap-free recording starts a sweep.
+    """
+    sweep_count = 1 if header.mode == GAP_FREE else max(header.sweep_count, 1)
+    limits.check_count(path, sweep_count, "sweeps")
+    lengths = header.sweep_lengths
     may_differ = header.mode == VARIABLE_LENGTH or len(set(lengths)) > 1
-    if sum(lengths) != header.count and (sweeps == 1 or not may_differ):
-        lengths = [header.count // sweeps] * sweeps
-    if sum(lengths) != header.count or any(length < 0 or length % width for length in lengths):
+    if sum(lengths) != header.sample_count and (sweep_count == 1 or not may_differ):
+        lengths = [header.sample_count // sweep_count] * sweep_count
+    channel_count = len(header.channels)
+    if sum(lengths) != header.sample_count or any(
+        length < 0 or length % channel_count for length in lengths
+    ):
         raise ValueError("the lengths of its sweeps do not add up to its samples")
-    return [0, *(np.cumsum(lengths) // width).tolist()]
+    sweep_ends = np.cumsum(lengths) // channel_count
+    return [0, *sweep_ends.tolist()]

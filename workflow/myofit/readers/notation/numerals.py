@@ -1,52 +1,75 @@
-"""Numbers as people write them: either decimal mark, grouped digits, a typeset minus."""
+"""Numbers as people write them: either decimal mark, grouped digits, a typeset minus.
+
+Most numbers can be read without knowing the decimal mark. The exception is a form such as 1,234,
+which may be a little over one or over a thousand. It is called *doubtful* here.
+"""
 
 import re
 import unicodedata
 
+# What programs write for a missing value. "#NV" is "#N/A" in a German Excel.
 MISSING = frozenset(
     spelling
     for word in ("", "NaN", "-NaN", "NA", "N/A", "#N/A", "#NV", "<NA>", "null", "None", "-", "--")
     for spelling in (word, word.lower(), word.upper())
 )
-PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
-_LEDGER_NEGATIVE = re.compile(r"\((\d[\d.,]*(?:[eE][+-]?\d+)?)\)|(\d[\d.,]*(?:[eE][+-]?\d+)?)-")
+# A number without grouped digits, with either decimal mark: "12", "-1.5", "1,5e-3", ".5", "3.".
+PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# One mark with three digits after it and up to three before: "1,234" or "12.500", but not "0,125".
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+# Digits in groups of three, and perhaps decimals after another mark: "1,234.5", "1 234 567,8".
+_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<separator>[.,' ’])\d{3}(?:(?P=separator)\d{3})*)"
+    r"(?:(?!(?P=separator))(?P<mark>[.,])(?P<decimals>\d+))?"
+)
+# A negative number in a spreadsheet's accounting format: "(0.015)" or "0.015-".
+_LEDGER_NEGATIVE = re.compile(
+    r"\((?P<bracketed>\d[\d.,]*(?:[eE][+-]?\d+)?)\)|(?P<before_sign>\d[\d.,]*(?:[eE][+-]?\d+)?)-"
+)
 
 
 def tidy(text: str) -> str:
-    """Text without padding, and with one spelling of each letter, digit and minus sign."""
+    """Strip the text, and give each letter, digit and minus sign one spelling.
+
+    The micro sign becomes the Greek μ, for example, and a full-width digit a plain one.
+    """
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     return text.strip()
 
 
 def parse_number(text: str, decimal_mark: str = ".", *, stated: bool = False) -> float | None:
-    """The number in `text`, or None.
+    """Return the number in `text`, or None if it holds none.
 
-    The mark matters only to forms such as 1,234. With the other mark these are thousands if
-    the user `stated` the mark, and otherwise too doubtful to read.
+    `decimal_mark` matters only to a doubtful form. Where the mark is a point, "1,234" is read as
+    1234 if the user has `stated` the mark, and gives None if the mark was only inferred.
     """
     text = tidy(text)
-    if (either := _EITHER.fullmatch(text)) and either[1] != decimal_mark:
-        return float(text.replace(either[1], "")) if stated else None
-    if PLAIN.fullmatch(text):
+    doubtful = _DOUBTFUL.fullmatch(text)
+    if doubtful and doubtful["mark"] != decimal_mark:
+        return float(text.replace(doubtful["mark"], "")) if stated else None
+    if PLAIN_NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
-        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
+        whole = grouped["whole"].replace(grouped["separator"], "")
+        return float(f"{whole}.{grouped['decimals'] or 0}")
     return None
 
 
 def with_minus(text: str) -> str:
     """Turn a ledger's negative, (0.015) or 0.015-, into -0.015. Other text stays as it is."""
     ledger = _LEDGER_NEGATIVE.fullmatch(tidy(text))
-    return f"-{ledger[1] or ledger[2]}" if ledger else text
+    return f"-{ledger['bracketed'] or ledger['before_sign']}" if ledger else text
 
 
 def is_number(text: str) -> bool:
-    """Whether a cell is meant as a number. A (1) without decimals may be a column's title."""
-    has_mark = "." in text or "," in text
-    return parse_number(with_minus(text) if has_mark else text, stated=True) is not None
+    """Whether a cell is meant as a number, even in a form that `parse_number` would refuse.
+
+    A ledger's negative counts only if it has decimals, since "(1)" may be a column's title.
+    """
+    if "." in text or "," in text:
+        text = with_minus(text)
+    return parse_number(text, stated=True) is not None
 
 
 def is_text(text: str) -> bool:
@@ -56,15 +79,15 @@ def is_text(text: str) -> bool:
 
 def is_doubtful(text: str) -> bool:
     """Whether the value depends on the decimal mark, as that of 1,234 does."""
-    return bool(_EITHER.fullmatch(tidy(text)))
+    return bool(_DOUBTFUL.fullmatch(tidy(text)))
 
 
-def shown_mark(text: str) -> str | None:
-    """The decimal mark that a number proves to be in use, if it proves one."""
+def proven_decimal_mark(text: str) -> str | None:
+    """Return the decimal mark that a number proves: "," for "1,5", and None for "15" or "1,500"."""
     text = tidy(text)
     if is_doubtful(text):
         return None
-    if PLAIN.fullmatch(text):
+    if PLAIN_NUMBER.fullmatch(text):
         return next((mark for mark in ".," if mark in text), None)
     grouped = _GROUPED.fullmatch(text)
-    return grouped[3] if grouped else None
+    return grouped["mark"] if grouped else None

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from myofit.support.errors import InputError
 
+# What people write for "do not exclude", and for "exclude" without giving a reason.
 _NO = ("", "no", "n", "false", "0", "0.0", "-", "–", "none", "na", "n/a", "nan")
 _YES = ("yes", "y", "true", "x")
 

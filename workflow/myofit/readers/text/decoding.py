@@ -14,10 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows' code pages for Western and Central Europe, Cyrillic, Greek, Japanese, Chinese and Korean.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+# Control characters other than white space, the DOS end of file and the escape of colour codes.
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# Three bytes in a row beyond ASCII, or a byte that cp1252 does not use.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
-_SAMPLE_BYTES = 65_536
+_SAMPLE_BYTES = 65_536  # More would make a guess surer, and slower.
 
 
 def read_text(path: Path) -> str:
@@ -66,6 +69,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _transcode(path: Path, data: bytes, encoding: str) -> bytes:
+    """Convert text in a known encoding to UTF-8."""
     try:
         return data.decode(encoding).encode()
     except UnicodeError:
@@ -75,6 +79,7 @@ def _transcode(path: Path, data: bytes, encoding: str) -> bytes:
 
 
 def _as_utf8(data: bytes) -> tuple[bytes, str | None]:
+    """Return text of unknown encoding as UTF-8, and the code page if one had to be guessed."""
     try:
         data.decode()
     except UnicodeDecodeError:
@@ -89,6 +94,7 @@ def _as_utf8(data: bytes) -> tuple[bytes, str | None]:
 
 
 def _western_letter(stray: re.Match[str]) -> str:
+    """Read a byte that is not valid UTF-8 as cp1252."""
     return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
