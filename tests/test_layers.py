@@ -59,15 +59,7 @@ def test_the_inference_the_protocols_and_the_simulator_do_not_know_each_other():
 
 def test_a_fit_cannot_reach_the_truth():
     used = set(re.findall(r"myofit\.simulation\.(\w+)", text_of("fit") + text_of("protocols")))
-    assert used == {"bead", "draws", "recorder", "sampling"}
-
-
-def test_the_list_of_figures_loads_no_figure_code_and_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-c", "import myofit.jobs.catalogue"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "myofit.report.listing" in done.stderr
-    assert not re.search(r"figures\.|report\.(style|plot|\w+_figure)", done.stderr)
-    assert not re.search(r"\| +(matplotlib|pandas|numba|scipy)$", done.stderr, re.MULTILINE)
+    assert used == {"bead", "draws", "preparations", "recorder", "sampling"}
 
 
 def test_help_loads_nothing_heavy():

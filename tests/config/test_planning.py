@@ -79,7 +79,7 @@ def test_a_mended_reader_of_any_format_reads_again():
 def test_fits_do_not_depend_on_figures(script):
     folders = {part for path in files_behind(script) for part in path.relative_to(WORKFLOW).parts}
     assert {"fit", "model"} <= folders
-    assert not folders & {"figures", "report", "captions", "notebooks", "canvas.py"}
+    assert not folders & {"figures", "report", "captions", "notebooks", "plotting"}
 
 
 def test_scripts_are_small():

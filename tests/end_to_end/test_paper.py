@@ -13,7 +13,8 @@ from myofit import Model, figure_style
 from myofit.paper.targets import TARGETS, obstacle
 from myofit.report.plot import drawn, plots_in
 from myofit.report.style import temperature_colours
-from myofit.results.tables import read_table, with_condition
+from myofit.results.storage.csv_files import read_table
+from myofit.results.table_conventions import with_condition
 from myofit.support.locations import ROOT
 from report.legible import JOURNAL, faults
 

@@ -9,7 +9,7 @@ import pytest
 
 import myofit
 from end_to_end.runs import planned, snakemake
-from myofit.records.summary import load_summaries
+from myofit.records.measures.summary import load_summaries
 from myofit.report.manuscript import methods
 
 STUDIES = {"measured": {25: 6}, "simulated": {15: 10, 25: 10}}  # Records by temperature.

@@ -4,14 +4,14 @@ from unittest.mock import patch
 
 import numpy as np
 
+from myofit.config.listed import Listed
 from myofit.config.loading import study_from_python
-from myofit.config.resolving import Listed
 from myofit.fit.assessment import assess
 from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import method_for, run_start
 from myofit.inference import search
-from myofit.records.summary import summarise_dataset
+from myofit.records.measures.summary import summarise_dataset
 from myofit.simulation.recording import simulate
 from myofit.support.seeds import Seed
 from reference import Q10, WARM

@@ -8,7 +8,7 @@ import pytest
 import myofit
 from fit.studies import settings
 from myofit.config.listed import Listed
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from reference import Q10, RATES
 
 QUICK = {"motors": 20, "starts": 1, "rig": "ideal", "annealing_evaluations": 400, "progress": False}

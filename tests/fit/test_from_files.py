@@ -5,7 +5,7 @@ import pytest
 
 from fit.studies import Fitted
 from myofit.readers.sheet import read_sheet
-from myofit.records.measured import read_study
+from myofit.records.from_sheet import read_study
 from reference import plain_records
 
 pytestmark = pytest.mark.slow

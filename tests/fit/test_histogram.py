@@ -8,7 +8,7 @@ from myofit import simulate
 from myofit.fit.assessment import assess
 from myofit.fit.problem import Effort
 from myofit.fit.starts import run_start
-from myofit.records.summary import summarise_dataset
+from myofit.records.measures.summary import summarise_dataset
 from myofit.support.seeds import Seed
 from reference import COLD, Q10, RATES, WARM
 

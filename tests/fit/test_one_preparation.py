@@ -6,13 +6,13 @@ import pytest
 import myofit
 from fit.studies import quicker, settings
 from myofit.fit.assessment import Assessment, Estimate
-from myofit.fit.contrasts import omissions
 from myofit.fit.findings import Findings
 from myofit.fit.likelihood.diagnosis import _rival
+from myofit.fit.omissions import omissions
 from myofit.model.quantities import Quantity
 from myofit.model.scheme import TWO_STATE_SCHEME
 from myofit.report.manuscript import methods_markdown
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 
 MODEL = myofit.Model(3.0, 20, {"k1": 8, "km1": 7}, TWO_STATE_SCHEME)
 

@@ -9,8 +9,8 @@ from scipy import stats
 import myofit
 from fit.studies import Fitted, simulated
 from myofit.fit.assessment import Assessment, Estimate
-from myofit.fit.comparison import Candidate, verdicts
-from myofit.fit.contrasts import changes
+from myofit.fit.ratio_tests import ratio_tests
+from myofit.fit.scheme_comparison import Candidate, compare_schemes
 from myofit.model.quantities import Quantity
 from myofit.model.scheme import TWO_STATE_SCHEME
 from myofit.paper.twins import twins_at
@@ -60,7 +60,7 @@ def test_a_change_allows_for_the_number_of_comparisons():
     def changed(others):
         ratios = [Estimate(Quantity("k3", 25, "drug", True), 0.8, 0.67, 0.96, True)]
         ratios += [Estimate(Quantity(n, 25, "drug", True), 1.01, 0.9, 1.1, True) for n in others]
-        return changes(Assessment(ratios, [], None))[ratios[0].quantity]
+        return ratio_tests(Assessment(ratios, [], None))[ratios[0].quantity]
 
     assert changed([]) == (pytest.approx(0.0165, abs=0.001), True)
     assert not changed(["f0", "k1", "k2", "km1"])[1]
@@ -68,7 +68,7 @@ def test_a_change_allows_for_the_number_of_comparisons():
 
 def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
     noise = np.tile([1.0, -1.0], 10)
-    judged = verdicts(
+    judged = compare_schemes(
         [
             Candidate("worse", 3, 2 + noise, False),
             Candidate("simple", 6, 0.2 + noise, False),
@@ -82,7 +82,7 @@ def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
 
 
 def test_without_scores_a_scheme_that_fails_is_not_chosen():
-    judged = verdicts([Candidate("misfit", 3, [], True), Candidate("right", 6, [], False)])
+    judged = compare_schemes([Candidate("misfit", 3, [], True), Candidate("right", 6, [], False)])
     assert [v.verdict for v in judged] == ["rejected", "chosen"]
 
 
@@ -90,7 +90,7 @@ def test_all_schemes_are_scored_by_the_weights_of_the_best():
     residuals = np.random.default_rng(0).normal(size=(30, 2))
     right = Candidate("right", 6, [], False, residuals, np.eye(2), distance=2.0)
     lenient = Candidate("lenient", 3, [], False, residuals + 1, 0.01 * np.eye(2), distance=9.0)
-    judged = verdicts([right, lenient])
+    judged = compare_schemes([right, lenient])
     assert [v.verdict for v in judged] == ["chosen", "rejected"]
     assert judged[1].score == pytest.approx(np.sum((residuals + 1) ** 2 - residuals**2))
 
@@ -147,7 +147,7 @@ def test_a_ratios_p_value_is_that_of_its_t_interval(t, degrees):
     ratio, reach = np.exp(0.1 * t), np.exp(0.1 * stats.t.ppf(0.975, degrees))
     quantity = Quantity("k3", 25, "drug", True)
     estimate = Estimate(quantity, ratio, ratio / reach, ratio * reach, True, degrees=degrees)
-    p_value, _ = changes(Assessment([estimate], [], None))[quantity]
+    p_value, _ = ratio_tests(Assessment([estimate], [], None))[quantity]
     assert p_value == pytest.approx(2 * stats.t.sf(abs(t), degrees))
 
 

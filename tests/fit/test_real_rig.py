@@ -9,7 +9,7 @@ from fit.studies import Fitted, simulated
 from myofit import Records
 from myofit.model.rig import EFFECTS
 from myofit.records.records import Record
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from reference import Q10, RATES, RIG, rig_records
 
 pytestmark = pytest.mark.slow

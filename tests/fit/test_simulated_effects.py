@@ -10,7 +10,7 @@ import myofit
 from fit.studies import Fitted, simulated
 from myofit.model.quantities import Quantity
 from myofit.model.rig import EFFECTS
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from reference import COLD, Q10, RATES, WARM, coupled_records
 
 TRUTH = {"f0": 3.0, **RATES}

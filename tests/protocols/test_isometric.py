@@ -11,7 +11,7 @@ from myofit.fit import workers
 from myofit.fit.likelihood.replicates import Replicates, numbers_of
 from myofit.model.rig import EFFECTS
 from myofit.protocols.isometric import sums
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed

@@ -13,7 +13,7 @@ from myofit.records.measures.preparations import preparation_names
 from myofit.records.measures.rise_rate import rise_rates
 from myofit.records.records import by_condition
 from myofit.results.building.preparations import preparations_table
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from reference import WARM
 
 MOTORS = (20, 14, 23, 18, 26, 21, 17, 22, 19, 24, 16, 20)

@@ -7,8 +7,8 @@ import pytest
 
 from fit.studies import Fitted
 from myofit.config.loading import reference_case
-from myofit.results.estimates import study_tables
-from myofit.results.rows import load_rows
+from myofit.results.building.study_tables import study_tables
+from myofit.results.storage.batch_rows import load_rows
 from myofit.support.seeds import Seed
 from release.pinned_studies import STUDIES, dataset
 

@@ -77,7 +77,7 @@ def test_a_failed_write_of_many_data_sets_does_not_crash_python(tmp_path, save, 
 import numpy as np
 from myofit import Records
 from myofit.records.store import save_records
-from myofit.records.summary import save_summaries, summarise_dataset
+from myofit.records.measures.summary import save_summaries, summarise_dataset
 force = 16 * -np.expm1(-np.arange(300) / 20) + np.random.default_rng(0).normal(size=(6, 300))
 dataset = dict.fromkeys((15.0, 25.0), Records.from_matrix(force, 100))
 save_{save}("a.h5", enumerate([{content}] * 150))

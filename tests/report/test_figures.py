@@ -14,7 +14,7 @@ from myofit.model import quantities
 from myofit.report.figures.drawing.comparison import draw_studies
 from myofit.report.figures.drawing.plan import draw_plan
 from myofit.report.plot import drawn, plots_in
-from myofit.results.comparison import side_by_side
+from myofit.results.facts.side_by_side import side_by_side
 from myofit.support.locations import NOTEBOOK
 from reference import RATES
 from report import handmade

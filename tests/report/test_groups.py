@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 import myofit
-from myofit.report import answers, for_referees, preparations, views, wording
-from myofit.results.groups import group_measures
+from myofit.report import answers, manuscript, preparations, views, wording
+from myofit.report.text import statistics
+from myofit.results.facts.groups import group_measures
 from report import handmade
 from report.handmade import table
 from report.legible import JOURNAL, faults
@@ -55,8 +56,8 @@ def test_what_a_warning_covers_is_not_compared():
     poor = study(warnings=table("dataset code fatal message", (0, "poor_fit", True, "Poor.")))
     assert answers.what_changed(poor)[0].endswith("was made, because the model does not fit.")
     assert set(views.contrasts(poor).Changed) == {"not tested"} and not preparations.reliance(poor)
-    assert "do not quote" in for_referees.contrasts_latex(poor)
-    assert for_referees.statistics(poor).endswith("1 warning: “Poor.”")
+    assert "do not quote" in manuscript.contrasts_latex(poor)
+    assert statistics.statistics(poor).endswith("1 warning: “Poor.”")
     partly = study(contrasts=study().contrasts.assign(tested=[False, True]))
     assert answers.what_changed(partly)[0].endswith("No test was made of k₃, because of a warning.")
 
@@ -68,7 +69,7 @@ def test_groups_are_compared_by_the_t_test_that_their_design_calls_for(paired):
     options = {} if paired else {"equal_var": False}
     test = (stats.ttest_rel if paired else stats.ttest_ind)(*FORCES.values(), **options)
     assert (row.p_value, row.fitted, row.preparations) == (pytest.approx(test.pvalue), 16.8, 4)
-    assert ("paired" if paired else "Welch") in for_referees.statistics(own)
+    assert ("paired" if paired else "Welch") in statistics.statistics(own)
 
 
 def test_the_fitted_k_tr_is_that_of_the_models_rise():
@@ -110,13 +111,13 @@ def test_one_sentence_says_whether_a_conclusion_rests_on_one_preparation():
     )
     doubted = study(preparations=measured(FORCES).assign(outlier=np.arange(8) == 1))
     assert preparations.reliance(doubted).startswith("Only a fit without wt2 can show")
-    assert "Preparation wt2 disagreed, and was kept" in for_referees.statistics(doubted)
+    assert "Preparation wt2 disagreed, and was kept" in statistics.statistics(doubted)
 
 
 def test_the_manuscript_has_each_groups_size_the_correction_and_the_ratios():
-    text = for_referees.statistics(study())
+    text = statistics.statistics(study())
     assert "n = 4 (12 records) at 25 °C, mutant" in text and "p < 0.0056" in text
-    latex = for_referees.contrasts_latex(study())
+    latex = manuscript.contrasts_latex(study())
     assert "$k_{3}$ & 25 & 0.490 & 0.300 to 0.870 & 0.020 & not shown" in latex
 
 

@@ -7,7 +7,7 @@ from bs4 import BeautifulSoup
 
 import myofit
 from myofit import InputError, load_result
-from myofit.support.dpi import SCREEN_DPI
+from myofit.support.plotting import SCREEN_DPI
 from report import handmade
 from report.handmade import table
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from myofit.records.records import Record, Records
     from myofit.simulation.recording import simulate
     from myofit.support.errors import InputError
-    from myofit.support.theme import figure_style
+    from myofit.support.plotting.theme import figure_style
     from myofit.validation.planner import plan_experiment
 
     __version__: str
@@ -50,7 +50,7 @@ _MODULES = {
     "Scheme": "myofit.model.scheme",
     "State": "myofit.model.scheme",
     "Transition": "myofit.model.scheme",
-    "figure_style": "myofit.support.theme",
+    "figure_style": "myofit.support.plotting.theme",
     "fit_records": "myofit.api.fitting",
     "load_result": "myofit.api.finished",
     "plan_experiment": "myofit.validation.planner",

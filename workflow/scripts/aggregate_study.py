@@ -7,11 +7,11 @@ from myofit.fit.likelihood import ESTIMATOR_VERSION
 from myofit.jobs.provenance import as_run_here
 from myofit.jobs.receipts import step
 from myofit.report.manuscript import write_manuscript
-from myofit.results.estimates import study_tables
-from myofit.results.manifest import write_manifest
-from myofit.results.rows import load_rows
-from myofit.results.stored import stored_study
-from myofit.results.tables import write_table
+from myofit.results.building.study_tables import study_tables
+from myofit.results.storage.batch_rows import load_rows
+from myofit.results.storage.csv_files import write_table
+from myofit.results.storage.manifest import write_manifest
+from myofit.results.storage.opening import stored_study
 from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.results.comparison import as_latex, side_by_side
-from myofit.results.tables import read_table, write_table
+from myofit.results.facts.side_by_side import as_latex, side_by_side
+from myofit.results.storage.csv_files import read_table, write_table
 from myofit.support.files import write_text
 
 if TYPE_CHECKING:

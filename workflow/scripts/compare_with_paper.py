@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
 from myofit.paper.tables import comparison
-from myofit.results.tables import read_table, write_table
+from myofit.results.storage.csv_files import read_table, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

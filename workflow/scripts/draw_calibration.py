@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from myofit.jobs.receipts import step
 from myofit.report.figures.drawing.calibration import draw_calibration
 from myofit.report.plot import drawn
-from myofit.results.tables import read_table
+from myofit.results.storage.csv_files import read_table
 from myofit.support.plotting.canvas import save_figure
 from myofit.support.plotting.theme import use_style
 

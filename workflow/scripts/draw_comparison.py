@@ -7,9 +7,9 @@ import pandas as pd
 from myofit.jobs.receipts import step
 from myofit.report.figures.drawing.comparison import draw_studies
 from myofit.report.plot import drawn
-from myofit.results.labels import meanings
-from myofit.results.names import unit
-from myofit.results.tables import read_table, with_condition, with_labels
+from myofit.results.notation.names import meanings, unit
+from myofit.results.storage.csv_files import read_table
+from myofit.results.table_conventions import with_condition, with_labels
 from myofit.support.plotting.canvas import save_figure
 from myofit.support.plotting.theme import use_style
 

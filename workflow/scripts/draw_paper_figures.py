@@ -7,8 +7,8 @@ from myofit.jobs.receipts import step
 from myofit.paper.targets import PAPER_FIGURES
 from myofit.report.plot import drawn
 from myofit.report.style import temperature_colours
-from myofit.results.sources import Sources
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
+from myofit.results.storage.figure_sources import Sources
 from myofit.support.plotting.canvas import save_figure
 from myofit.support.plotting.theme import use_style
 

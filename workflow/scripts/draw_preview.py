@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
 from myofit.records.drawing import save_previews
-from myofit.records.measured import cut_study
+from myofit.records.from_sheet import cut_study
 from myofit.report.figures.drawing import preparations
 from myofit.report.plot import drawn
 from myofit.report.style import temperature_colours
-from myofit.results.tables import read_table, with_labels
+from myofit.results.storage.csv_files import read_table
+from myofit.results.table_conventions import with_labels
 from myofit.support.plotting.canvas import save_figure
 from myofit.support.plotting.theme import use_style
 

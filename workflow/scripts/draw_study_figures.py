@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from myofit.jobs.receipts import step
 from myofit.report.plot import drawn, study_data, study_plots
 from myofit.report.style import temperature_colours
-from myofit.results.stored import load_study
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
+from myofit.results.storage.opening import load_study
 from myofit.support.plotting.canvas import save_figure
 from myofit.support.plotting.theme import use_style
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from myofit.fit.settings import FitSettings
 from myofit.jobs.receipts import step
 from myofit.paper.bias import approximation_bias, procedure_variants
-from myofit.records.summary import load_summaries
-from myofit.results.tables import write_table
+from myofit.records.measures.summary import load_summaries
+from myofit.results.storage.csv_files import write_table
 from myofit.simulation.truth import Truth
 
 if TYPE_CHECKING:

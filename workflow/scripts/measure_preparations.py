@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
-from myofit.records.measured import fittable_records
+from myofit.records.from_sheet import fittable_records
 from myofit.records.store import load_records
-from myofit.results.preparations import preparations_table
-from myofit.results.tables import write_table
+from myofit.results.building.preparations import preparations_table
+from myofit.results.storage.csv_files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from myofit.api.finished import load_result
 from myofit.config.study import Study
 from myofit.jobs.receipts import step
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
 from myofit.support.files import write_text
 from myofit.validation.planner import plan_designs
 
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake):
-    params, output = snakemake.params, snakemake.output
+    params = snakemake.params
+    output = snakemake.output
     study = Study(params.settings, (), schemes=params.schemes)
     pilot = Path(output.designs).parents[1] / study.name
     guess = study if study.simulated else load_result(pilot)

@@ -6,9 +6,9 @@ import pandas as pd
 
 from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
-from myofit.records.measured import read_study
+from myofit.records.from_sheet import read_study
 from myofit.records.store import save_records
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,15 +3,16 @@
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
-from myofit.results.rows import load_rows
-from myofit.results.tables import write_table
+from myofit.results.storage.batch_rows import load_rows
+from myofit.results.storage.csv_files import write_table
 from myofit.validation.scores import outcomes_table, summary_table, trials_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake):
-    stored, wanted = load_rows(snakemake.input.batches), snakemake.params.datasets
+    stored = load_rows(snakemake.input.batches)
+    wanted = snakemake.params.datasets  # For each case. A batch may hold more.
     rows = {
         name: [row for row in stored[name] if row["dataset"] < wanted[row["case"]]]
         for name in ("trials", "outcomes")

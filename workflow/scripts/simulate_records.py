@@ -10,9 +10,15 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake):
-    params, job = snakemake.params, snakemake.wildcards
-    recipe = {"seed": params.seed, "truth": params.truth, "protocol": params.design}
-    recipe |= {"study": job["study"], "temperature_c": float(job["temperature"])}
-    # Figures show the first data set.
-    kept = [n for n in span(job["datasets"]) if params.keep_records or n == 0]
+    params = snakemake.params
+    recipe = {
+        "seed": params.seed,
+        "truth": params.truth,
+        "protocol": params.design,  # The key is that of the stored format.
+        "study": snakemake.wildcards["study"],
+        "temperature_c": float(snakemake.wildcards["temperature"]),
+    }
+    # The first data set is always kept, because figures show it.
+    numbers = span(snakemake.wildcards["datasets"])
+    kept = [number for number in numbers if params.keep_records or number == 0]
     save_simulated(snakemake.output[0], recipe, kept)

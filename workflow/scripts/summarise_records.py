@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
 from myofit.jobs.spans import span
-from myofit.records.summary import save_summaries, summarise_dataset
+from myofit.records.measures.summary import Summary, save_summaries, summarise_dataset
 from myofit.simulation.stored import stored_or_simulated
 from myofit.simulation.truth import Truth
 
@@ -14,15 +14,11 @@ if TYPE_CHECKING:
 with step(snakemake):
     params = snakemake.params
     mean_field = Truth(**params.mean_field).model if params.mean_field else None
-    summaries = (
-        (
-            n,
-            summarise_dataset(
-                stored_or_simulated(snakemake.input.records, n),
-                **params.settings,
-                mean_field=mean_field,
-            ),
-        )
-        for n in span(snakemake.wildcards["datasets"])
-    )
-    save_summaries(snakemake.output[0], summaries)
+
+    def summaries_of(number: int) -> list[Summary]:
+        """Summarise one data set. Its records are let go before the next one is loaded."""
+        records = stored_or_simulated(snakemake.input.records, number)
+        return summarise_dataset(records, **params.settings, mean_field=mean_field)
+
+    numbers = span(snakemake.wildcards["datasets"])
+    save_summaries(snakemake.output[0], ((number, summaries_of(number)) for number in numbers))

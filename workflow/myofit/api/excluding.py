@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from myofit.api.given_records import GivenRecords, RecordAtTemperature
-from myofit.model.quantities import concentrations_text
+from myofit.model.conditions import concentrations_text
 from myofit.readers.sheet.exclusion import reason_from, refuse_emptied
 from myofit.readers.source import shorten
-from myofit.records.cutting import Treatment
-from myofit.records.measures import preparation_names
+from myofit.records.cutting.treatment import Treatment
+from myofit.records.measures.preparations import preparation_names
 from myofit.records.records import Record, Records, by_condition
 from myofit.support.errors import InputError
 

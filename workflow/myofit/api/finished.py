@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from myofit.api.result import Result
-from myofit.results.stored import load_study
+from myofit.results.storage.opening import load_study
 
 
 def load_result(results: str | Path = "results", study: str | None = None) -> Result:

@@ -13,22 +13,22 @@ from myofit.api.given_records import RecordAtTemperature, unpack_records
 from myofit.api.progress_bar import progress_bar
 from myofit.api.result import Result
 from myofit.api.study_keywords import with_study_keywords
+from myofit.config.listed import Listed
 from myofit.config.loading import study_from_python
-from myofit.config.resolving import Listed
 from myofit.config.study import Study
 from myofit.fit import workers
 from myofit.fit.likelihood import ESTIMATOR_VERSION
 from myofit.fit.settings import FitSettings
 from myofit.readers.sheet import read_sheet
-from myofit.records.measured import read_study, refuse_scale
+from myofit.records.from_sheet import read_study, refuse_scale
+from myofit.records.measures.summary import summarise_dataset
 from myofit.records.records import Dataset
 from myofit.records.store import as_stored
-from myofit.records.summary import summarise_dataset
-from myofit.results.conductor import Conductor
-from myofit.results.estimates import study_tables
+from myofit.results.building.dataset_fit import DatasetFit
+from myofit.results.building.preparations import preparations_table
+from myofit.results.building.study_tables import study_tables
 from myofit.results.fitted_study import OrderedDataset
-from myofit.results.preparations import preparations_table
-from myofit.results.rows import Rows, joined
+from myofit.results.storage.batch_rows import Rows, join_rows
 from myofit.support.code import project_hash
 from myofit.support.errors import InputError
 
@@ -170,9 +170,9 @@ def _fit_each_scheme(
     with progress_bar(name, steps, shown=progress) as advance, workers.using_cores(cores):
         for scheme in schemes:
             settings = FitSettings.from_config(study.fit, scheme)
-            fit = Conductor(settings, summaries, dataset, seed, name)
+            fit = DatasetFit(settings, summaries, dataset, seed, name)
             start_rows = fit.search(range(study.starts), lambda start: advance())
             parts.append({"fits": start_rows})
             parts.append(fit.assess(start_rows, study.starts, study.bootstrap))
             advance()
-    return joined(parts)
+    return join_rows(parts)

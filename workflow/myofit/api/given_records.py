@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
-from myofit.records.cutting import Treatment
+from myofit.records.cutting.treatment import Treatment
 from myofit.records.records import Record, Records
 from myofit.results.fitted_study import OrderedDataset
 from myofit.support.errors import InputError

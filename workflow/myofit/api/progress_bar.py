@@ -1,6 +1,5 @@
 """The progress bar of `fit_records`."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -26,12 +25,10 @@ def progress_bar(study: str, steps: int, shown: bool) -> Iterator[Callable[[], N
         leave=False,
         miniters=0,
     )
-    process = os.getpid()
 
     def advance() -> None:
-        """Count one step. A forked worker has only a copy of the bar, and must not draw it."""
-        if os.getpid() == process:
-            bar.update(1)
+        """Count one step."""
+        bar.update(1)
 
     def show_stage(text: str) -> None:
         """Change the title. `update` draws it, and unlike a refresh respects the delay."""

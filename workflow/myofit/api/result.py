@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.api.saving import save, write_report
-from myofit.report.display import as_html, as_text
-from myofit.report.listing import study_figures
+from myofit.report.display.result import as_html, as_text
+from myofit.report.plot import study_figure_names
 from myofit.results.fitted_study import FittedStudy
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class Result(FittedStudy):
     @property
     def figures(self) -> list[str]:
         """The names that `figure` takes for this study."""
-        return study_figures(self.settings)
+        return study_figure_names(self.settings)
 
     def figure(self, name: str) -> "Figure":
         """Draw one of the study's figures.

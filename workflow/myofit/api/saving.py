@@ -13,8 +13,8 @@ from myofit.records.store import save_records
 from myofit.report.manuscript import write_manuscript
 from myofit.results.columns import COLUMNS
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.manifest import FORMAT_VERSION, SAVED, write_manifest
-from myofit.results.tables import write_table
+from myofit.results.storage.csv_files import write_table
+from myofit.results.storage.manifest import FORMAT_VERSION, SAVED, write_manifest
 from myofit.support.errors import InputError
 from myofit.support.files import PARTIAL, whole_files, write_text
 from myofit.support.locations import NOTEBOOK
@@ -45,8 +45,8 @@ def save(study: FittedStudy, results: Path) -> Path:
 
 def write_report(study: FittedStudy, path: Path) -> None:
     """Run the report's notebook on a temporary copy of the study, and write it as a web page."""
-    from myofit.report.notebook import execute  # Papermill and nbconvert are slow to import.
-    from myofit.report.page import as_html
+    from myofit.report.page.export import as_html
+    from myofit.report.page.notebook import execute  # Papermill and nbconvert are slow to import.
 
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the report is a web page, so {path} must end in .html.")
@@ -103,9 +103,9 @@ def _draw_in_chosen_style(study: FittedStudy, folder: Path) -> None:
 
     The notebook runs in another process, which does not know that style, but shows stored figures.
     """
-    from myofit.report.canvas import save_figure  # Matplotlib is slow to import.
     from myofit.report.plot import study_figure, study_plots
-    from myofit.support.theme import chosen_style
+    from myofit.support.plotting.canvas import save_figure  # Matplotlib is slow to import.
+    from myofit.support.plotting.theme import chosen_style
 
     if not chosen_style():
         return

@@ -20,7 +20,7 @@ def check_records(studies: Iterable["Study"]) -> None:
     measured = [study for study in studies if study.rows]
     if not measured:
         return
-    from myofit.records.measured import read_study  # It loads the readers, which takes a while.
+    from myofit.records.from_sheet import read_study  # It loads the readers, which takes a while.
 
     for study in measured:
         burn_in_s = study.summary["burn_in_s"]

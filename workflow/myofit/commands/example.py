@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from myofit.records.records import Records
-from myofit.simulation.recording import Preparation
+from myofit.simulation.preparations import Preparation
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.traces import simulate_trace
 from myofit.simulation.truth import Truth

@@ -8,8 +8,7 @@ from typing import Any
 from myofit.api.finished import load_result
 from myofit.config.loading import Config
 from myofit.paper.captions import paper_caption
-from myofit.paper.listing import PAPER_FIGURES
-from myofit.paper.targets import TARGETS, files_of
+from myofit.paper.targets import PAPER_FIGURES, TARGETS, files_of
 
 _PREVIEWS = ("preview.pdf", "preparations.pdf")
 _NO_PREVIEW = "There is no preview, because every study is simulated."

@@ -13,7 +13,7 @@ from myofit.support.files import guard_cell
 
 if TYPE_CHECKING:
     from myofit.readers.trace import Reading, Trace
-    from myofit.records.prepare import CutTraces
+    from myofit.records.cutting.all_traces import CutTraces
 
 # Longer lists are shortened, so that the records fit on a screen and the onsets on a line.
 _SHOWN_RECORDS = 20
@@ -95,8 +95,8 @@ def _cut_file_lines(
 ) -> Iterator[str]:
     """Cut the traces of one record file, and yield lines on the cuts."""
     from myofit.readers.sheet import SheetRow
-    from myofit.records.measured import entries_of
-    from myofit.records.prepare import cut_traces
+    from myofit.records.cutting.all_traces import cut_traces
+    from myofit.records.from_sheet import entries_of
 
     path = arguments.file
     # One file's records are cut alike at any temperature.
@@ -109,7 +109,7 @@ def _cut_file_lines(
 def _sheet_lines(arguments: argparse.Namespace) -> Iterator[str]:
     """Read and cut all of a sheet's files, and yield lines on the cuts and on each condition."""
     from myofit.readers.sheet import read_sheet
-    from myofit.records.measured import checked_study, cut_study
+    from myofit.records.from_sheet import checked_study, cut_study
     from myofit.records.records import by_condition
 
     rows = read_sheet(arguments.file)

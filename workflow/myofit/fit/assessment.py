@@ -19,7 +19,7 @@ from myofit.fit.findings import EqualFits, Findings, Fit
 from myofit.fit.problem import Effort, Method
 from myofit.fit.settings import FitSettings
 from myofit.model.quantities import Quantity, plain
-from myofit.records.concerns import Concern, Doubt
+from myofit.records.measures.concerns import Concern, Doubt
 from myofit.support.seeds import Seed
 
 # An estimate is resolved if its interval's upper end is at most this many times its lower end. It

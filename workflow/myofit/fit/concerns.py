@@ -12,10 +12,10 @@ from myofit.fit.problem import Method, Problem
 from myofit.model.parameters import Values
 from myofit.model.quantities import is_instrumental, plain, words
 from myofit.model.rig import COUPLING
-from myofit.records.concerns import Concern, Doubt
-from myofit.records.measures import measure_preparations
-from myofit.records.outliers import Agreement
-from myofit.records.screening import record_concerns
+from myofit.records.measures.concerns import Concern, Doubt
+from myofit.records.measures.outliers import Agreement
+from myofit.records.measures.preparations import measure_preparations
+from myofit.records.measures.screening import record_concerns
 
 # By the code of each warning of a misfit: what it has seen, without its guess at the cause.
 MISFIT_SYMPTOMS = {

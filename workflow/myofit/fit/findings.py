@@ -4,15 +4,17 @@ Both methods fill in the same types, so the assessment, the tables and the figur
 which method ran.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from myofit.inference.estimands import Profile
+from myofit.model.conditions import Condition
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Condition, Quantity
-from myofit.records.concerns import Concern
+from myofit.model.quantities import Quantity
+from myofit.records.measures.concerns import Concern
 
 # By quantity: the lower and the upper end, in its own unit.
 Intervals = dict[Quantity, tuple[float, float]]
@@ -127,28 +129,6 @@ class Check:
     p_value: float
 
 
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """A profile of the distance along one parameter.
-
-    Attributes
-    ----------
-    parameter
-        The name of the parameter that is held, while the others are fitted.
-    points
-        The values at which it was held, in its own unit.
-    statistics
-        At each point, by how much the least distance exceeds that of the estimate.
-    threshold
-        The 95 % interval is where the statistic is below this.
-    """
-
-    parameter: str
-    points: np.ndarray
-    statistics: np.ndarray
-    threshold: float
-
-
 @dataclass(frozen=True)
 class RigFinding:
     """What the fit found of one effect of the rig.
@@ -260,21 +240,3 @@ class Findings:
     fits: Sequence[Fit] = ()
     leave_one_out: LeaveOneOut = field(default_factory=dict)
     is_beaten_by: Callable[[Values], bool] = lambda values: True
-
-
-def widened(intervals: Intervals, candidates: Iterable[Mapping[Quantity, float]]) -> Intervals:
-    """Return intervals that are stretched just enough to hold some further values.
-
-    Parameters
-    ----------
-    intervals
-        They are left as they are, and the result has the same quantities.
-    candidates
-        Sets of values. Each may lack some of the quantities.
-    """
-    stretched = dict(intervals)
-    for values in candidates:
-        for quantity, (low, high) in stretched.items():
-            if quantity in values:
-                stretched[quantity] = (min(low, values[quantity]), max(high, values[quantity]))
-    return stretched

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from myofit.model.quantities import Condition
-from myofit.records.summary import Summary
+from myofit.model.conditions import Condition
+from myofit.records.measures.summary import Summary
 
 
 @dataclass(frozen=True, eq=False)

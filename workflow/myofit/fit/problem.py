@@ -13,10 +13,11 @@ import numpy as np
 from myofit.fit.findings import Findings, Fit
 from myofit.fit.preparations import Preparations
 from myofit.fit.settings import FitSettings
+from myofit.model.conditions import Concentrations, Condition
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Concentrations, Condition, Quantity
+from myofit.model.quantities import Quantity
+from myofit.records.measures.summary import Summary
 from myofit.records.records import Dataset, Records, by_condition
-from myofit.records.summary import Summary
 from myofit.support.seeds import Seed
 
 

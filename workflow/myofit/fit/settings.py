@@ -12,17 +12,11 @@ from typing import Any, Literal, cast
 
 from myofit.config.resolving import parse_tie
 from myofit.config.schemes import scheme_from
+from myofit.model.conditions import Concentrations
 from myofit.model.instrument import Instrument
 from myofit.model.laws import Dependence, dependences_from
 from myofit.model.parameters import Given, Parameters, Tie
-from myofit.model.quantities import (
-    HALF_PREFIX,
-    Q10_PREFIX,
-    Concentrations,
-    bounds_key,
-    in_condition,
-    kind,
-)
+from myofit.model.quantities import HALF_PREFIX, Q10_PREFIX, bounds_key, in_condition, kind
 from myofit.model.rig import EFFECTS, LOAD_PREFIX
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema

@@ -9,8 +9,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from myofit.model.conditions import TEMPERATURE as TEMPERATURE  # ALIAS
-
 
 @dataclass(frozen=True)
 class Law:

@@ -16,10 +16,6 @@ from functools import cache
 from typing import NamedTuple
 
 from myofit.model import conditions
-from myofit.model.conditions import Concentrations as Concentrations  # ALIAS
-from myofit.model.conditions import Condition as Condition  # ALIAS
-from myofit.model.conditions import Where as Where  # ALIAS
-from myofit.model.conditions import concentrations_text as concentrations_text  # ALIAS
 from myofit.model.kinds import Kind
 from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, Effect, load_effect
 

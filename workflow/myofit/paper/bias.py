@@ -17,7 +17,7 @@ from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
 from myofit.model.quantities import Quantity
 from myofit.paper.published import TABLES
-from myofit.records.summary import Summary
+from myofit.records.measures.summary import Summary
 from myofit.simulation.truth import Truth
 
 _FORCE_STEPS = 40  # Across one motor's range of force, which makes each far finer than a bin.

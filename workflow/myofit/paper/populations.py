@@ -13,8 +13,8 @@ from scipy import linalg, sparse, special
 from scipy.sparse.linalg import spsolve
 
 from myofit.model.ensemble import Model
+from myofit.records.measures.summary import summarise
 from myofit.records.records import Records
-from myofit.records.summary import summarise
 
 
 def all_counts(model: Model) -> np.ndarray:

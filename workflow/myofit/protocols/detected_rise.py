@@ -15,8 +15,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from myofit.protocols.interface import Panel, Protocol, Setup, Stretches
 from myofit.protocols.isometric.statistics import IsometricStatistics
+from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
-from myofit.records.summary import Summary
 from myofit.simulation.sampling import Sampling
 
 # The force that marks the crossing, as a fraction of the plateau. It must be well above the noise

@@ -23,8 +23,8 @@ import numpy as np
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.rig import Rig
+from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
-from myofit.records.summary import Summary
 from myofit.simulation.sampling import Sampling
 
 # Every statistic belongs to one of these groups, and each group is one check of the fit, which the

@@ -14,9 +14,9 @@ from myofit.protocols.interface import (
     subtract_zero,
 )
 from myofit.protocols.table import protocol_of
+from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
 from myofit.records.records import Records
-from myofit.records.summary import Summary
 from myofit.simulation.sampling import Sampling
 
 # Faster records are averaged down to the higher of these two rates. A fit's time grows with the

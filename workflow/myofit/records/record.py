@@ -5,7 +5,7 @@ from math import nan
 
 import numpy as np
 
-from myofit.model.quantities import Concentrations, concentrations_text
+from myofit.model.conditions import Concentrations, concentrations_text
 from myofit.readers.source import counted
 from myofit.records.array_checks import checked_forces, checked_rate
 from myofit.support.errors import InputError

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.readers.source import counted
 from myofit.records.array_checks import checked_matrix, checked_rate
 from myofit.records.cutting.treatment import Treatment

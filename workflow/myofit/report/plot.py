@@ -125,7 +125,7 @@ def study_data(study: FittedStudy, name: str) -> DataFrame:
 
     It gets a column `method`. If it has a column `parameter`, it also gets `meaning` and `unit`.
     """
-    from myofit.results.labels import meanings, unit_in
+    from myofit.results.notation.names import meanings, unit_in
 
     plots = study_plots(study.settings)
     if name not in plots:

@@ -19,7 +19,7 @@ from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from pandas import DataFrame
 
-from myofit.results.names import symbol
+from myofit.results.notation.names import symbol
 from myofit.support.plotting import COLUMN as COLUMN
 from myofit.support.plotting import PAGE as PAGE
 from myofit.support.plotting.canvas import Canvas

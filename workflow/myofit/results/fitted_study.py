@@ -15,7 +15,7 @@ import pandas as pd
 
 from myofit.config.methods import traits_of
 from myofit.config.schemes import scheme_from
-from myofit.model.quantities import concentrations_text
+from myofit.model.conditions import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
 from myofit.results.table_conventions import as_text, at_reference, scheme_tables, with_labels

@@ -15,6 +15,11 @@ from myofit.model.rig import Rig
 _MOTORS, _CALIBRATION, _FIRST_RATE = range(3)
 
 
+def deviation_count(rates: int) -> int:
+    """Return how many standard normal numbers a preparation needs, in a scheme of so many rates."""
+    return _FIRST_RATE + rates
+
+
 @dataclass(frozen=True, eq=False)
 class PreparationFactors:
     """What is the same in all records of a preparation, with a row for each record.
@@ -44,7 +49,7 @@ class PreparationFactors:
         rig
             Has the SDs between preparations.
         deviations
-            Shape (records, 2 + the scheme's rates). Standard normal numbers of each record's
+            Shape (records, `deviation_count`). Standard normal numbers of each record's
             preparation: for the number of motors, for the calibration, and then for each rate.
         """
         return cls(
@@ -97,7 +102,7 @@ class Preparation:
         cls, label: str, motors: float, rig: Rig, random: np.random.Generator, rates: int = 0
     ) -> "Preparation":
         """Draw one with about `motors` motors, for a scheme that has so many `rates`."""
-        deviations = random.standard_normal((1, _FIRST_RATE + rates))
+        deviations = random.standard_normal((1, deviation_count(rates)))
         factors = PreparationFactors.of(np.array([motors]), rig, deviations)
         rate_factors = tuple(factors.rate_factors[0].tolist())
         return cls(

@@ -11,9 +11,9 @@ from itertools import product
 from typing import Any
 
 from myofit.config.concentrations import combinations
+from myofit.model.conditions import concentrations_text
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
-from myofit.model.quantities import concentrations_text
 from myofit.records.records import Record, Records
 from myofit.simulation.measuring import cut_records, entry_of_raw_trace, entry_of_record
 from myofit.simulation.preparations import Preparation

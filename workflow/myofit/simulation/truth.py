@@ -11,10 +11,11 @@ from functools import cached_property
 
 from myofit.config.concentrations import combinations
 from myofit.config.schemes import Definition, scheme_from
+from myofit.model.conditions import Concentrations, Condition
 from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import Q10_PREFIX, Concentrations, Condition, Quantity, in_condition
+from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition
 from myofit.model.rig import EFFECTS, LOAD_PREFIX
 
 

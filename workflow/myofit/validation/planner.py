@@ -24,7 +24,7 @@ from myofit.fit.settings import FitSettings
 from myofit.inference.search import FINE, one_round
 from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
 from myofit.model.rig import EFFECTS, RIG_KINDS
-from myofit.records.summary import summarise_dataset
+from myofit.records.measures.summary import summarise_dataset
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.errors import InputError
@@ -123,7 +123,7 @@ class Plan:
 
     def figure(self) -> "Figure":
         """Draw each error against the recording time, and return the matplotlib figure."""
-        from myofit.report.plan_figure import draw_plan
+        from myofit.report.figures.drawing.plan import draw_plan
         from myofit.report.plot import drawn
 
         return drawn(draw_plan, self.kinetic, self.precision)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from myofit.results.rows import Row
+from myofit.results.storage.batch_rows import Row
 
 
 def trials_table(rows: Sequence[Row]) -> pd.DataFrame:

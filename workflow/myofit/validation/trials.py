@@ -18,9 +18,9 @@ from myofit.fit.starts import method_for, run_start
 from myofit.model.parameters import Given, Parameters
 from myofit.model.quantities import is_instrumental
 from myofit.model.rig import EFFECTS
+from myofit.records.measures.summary import Summary
 from myofit.records.records import Dataset
-from myofit.records.summary import Summary
-from myofit.results.rows import Row, Rows
+from myofit.results.storage.batch_rows import Row, Rows
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 

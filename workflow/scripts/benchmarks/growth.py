@@ -14,7 +14,7 @@ from myofit.fit.assessment import assess
 from myofit.fit.findings import Fit
 from myofit.fit.problem import Effort, Problem
 from myofit.fit.starts import method_for, run_start
-from myofit.records.summary import summarise_dataset
+from myofit.records.measures.summary import summarise_dataset
 from myofit.support.seeds import Seed
 
 from .races import Call, timed

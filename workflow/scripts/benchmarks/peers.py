@@ -8,7 +8,7 @@ from scipy.special import gammaln, ndtr
 
 from myofit.model.ensemble import Model
 from myofit.paper.populations import all_counts
-from myofit.records.summary import Summary
+from myofit.records.measures.summary import Summary
 
 from .tasks import Grid
 

@@ -6,8 +6,8 @@ from typing import Any
 from myofit.config.loading import reference_case
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
+from myofit.records.measures.summary import summarise_dataset
 from myofit.records.records import Dataset
-from myofit.records.summary import summarise_dataset
 from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed

@@ -9,7 +9,7 @@ from myofit.fit.problem import Problem
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Q10_PREFIX
 from myofit.model.rig import COUPLING, TRAP
-from myofit.records.concerns import Concern, Doubt
+from myofit.records.measures.concerns import Concern, Doubt
 
 _ONE_TEMPERATURE = Concern(
     "one_temperature",

@@ -15,8 +15,9 @@ from scipy.special import chdtrc, stdtr
 
 from myofit.fit.findings import Check, Curve
 from myofit.model.ensemble import Model
-from myofit.records.concerns import Concern, Doubt
-from myofit.records.summary import Summary, mean_present
+from myofit.records.measures.concerns import Concern, Doubt
+from myofit.records.measures.summary import Summary
+from myofit.records.series import mean_present
 
 # The rise and the histogram are tested in this many parts. Both are judgements: more parts would
 # see a narrower misfit, but each would be noisier, and Bonferroni's correction would be larger.

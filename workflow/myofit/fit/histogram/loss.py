@@ -17,7 +17,7 @@ from myofit.fit.histogram.residuals import ConditionInputs, condition_residuals
 from myofit.fit.settings import FitSettings
 from myofit.model.density import DENSITIES
 from myofit.model.parameters import Parameters
-from myofit.records.summary import Summary
+from myofit.records.measures.summary import Summary
 
 # A loss within this factor of the best counts as equal to it. It is a judgement: wide enough for
 # where polishes stop in a flat valley, and narrow enough to tell separate optima apart.

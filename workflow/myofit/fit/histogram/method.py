@@ -30,7 +30,7 @@ from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
 from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import Quantity, is_instrumental, is_rate
-from myofit.records.screening import FEWEST_TO_CHECK
+from myofit.records.measures.screening import FEWEST_TO_CHECK
 from myofit.support.seeds import Seed
 
 # Whether a scheme has twins is judged with every rate in a moderate range, from 0.2 to about 30

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from myofit.fit.preparations import Preparations
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.protocols.interface import Statistics
 
 

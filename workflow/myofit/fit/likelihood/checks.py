@@ -6,8 +6,8 @@ from collections.abc import Hashable
 from myofit.fit.findings import Check
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.inference.checks import Checks, Constraint, Outcome, check_fit
-from myofit.model.laws import TEMPERATURE
-from myofit.model.quantities import Condition, Parameter, Where
+from myofit.model.conditions import TEMPERATURE, Condition, Where
+from myofit.model.quantities import Parameter
 from myofit.protocols.interface import GROUPS
 from myofit.support.seeds import Seed
 

@@ -7,9 +7,10 @@ import numpy as np
 from myofit.fit.likelihood.replicates import Numbers
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.inference.problem import ParameterSpace
+from myofit.model.conditions import Condition
 from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import INSTRUMENTAL, Condition, kind
+from myofit.model.quantities import INSTRUMENTAL, kind
 from myofit.model.rig import BETWEEN_PREPARATIONS
 from myofit.model.scheme import Scheme
 

@@ -19,7 +19,7 @@ from myofit.fit.likelihood.jacobian import StudyJacobian
 from myofit.fit.likelihood.replicates import Numbers, Replicates
 from myofit.inference.weights import RandomEffect, Weights, covariance_of_sum
 from myofit.model.rig import BETWEEN_PREPARATIONS
-from myofit.simulation.recorder import PreparationFactors
+from myofit.simulation.preparations import PreparationFactors
 
 
 def _block_loadings(

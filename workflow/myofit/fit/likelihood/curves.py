@@ -10,7 +10,7 @@ from myofit.fit.histogram.goodness import standard_error
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.replicates import Batch, Replicates, numbers_of, setup_of
 from myofit.protocols.interface import Setup
-from myofit.records.timescales import mean_present
+from myofit.records.series import mean_present
 
 # About so many are simulated for each condition, which makes the model's curve several times
 # smoother than that of a lab's records.

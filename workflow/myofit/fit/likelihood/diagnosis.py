@@ -7,10 +7,10 @@ from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.settings import FitSettings
 from myofit.inference.checks import Checks, Outcome
-from myofit.model.laws import TEMPERATURE
+from myofit.model.conditions import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
 from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS, TRAP
-from myofit.records.concerns import Concern, Doubt
+from myofit.records.measures.concerns import Concern, Doubt
 
 _FEWEST_PREPARATIONS = 3  # Two have only one degree of freedom to show how they differ.
 # A coupling counts as having no upper limit if its interval reaches this far.

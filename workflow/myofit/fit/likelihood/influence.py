@@ -15,7 +15,7 @@ from myofit.inference.influence import (
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import DERIVED, Q10_PREFIX, Parameter, Quantity, is_instrumental
 from myofit.model.rig import COUPLING
-from myofit.records.measures import preparation_names
+from myofit.records.measures.preparations import preparation_names
 
 # The sources of error, in the order in which the budget takes them as known. Whatever error is left
 # after the last is that of the records themselves.

@@ -16,9 +16,9 @@ from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.inference.linearisation import Linearisation
 from myofit.inference.problem import neighbours
-from myofit.model.laws import TEMPERATURE
+from myofit.model.conditions import TEMPERATURE, Concentrations, Condition
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import DERIVED, Concentrations, Condition
+from myofit.model.quantities import DERIVED
 
 _FEWEST_TEMPERATURES = 3  # With fewer, a figure adds nothing to the check.
 _CURVE_POINTS = 40  # Enough for a law's curve to look smooth.

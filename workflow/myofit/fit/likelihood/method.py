@@ -26,7 +26,7 @@ from myofit.inference.estimands import widened
 from myofit.inference.search import RIVAL_DISTANCE, Search, best_match, fine_match, rough_match
 from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental
-from myofit.records.concerns import Doubt
+from myofit.records.measures.concerns import Doubt
 from myofit.support import progress
 from myofit.support.seeds import Seed
 
@@ -207,7 +207,7 @@ class LikelihoodMethod:
         return replace(
             findings,
             curves=[*fitted_curves(estimate), *temperature_curves(estimate)],
-            profiles=list(estimate.confidence.profiles()),  # type: ignore[arg-type]
+            profiles=list(estimate.confidence.profiles()),
             budget=error_budget(estimate),
             sensitivity=q10_sensitivity(estimate),
             leave_one_out=leave_one_out(estimate),

@@ -22,7 +22,8 @@ from myofit.model.quantities import is_instrumental
 from myofit.model.rig import LOAD_PREFIX, RIG_KINDS
 from myofit.protocols.interface import TRAITS, Panel, Setup
 from myofit.simulation.draws import record_keys
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, PreparationFactors, Recorder
+from myofit.simulation.preparations import PreparationFactors, deviation_count
+from myofit.simulation.recorder import SAMPLES_AT_ONCE, Recorder
 
 # All the numbers that simulate one condition, by name: those of its motors, and those of the rig.
 Numbers = Mapping[str, float]
@@ -110,8 +111,8 @@ class Replicates:
         settings = study.problem.settings
         preparations = len(study.problem.preparations)
         keys = [record_keys(random, count * b.records).reshape(count, -1) for b in study.blocks]
-        deviation_count = 2 + len(settings.scheme.rate_names)
-        deviations = random.standard_normal((count, preparations, deviation_count))
+        per_preparation = deviation_count(len(settings.scheme.rate_names))
+        deviations = random.standard_normal((count, preparations, per_preparation))
         roundings = random.random((count, preparations))
         setups = [setup_of(numbers, settings) for numbers in references]
         return cls(study, setups, keys, deviations, roundings)

@@ -10,7 +10,7 @@ import numpy as np
 from myofit.fit.likelihood import scatter
 from myofit.fit.likelihood.blocks import Block
 from myofit.fit.problem import Problem
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.model.rig import MAINS_HZ
 from myofit.protocols.interface import Statistics
 from myofit.protocols.layout import make_panels

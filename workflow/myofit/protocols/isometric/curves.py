@@ -10,7 +10,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from myofit.protocols.interface import Panel
-from myofit.records.summary import Summary
+from myofit.records.measures.summary import Summary
 
 # At most so many points, evenly spaced in the logarithm. More would crowd a panel of a figure.
 _FREQUENCY_BANDS = 40

@@ -20,7 +20,3 @@ trace together with what the sheet says of it, and goes through these steps:
 `all_traces.finished_cuts` then raises any problem that the user must settle, and trims the
 records that start while the force from before a release is still dying away.
 """
-
-# ruff: noqa
-# fmt: off
-from myofit.records.cutting.treatment import Treatment as Treatment  # noqa: F401  # ALIAS

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.records.cutting.copies import refuse_copies
 from myofit.records.cutting.entry import Entry
 from myofit.records.cutting.one_trace import Cut, MaskedTrace

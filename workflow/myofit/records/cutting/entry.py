@@ -6,7 +6,7 @@ from typing import Literal, NoReturn
 
 import numpy as np
 
-from myofit.model.quantities import Concentrations, Condition
+from myofit.model.conditions import Concentrations, Condition
 from myofit.readers.options import Stretch
 from myofit.readers.trace import Trace
 from myofit.records.cutting.trigger import Trigger

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from myofit.model.quantities import concentrations_text
+from myofit.model.conditions import concentrations_text
 from myofit.readers.options import PLATEAU, Stretch
 from myofit.readers.source import shorten
 from myofit.records.cutting.baselines import Baseline, find_baselines

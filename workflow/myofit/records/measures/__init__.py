@@ -10,9 +10,3 @@ For each preparation
 
 `concerns` defines a warning, for these modules and for the fit.
 """
-
-# ruff: noqa
-# fmt: off
-
-from myofit.records.measures.preparations import preparation_names as preparation_names  # noqa: F401  # ALIAS
-from myofit.records.measures.preparations import measure_preparations as measure_preparations  # noqa: F401  # ALIAS

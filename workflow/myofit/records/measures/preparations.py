@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.records.measures.noise import noise_sd
 from myofit.records.measures.rise_rate import rise_rates
 from myofit.records.measures.summary import Summary

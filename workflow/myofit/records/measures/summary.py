@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from myofit.model.quantities import Concentrations, Condition
+from myofit.model.conditions import Concentrations, Condition
 from myofit.records.measures.noise import noise_sd, noise_variances
 from myofit.records.measures.timescales import correlation_time, settling_times
 from myofit.records.records import Dataset, Records, by_condition

@@ -9,11 +9,12 @@ from dataclasses import asdict
 import numpy as np
 
 from myofit.fit.assessment import Assessment, Estimate
-from myofit.fit.comparison import Candidate
-from myofit.fit.contrasts import changes, comparisons, omissions
 from myofit.fit.findings import Findings
+from myofit.fit.omissions import omissions
 from myofit.fit.problem import Problem
-from myofit.model.quantities import Condition, concentrations_text
+from myofit.fit.ratio_tests import count_comparisons, ratio_tests
+from myofit.fit.scheme_comparison import Candidate
+from myofit.model.conditions import Condition, concentrations_text
 from myofit.records.measures.summary import Summary
 from myofit.results.storage.batch_rows import Row, Rows
 
@@ -96,8 +97,8 @@ def _interval_rows(assessment: Assessment) -> list[Row]:
 
 def _contrast_rows(assessment: Assessment) -> list[Row]:
     """Return a row for each ratio between conditions, with its test against one."""
-    tests = changes(assessment)
-    comparison_count = comparisons(assessment)
+    tests = ratio_tests(assessment)
+    comparison_count = count_comparisons(assessment)
     rows = []
     for ratio in assessment.estimates:
         if not ratio.quantity.ratio:

@@ -64,10 +64,9 @@ class DatasetFit:
         def search_from(start: int) -> Row:
             """Run one start, and return its row."""
             fit = run_start(self._method, start, self._seed)
-            after(start)
             return {**self._identity, "start": start, **asdict(fit)}
 
-        return workers.map_on_processes(search_from, starts)
+        return workers.map_on_processes(search_from, starts, after)
 
     def assess(self, searched: Iterable[Row], starts: int, bootstrap: int) -> Rows:
         """Find the estimates, intervals and warnings, and return them as rows by table.

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from myofit.model.quantities import concentrations_text
+from myofit.model.conditions import concentrations_text
 from myofit.records.measures.outliers import Agreement
 from myofit.records.measures.preparations import measure_preparations
 from myofit.records.measures.summary import summarise_dataset

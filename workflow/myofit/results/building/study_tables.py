@@ -14,17 +14,12 @@ import numpy as np
 import pandas as pd
 
 from myofit.fit.assessment import WIDEST_RESOLVED
-from myofit.fit.comparison import Candidate, verdicts
+from myofit.fit.scheme_comparison import Candidate, compare_schemes
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import METHODS
+from myofit.model.conditions import Condition, concentrations_text
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import (
-    DERIVED,
-    Condition,
-    Quantity,
-    concentrations_text,
-    is_instrumental,
-)
+from myofit.model.quantities import DERIVED, Quantity, is_instrumental
 from myofit.model.rig import EFFECTS
 from myofit.results.columns import COLUMNS
 from myofit.results.storage.batch_rows import Row, Rows
@@ -231,7 +226,7 @@ def _main_estimates(interval_rows: Sequence[Row], scheme: str) -> Row:
 def _schemes_table(rows: Rows, schemes: Sequence[str]) -> pd.DataFrame:
     """Return schemes.csv: the first data set's verdicts, and how often all data sets gave each."""
     outcomes_by_dataset = {
-        dataset: verdicts(candidates)
+        dataset: compare_schemes(candidates)
         for dataset, candidates in _candidates_by_dataset(rows["candidates"], schemes).items()
     }
     times: Counter[tuple[str, str]] = Counter()

@@ -20,7 +20,7 @@ from myofit.report.style import (
     new_figure,
     whole_ticks,
 )
-from myofit.results.sources import Sources
+from myofit.results.storage.figure_sources import Sources
 from myofit.simulation.truth import Truth
 
 

@@ -23,8 +23,8 @@ from myofit.report.style import (
     letter,
     panels,
 )
-from myofit.results.sources import Sources
-from myofit.results.tables import at_reference
+from myofit.results.storage.figure_sources import Sources
+from myofit.results.table_conventions import at_reference
 
 _F0_FACTORS = np.geomspace(0.5, 2, 200)  # A curve runs from half the true motor force to twice it.
 _POINT_SERIES = ["truth", "estimate"]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pandas import DataFrame
 
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.sources import Sources
-from myofit.results.tables import with_condition
+from myofit.results.storage.figure_sources import Sources
+from myofit.results.table_conventions import with_condition
 
 
 def gather(sources: Sources, study: str, checks: Sequence[str]) -> DataFrame:

@@ -22,9 +22,9 @@ from myofit.report.style import (
     legend_below,
     panels,
 )
-from myofit.results.names import symbol
-from myofit.results.sources import Sources
-from myofit.results.tables import at_reference
+from myofit.results.notation.names import symbol
+from myofit.results.storage.figure_sources import Sources
+from myofit.results.table_conventions import at_reference
 
 # How the two studies that Figures 7 and 8 compare are told apart.
 STUDY_COLOURS = {"one_temperature": GREY, "two_temperatures": METHOD_COLOURS["histogram"]}

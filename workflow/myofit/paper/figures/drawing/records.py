@@ -5,10 +5,10 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 from scipy.optimize import least_squares
 
+from myofit.records.measures.summary import summarise
 from myofit.records.series import forces_at
-from myofit.records.summary import summarise
 from myofit.report.style import COLUMN, Colours, degrees, legend_once, new_figure
-from myofit.results.sources import Sources
+from myofit.results.storage.figure_sources import Sources
 
 _SHOWN_RECORDS = 6
 _SHOWN_BURN_INS = 3  # The time axis then has the rise, and twice as long of the plateau.

@@ -4,8 +4,8 @@ from pandas import DataFrame
 
 from myofit.model.scheme import PAPER_SCHEME
 from myofit.report.figures.drawing.scheme import steps_with_states
-from myofit.results.sources import Sources
-from myofit.results.tables import scheme_tables
+from myofit.results.storage.figure_sources import Sources
+from myofit.results.table_conventions import scheme_tables
 
 
 def gather(sources: Sources) -> DataFrame:

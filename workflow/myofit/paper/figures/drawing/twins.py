@@ -15,7 +15,7 @@ from pandas import DataFrame, Series
 from myofit.fit.histogram.method import HistogramMethod
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
-from myofit.model.quantities import Condition
+from myofit.model.conditions import Condition
 from myofit.paper.studies import PAPER_RATES
 from myofit.paper.twins import twins_at
 from myofit.report.style import (
@@ -29,8 +29,8 @@ from myofit.report.style import (
     letter,
     new_figure,
 )
-from myofit.results.names import symbol
-from myofit.results.sources import Sources
+from myofit.results.notation.names import symbol
+from myofit.results.storage.figure_sources import Sources
 from myofit.simulation.truth import Truth
 
 _SHOWN_DATASETS = 10

@@ -20,8 +20,8 @@ from myofit.report.style import (
     panels,
     plain_log_ticks,
 )
-from myofit.results.names import symbol
-from myofit.results.sources import Sources
+from myofit.results.notation.names import symbol
+from myofit.results.storage.figure_sources import Sources
 
 _STUDY_OF_METHOD = {"histogram": "one_temperature", "likelihood": WITH_STEPS}
 _SHOWN_DATASETS = 10  # The lines of more would merge in half a panel.

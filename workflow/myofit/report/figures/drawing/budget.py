@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 from seaborn.utils import relative_luminance
 
-from myofit.report.goodness import in_doubt
 from myofit.report.style import (
     PAGE,
     Colours,
@@ -20,8 +19,9 @@ from myofit.report.style import (
     nothing_to_draw,
     parameter_label,
 )
+from myofit.report.text.doubts import in_doubt
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.names import is_instrumental
+from myofit.results.notation.names import is_instrumental
 from myofit.support.plotting.theme import page_width, small_type, type_scale
 
 # The legend's words for the sources of budget.csv, from left to right in a bar.

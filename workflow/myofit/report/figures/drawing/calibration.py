@@ -19,7 +19,7 @@ from myofit.report.style import (
     new_figure,
     plain_log_ticks,
 )
-from myofit.results.names import is_rate, symbol
+from myofit.results.notation.names import is_rate, symbol
 from myofit.support.plotting.theme import small_type
 
 _CASES_IN_A_ROW = 5

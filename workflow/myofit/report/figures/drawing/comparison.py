@@ -21,7 +21,7 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
-from myofit.results.names import is_instrumental
+from myofit.results.notation.names import is_instrumental
 
 _PANELS_IN_A_ROW = 3
 # An interval may stretch a panel beyond the estimates by this factor. More would flatten the rest.

@@ -24,7 +24,7 @@ from myofit.report.style import (
     parameter_label,
     plain_log_ticks,
 )
-from myofit.results.contrasts import distinct_contrasts
+from myofit.results.facts.contrasts import distinct_contrasts
 from myofit.results.fitted_study import FittedStudy
 
 _PANELS_IN_A_ROW = 3

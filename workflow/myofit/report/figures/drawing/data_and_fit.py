@@ -15,7 +15,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from myofit.report.goodness import by_chance
 from myofit.report.style import (
     COLUMN,
     PAGE,
@@ -29,8 +28,9 @@ from myofit.report.style import (
     new_figure,
     nothing_to_draw,
 )
+from myofit.report.text.goodness import by_chance
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import doses
+from myofit.results.notation.names import doses
 
 
 class _Labels(NamedTuple):

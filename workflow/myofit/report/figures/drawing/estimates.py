@@ -29,8 +29,8 @@ from myofit.report.style import (
     plain_log_ticks,
 )
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.names import in_condition, is_instrumental, symbol, words
-from myofit.results.tables import at_reference
+from myofit.results.notation.names import in_condition, is_instrumental, symbol, words
+from myofit.results.table_conventions import at_reference
 from myofit.support.plotting.theme import page_width, small_type, type_scale
 
 _SHOWN_DATASETS = 20  # The lines of more would merge within a row.

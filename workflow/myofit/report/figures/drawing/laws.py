@@ -25,7 +25,7 @@ from myofit.report.style import (
     with_log_interval,
 )
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import doses_in, substance
+from myofit.results.notation.names import doses_in, substance
 
 _PANELS_IN_A_ROW = 3
 # If the highest concentration is so many times the lowest above zero, a linear axis would crowd

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from myofit.report.goodness import in_doubt
 from myofit.report.style import (
     GREY,
     Colours,
@@ -20,8 +19,9 @@ from myofit.report.style import (
     panels,
     parameter_label,
 )
+from myofit.report.text.doubts import in_doubt
+from myofit.results.facts.leave_one_out import omissions
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.leave_one_out import omissions
 
 _COLUMNS = [
     "preparation",

@@ -17,7 +17,7 @@ from myofit.report.style import (
     parameter_symbol,
     plain_log_ticks,
 )
-from myofit.results.labels import substance
+from myofit.results.notation.names import substance
 
 _PANELS_IN_A_ROW = 3
 _DURATION_MARKERS = "os^Dv"

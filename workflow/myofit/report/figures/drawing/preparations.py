@@ -20,8 +20,8 @@ from myofit.report.style import (
     nothing_to_draw,
     plain_log_ticks,
 )
-from myofit.results.groups import GROUP
-from myofit.results.labels import place
+from myofit.results.facts.groups import GROUP
+from myofit.results.notation.names import place
 
 _MEASURE_LABELS = {"plateau_force": "Plateau force (pN)", "k_tr": r"$k_\mathrm{tr}$ (1/s)"}
 # Each preparation that disagrees with the others is ringed by one of these shapes.

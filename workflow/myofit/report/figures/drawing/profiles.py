@@ -17,8 +17,8 @@ from myofit.report.style import (
     plain_log_ticks,
 )
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.names import in_condition
-from myofit.results.tables import at_reference
+from myofit.results.notation.names import in_condition
+from myofit.results.table_conventions import at_reference
 from myofit.support.plotting.theme import small_type
 
 _PANELS_IN_A_ROW = 4

@@ -13,7 +13,7 @@ from myofit.records.record import Record
 from myofit.records.series import forces_at, mean_present
 from myofit.report.style import PAGE, Colours, literal, new_figure, nothing_to_draw, whole_ticks
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.labels import place
+from myofit.results.notation.names import place
 
 _SHOWN_RECORDS = 5  # Enough to show their scatter, and few enough to follow each one.
 _SHOWN_POINTS = 1000  # More would enlarge the files, and hardly show in print.

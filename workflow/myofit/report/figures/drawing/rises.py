@@ -19,9 +19,9 @@ from myofit.report.style import (
     new_figure,
     nothing_to_draw,
 )
+from myofit.results.facts.groups import GROUP
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.groups import GROUP
-from myofit.results.labels import place
+from myofit.results.notation.names import place
 
 _SHOWN_POINTS = 300  # Enough for a smooth line across half a page.
 _PANEL = ["temperature_c", "concentrations"]  # Groups that agree in these share a panel.

@@ -15,9 +15,10 @@ from matplotlib.transforms import blended_transform_factory
 from pandas import DataFrame
 
 from myofit.report.style import Colours, degrees, literal, new_figure
-from myofit.report.wording import own_values
+from myofit.report.text.concentrations import reference_concentrations
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.names import is_judged, number, symbol, words
+from myofit.results.notation.names import symbol, words
+from myofit.results.notation.numbers import is_judged, number
 from myofit.support.plotting.lettering import wrap
 from myofit.support.plotting.theme import theme, type_scale
 
@@ -83,7 +84,7 @@ def remark(study: FittedStudy) -> str:
     sentences = [name_rates(study)]
     if set(study.steps.rate) - set(study.rates):
         sentences.append("A rate shown without a value was fixed, or tied to another.")
-    sentences.append(own_values(study))
+    sentences.append(reference_concentrations(study))
     return " ".join(filter(None, sentences))
 
 

@@ -1,3 +1,0 @@
-# ruff: noqa
-# fmt: off
-from myofit.paper.populations import plateau_counts as plateau_counts  # noqa: F401  # ALIAS

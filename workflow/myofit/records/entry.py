@@ -1,3 +1,0 @@
-# ruff: noqa
-# fmt: off
-from myofit.records.cutting.entry import Entry as Entry  # noqa: F401  # ALIAS
