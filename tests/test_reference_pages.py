@@ -49,3 +49,12 @@ def test_the_theory_numbers_its_equations_and_names_files_that_exist():
     assert numbers == list(range(1, len(numbers) + 1))
     for name in re.findall(r"`([\w/]+\.py)`", theory):
         assert list(PACKAGE.rglob(name)), name
+
+
+def test_the_tour_names_files_and_rules_that_exist():
+    tour = text_of("architecture")
+    for path in set(re.findall(r"`([\w/]+(?:\.py|/))`", tour)) - {"myofit/bundle/"}:
+        assert (PACKAGE / path).exists() or (ROOT / path).exists(), path
+    rules = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    for rule in re.findall(r"the rule `(\w+)`", tour):
+        assert f"rule {rule}:" in rules

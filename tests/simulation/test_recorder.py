@@ -120,9 +120,11 @@ def test_an_effect_that_only_one_of_the_recordings_has(effect, rig):
 
 
 def test_an_effect_with_no_piece_in_the_simulator_is_named():
-    effect = Effect("an echo", {"echo": Kind("e", "echo", bounds=(0, 1))}, "The echo is {echo}.")
+    effect = Effect(
+        "an echo", {"unsimulated": Kind("e", "unsimulated", bounds=(0, 1))}, "The echo is {echo}."
+    )
     with pytest.raises(AssertionError, match="echo does not change the records"):
-        check_effect(effect, "echo", {})
+        check_effect(effect, "unsimulated", {})
 
 
 CHANGES = {

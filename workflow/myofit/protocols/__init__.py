@@ -13,5 +13,17 @@ statistics to take of both. It knows nothing of how the fit then matches those s
 `layout`            Sorts a condition's records by protocol, and stacks them into panels
 ==================  ================================================================================
 
-To add a protocol, write a module with a subclass of `Protocol`, and enter it in `table.py`.
+To add a protocol
+-----------------
+1. Write a module here with a subclass of `Protocol`. `applies_to` must tell its records from the
+   fields of `Record`, such as `plateau`, `condition` or `name`. Override `stretches` if real
+   records must be cut differently, and `simulate` if the simulator's records must be changed to be
+   like them. `detected_rise.py` does both.
+2. Give it `statistics = IsometricStatistics` to pool its records with the others of their
+   condition. If they must be kept apart or need other statistics, write a subclass of `Statistics`
+   or of `IsometricStatistics` in the same module.
+3. Enter an instance in `table.py`, before any protocol that would also take its records.
+
+The likelihood method then fits and checks such records. tests/protocols/test_new_protocol.py has a
+whole example. The histogram method and the measures that need no fit know no protocols.
 """

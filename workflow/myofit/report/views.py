@@ -75,41 +75,41 @@ def _view(table: pd.DataFrame, **columns: _Column) -> pd.DataFrame:
     return pd.DataFrame(cells)
 
 
-def interval_heading(study: FittedStudy) -> str:
+def interval_heading(result: FittedStudy) -> str:
     """Return the heading of a column of intervals."""
-    return interval_name(study).capitalize()
+    return interval_name(result).capitalize()
 
 
-def _estimates_by_dataset(study: FittedStudy, row: Any) -> pd.Series:
+def _estimates_by_dataset(result: FittedStudy, row: Any) -> pd.Series:
     """Return each data set's estimate of the quantity in a row of estimates.csv."""
-    intervals = study.intervals
+    intervals = result.intervals
     keys = ["parameter", "temperature_c", "condition", "concentrations"]
     is_same = (intervals[keys] == [getattr(row, key) for key in keys]).all(axis=1)
     return intervals.estimate[is_same]
 
 
-def estimates(study: FittedStudy, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+def estimates(result: FittedStudy, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     """View rows of estimates.csv, by default those of the reference temperature and condition."""
     if rows is None:
-        rows = study.reference
-    several_datasets = study.datasets > 1
-    has_intervals = study.estimates.ci_low.notna().any()
+        rows = result.reference
+    several_datasets = result.datasets > 1
+    has_intervals = result.estimates.ci_low.notna().any()
     shown = []
     for row in rows.itertuples():
         estimate, interval = estimate_and_interval(row)
         if several_datasets and not has_intervals and not row.resolved:
-            by_dataset = _estimates_by_dataset(study, row)
+            by_dataset = _estimates_by_dataset(result, row)
             if len(by_dataset):
                 estimate += f": {number(by_dataset.min())} to {number(by_dataset.max())}"
 
-        cells = {"Quantity": heading(study, row.parameter)}
+        cells = {"Quantity": heading(result, row.parameter)}
         if rows.concentrations.any():
             cells["At"] = doses(row.concentrations)
         if rows.truth.notna().any():
             cells["True"] = number(row.truth, row.sd_datasets)
         cells["Mean estimate" if several_datasets else "Estimate"] = estimate
         if has_intervals:
-            cells[interval_heading(study)] = interval
+            cells[interval_heading(result)] = interval
         if several_datasets:
             cells["SD between starts"] = spread(row.sd_starts)
             cells["SD between data sets"] = spread(row.sd_datasets)
@@ -117,12 +117,12 @@ def estimates(study: FittedStudy, rows: pd.DataFrame | None = None) -> pd.DataFr
     return pd.DataFrame(shown)
 
 
-def checks(study: FittedStudy) -> pd.DataFrame:
+def checks(result: FittedStudy) -> pd.DataFrame:
     """View the first data set's p-values, with a column for each temperature and condition.
 
     Where there are several concentrations, a cell has the smallest of their p-values.
     """
-    table = first_checks(study).sort_values("temperature_c", ascending=False, kind="stable")
+    table = first_checks(result).sort_values("temperature_c", ascending=False, kind="stable")
     descriptions = check_descriptions()
     # The checks that are described come first, in that order.
     p_values: dict[str, dict[str, str]] = {
@@ -143,10 +143,10 @@ def checks(study: FittedStudy) -> pd.DataFrame:
     return pd.DataFrame(shown, columns=["Check", "What it looks at", *places])
 
 
-def contrast_cells(study: FittedStudy) -> pd.DataFrame:
+def contrast_cells(result: FittedStudy) -> pd.DataFrame:
     """Return the distinct ratios, each with its `value`, `interval`, `p` and `verdict` as text."""
-    table = distinct_contrasts(study)
-    tests_hold = study.has_confidence_intervals and not in_doubt(study)
+    table = distinct_contrasts(result)
+    tests_hold = result.has_confidence_intervals and not in_doubt(result)
     tested = table.tested & tests_hold
     return table.assign(
         value=[number(row.ratio) if row.resolved else "not resolved" for row in table.itertuples()],
@@ -156,17 +156,17 @@ def contrast_cells(study: FittedStudy) -> pd.DataFrame:
     )
 
 
-def contrasts(study: FittedStudy) -> pd.DataFrame:
+def contrasts(result: FittedStudy) -> pd.DataFrame:
     """View the fitted ratios to the reference condition, and which count as changes."""
     return _view(
-        contrast_cells(study),
-        parameter=_Column("Quantity", partial(in_words, study)),
+        contrast_cells(result),
+        parameter=_Column("Quantity", partial(in_words, result)),
         condition=_CONDITION,
         concentrations=_CONCENTRATIONS,
         temperature_c=_TEMPERATURE,
         truth=_Column("True", number),
         value=_Column("Ratio"),
-        interval=_Column(interval_heading(study)),
+        interval=_Column(interval_heading(result)),
         p=_Column("p"),
         verdict=_Column("Changed"),
     )
@@ -177,9 +177,9 @@ def _mean_and_sd(mean: float, sd: float) -> str:
     return f"{number(mean)} ± {spread(sd)}" if sd > 0 else number(mean)
 
 
-def groups(study: FittedStudy) -> pd.DataFrame:
+def groups(result: FittedStudy) -> pd.DataFrame:
     """View each group's plateau force and k_tr, as measured and as fitted."""
-    table = group_measures(study).sort_values("measure", ascending=False, kind="stable")
+    table = group_measures(result).sort_values("measure", ascending=False, kind="stable")
     measured = [_mean_and_sd(mean, sd) for mean, sd in zip(table["mean"], table.sd, strict=True)]
     return _view(
         table.assign(measured=measured),
@@ -195,10 +195,10 @@ def groups(study: FittedStudy) -> pd.DataFrame:
     )
 
 
-def preparations(study: FittedStudy) -> pd.DataFrame:
+def preparations(result: FittedStudy) -> pd.DataFrame:
     """View preparations.csv. Those that disagree come first."""
     return _view(
-        study.preparations.sort_values("outlier", ascending=False, kind="stable"),
+        result.preparations.sort_values("outlier", ascending=False, kind="stable"),
         preparation=_Column("Preparation"),
         temperature_c=_TEMPERATURE,
         condition=_CONDITION,
@@ -212,21 +212,21 @@ def preparations(study: FittedStudy) -> pd.DataFrame:
     )
 
 
-def _estimate_under(study: FittedStudy, scheme: Any, name: str) -> str:
+def _estimate_under(result: FittedStudy, scheme: Any, name: str) -> str:
     """Return a quantity's estimate and interval in a row of schemes.csv, unless it is rejected."""
     if scheme.verdict == "rejected":
         return ""
-    estimate = number(getattr(scheme, name)) if study.reference.resolved[name] else "not resolved"
+    estimate = number(getattr(scheme, name)) if result.reference.resolved[name] else "not resolved"
     interval = interval_in_words(getattr(scheme, f"{name}_low"), getattr(scheme, f"{name}_high"))
     return estimate if interval == "none" else f"{estimate} ({interval})"
 
 
-def schemes(study: FittedStudy) -> pd.DataFrame:
+def schemes(result: FittedStudy) -> pd.DataFrame:
     """View the verdict and score of each scheme, if several were compared."""
-    if len(study.schemes) < 2:
+    if len(result.schemes) < 2:
         return pd.DataFrame([])
     shown = []
-    for row in study.schemes.itertuples():
+    for row in result.schemes.itertuples():
         score = number(row.score, decimals=1)
         if row.score_error > 0:
             score += f" ± {row.score_error:.1f}"
@@ -236,26 +236,26 @@ def schemes(study: FittedStudy) -> pd.DataFrame:
             "Verdict": row.verdict.replace("_", " "),
             "Score": score,
         }
-        for name in study.reference.index.intersection(["f0", "duty_ratio"]):
-            cells[name_with_unit(name)] = _estimate_under(study, row, name)
+        for name in result.reference.index.intersection(["f0", "duty_ratio"]):
+            cells[name_with_unit(name)] = _estimate_under(result, row, name)
         shown.append(cells)
     return pd.DataFrame(shown)
 
 
-def sensitivity(study: FittedStudy) -> pd.DataFrame:
+def sensitivity(result: FittedStudy) -> pd.DataFrame:
     """View the change in each resolved estimate (rows) if one Q10 (columns) were 20 % higher."""
-    table = motors_sensitivity(study)
+    table = motors_sensitivity(result)
     if table.empty:
         return pd.DataFrame()
     changes = table.pivot_table(values="change", index="parameter", columns="q10", sort=False)
     cells = changes.map(lambda change: percent(100 * change), na_action="ignore").fillna("")
-    cells = cells.rename(index=partial(in_words, study), columns=words)
+    cells = cells.rename(index=partial(in_words, result), columns=words)
     return cells.rename_axis(index="Quantity", columns=None).reset_index()
 
 
-def summaries(study: FittedStudy) -> pd.DataFrame:
+def summaries(result: FittedStudy) -> pd.DataFrame:
     """View the first data set's groups of records, from the warmest temperature down."""
-    first = study.summaries.query("dataset == 0")
+    first = result.summaries.query("dataset == 0")
     return _view(
         first.sort_values("temperature_c", ascending=False, kind="stable"),
         temperature_c=_TEMPERATURE,
@@ -268,12 +268,12 @@ def summaries(study: FittedStudy) -> pd.DataFrame:
     )
 
 
-def treatments(study: FittedStudy) -> pd.DataFrame:
+def treatments(result: FittedStudy) -> pd.DataFrame:
     """View what was done to each measured record. Those left out come first."""
     to_a_millisecond = partial(number, decimals=3)
     as_count = "{:.0f}".format
     return _view(
-        study.table("records").sort_values("used", kind="stable"),
+        result.table("records").sort_values("used", kind="stable"),
         file=_Column("File"),
         record=_Column("Record"),
         temperature_c=_TEMPERATURE,
@@ -292,45 +292,45 @@ def treatments(study: FittedStudy) -> pd.DataFrame:
     )
 
 
-def files(study: FittedStudy) -> pd.DataFrame:
+def files(result: FittedStudy) -> pd.DataFrame:
     """View how each file was read, and how many records it gave."""
     return _view(
-        study.table("files"),
+        result.table("files"),
         file=_Column("File"),
         records=_Column("Records"),
         reading=_Column("Reading"),
     )
 
 
-def errors(study: FittedStudy) -> pd.DataFrame:
+def errors(result: FittedStudy) -> pd.DataFrame:
     """View a simulated study's RMS errors in %, and how often its intervals held the truth."""
-    names = study.reference[study.reference.truth > 0].parameter
+    names = result.reference[result.reference.truth > 0].parameter
 
     def rms_errors(column: str) -> list[str]:
         """Return the error of each quantity, for the estimates in a column of intervals.csv."""
-        return [number(accuracy.rms_percent(study, name, column), decimals=1) for name in names]
+        return [number(accuracy.rms_percent(result, name, column), decimals=1) for name in names]
 
-    shown = pd.DataFrame({"Quantity": [in_words(study, name) for name in names]})
+    shown = pd.DataFrame({"Quantity": [in_words(result, name) for name in names]})
     shown["RMS error (%)"] = rms_errors("estimate")
-    if study.has_confidence_intervals:
+    if result.has_confidence_intervals:
         shown["Truth in its interval"] = [
-            f"{accuracy.covered(study, name)} of {study.datasets}" for name in names
+            f"{accuracy.covered(result, name)} of {result.datasets}" for name in names
         ]
-    if study.intervals.histogram_estimate.notna().any():
+    if result.intervals.histogram_estimate.notna().any():
         shown["RMS error of the histogram method (%)"] = rms_errors("histogram_estimate")
     return shown
 
 
-def comparison(studies: Sequence[FittedStudy]) -> pd.DataFrame:
+def comparison(results: Sequence[FittedStudy]) -> pd.DataFrame:
     """View several studies' estimates side by side, each above its interval in brackets."""
-    table = side_by_side({study.name: study.estimates for study in studies})
+    table = side_by_side({study.name: study.estimates for study in results})
     titles = [
         f"{column.label}, {column.temperature_c:g}\u00a0°C"
         for column in columns_of(table).itertuples()
     ]
     # A parameter is called as in the first study that has it.
     quantities: dict[str, str] = {}
-    for study in studies:
+    for study in results:
         for name in study.estimates.parameter.unique():
             quantities.setdefault(name, heading(study, name))
 

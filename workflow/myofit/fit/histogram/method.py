@@ -19,7 +19,6 @@ from myofit.fit.findings import (
     Fit,
     Intervals,
     Sensitivity,
-    widened,
 )
 from myofit.fit.histogram import goodness
 from myofit.fit.histogram.bootstrap import percentile_intervals, replicate_fits
@@ -28,6 +27,7 @@ from myofit.fit.histogram.loss import TIE_FACTOR, HistogramLoss, compile_loss
 from myofit.fit.histogram.valley import valley
 from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
+from myofit.inference.estimands import widened
 from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import Quantity, is_instrumental, is_rate
 from myofit.records.measures.screening import FEWEST_TO_CHECK

@@ -10,24 +10,24 @@ from myofit.results.notation.names import unit_in
 _PROSE = Prose("report/text/templates/assumptions.jinja")
 
 
-def _q10_in_use(study: FittedStudy) -> dict[str, Any]:
+def _q10_in_use(result: FittedStudy) -> dict[str, Any]:
     """Return the Q10 settings of the scheme's rates, or none if all is at the reference's °C."""
-    if study.temperatures_c == [study.settings["reference_temperature_c"]]:
+    if result.temperatures_c == [result.settings["reference_temperature_c"]]:
         return {}
-    rates = set(study.steps.rate)
-    return {rate: q10 for rate, q10 in study.settings["q10"].items() if rate in rates}
+    rates = set(result.steps.rate)
+    return {rate: q10 for rate, q10 in result.settings["q10"].items() if rate in rates}
 
 
-def _with_units(study: FittedStudy, values: Mapping[str, Any]) -> list[tuple[str, Any, str]]:
+def _with_units(result: FittedStudy, values: Mapping[str, Any]) -> list[tuple[str, Any, str]]:
     """Return the name, the setting and the unit of each parameter in `values`."""
-    return [(name, value, unit_in(study, name)) for name, value in values.items()]
+    return [(name, value, unit_in(result, name)) for name, value in values.items()]
 
 
-def assumptions(study: FittedStudy) -> str:
+def assumptions(result: FittedStudy) -> str:
     """Say what the fit was told, whether its intervals take that as exact, and what it fitted."""
-    settings = study.settings
-    records = study.table("records")
-    q10 = _q10_in_use(study)
+    settings = result.settings
+    records = result.table("records")
+    q10 = _q10_in_use(result)
     fixed = settings.get("fixed", {})
     instrument = settings.get("instrument") or {}
     rig = settings.get("rig") or {}
@@ -46,9 +46,9 @@ def assumptions(study: FittedStudy) -> str:
         motors_counted="motors" in records and records.motors.notna().any(),
         given_q10={rate: value for rate, value in q10.items() if value != "fit"},
         fitted_q10=[rate for rate, value in q10.items() if value == "fit"],
-        fixed=_with_units(study, fixed),
+        fixed=_with_units(result, fixed),
         tied=settings.get("tied", {}),
-        rig=_with_units(study, given_rig),
+        rig=_with_units(result, given_rig),
         no_compliance=rig.get("coupling", "none") == "none",
         instrument=instrument,
         any_with_sd=any(isinstance(value, Mapping) for value in values),

@@ -25,16 +25,16 @@ def _first_of_each(ratios: pd.DataFrame) -> list[Any]:
     return list(ratios.drop_duplicates("parameter").itertuples())
 
 
-def _changes_in(study: FittedStudy, condition: str, ratios: pd.DataFrame) -> str:
+def _changes_in(result: FittedStudy, condition: str, ratios: pd.DataFrame) -> str:
     """Say what changed in one condition, given its rows of `distinct_contrasts`."""
     differs_by_temperature = ratios.parameter.duplicated(keep=False)
-    away_from_reference = ratios.temperature_c != study.reference_temperature_c
+    away_from_reference = ratios.temperature_c != result.reference_temperature_c
     ratios = ratios.assign(
         needs_temperature=differs_by_temperature | away_from_reference,
         open_ended=(ratios.ci_low == 0) | (ratios.ci_high == float("inf")),
     )
     changed = ratios[ratios.changed]
-    changed = changed.assign(in_words=[in_words(study, name) for name in changed.parameter])
+    changed = changed.assign(in_words=[in_words(result, name) for name in changed.parameter])
     others = ratios[~ratios.parameter.isin(changed.parameter)]
     was_tested = others.tested & (others.ci_high > others.ci_low)
     not_shown = others[was_tested]
@@ -42,58 +42,58 @@ def _changes_in(study: FittedStudy, condition: str, ratios: pd.DataFrame) -> str
     return _PROSE.write(
         "changes_in",
         condition=condition,
-        reference=study.conditions[0],
+        reference=result.conditions[0],
         changed=_first_of_each(changed),
         not_shown=_first_of_each(not_shown),
         suggestive=_first_of_each(suggestive),
         untested=others.parameter[~was_tested].unique().tolist(),
-        comparisons=comparisons(study),
+        comparisons=comparisons(result),
     )
 
 
-def _assumed_shared(study: FittedStudy) -> list[str]:
+def _assumed_shared(result: FittedStudy) -> list[str]:
     """Name the fitted force and rates that the config did not let differ between conditions."""
-    may_differ = study.settings.get("differ")
+    may_differ = result.settings.get("differ")
     if not may_differ:
         return []
-    fitted = [name for name in ("f0", *study.rates) if name in study.reference.index]
+    fitted = [name for name in ("f0", *result.rates) if name in result.reference.index]
     return [name for name in fitted if name not in may_differ]
 
 
-def _fitted_changes(study: FittedStudy) -> list[str]:
+def _fitted_changes(result: FittedStudy) -> list[str]:
     """Write a paragraph on each condition's fitted ratios, or one on why none were compared."""
-    if not study.has_confidence_intervals or in_doubt(study):
+    if not result.has_confidence_intervals or in_doubt(result):
         why_not = _PROSE.write(
-            "no_comparison", has_intervals=study.has_confidence_intervals, misfits=misfits(study)
+            "no_comparison", has_intervals=result.has_confidence_intervals, misfits=misfits(result)
         )
         return [why_not]
     paragraphs = [
-        _changes_in(study, str(condition), ratios)
-        for condition, ratios in distinct_contrasts(study).groupby("condition", sort=False)
+        _changes_in(result, str(condition), ratios)
+        for condition, ratios in distinct_contrasts(result).groupby("condition", sort=False)
     ]
-    shared = _assumed_shared(study)
+    shared = _assumed_shared(result)
     if paragraphs and shared:
         paragraphs.append(_PROSE.write("assumed_shared", parameters=shared))
     return paragraphs
 
 
-def _measured_changes(study: FittedStudy) -> list[str]:
+def _measured_changes(result: FittedStudy) -> list[str]:
     """Give the differences that the preparations show with no model, which a fit may not show."""
-    measures = group_measures(study)
+    measures = group_measures(result)
     differences = list(measures[measures.p_value < _NOTABLE_P].itertuples())
     if not differences:
         return []
     paragraph = _PROSE.write(
         "measured_changes",
         differences=differences,
-        reference=study.conditions[0],
-        datasets=study.datasets,
+        reference=result.conditions[0],
+        datasets=result.datasets,
     )
     return [paragraph]
 
 
-def what_changed(study: FittedStudy) -> list[str]:
+def what_changed(result: FittedStudy) -> list[str]:
     """Say how each condition differs from the reference, in a few paragraphs."""
-    if study.contrasts.empty:
+    if result.contrasts.empty:
         return []
-    return [*_fitted_changes(study), *_measured_changes(study)]
+    return [*_fitted_changes(result), *_measured_changes(result)]

@@ -25,64 +25,64 @@ class Notice:
     alarm: bool
 
 
-def datasets_warned(study: FittedStudy, code: str) -> int:
+def datasets_warned(result: FittedStudy, code: str) -> int:
     """Count the data sets that raised the warning with this code."""
-    warnings = study.warnings
+    warnings = result.warnings
     return int(warnings.dataset[warnings.code == code].nunique())
 
 
-def _in_most_datasets(study: FittedStudy, datasets: pd.Series) -> bool:
+def _in_most_datasets(result: FittedStudy, datasets: pd.Series) -> bool:
     """Tell whether the numbers in `datasets` include more than half of the study's data sets."""
-    return 2 * datasets.nunique() > study.datasets
+    return 2 * datasets.nunique() > result.datasets
 
 
-def mostly_warned(study: FittedStudy, code: str) -> bool:
+def mostly_warned(result: FittedStudy, code: str) -> bool:
     """Tell whether most data sets raised the warning with this code."""
-    warnings = study.warnings
-    return _in_most_datasets(study, warnings.dataset[warnings.code == code])
+    warnings = result.warnings
+    return _in_most_datasets(result, warnings.dataset[warnings.code == code])
 
 
-def has_no_fit(study: FittedStudy) -> bool:
+def has_no_fit(result: FittedStudy) -> bool:
     """Tell whether every start failed."""
-    return bool(study.estimates.estimate.isna().all())
+    return bool(result.estimates.estimate.isna().all())
 
 
-def misfits(study: FittedStudy) -> bool:
+def misfits(result: FittedStudy) -> bool:
     """Tell whether most data sets fail the checks of the fit."""
-    return mostly_warned(study, "poor_fit")
+    return mostly_warned(result, "poor_fit")
 
 
-def not_converged(study: FittedStudy) -> bool:
+def not_converged(result: FittedStudy) -> bool:
     """Tell whether the fit by simulation failed to converge in most data sets."""
-    return mostly_warned(study, "no_match")
+    return mostly_warned(result, "no_match")
 
 
-def in_doubt(study: FittedStudy) -> bool:
+def in_doubt(result: FittedStudy) -> bool:
     """Tell whether, in most data sets, a warning puts every estimate and interval in doubt."""
-    warnings = study.warnings
-    return misfits(study) or _in_most_datasets(study, warnings.dataset[warnings.fatal.eq(True)])
+    warnings = result.warnings
+    return misfits(result) or _in_most_datasets(result, warnings.dataset[warnings.fatal.eq(True)])
 
 
-def model_in_doubt(study: FittedStudy) -> bool:
+def model_in_doubt(result: FittedStudy) -> bool:
     """Tell whether no range of the model's parameters can be quoted.
 
     That is so if the study is `in_doubt`, and also after a warning that spares only the plateau
     force.
     """
-    warnings = study.warnings
+    warnings = result.warnings
     doubts_model = warnings.doubt.eq("model") | warnings.code.eq("force_law")
-    return in_doubt(study) or _in_most_datasets(study, warnings.dataset[doubts_model])
+    return in_doubt(result) or _in_most_datasets(result, warnings.dataset[doubts_model])
 
 
-def notices(study: FittedStudy) -> list[Notice]:
+def notices(result: FittedStudy) -> list[Notice]:
     """Return the study's warnings, the gravest first.
 
     With several data sets, each kind of warning stands once, with how many of them raised it.
     """
-    warnings = study.warnings
+    warnings = result.warnings
     not_fatal = ~warnings.fatal.eq(True)
     warnings = warnings.iloc[not_fatal.argsort(kind="stable")]
-    datasets = study.datasets
+    datasets = result.datasets
     if datasets == 1:
         return [Notice(message, alarm=True) for message in warnings.message]
 
@@ -96,18 +96,18 @@ def notices(study: FittedStudy) -> list[Notice]:
     return sorted(by_kind, key=lambda notice: not notice.alarm)
 
 
-def caution(study: FittedStudy) -> Notice:
+def caution(result: FittedStudy) -> Notice:
     """Say in one sentence what the warnings amount to."""
-    alarms = sum(notice.alarm for notice in notices(study))
-    no_fit = has_no_fit(study)
-    doubted = in_doubt(study)
+    alarms = sum(notice.alarm for notice in notices(result))
+    no_fit = has_no_fit(result)
+    doubted = in_doubt(result)
     message = _PROSE.write(
         "caution",
         no_fit=no_fit,
-        misfits=misfits(study),
+        misfits=misfits(result),
         in_doubt=doubted,
         alarms=alarms,
-        warned=study.warnings.dataset.nunique(),
-        datasets=study.datasets,
+        warned=result.warnings.dataset.nunique(),
+        datasets=result.datasets,
     )
     return Notice(message, alarm=no_fit or doubted or alarms > 0)

@@ -14,99 +14,99 @@ from myofit.results.table_conventions import at_reference
 _PROSE = Prose("report/text/templates/estimates.jinja")
 
 
-def interval_name(study: FittedStudy) -> str:
+def interval_name(result: FittedStudy) -> str:
     """Say what `ci_low` and `ci_high` hold. Only myofit 0.3 and earlier put ranges there."""
-    holds_ranges = study.estimates.ci_low.notna().any() and not study.has_confidence_intervals
+    holds_ranges = result.estimates.ci_low.notna().any() and not result.has_confidence_intervals
     return "range of equally good fits" if holds_ranges else "95 % interval"
 
 
-def unjudged(study: FittedStudy, parameters: Iterable[str] | None = None) -> bool:
+def unjudged(result: FittedStudy, parameters: Iterable[str] | None = None) -> bool:
     """Tell whether there are too few data sets to judge if a parameter is resolved.
 
     It is true if that is so for any of `parameters`, which by default are all the study's.
     """
-    rows = study.reference if parameters is None else study.reference.loc[list(parameters)]
+    rows = result.reference if parameters is None else result.reference.loc[list(parameters)]
     return not all(is_judged(row) for row in rows.itertuples())
 
 
-def _estimates_in(study: FittedStudy, condition: str | None) -> pd.DataFrame:
+def _estimates_in(result: FittedStudy, condition: str | None) -> pd.DataFrame:
     """Return the rows of `study.reference` for a condition, or for None those rows themselves."""
     if condition is None:
-        return study.reference
-    rows = at_reference(study.estimates)
+        return result.reference
+    rows = at_reference(result.estimates)
     return rows[rows.condition == condition].set_index("parameter", drop=False)
 
 
-def _unresolved_rates(study: FittedStudy, condition: str | None) -> list[str]:
+def _unresolved_rates(result: FittedStudy, condition: str | None) -> list[str]:
     """Name the fitted rates that are not resolved in a condition."""
-    rates = study.rates
-    resolved = _estimates_in(study, condition).resolved[rates].eq(True)
+    rates = result.rates
+    resolved = _estimates_in(result, condition).resolved[rates].eq(True)
     return [name for name in rates if not resolved[name]]
 
 
-def resolved_rates(study: FittedStudy, condition: str | None = None) -> str:
+def resolved_rates(result: FittedStudy, condition: str | None = None) -> str:
     """Say how many rates are resolved, by default in the reference: "all five rates", say."""
-    fitted = len(study.rates)
-    resolved = fitted - len(_unresolved_rates(study, condition))
+    fitted = len(result.rates)
+    resolved = fitted - len(_unresolved_rates(result, condition))
     return _PROSE.write("resolved_rates", resolved=resolved, fitted=fitted)
 
 
-def _by_condition(study: FittedStudy, clause_for: Callable[[FittedStudy, str], str]) -> str:
+def _by_condition(result: FittedStudy, clause_for: Callable[[FittedStudy, str], str]) -> str:
     """Make sentences of each condition's clause. Conditions with the same clause share one."""
     conditions_of: dict[str, list[str]] = {}
-    for condition in study.conditions:
-        conditions_of.setdefault(clause_for(study, condition), []).append(condition)
+    for condition in result.conditions:
+        conditions_of.setdefault(clause_for(result, condition), []).append(condition)
     return _PROSE.write(
-        "by_condition", conditions_of=conditions_of, several=len(study.conditions) > 1
+        "by_condition", conditions_of=conditions_of, several=len(result.conditions) > 1
     )
 
 
-def _force_clause(study: FittedStudy, condition: str) -> str:
+def _force_clause(result: FittedStudy, condition: str) -> str:
     """Say what the motor force is in one condition."""
-    f0 = _estimates_in(study, condition).loc["f0"]
+    f0 = _estimates_in(result, condition).loc["f0"]
     estimate, interval = estimate_and_interval(f0)
-    has_interval = study.has_confidence_intervals and interval not in ("none", "any value")
+    has_interval = result.has_confidence_intervals and interval not in ("none", "any value")
     return _PROSE.write(
         "force_clause",
         resolved=f0.resolved,
         estimate=estimate,
         interval=interval if has_interval else None,
-        model_in_doubt=model_in_doubt(study),
+        model_in_doubt=model_in_doubt(result),
     )
 
 
-def _rates_clause(study: FittedStudy, condition: str) -> str:
+def _rates_clause(result: FittedStudy, condition: str) -> str:
     """Say which rates are resolved in one condition."""
     return _PROSE.write(
         "rates_clause",
-        fitted=len(study.rates),
-        unresolved=_unresolved_rates(study, condition),
-        has_intervals=study.has_confidence_intervals,
+        fitted=len(result.rates),
+        unresolved=_unresolved_rates(result, condition),
+        has_intervals=result.has_confidence_intervals,
     )
 
 
-def _force(study: FittedStudy) -> str:
+def _force(result: FittedStudy) -> str:
     """Say what the motor force is in each condition, or at what it was fixed."""
-    if "f0" in study.reference.index:
+    if "f0" in result.reference.index:
         return _PROSE.write(
             "fitted_force",
-            in_each_condition=_by_condition(study, _force_clause),
-            resolved=study.reference.resolved["f0"],
+            in_each_condition=_by_condition(result, _force_clause),
+            resolved=result.reference.resolved["f0"],
         )
-    fixed = study.parameters.query("parameter == 'f0'").value
+    fixed = result.parameters.query("parameter == 'f0'").value
     return _PROSE.write("fixed_force", force_pn=fixed.iloc[0]) if len(fixed) else ""
 
 
-def headline(study: FittedStudy) -> str:
+def headline(result: FittedStudy) -> str:
     """Say what the fit gave in each condition: the motor force, and which rates are resolved."""
-    if has_no_fit(study):
+    if has_no_fit(result):
         return _PROSE.write("no_estimates")
     return _PROSE.write(
         "headline",
-        force=_force(study),
-        rates=_by_condition(study, _rates_clause) if study.rates else None,
-        any_unjudged=unjudged(study),
-        rates_unjudged=unjudged(study, study.rates),
+        force=_force(result),
+        rates=_by_condition(result, _rates_clause) if result.rates else None,
+        any_unjudged=unjudged(result),
+        rates_unjudged=unjudged(result, result.rates),
     )
 
 
@@ -120,19 +120,19 @@ def too_few_datasets() -> str:
     return _PROSE.write("too_few_datasets")
 
 
-def _how_to_read(study: FittedStudy, rows: pd.DataFrame) -> str:
+def _how_to_read(result: FittedStudy, rows: pd.DataFrame) -> str:
     """Say what may be quoted from a table of these rows of estimates.csv."""
     return _PROSE.write(
         "how_to_read",
-        has_intervals=study.has_confidence_intervals,
-        any_unjudged=unjudged(study),
-        datasets=study.datasets,
-        model_in_doubt=model_in_doubt(study),
+        has_intervals=result.has_confidence_intervals,
+        any_unjudged=unjudged(result),
+        datasets=result.datasets,
+        model_in_doubt=model_in_doubt(result),
         all_resolved=rows.resolved.all(),
     )
 
 
-def motors_caption(study: FittedStudy, rows: pd.DataFrame, where: str, dosed: bool) -> str:
+def motors_caption(result: FittedStudy, rows: pd.DataFrame, where: str, dosed: bool) -> str:
     """Write the caption of a table of the motors' estimates.
 
     Parameters
@@ -147,13 +147,13 @@ def motors_caption(study: FittedStudy, rows: pd.DataFrame, where: str, dosed: bo
     return _PROSE.write(
         "motors_caption",
         where=where,
-        concentrations="" if dosed else reference_concentrations(study),
-        advice=_how_to_read(study, rows),
+        concentrations="" if dosed else reference_concentrations(result),
+        advice=_how_to_read(result, rows),
     )
 
 
-def rig_caption(study: FittedStudy, rows: pd.DataFrame) -> str:
+def rig_caption(result: FittedStudy, rows: pd.DataFrame) -> str:
     """Write the caption of the table of the rig's estimates, which are `rows` by parameter."""
     return _PROSE.write(
-        "rig_caption", has_white_noise="noise_sd" in rows.index, advice=_how_to_read(study, rows)
+        "rig_caption", has_white_noise="noise_sd" in rows.index, advice=_how_to_read(result, rows)
     )

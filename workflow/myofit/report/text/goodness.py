@@ -17,24 +17,24 @@ _PROSE = Prose("report/text/templates/goodness.jinja")
 _CHECKS_OF_CURVES = ("rise", "steadiness", "histogram")
 
 
-def does_it_fit(study: FittedStudy) -> str:
+def does_it_fit(result: FittedStudy) -> str:
     """Answer "Does the model fit?". The first sentence is the short answer, such as "Yes."."""
     return _PROSE.write(
         "does_it_fit",
-        no_fit=has_no_fit(study),
-        misfits=misfits(study),
-        not_converged=not_converged(study),
-        checked=study.checks.p_value.notna().any(),
-        steps_misfit=mostly_warned(study, "force_law"),
-        skewed_forces=mostly_warned(study, "skewed_forces"),
-        failed=datasets_warned(study, "poor_fit"),
-        datasets=study.datasets,
+        no_fit=has_no_fit(result),
+        misfits=misfits(result),
+        not_converged=not_converged(result),
+        checked=result.checks.p_value.notna().any(),
+        steps_misfit=mostly_warned(result, "force_law"),
+        skewed_forces=mostly_warned(result, "skewed_forces"),
+        failed=datasets_warned(result, "poor_fit"),
+        datasets=result.datasets,
     )
 
 
-def first_checks(study: FittedStudy) -> pd.DataFrame:
+def first_checks(result: FittedStudy) -> pd.DataFrame:
     """Return the rows of checks.csv for the checks that could be made in the first data set."""
-    return study.checks.query("dataset == 0").dropna(subset="p_value")
+    return result.checks.query("dataset == 0").dropna(subset="p_value")
 
 
 def check_descriptions() -> dict[str, str]:
@@ -42,12 +42,12 @@ def check_descriptions() -> dict[str, str]:
     return _PROSE.lookup("LOOKS_AT")
 
 
-def smallest_p(study: FittedStudy) -> str:
+def smallest_p(result: FittedStudy) -> str:
     """Name the check with the smallest p-value, and say what chance alone would give."""
-    checks = first_checks(study)
-    if checks.empty or study.datasets > 1:
+    checks = first_checks(result)
+    if checks.empty or result.datasets > 1:
         return ""
-    failed = misfits(study) or not_converged(study) or datasets_warned(study, "force_law") > 0
+    failed = misfits(result) or not_converged(result) or datasets_warned(result, "force_law") > 0
     return _PROSE.write(
         "smallest_p",
         checks=len(checks),
@@ -58,33 +58,33 @@ def smallest_p(study: FittedStudy) -> str:
     )
 
 
-def checks_caption(study: FittedStudy) -> str:
+def checks_caption(result: FittedStudy) -> str:
     """Write the caption of the table of checks."""
     return _PROSE.write(
         "checks_caption",
-        datasets=study.datasets,
-        has_concentrations=study.checks.concentrations.any(),
+        datasets=result.datasets,
+        has_concentrations=result.checks.concentrations.any(),
     )
 
 
-def by_chance(study: FittedStudy) -> str:
+def by_chance(result: FittedStudy) -> str:
     """Say, under the figure of the fit, whether the gaps between data and curves are chance."""
-    checks = first_checks(study)
+    checks = first_checks(result)
     p_values = checks.p_value[checks.check.isin(_CHECKS_OF_CURVES)]
     if p_values.empty:
         return ""
-    warnings = study.warnings
+    warnings = result.warnings
     first_fits_poorly = (warnings.dataset == 0) & (warnings.code == "poor_fit")
     return _PROSE.write("by_chance", misfits=first_fits_poorly.any(), p_value=p_values.min())
 
 
-def starts(study: FittedStudy) -> str:
+def starts(result: FittedStudy) -> str:
     """Say how many searches were made, how many reached the best fit, and how many failed."""
-    fits = study.fits
+    fits = result.fits
     return _PROSE.write(
         "starts",
         searches=len(fits),
         reached_best=int(fits.reached_best.eq(True).sum()),
         failed=int((fits.status == "failed").sum()),
-        datasets=study.datasets,
+        datasets=result.datasets,
     )

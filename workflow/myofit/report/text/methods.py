@@ -13,20 +13,20 @@ from myofit.results.fitted_study import FittedStudy
 _PROSE = Prose("report/text/templates/methods.jinja")
 
 
-def _by_simulated_moments(study: FittedStudy) -> bool:
+def _by_simulated_moments(result: FittedStudy) -> bool:
     """Tell whether the fit was by simulated moments, which estimator 1 was not."""
-    return study.estimator_version > 1 and not traits_of(study.settings).is_papers
+    return result.estimator_version > 1 and not traits_of(result.settings).is_papers
 
 
-def _steps_misfit(study: FittedStudy) -> bool:
+def _steps_misfit(result: FittedStudy) -> bool:
     """Tell whether the force's steps failed their check in any data set."""
-    return "force_law" in set(study.warnings.code)
+    return "force_law" in set(result.warnings.code)
 
 
-def _estimator(study: FittedStudy) -> str:
+def _estimator(result: FittedStudy) -> str:
     """Say how the estimates and their intervals were found."""
-    settings = study.settings
-    software = _PROSE.write("software", version=study.version, starts=study.fits.start.nunique())
+    settings = result.settings
+    software = _PROSE.write("software", version=result.version, starts=result.fits.start.nunique())
     if settings["method"] == "histogram":
         return _PROSE.write(
             "by_histogram",
@@ -34,36 +34,39 @@ def _estimator(study: FittedStudy) -> str:
             true_rise=settings["rise"] == "mean_field",
             resamples=settings.get("bootstrap"),
         )
-    with_steps = settings.get("steps") != "ignore" and not _steps_misfit(study)
-    if _by_simulated_moments(study):
+    with_steps = settings.get("steps") != "ignore" and not _steps_misfit(result)
+    if _by_simulated_moments(result):
         return _PROSE.write("by_simulated_moments", software=software, with_steps=with_steps)
     return _PROSE.write(
-        "by_kalman_filter", software=software, with_steps=with_steps, corrected=was_corrected(study)
+        "by_kalman_filter",
+        software=software,
+        with_steps=with_steps,
+        corrected=was_corrected(result),
     )
 
 
-def _outcome(study: FittedStudy) -> str:
+def _outcome(result: FittedStudy) -> str:
     """Say whether the model passed its checks, and what "not resolved" means."""
     return _PROSE.write(
         "outcome",
-        no_fit=has_no_fit(study),
-        misfits=misfits(study),
-        not_converged=not_converged(study),
-        checked=study.checks.p_value.notna().any(),
-        steps_misfit=_steps_misfit(study),
+        no_fit=has_no_fit(result),
+        misfits=misfits(result),
+        not_converged=not_converged(result),
+        checked=result.checks.p_value.notna().any(),
+        steps_misfit=_steps_misfit(result),
     )
 
 
-def methods(study: FittedStudy) -> str:
+def methods(result: FittedStudy) -> str:
     """Write one paragraph on this study's records, model, assumptions and method."""
     passages = [
-        design(study),
-        describe_cutting(study),
-        describe_scheme(study),
-        assumptions(study),
-        "" if has_no_fit(study) else describe_rig(study),
-        _estimator(study),
-        _outcome(study),
+        design(result),
+        describe_cutting(result),
+        describe_scheme(result),
+        assumptions(result),
+        "" if has_no_fit(result) else describe_rig(result),
+        _estimator(result),
+        _outcome(result),
     ]
     return " ".join(passage for passage in passages if passage)
 
@@ -73,8 +76,8 @@ def model_reference() -> str:
     return _PROSE.write("model_reference")
 
 
-def references(study: FittedStudy) -> list[str]:
+def references(result: FittedStudy) -> list[str]:
     """Give the full reference of each source that `methods` cites."""
-    if _by_simulated_moments(study):
+    if _by_simulated_moments(result):
         return [model_reference(), _PROSE.write("simulated_moments_reference")]
     return [model_reference()]

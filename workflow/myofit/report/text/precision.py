@@ -30,26 +30,26 @@ _MORE_PREPARATIONS = 4
 _RESOLVED_RATIO = 3
 
 
-def _coupling_setting(study: FittedStudy) -> Any:
+def _coupling_setting(result: FittedStudy) -> Any:
     """Return what the config says of the coupling: a word, a number, or a value with its SD."""
-    return (study.settings.get("rig") or {}).get("coupling", "none")
+    return (result.settings.get("rig") or {}).get("coupling", "none")
 
 
-def coupling_is_unknown(study: FittedStudy) -> bool:
+def coupling_is_unknown(result: FittedStudy) -> bool:
     """Tell whether the fit was left to find the coupling."""
-    return _coupling_setting(study) in ("auto", "fit")
+    return _coupling_setting(result) in ("auto", "fit")
 
 
-def _variances(study: FittedStudy) -> dict[str, float]:
+def _variances(result: FittedStudy) -> dict[str, float]:
     """Return the variance of log f0 by source, or nothing if the budget cannot be trusted."""
-    rows = study.budget.query("parameter == 'f0'").dropna(subset="error")
-    if model_in_doubt(study) or "f0" not in study.reference.index or not rows.error.any():
+    rows = result.budget.query("parameter == 'f0'").dropna(subset="error")
+    if model_in_doubt(result) or "f0" not in result.reference.index or not rows.error.any():
         return {}
     errors = rows.error.astype(float).clip(upper=_LARGEST_ERROR)
     return dict(zip(rows.source, errors**2, strict=True))
 
 
-def _narrowed_reach(study: FittedStudy, variance: float, remaining: float) -> float | None:
+def _narrowed_reach(result: FittedStudy, variance: float, remaining: float) -> float | None:
     """Predict how far f0's interval would reach if its variance fell to `remaining`.
 
     Both variances are of log f0. The interval is taken to span as many standard errors as it does.
@@ -60,7 +60,7 @@ def _narrowed_reach(study: FittedStudy, variance: float, remaining: float) -> fl
         Half of the interval's width, as a fraction of the estimate. It is None if the interval
         would be no narrower, or f0 would still not be resolved.
     """
-    f0 = study.reference.loc["f0"]
+    f0 = result.reference.loc["f0"]
     log_reach = math.log(f0.ci_high / f0.ci_low) / 2 if f0.ci_low > 0 else math.inf
     standard_errors = log_reach / math.sqrt(variance)
     standard_errors = min(max(standard_errors, _FEWEST_STANDARD_ERRORS), _MOST_STANDARD_ERRORS)
@@ -70,9 +70,9 @@ def _narrowed_reach(study: FittedStudy, variance: float, remaining: float) -> fl
     return None
 
 
-def limit(study: FittedStudy) -> str:
+def limit(result: FittedStudy) -> str:
     """Name the main source of f0's error, what to measure, and how narrow the interval would be."""
-    variances = _variances(study)
+    variances = _variances(result)
     if not variances:
         return ""
     source = max(variances, key=lambda name: variances[name])
@@ -82,20 +82,20 @@ def limit(study: FittedStudy) -> str:
         removed *= 1 - 1 / _MORE_PREPARATIONS
     return _PROSE.write(
         "limit",
-        conditions=study.conditions,
+        conditions=result.conditions,
         source=source,
         fraction=variances[source] / total,
-        coupling_is_unknown=coupling_is_unknown(study),
+        coupling_is_unknown=coupling_is_unknown(result),
         more_preparations=_MORE_PREPARATIONS,
-        narrowed_reach=_narrowed_reach(study, total, remaining=total - removed),
+        narrowed_reach=_narrowed_reach(result, total, remaining=total - removed),
     )
 
 
-def interval_now(study: FittedStudy) -> str:
+def interval_now(result: FittedStudy) -> str:
     """Say how far f0's interval reaches to each side, and why if it is lopsided."""
-    if not _variances(study):
+    if not _variances(result):
         return ""
-    f0 = study.reference.loc["f0"]
+    f0 = result.reference.loc["f0"]
     if not f0.resolved:
         return ""
     below = 1 - f0.ci_low / f0.estimate
@@ -105,7 +105,7 @@ def interval_now(study: FittedStudy) -> str:
         below=below,
         above=above,
         lopsided=above > _LOPSIDED_RATIO * below,
-        coupling_is_unknown=coupling_is_unknown(study),
+        coupling_is_unknown=coupling_is_unknown(result),
     )
 
 
@@ -114,52 +114,52 @@ def what_coupling_is() -> str:
     return _PROSE.write("what_coupling_is")
 
 
-def _motors_were_counted(study: FittedStudy) -> bool:
+def _motors_were_counted(result: FittedStudy) -> bool:
     """Tell whether the record sheet gives the number of motors for every fitted record."""
-    counts = used_records(study).reindex(columns=["motors"]).motors
+    counts = used_records(result).reindex(columns=["motors"]).motors
     return bool(len(counts) and counts.notna().all())
 
 
-def left_out_of_interval(study: FittedStudy) -> str:
+def left_out_of_interval(result: FittedStudy) -> str:
     """Say what f0's interval takes as exact, though a lab seldom knows it exactly."""
-    if "f0" not in study.reference.index or not traits_of(study.settings).models_rig:
+    if "f0" not in result.reference.index or not traits_of(result.settings).models_rig:
         return ""
-    motors_have_no_sd = isinstance(study.settings["motors"], int | float)
-    coupling = _coupling_setting(study)
+    motors_have_no_sd = isinstance(result.settings["motors"], int | float)
+    coupling = _coupling_setting(result)
     return _PROSE.write(
         "left_out_of_interval",
-        exact_motors=motors_have_no_sd and not _motors_were_counted(study),
-        exact_coupling=not isinstance(coupling, Mapping) and not coupling_is_unknown(study),
+        exact_motors=motors_have_no_sd and not _motors_were_counted(result),
+        exact_coupling=not isinstance(coupling, Mapping) and not coupling_is_unknown(result),
         no_compliance=coupling in ("none", 0),
     )
 
 
-def what_limits(study: FittedStudy) -> list[str]:
+def what_limits(result: FittedStudy) -> list[str]:
     """Write the paragraphs of the report's section on precision."""
-    main_source = limit(study)
+    main_source = limit(result)
     if not main_source:
         return []
-    paragraphs = [f"{main_source} {interval_now(study)}".strip()]
-    if study.budget.query("source == 'coupling'").error.any():
+    paragraphs = [f"{main_source} {interval_now(result)}".strip()]
+    if result.budget.query("source == 'coupling'").error.any():
         paragraphs.append(what_coupling_is())
-    taken_as_exact = left_out_of_interval(study)
+    taken_as_exact = left_out_of_interval(result)
     if taken_as_exact:
         paragraphs.append(taken_as_exact)
     return paragraphs
 
 
-def motors_sensitivity(study: FittedStudy) -> pd.DataFrame:
+def motors_sensitivity(result: FittedStudy) -> pd.DataFrame:
     """Return the rows of sensitivity.csv for those of the motors' quantities that are resolved."""
-    resolved = at_reference(study.estimates).query("resolved == True")
-    names = in_condition(resolved, study.conditions[0])
+    resolved = at_reference(result.estimates).query("resolved == True")
+    names = in_condition(resolved, result.conditions[0])
     of_motors = [name for name in names if not is_instrumental(name)]
-    sensitivity = study.sensitivity.dropna(subset="change").astype({"change": float})
+    sensitivity = result.sensitivity.dropna(subset="change").astype({"change": float})
     return sensitivity[sensitivity.parameter.isin(of_motors)]
 
 
-def q10_doubt(study: FittedStudy) -> list[str]:
+def q10_doubt(result: FittedStudy) -> list[str]:
     """Name the motors' resolved estimate that a wrong Q10 would move most, in one paragraph."""
-    sensitivity = motors_sensitivity(study)
+    sensitivity = motors_sensitivity(result)
     if sensitivity.empty:
         return []
     largest = sensitivity.iloc[sensitivity.change.abs().argmax()]

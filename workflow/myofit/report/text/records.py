@@ -12,20 +12,20 @@ from myofit.results.notation.names import doses_in, substance
 _PROSE = Prose("report/text/templates/records.jinja")
 
 
-def temperatures(study: FittedStudy) -> str:
+def temperatures(result: FittedStudy) -> str:
     """List the records' temperatures, such as "25 and 15 °C"."""
-    return _PROSE.write("temperatures", temperatures_c=study.temperatures_c)
+    return _PROSE.write("temperatures", temperatures_c=result.temperatures_c)
 
 
-def left_out(study: FittedStudy) -> int:
+def left_out(result: FittedStudy) -> int:
     """Count the measured records that were excluded, or could not be used."""
-    return int(study.table("records").used.eq(False).sum())
+    return int(result.table("records").used.eq(False).sum())
 
 
-def _tested_concentrations(study: FittedStudy) -> list[tuple[str, list[float], str]]:
+def _tested_concentrations(result: FittedStudy) -> list[tuple[str, list[float], str]]:
     """Return each substance's name, its tested concentrations in rising order, and their unit."""
     by_column: dict[str, set[float]] = {}
-    for text in study.summaries.concentrations:
+    for text in result.summaries.concentrations:
         for column, concentration in doses_in(text).items():
             by_column.setdefault(column, set()).add(concentration)
     tested = []
@@ -35,24 +35,24 @@ def _tested_concentrations(study: FittedStudy) -> list[tuple[str, list[float], s
     return tested
 
 
-def design(study: FittedStudy) -> str:
+def design(result: FittedStudy) -> str:
     """Say how many records and preparations there were, and under which conditions."""
-    records = sample_sizes.record_count(study)
-    preparations = sample_sizes.preparation_count(study)
+    records = sample_sizes.record_count(result)
+    preparations = sample_sizes.preparation_count(result)
     where = _PROSE.write(
         "where_recorded",
-        temperatures_c=study.temperatures_c,
-        conditions=study.conditions,
-        substances=_tested_concentrations(study),
+        temperatures_c=result.temperatures_c,
+        conditions=result.conditions,
+        substances=_tested_concentrations(result),
     )
-    simulation = study.settings.get("simulation")
+    simulation = result.settings.get("simulation")
     if simulation:
         return _PROSE.write(
             "simulated_design",
             records=records,
             preparations=preparations,
             where=where,
-            datasets=study.datasets,
+            datasets=result.datasets,
             simulation=simulation,
         )
     return _PROSE.write(
@@ -60,7 +60,7 @@ def design(study: FittedStudy) -> str:
         records=records,
         preparations=preparations,
         where=where,
-        unusable=left_out(study) - len(sample_sizes.excluded_records(study)),
+        unusable=left_out(result) - len(sample_sizes.excluded_records(result)),
     )
 
 
@@ -75,9 +75,9 @@ def _tally(excluded: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def exclusions(study: FittedStudy) -> str:
+def exclusions(result: FittedStudy) -> str:
     """Say how many records and preparations the user excluded, and why."""
-    excluded = sample_sizes.excluded_records(study)
+    excluded = sample_sizes.excluded_records(result)
     if excluded.empty:
         return ""
     return _PROSE.write(
@@ -86,24 +86,24 @@ def exclusions(study: FittedStudy) -> str:
         by_reason={
             reason: _tally(rows) for reason, rows in excluded.groupby("exclude", sort=False)
         },
-        whole_preparations=sample_sizes.excluded_preparation_count(study),
+        whole_preparations=sample_sizes.excluded_preparation_count(result),
     )
 
 
-def masking(study: FittedStudy) -> str:
+def masking(result: FittedStudy) -> str:
     """Say how many glitches and other samples of measured records were left out as gaps."""
-    used = sample_sizes.used_records(study)
+    used = sample_sizes.used_records(result)
     if used.empty or "missing_samples" not in used:
         return ""
 
     def total(column: str) -> int:
         """Add up a column of counts over the fitted records."""
-        return round(sample_sizes.total(study, column))
+        return round(sample_sizes.total(result, column))
 
     searched = "glitches" in used
     return _PROSE.write(
         "masking",
-        glitches_kept=study.settings.get("glitches") == "keep",
+        glitches_kept=result.settings.get("glitches") == "keep",
         glitches=total("glitches") if searched else None,
         records_with_glitches=int((used.glitches > 0).sum()) if searched else 0,
         samples=total("samples"),
@@ -113,9 +113,9 @@ def masking(study: FittedStudy) -> str:
     )
 
 
-def describe_cutting(study: FittedStudy) -> str:
+def describe_cutting(result: FittedStudy) -> str:
     """Say for a manuscript how measured records were sampled, cut, zeroed and masked."""
-    used = sample_sizes.used_records(study)
+    used = sample_sizes.used_records(result)
     if used.empty or not {"sample_rate_hz", "samples", "onset_from"} <= set(used):
         return ""
     shared_zeros = int((used.baseline_from == "shared").sum()) if "baseline_from" in used else 0
@@ -126,5 +126,5 @@ def describe_cutting(study: FittedStudy) -> str:
         onset_sources=set(used.onset_from),
         without_rise=int((used.onset_from == "plateau").sum()),
         shared_zeros=shared_zeros,
-        masked=masking(study),
+        masked=masking(result),
     )

@@ -12,7 +12,7 @@ _PROSE = Prose("report/text/templates/rig.jinja")
 _STATUSES = ("found", "fitted", "given", "not_found")
 
 
-def rig_findings(study: FittedStudy, *statuses: str, notable: bool | None = None) -> list[str]:
+def rig_findings(result: FittedStudy, *statuses: str, notable: bool | None = None) -> list[str]:
     """Give a sentence on each effect. With several data sets, it tells the commonest outcome.
 
     Parameters
@@ -23,7 +23,7 @@ def rig_findings(study: FittedStudy, *statuses: str, notable: bool | None = None
         True for only the effects that a reader must be told of, and False for only the others.
     """
     by_status: dict[str, list[str]] = {status: [] for status in _STATUSES}
-    for _, rows in study.rig.groupby("effect", sort=False):
+    for _, rows in result.rig.groupby("effect", sort=False):
         counts = rows.status.value_counts().reindex(_STATUSES, fill_value=0)
         status = str(counts.idxmax())
         first = rows[rows.status == status].iloc[0]
@@ -33,21 +33,21 @@ def rig_findings(study: FittedStudy, *statuses: str, notable: bool | None = None
             continue
         sentence = _PROSE.write(
             "finding",
-            sentence=rig.finding(study, first),
+            sentence=rig.finding(result, first),
             status=status,
             alike=counts[status],
-            datasets=study.datasets,
+            datasets=result.datasets,
         )
         by_status[status].append(sentence)
     return [sentence for sentences in by_status.values() for sentence in sentences]
 
 
-def describe_rig(study: FittedStudy) -> str:
+def describe_rig(result: FittedStudy) -> str:
     """Say for a manuscript which effects were modelled, and which were looked for in vain."""
-    effects = list(study.rig.query("dataset == 0").itertuples())
+    effects = list(result.rig.query("dataset == 0").itertuples())
     return _PROSE.write(
         "describe_rig",
-        findings=rig_findings(study, notable=True),
+        findings=rig_findings(result, notable=True),
         absent=[rig.title(row.effect) for row in effects if not rig.is_notable(row)],
         has_effects=bool(effects),
     )

@@ -12,12 +12,12 @@ from myofit.results.notation.names import followed_laws, in_words, substance
 _PROSE = Prose("report/text/templates/scheme.jinja")
 
 
-def _range_over(study: FittedStudy, schemes: pd.DataFrame, name: str) -> dict[str, Any] | None:
+def _range_over(result: FittedStudy, schemes: pd.DataFrame, name: str) -> dict[str, Any] | None:
     """Describe how a quantity varies over some rows of schemes.csv, if it was estimated."""
-    if name not in study.reference.index:
+    if name not in result.reference.index:
         return None
     return {
-        "resolved": study.reference.resolved[name],
+        "resolved": result.reference.resolved[name],
         "smallest": schemes[name].min(),
         "largest": schemes[name].max(),
         "low": schemes[f"{name}_low"].min(),
@@ -25,12 +25,12 @@ def _range_over(study: FittedStudy, schemes: pd.DataFrame, name: str) -> dict[st
     }
 
 
-def which_scheme(study: FittedStudy) -> list[str]:
+def which_scheme(result: FittedStudy) -> list[str]:
     """Say which schemes the records allow, and how much rests on the choice between those.
 
     That is one paragraph, or none if no schemes were compared.
     """
-    schemes = study.schemes
+    schemes = result.schemes
     if len(schemes) < 2:
         return []
     remaining = schemes[schemes.verdict != "rejected"]
@@ -39,25 +39,25 @@ def which_scheme(study: FittedStudy) -> list[str]:
         chosen=schemes.scheme[schemes.verdict == "chosen"].tolist(),
         as_good=schemes.scheme[schemes.verdict == "as_good"].tolist(),
         rejected=schemes.scheme[schemes.verdict == "rejected"].tolist(),
-        misfits=misfits(study),
+        misfits=misfits(result),
         remaining=len(remaining),
-        force=_range_over(study, remaining, "f0"),
-        duty_ratio=_range_over(study, remaining, "duty_ratio"),
+        force=_range_over(result, remaining, "f0"),
+        duty_ratio=_range_over(result, remaining, "duty_ratio"),
     )
     return [paragraph]
 
 
-def describe_scheme(study: FittedStudy) -> str:
+def describe_scheme(result: FittedStudy) -> str:
     """Describe the fitted scheme for a manuscript: its states, its rates and any laws."""
     laws = []
-    for name, (law, column) in followed_laws(study).items():
+    for name, (law, column) in followed_laws(result).items():
         substance_name, _ = substance(column)
-        laws.append((in_words(study, name), law, substance_name))
+        laws.append((in_words(result, name), law, substance_name))
     return _PROSE.write(
         "describe_scheme",
-        states=list(study.states.itertuples()),
-        steps=list(study.steps.itertuples()),
-        name=study.scheme_name,
-        compared=study.schemes.scheme.tolist(),
+        states=list(result.states.itertuples()),
+        steps=list(result.steps.itertuples()),
+        name=result.scheme_name,
+        compared=result.schemes.scheme.tolist(),
         laws=laws,
     )

@@ -12,46 +12,46 @@ from myofit.results.notation.names import place
 _PROSE = Prose("report/text/templates/statistics.jinja")
 
 
-def _sample_sizes(study: FittedStudy) -> str:
+def _sample_sizes(result: FittedStudy) -> str:
     """Give the numbers of preparations and of records in each group."""
     groups = [
         {"place": place(*group), "preparations": len(rows), "records": rows.records.sum()}
-        for group, rows in study.preparations.groupby(GROUP, sort=False)
+        for group, rows in result.preparations.groupby(GROUP, sort=False)
     ]
     return _PROSE.write("sample_sizes", groups=groups)
 
 
-def _measures(study: FittedStudy) -> str:
+def _measures(result: FittedStudy) -> str:
     """Say what was measured of each preparation with no model, and how groups were compared."""
-    measures = group_measures(study)
+    measures = group_measures(result)
     if measures.empty:
         return ""
     return _PROSE.write(
         "measures",
         has_k_tr=(measures.measure == "k_tr").any(),
         pairings=measures.paired[measures.p_value.notna()].unique().tolist(),
-        reference=study.conditions[0],
+        reference=result.conditions[0],
     )
 
 
-def ratio_tests(study: FittedStudy) -> str:
+def ratio_tests(result: FittedStudy) -> str:
     """Say how the fitted ratios were tested, if any was."""
-    if not (study.has_confidence_intervals and distinct_contrasts(study).tested.any()):
+    if not (result.has_confidence_intervals and distinct_contrasts(result).tested.any()):
         return ""
     return _PROSE.write(
-        "ratio_tests", reference=study.conditions[0], comparisons=comparisons(study)
+        "ratio_tests", reference=result.conditions[0], comparisons=comparisons(result)
     )
 
 
-def statistics(study: FittedStudy) -> str:
+def statistics(result: FittedStudy) -> str:
     """Write one paragraph: each group's n, the tests and their correction, and every warning."""
     passages = [
-        _sample_sizes(study),
-        exclusions(study),
-        _measures(study),
-        agreement(study),
-        "" if in_doubt(study) else ratio_tests(study),
-        _PROSE.write("leaving_out", reliance=reliance(study)),
-        _PROSE.write("warnings", notices=notices(study)),
+        _sample_sizes(result),
+        exclusions(result),
+        _measures(result),
+        agreement(result),
+        "" if in_doubt(result) else ratio_tests(result),
+        _PROSE.write("leaving_out", reliance=reliance(result)),
+        _PROSE.write("warnings", notices=notices(result)),
     ]
     return " ".join(passage for passage in passages if passage)
