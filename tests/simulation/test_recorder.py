@@ -121,9 +121,9 @@ def test_an_effect_that_only_one_of_the_recordings_has(effect, rig):
 
 def test_an_effect_with_no_piece_in_the_simulator_is_named():
     effect = Effect(
-        "an echo", {"unsimulated": Kind("e", "unsimulated", bounds=(0, 1))}, "The echo is {echo}."
+        "no piece", {"unsimulated": Kind("e", "unsimulated", bounds=(0, 1))}, "It is {unsimulated}."
     )
-    with pytest.raises(AssertionError, match="echo does not change the records"):
+    with pytest.raises(AssertionError, match="unsimulated does not change the records"):
         check_effect(effect, "unsimulated", {})
 
 

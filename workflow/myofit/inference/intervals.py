@@ -64,6 +64,7 @@ def degrees_of_freedom(
     """
 
     def variances(covariance: np.ndarray) -> np.ndarray:
+        """Return gᵀ·covariance·g for each gradient g."""
         return ((gradients @ covariance) * gradients).sum(axis=1)
 
     space = linearisation.space
@@ -99,10 +100,12 @@ def farthest_step(
 
     @cache
     def step_for(multiplier: float) -> np.ndarray:
+        """Return the best step within the bounds, for this multiplier."""
         target = linearisation.target + multiplier * shift
         return bounded_least_squares(linearisation.design, target, *linearisation.step_limits)
 
     def excess(multiplier: float) -> float:
+        """Return by how much the root of that step's rise in distance exceeds `critical`."""
         rise = linearisation.distance(step_for(multiplier)) - linearisation.least_distance
         return math.sqrt(max(rise, 0)) - critical
 

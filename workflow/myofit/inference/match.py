@@ -154,6 +154,7 @@ class Match:
         prior_distance = precisions @ (self.space.point(values or self.values) - prior_means) ** 2
 
         def distance_of(residual: np.ndarray) -> float:
+            """Return rᵀWr for this residual r, plus the priors' terms."""
             return float(np.sum((self.weights.whitening @ residual) ** 2) + prior_distance)
 
         if values is None:

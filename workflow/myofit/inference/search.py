@@ -178,6 +178,7 @@ def one_round(
     weights = weights.inflated_for(residual)
 
     def linearise(values: Values, sample: Sample, residual: np.ndarray) -> Linearisation:
+        """Linearise at a simulated point, with this round's Jacobian and weights."""
         root = None
         if plan.gives_errors:
             root = residual_covariance_root(problem, sample).reshape(-1, len(residual))

@@ -55,18 +55,22 @@ class LogSpace:
 
     @property
     def names(self) -> list[str]:
+        """The free parameters, in the order of `bounds`."""
         return list(self.bounds)
 
     @property
     def lower(self) -> np.ndarray:
+        """The logarithms of the lower bounds."""
         return np.log([low for low, _ in self.bounds.values()])
 
     @property
     def upper(self) -> np.ndarray:
+        """The logarithms of the upper bounds."""
         return np.log([high for _, high in self.bounds.values()])
 
     @property
     def prior_terms(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the precision of each logarithm's prior. Both are 0 without one."""
         means = np.zeros(len(self.bounds))
         precisions = np.zeros(len(self.bounds))
         for index, name in enumerate(self.bounds):
@@ -77,25 +81,31 @@ class LogSpace:
         return means, precisions
 
     def index(self, name: str) -> int:
+        """Return the position of a free parameter in a point."""
         return self.names.index(name)
 
     def values(self, point: np.ndarray) -> dict[str, float]:
+        """Return the fixed values, and the exponential of each coordinate."""
         return {**self.fixed, **dict(zip(self.bounds, np.exp(point).tolist(), strict=True))}
 
     def point(self, values: Values) -> np.ndarray:
+        """Return the logarithm of each free value, moved within its bounds."""
         return np.log([values[name] for name in self.bounds]).clip(self.lower, self.upper)
 
     def at_bound(self, point: np.ndarray) -> list[str]:
+        """Return the parameters that are within 1 % of a bound."""
         margins = np.minimum(point - self.lower, self.upper - point)
         return [
             name for name, margin in zip(self.bounds, margins, strict=True) if margin < _AT_BOUND
         ]
 
     def holding(self, values: Values) -> Self:
+        """Return the space in which these parameters are fixed at these values."""
         bounds = {name: ends for name, ends in self.bounds.items() if name not in values}
         return replace(self, bounds=bounds, fixed={**self.fixed, **values})
 
     def freeing(self, bounds: Bounds) -> Self:
+        """Return the space in which these parameters are free too."""
         fixed = {name: value for name, value in self.fixed.items() if name not in bounds}
         return replace(self, bounds={**self.bounds, **bounds}, fixed=fixed)
 
@@ -108,9 +118,11 @@ class _Contributions:
 
     @property
     def totals(self) -> np.ndarray:
+        """The sums over the units, of shape (R, S)."""
         return self.array.sum(axis=1)
 
     def by_unit(self) -> np.ndarray:
+        """Return the array itself."""
         return self.array
 
 
@@ -121,6 +133,7 @@ class _CentralDifferences:
     simulator: Simulator
 
     def along(self, space: ParameterSpace, values: Values) -> np.ndarray:
+        """Return the central differences along each coordinate, of shape (R, S, P)."""
         point = space.point(values)
         columns = []
         for shift in _DIFFERENCE_STEP * np.eye(len(point)):
@@ -148,10 +161,12 @@ class SimpleProblem(MomentProblem):
 
     @property
     def observed(self) -> Sample:
+        """The real units' contributions, as one replicate."""
         return _Contributions(self.contributions[None])
 
     @property
     def units(self) -> int:
+        """The number of rows of `contributions`."""
         return len(self.contributions)
 
     def _replicates_for(self, size: int) -> int:
@@ -161,9 +176,11 @@ class SimpleProblem(MomentProblem):
     def simulator(
         self, space: ParameterSpace, values: Values, replicates: int, seed: SeedTree
     ) -> Simulator:
+        """Return `simulate`, bound to one seed and one number of replicates."""
         drawn = replicates
 
         def simulate(values: Values, replicates: int | None = None) -> Sample:
+            """Simulate all the replicates, and keep the first so many."""
             # The stream starts afresh at each call, which makes the random numbers common.
             return _Contributions(self.simulate(values, seed.generator(), drawn)[:replicates])
 
@@ -172,10 +189,12 @@ class SimpleProblem(MomentProblem):
     def jacobian(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
     ) -> Jacobian:
+        """Return central differences of replicates that hold about `size` units."""
         return _CentralDifferences(self.simulator(space, values, self._replicates_for(size), seed))
 
     def weights(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian
     ) -> Weights:
+        """Return the sample covariance of replicates that hold about `size` units."""
         simulate = self.simulator(space, values, self._replicates_for(size), seed)
         return Weights.of(covariance_of_sum(simulate(values).by_unit()))

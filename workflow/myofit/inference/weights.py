@@ -126,6 +126,7 @@ class Weights:
         plausible = _PLAUSIBLE_DISTANCE * max(1, _FEWEST_COUNTED / len(residual))
 
         def excess(inflation: float) -> float:
+            """Return by how much the distance for each statistic is above the plausible one."""
             return np.mean(squares / (eigenvalues + inflation)) - plausible
 
         if excess(0.0) <= 0:

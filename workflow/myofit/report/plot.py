@@ -80,6 +80,7 @@ def deferred(function: str, **keywords: Any) -> Callable[..., Any]:
     """
 
     def call(*arguments: Any) -> Any:
+        """Import the function, and call it."""
         return pkgutil.resolve_name(function)(*arguments, **keywords)
 
     return call

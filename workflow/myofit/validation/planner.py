@@ -94,6 +94,7 @@ class Plan:
         """The rows that must reach the precision: f0, the rates and the concentrations' laws."""
 
         def is_kinetic(name: str) -> bool:
+            """Tell whether a row's parameter must reach the precision."""
             is_ratio = "/" in name
             of_a_law = is_law_constant(name) and not name.startswith(Q10_PREFIX)
             return (plain(name) == "f0" or is_rate(name) or of_a_law) and not is_ratio

@@ -23,6 +23,7 @@ def _block_curves(replicates: Replicates, index: int, setup: Setup) -> Iterator[
     statistics = block.statistics
 
     def simulated_curves(batch: Batch) -> dict[str, np.ndarray]:
+        """Simulate one batch, and return each record's curves."""
         [force] = replicates.forces(batch, [setup])
         return statistics.curves(force, batch.panel)
 

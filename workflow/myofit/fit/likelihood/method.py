@@ -111,6 +111,7 @@ class LikelihoodMethod:
 
     @cached_property
     def _first_guess(self) -> FirstGuess:
+        """Shared by all starts, since laying out its closed forms takes time."""
         return FirstGuess(self.study, self.parameters)
 
     @staticmethod

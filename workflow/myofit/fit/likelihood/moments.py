@@ -42,33 +42,41 @@ class StudyMoments(MomentProblem):
 
     @property
     def observed(self) -> StudySample:
+        """The real records' statistics."""
         return self.study.observed
 
     @property
     def units(self) -> int:
+        """The number of preparations."""
         return len(self.study.problem.preparations)
 
     @property
     def unit_degrees_of_freedom(self) -> int:
+        """The preparations, less one for each group that has the same conditions."""
         return self.study.problem.preparations.degrees_of_freedom
 
     @property
     def unit_fractions(self) -> np.ndarray:
+        """Each preparation's fraction of each statistic's samples."""
         return self.study.preparation_fractions
 
     @property
     def centred_statistics(self) -> slice:
+        """The scatter, which compares each preparation with the mean of all."""
         return self.study.scatter_columns
 
     def is_nuisance(self, name: str) -> bool:
+        """Tell whether a parameter is the rig's, and not the motors'."""
         return is_instrumental(name)
 
     def coordinates_near(self, space: ParameterSpace, values: Values) -> Parameters:
+        """Choose the rates' coordinates, which depend on their competing rates."""
         return with_rate_coordinates(self.study, as_parameters(space), values)
 
     def simulator(
         self, space: ParameterSpace, values: Values, replicates: int, seed: SeedTree
     ) -> StudySimulator:
+        """Draw the keys of the replicates' records, and their preparations' deviations."""
         parameters = as_parameters(space)
         numbers = numbers_of(self.study, parameters, values)
         drawn = Replicates.draw(self.study, numbers, replicates, seed.generator())
@@ -77,11 +85,13 @@ class StudyMoments(MomentProblem):
     def jacobian(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
     ) -> StudyJacobian:
+        """Take central differences along each condition's numbers. See `jacobian.py`."""
         return StudyJacobian.of(self.study, as_parameters(space), values, size, seed.generator())
 
     def weights(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian
     ) -> Weights:
+        """Put the covariance together from records and preparations. See `covariance.py`."""
         assert isinstance(jacobian, StudyJacobian)
         numbers = numbers_of(self.study, as_parameters(space), values)
         # One more, because the replicates' own mean uses up one degree of freedom.

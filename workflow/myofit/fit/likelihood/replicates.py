@@ -163,6 +163,7 @@ class Replicates:
         deviations[is_counted, 0] = 0.0  # A number of motors that was counted does not vary.
 
         def record(setup: Setup) -> np.ndarray:
+            """Run the simulator for the batch's records, each with its preparation's factors."""
             motors = np.where(is_counted, counted_motors, np.floor(setup.model.motors + roundings))
             factors = PreparationFactors.of(motors, setup.rig, deviations)
             return recorder.record(
@@ -183,6 +184,7 @@ class Replicates:
         ]
 
         def contributions_of(batch: Batch) -> np.ndarray:
+            """Simulate one batch with every variant, and take its statistics."""
             statistics = self.study.blocks[batch.block_index].statistics
             forces = self.forces(batch, setups_by_block[batch.block_index])
             return np.array([statistics.contributions(force, batch.panel) for force in forces])

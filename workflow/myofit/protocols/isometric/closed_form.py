@@ -211,6 +211,7 @@ class ClosedForm:
 
     @cached_property
     def _bands(self) -> _Bands:
+        """The bands, which are even in the logarithm of the frequency."""
         statistics = self.statistics
         lowest_hz = _LOWEST_FREQUENCY / (statistics.rise_samples * statistics.interval_s)
         highest_hz = _HIGHEST_FREQUENCY * statistics.panels[0].sampling.rate_hz

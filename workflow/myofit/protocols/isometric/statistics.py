@@ -312,6 +312,7 @@ class IsometricStatistics(Statistics):
         """
 
         def power_at(hz: float) -> np.ndarray:
+            """Return the real records' power at a frequency: at rest, and after it."""
             return replace(self, mains_hz=hz).sums_pn.mains[:, sums.POWER]
 
         beside = np.mean([power_at(frequency_hz + offset) for offset in _BESIDE_HZ], axis=0)
@@ -321,6 +322,7 @@ class IsometricStatistics(Statistics):
 
     @cached_property
     def _closed_form(self) -> closed_form.ClosedForm:
+        """Kept, because it holds tables that serve every guess."""
         return closed_form.ClosedForm(self)
 
     def guess_misfits(self, setup: Setup) -> np.ndarray:
@@ -329,6 +331,7 @@ class IsometricStatistics(Statistics):
 
     @cached_property
     def _curve_axes(self) -> curves.Axes:
+        """Where the curves are taken."""
         plateau_samples = self.samples - self.rise_edges[-1]
         return curves.Axes.of(self.summary, self.interval_s, self.rise_samples, plateau_samples)
 
