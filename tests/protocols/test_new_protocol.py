@@ -7,6 +7,7 @@ import pytest
 
 from fit.studies import Fitted, searching, simulated
 from myofit import Records
+from myofit.fit.concerns import screening_concerns
 from myofit.protocols import table
 from myofit.protocols.interface import Protocol, Statistics
 from reference import RATES
@@ -58,9 +59,27 @@ def test_each_protocols_records_go_into_its_own_statistics():
     assert list(study.condition_columns.values()) == [slice(0, study.scatter_columns.start)]
 
 
+@pytest.mark.parametrize(
+    ("expected", "plain", "method", "is_warned"),
+    [
+        ((), 0, "likelihood", True),
+        (("few_records",), 0, "likelihood", False),
+        (("few_records",), 1, "likelihood", True),
+        (("few_records",), 0, "histogram", True),
+    ],
+)
+def test_a_warning_is_dropped_only_where_all_records_are_fitted_under_protocols_that_expect_it(
+    monkeypatch, expected, plain, method, is_warned
+):
+    monkeypatch.setattr(Amplified, "expected_warnings", expected)
+    problem = searching(records(plain, amplified=2), method=method).problem
+    codes = [concern.code for concern in screening_concerns(problem, {})]
+    assert ("few_records" in codes) == is_warned
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("plain", [0, 8])
 def test_it_is_fitted_alone_or_beside_another(plain):
-    fitted = Fitted(records(plain, amplified=8), full=True, fixed=RATES | {"noise_sd": 0.3})
+    fitted = Fitted(records(plain, amplified=8), full=True, fixed=RATES)
     fitted.assert_recovers({"f0": 3.0}, widest=0.05)
     assert "poor_fit" not in fitted.warnings

@@ -23,6 +23,8 @@ class MethodTraits:
         Whether it is the paper's method, which alone takes the settings `rise` and `density`.
     models_rig
         Whether it fits the rig's effects, and says how much each assumption adds to an error.
+    follows_protocols
+        Whether it simulates each record under its protocol, and does not take all for plain rises.
     fits_laws, compares_schemes
         Whether it takes `follows`, and more than one scheme.
     loss_is_statistical
@@ -33,6 +35,7 @@ class MethodTraits:
     resamples: bool = False
     is_papers: bool = False
     models_rig: bool = False
+    follows_protocols: bool = False
     fits_laws: bool = False
     compares_schemes: bool = False
     loss_is_statistical: bool = False
@@ -44,6 +47,7 @@ TRAITS = {
     "likelihood": MethodTraits(
         needs_records=True,
         models_rig=True,
+        follows_protocols=True,
         fits_laws=True,
         compares_schemes=True,
         loss_is_statistical=True,

@@ -47,9 +47,10 @@ def setting_schema(name: str) -> Schema:
         forms = number["anyOf"]
         forms_in_words = number["description"]
     else:
-        # A rough value has the limits of an exact one, and is above zero.
+        # A rough value has the limits of an exact one, but a size cannot be roughly zero.
         roughly = schema("config")["$defs"]["roughly"]
-        properties = roughly["properties"] | {"value": number | {"exclusiveMinimum": 0}}
+        value = number if RIG_KINDS[name].signed else number | {"exclusiveMinimum": 0}
+        properties = roughly["properties"] | {"value": value}
         forms = [number, roughly | {"properties": properties}]
         forms_in_words = f"{number['description']}, {{value, sd}}"
     return {

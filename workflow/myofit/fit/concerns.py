@@ -7,15 +7,18 @@ the estimates in doubt.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from myofit.config.methods import TRAITS
 from myofit.fit.findings import Findings, Fit
 from myofit.fit.problem import Method, Problem
 from myofit.model.parameters import Values
 from myofit.model.quantities import is_instrumental, plain, words
 from myofit.model.rig import COUPLING
+from myofit.protocols.table import protocol_of
 from myofit.records.measures.concerns import Concern, Doubt
 from myofit.records.measures.outliers import Agreement
 from myofit.records.measures.preparations import measure_preparations
 from myofit.records.measures.screening import record_concerns
+from myofit.records.records import Records
 
 # By the code of each warning of a misfit: what it has seen, without its guess at the cause.
 MISFIT_SYMPTOMS = {
@@ -34,12 +37,20 @@ def widest_doubt(concerns: Sequence[Concern]) -> Doubt:
 
 def screening_concerns(problem: Problem, values: Values) -> list[Concern]:
     """Screen each condition's records, and keep the warnings that the fitted values leave open."""
-    return [
-        concern
-        for condition, summary in problem.summaries.items()
-        for concern in record_concerns(problem.records[condition], summary)
-        if not _is_modelled(concern, values)
-    ]
+    follows_protocols = TRAITS[problem.settings.method].follows_protocols
+    concerns = []
+    for condition, summary in problem.summaries.items():
+        records = problem.records[condition]
+        for concern in record_concerns(records, summary):
+            is_expected = follows_protocols and _is_expected(concern, records)
+            if not (is_expected or _is_modelled(concern, values)):
+                concerns.append(concern)
+    return concerns
+
+
+def _is_expected(concern: Concern, records: Records) -> bool:
+    """Whether the protocols of all a condition's records make what the warning saw ordinary."""
+    return all(concern.code in protocol_of(record).expected_warnings for record in records)
 
 
 def _is_modelled(concern: Concern, values: Values) -> bool:

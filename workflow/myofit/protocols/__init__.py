@@ -15,15 +15,20 @@ statistics to take of both. It knows nothing of how the fit then matches those s
 
 To add a protocol
 -----------------
-1. Write a module here with a subclass of `Protocol`. `applies_to` must tell its records from the
-   fields of `Record`, such as `plateau`, `condition` or `name`. Override `stretches` if real
-   records must be cut differently, and `simulate` if the simulator's records must be changed to be
-   like them. `detected_rise.py` does both.
-2. Give it `statistics = IsometricStatistics` to pool its records with the others of their
-   condition. If they must be kept apart or need other statistics, write a subclass of `Statistics`
-   or of `IsometricStatistics` in the same module.
-3. Enter an instance in `table.py`, before any protocol that would also take its records.
+1. Write a module here with a subclass of `Protocol`. Its `applies_to` must tell its records by the
+   fields of `Record`, such as `plateau`, `condition` or `name`.
+2. Override `simulate` if the simulator's records must be changed to be like the real ones, and
+   `stretches` if the real ones must be cut differently. `detected_rise.py` does both. Gaps and a
+   late start need neither: simulated records lose the same samples as a real one that has NaN in
+   its force, or whose `first_time_s` is above zero.
+3. Set `statistics = IsometricStatistics`. That pools its records with the others of their
+   condition. Pooling never biases the fit, because simulated records are pooled in the same way,
+   but unlike records blur each other. An empty subclass of it keeps them apart. Records that have
+   no rise or plateau at all need their own subclass of `Statistics`.
+4. List in `expected_warnings` what the screening would wrongly take for a fault.
+5. Enter an instance in `table.py`, before any protocol that would also take its records.
 
 The likelihood method then fits and checks such records. tests/protocols/test_new_protocol.py has a
-whole example. The histogram method and the measures that need no fit know no protocols.
+whole example. The histogram method, the measures that need no fit and a condition's `Summary` know
+no protocols, and take all records as they are. The likelihood uses the summary only for its scales.
 """

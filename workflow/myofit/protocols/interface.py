@@ -105,11 +105,17 @@ class Protocol(ABC):
         Whether the motors are in their steady state at the first sample, and not all detached.
     timed_from_onset
         Whether the active stretch begins at the true onset.
+    expected_warnings
+        `records/measures/screening.py` warns of records that do not rise from zero to a steady
+        plateau, and such a warning can leave every estimate unresolved. These are the codes, such
+        as "no_rise", of what is ordinary under this protocol. A warning is dropped if the protocols
+        of all of its condition's records expect it.
     """
 
     statistics: ClassVar[type["Statistics"]]
     starts_steady: ClassVar[bool] = False
     timed_from_onset: ClassVar[bool] = True
+    expected_warnings: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def applies_to(self, record: Record) -> bool:

@@ -12,7 +12,7 @@ Events        `kinetics.py`      a motor's rates, forces or first state       at
 Mechanics     `mechanics.py`     how the motors' forces add up                coupling
 Response      `response.py`      how the recorded force follows the true one  lag_hz
 Noise         `noise.py`         what is added to the force                   drift, hum
-Gain          `gain.py`          a factor on the samples or on their noise    stiffening
+Gain          `gain.py`          the samples, by a factor or a distortion     stiffening
 ============  =================  ===========================================  ====================
 
 A new effect of the rig takes two files: its entry in `EFFECTS` of `model/rig.py`, and its piece in

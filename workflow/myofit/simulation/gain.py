@@ -3,7 +3,8 @@
     record = calibration · (f0 · fading(t) · force + noise / √(1 + stiffening · |force| / plateau))
 
 This last stage is cheap and is never reused, so it is given the whole model and rig. To add an
-effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`.
+effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`. There,
+`force_pn` is the force without noise, and `records_pn` has the noise too.
 """
 
 import numpy as np

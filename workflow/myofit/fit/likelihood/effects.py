@@ -8,17 +8,31 @@ import numpy as np
 from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.model.kinds import Kind
 from myofit.model.parameters import Given
 from myofit.model.quantities import effects_among, kind
 from myofit.model.rig import COUPLING, EFFECTS, Effect
 
-# An effect is found if it is so many standard errors above none. That is a one-sided test at 0.5 %,
+# An effect is found if it is so many standard errors from none. That is a test at 0.5 % on a side,
 # so that a dozen absent effects together raise a false alarm in about one study of twenty.
 _FOUND_ERRORS = 2.6
 
 
+def _distance_from_absent(size_kind: Kind, coordinate: float) -> float:
+    """Return how far a size is from no effect, in units that compare with its coordinate's error.
+
+    The records change in proportion to size^power, so that is the scale on which to test. The
+    distance on it is divided by its slope along the coordinate. A number that may be negative has
+    a linear coordinate already, and counts on either side of zero.
+    """
+    difference = coordinate - size_kind.coordinate(size_kind.absent)
+    if size_kind.signed:
+        return abs(difference)
+    return -math.expm1(-size_kind.power * difference) / abs(size_kind.power)
+
+
 def _is_significant(estimate: StudyEstimate, effect: Effect) -> bool:
-    """Tell whether an effect's size is clearly above what records without the effect would give."""
+    """Tell whether an effect's size differs clearly from what records without it would give."""
     match = estimate.match
     # A second effect of the same form could stand in for this one, and would hide it. It is held.
     stand_ins = [
@@ -37,11 +51,8 @@ def _is_significant(estimate: StudyEstimate, effect: Effect) -> bool:
         of_priors = linearisation.covariance[index] ** 2 @ precisions
         variance = np.sum((root @ linearisation.influence[index]) ** 2) + of_priors
 
-    # The records change in proportion to size^power, so the test is made on that scale. This is the
-    # distance from no effect along the tangent to the coordinate at the estimate.
-    above_absent = linearisation.point[index] - size_kind.coordinate(size_kind.absent)
-    linear_size = -math.expm1(-size_kind.power * above_absent) / abs(size_kind.power)
-    return linear_size > _FOUND_ERRORS * math.sqrt(variance)
+    distance = _distance_from_absent(size_kind, linearisation.point[index])
+    return distance > _FOUND_ERRORS * math.sqrt(variance)
 
 
 def unseen_effects(estimate: StudyEstimate) -> list[Effect]:
