@@ -139,7 +139,7 @@ import json, numpy as np
 from fit.studies import searching, simulated
 rig = {"coupling": 0.1, "lag_hz": 80, "drift": 0.3}
 dataset = simulated([25], records=3, duration_s=0.4, rig=rig, baseline_s=0.05)
-found = [dataset[25].force_pn[:, -1], searching(dataset).replicas.observed]
+found = [dataset[25].force_pn[:, -1], searching(dataset).study.observed.totals]
 print(json.dumps(np.concatenate([np.ravel(part) for part in found]).tolist()))
 """
     tests = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ from myofit import Records
 from myofit.fit.concerns import screening_concerns
 from myofit.protocols import table
 from myofit.protocols.interface import Protocol, Statistics
-from reference import RATES
+from reference import RATES, WARM
 
 
 class PlainMoments(Statistics):
@@ -19,6 +19,11 @@ class PlainMoments(Statistics):
     @property
     def groups(self):
         return ["rise", "histogram"]
+
+    @property
+    def level_pn(self):
+        """The scale of the true force, which the records do not show as it is."""
+        return self.summary.mean_pn / 2
 
     def contributions(self, force, panel):
         scaled = force[:, panel.sampling.before :] / self.plateau_sd_pn
@@ -57,6 +62,14 @@ def test_each_protocols_records_go_into_its_own_statistics():
     assert plain == [True, True, False, False, False]
     assert amplified == [False, False, True, True, True]
     assert list(study.condition_columns.values()) == [slice(0, study.scatter_columns.start)]
+
+
+def test_the_first_guess_takes_its_scales_from_the_protocols_statistics(monkeypatch):
+    """With no closed form, f0 stays at plateau / (0.3 × motors), and each rate at 2 / rise."""
+    monkeypatch.setattr(PlainMoments, "rise_time_s", 0.01)
+    guess = searching(records(plain=0, amplified=4)).start(0, np.random.default_rng(0))
+    assert guess.values["k1"] == pytest.approx(200, rel=0.05)
+    assert guess.values["f0"] == pytest.approx(WARM.plateau_force / 6, rel=0.2)
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,7 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
         return _without_estimates(method, fits)
 
     finished = [fits[position] for position in ranking]
+    # Both methods take the stream of this name. Another name would change every stored result.
     findings = method.examine(finished, seed.child("bootstrap"), effort)
     final_fits = list(fits)
     if findings.fits:  # The method went on from where the starts had stopped.

@@ -21,14 +21,20 @@ To add a protocol
    `stretches` if the real ones must be cut differently. `detected_rise.py` does both. Gaps and a
    late start need neither: simulated records lose the same samples as a real one that has NaN in
    its force, or whose `first_time_s` is above zero.
-3. Set `statistics = IsometricStatistics`. That pools its records with the others of their
-   condition. Pooling never biases the fit, because simulated records are pooled in the same way,
-   but unlike records blur each other. An empty subclass of it keeps them apart. Records that have
-   no rise or plateau at all need their own subclass of `Statistics`.
+3. Name its `statistics`. There are three choices:
+
+   - `IsometricStatistics` pools its records with the others of their condition. That never biases
+     the fit, because simulated records are pooled in the same way, but unlike records blur each
+     other.
+   - An empty subclass of that keeps them apart. It refuses records that show no plateau of force.
+   - Any other records need their own subclass of `Statistics`, whose docstring says what to write.
+     To be fitted with no ordinary records beside them, they must give its three scales, and should
+     give `guess_misfits`.
+
 4. List in `expected_warnings` what the screening would wrongly take for a fault.
 5. Enter an instance in `table.py`, before any protocol that would also take its records.
 
 The likelihood method then fits and checks such records. tests/protocols/test_new_protocol.py has a
 whole example. The histogram method, the measures that need no fit and a condition's `Summary` know
-no protocols, and take all records as they are. The likelihood uses the summary only for its scales.
+no protocols, and take all records as they are.
 """

@@ -27,10 +27,19 @@ from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
 from myofit.simulation.sampling import Sampling
 
-# Every statistic belongs to one of these groups, and each group is one check of the fit, which the
-# report and the warnings explain by its name (docs/theory.md, "The statistics"). A group is tested
-# for what it adds to those before it. "steps" is last because almost any fault also shows there.
-GROUPS = ("spectrum", "whiteness", "rise", "steadiness", "noise", "histogram", "levels", "steps")
+# Every statistic belongs to one of these groups. Each group is one check of the fit, and if it
+# fails, the warning says what stands beside it here. A group is tested for what it adds to those
+# before it, and "steps" is last because almost any fault also shows there.
+GROUPS = (
+    "spectrum",  # The fluctuations over short times differ from the model's.
+    "whiteness",  # Those over long times do.
+    "rise",  # The mean force after the onset does.
+    "steadiness",  # The force does not stay on the model's plateau.
+    "noise",  # The fluctuations differ between the rest, the rise and the plateau.
+    "histogram",  # The distribution of the plateau's force differs from the model's.
+    "levels",  # The preparations scatter otherwise. The fit takes these statistics itself.
+    "steps",  # The sizes of single steps differ. The fit may go on without these.
+)
 # The traits by which preparations are compared with each other (see fit/likelihood/scatter.py). The
 # variances are those of the force's changes over a short, a middle and a long time.
 TRAITS = ("plateau_force", "short_variance", "middle_variance", "long_variance", "rising_force")
@@ -229,8 +238,13 @@ class Statistics(ABC):
     """How S statistics are taken from one condition's records.
 
     Each statistic is a sum over records, and must be of order one and free of units: divide by the
-    number of records, and by a scale such as `plateau_sd_pn`. Scales come from the real records
-    alone, so that real and simulated records are treated alike. No statistic may use a parameter.
+    number of records, and by some measure of the real records' size. Scales come from the real
+    records alone, so that real and simulated ones are treated alike. No statistic may use a
+    parameter.
+
+    The first guess and the rig's priors rest on `level_pn`, `plateau_sd_pn` and `rise_time_s`. By
+    default those are read from the records as if they showed the force rising to a plateau. If they
+    do not, override the three. A guess that is far off usually ends in the warning `poor_fit`.
 
     Attributes
     ----------
@@ -301,7 +315,7 @@ class Statistics(ABC):
 
     @cached_property
     def level_pn(self) -> float:
-        """The mean force on the plateau. It sets the scale of f0's first guess."""
+        """The mean force on the plateau. It sets f0's first guess."""
         return self.summary.mean_pn
 
     @cached_property
@@ -309,6 +323,11 @@ class Statistics(ABC):
         """The force's SD on the plateau. It sets the scale of the rig's noises."""
         deviations_pn = self.summary.bin_centres_pn - self.summary.mean_pn
         return float(np.sqrt(self.summary.probabilities @ deviations_pn**2))
+
+    @cached_property
+    def rise_time_s(self) -> float:
+        """About how long the force takes to build up. It sets the rates' first guess."""
+        return self.summary.rise_time_s
 
     @cached_property
     def trait_weights(self) -> np.ndarray:

@@ -10,9 +10,9 @@ Stage         File               An effect goes here if it changes            Fo
 Preparations  `preparations.py`  motors, rates or gain between preparations   motors_sd, rates_sd
 Events        `kinetics.py`      a motor's rates, forces or first state       attached, tail
 Mechanics     `mechanics.py`     how the motors' forces add up                coupling
-Response      `response.py`      how the recorded force follows the true one  lag_hz
+Response      `response.py`      the force's timing: a lag, delay or filter   lag_hz
 Noise         `noise.py`         what is added to the force                   drift, hum
-Gain          `gain.py`          the samples, by a factor or a distortion     stiffening
+Gain          `gain.py`          each sample alone: a factor or a distortion  stiffening
 ============  =================  ===========================================  ====================
 
 A new effect of the rig takes two files: its entry in `EFFECTS` of `model/rig.py`, and its piece in

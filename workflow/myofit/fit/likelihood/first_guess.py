@@ -36,9 +36,10 @@ def _typical_value(study: StudyStatistics, parameters: Parameters, name: str) ->
     settings = study.problem.settings
     if is_rate(name):
         # Of the conditions nearest to the reference temperature, take the fastest.
+        reference_c = settings.reference_temperature_c
         _, rise_time_s = min(
-            (abs(summary.temperature_c - settings.reference_temperature_c), summary.rise_time_s)
-            for summary in study.problem.summaries.values()
+            (abs(block.condition.temperature_c - reference_c), block.statistics.rise_time_s)
+            for block in study.blocks
         )
         return settings.central(name, _TYPICAL_RATE / rise_time_s)
     if name.startswith(Q10_PREFIX):
