@@ -23,8 +23,8 @@ of `EFFECTS`, and fails if one has no piece.
 The stages rest on these modules, which read no effect from the rig:
 
 - `draws.py` and `clocks.py` look up the random numbers, and each motor's ticks and forces.
-- `events.py` holds the motors' changes of state. `lanes.py` makes them for independent motors, and
-  `load.py` for motors whose rates feel their force.
+- `events.py` holds the motors' changes of state. `independent.py` makes them for independent
+  motors, and `load.py` for motors whose rates feel their force.
 - `bead.py` moves the bead of a length clamp.
 - `sampling.py` says when the samples are taken.
 

@@ -190,20 +190,31 @@ def first_tick_in_cell(
     Returns
     -------
     time, target
-        The tick's time in quanta, or NEVER if there is none, and the state that it leads to.
+        The tick's time in quanta, and the state that it leads to. With no such tick they are NEVER
+        and `state`.
     """
     states, exits = targets.shape
+    row = np.uint64(record)
+    source = np.uint64(state)
     first_time = NEVER
-    first_target = 0
-    for exit_number in range(exits):
-        target = targets[state, exit_number]
+    first_target = state
+    for exit_number in range(np.uint64(exits)):
+        target = targets[source, exit_number]
         draw = cell_draw(motor_key, cell, state, target, states)
-        n = 0
-        while has_tick(draw, thresholds[record, state, exit_number, n]):
+        # The first ticks cost no further draw. They are placed whether they exist or not, which is
+        # quicker than a branch that cannot be predicted. `&` is used because `and` would branch.
+        for n in range(TICKS_PLACED_BY_CELL):
             time = tick_time(draw, n, cell, cell_bits)
-            if after < time < first_time:
-                first_time = time
-                first_target = target
+            exists = has_tick(draw, thresholds[row, source, exit_number, n])
+            is_first = exists & (after < time) & (time < first_time)
+            first_time = time if is_first else first_time
+            first_target = target if is_first else first_target
+        n = TICKS_PLACED_BY_CELL
+        while has_tick(draw, thresholds[row, source, exit_number, np.uint64(n)]):
+            time = tick_time(draw, n, cell, cell_bits)
+            is_sooner = (after < time) & (time < first_time)
+            first_time = time if is_sooner else first_time
+            first_target = target if is_sooner else first_target
             n += 1
     return first_time, first_target
 

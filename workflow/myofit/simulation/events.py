@@ -2,7 +2,7 @@
 
 An event is one motor's change of state, or its drawing of a new force. A motor that is not in the
 first state at the onset has an event at that time, which takes it there from the first state.
-`lanes.py` makes the events of independent motors, and `mechanics.py` those of motors under load.
+`independent.py` makes the events of independent motors, and `mechanics.py` those under load.
 """
 
 import math

@@ -2,8 +2,8 @@
 
 To add an effect of the rig on a motor's rates, forces or first state, give `Kinetics` a field for
 it, fill that from the rig in `Kinetics.of`, and use it in `_transition_rates`, `_force_laws` or
-`_onset_probabilities`. Both makers of events, `lanes.py` and `load.py`, follow the chain that is
-made from these.
+`_onset_probabilities`. Both makers of events, `independent.py` and `load.py`, follow the chain
+that is made from these.
 """
 
 import math

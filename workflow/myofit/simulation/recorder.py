@@ -16,8 +16,8 @@ from myofit.model.rig import Clamp, Rig, distances_nm
 from myofit.simulation.bead import Trap, thermal_kicks
 from myofit.simulation.events import Ensembles, Events, time_order
 from myofit.simulation.gain import scaled_sum
+from myofit.simulation.independent import simulate_events
 from myofit.simulation.kinetics import Kinetics, cells_for
-from myofit.simulation.lanes import simulate_events
 from myofit.simulation.load import first_thinning_factors
 from myofit.simulation.mechanics import (
     Mechanics,
