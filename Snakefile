@@ -50,6 +50,11 @@ rule report:
         rules.export_report.output,
 
 
+rule paper:
+    input:
+        lambda w: [path for target in targets.PRINTED for path in paper_files(target)],
+
+
 rule plan:
     input:
         rules.plan_designs.output,

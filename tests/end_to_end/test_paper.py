@@ -35,7 +35,7 @@ def run_in_parts(tmp_path_factory):
         study["simulation"] |= {"records": 100, "duration_s": 4, "datasets": 2, "rates": RATES}
     configure(folder, config)
     parts = {}
-    for target in ("figure_09", "figure_04"):
+    for target in ("figure_09", "figure_04", "paper"):
         said = run(folder, *MYOFIT, "run", target, "figure_02")
         made = [path for path in folder.glob("results/*/*") if path.parent.name != "logs"]
         parts[target] = said, {f"{path.parent.name}/{path.name}" for path in made}
@@ -56,6 +56,15 @@ def test_a_figures_target_does_only_the_work_that_it_needs(run_in_parts):
     said, more = run_in_parts[1]["figure_04"]
     assert {name.partition("/")[0] for name in more - made} == {"one_temperature", "paper"}
     assert "figure_04.pdf" in said and "100 records × 4 s at 25 °C" in " ".join(said.split())
+
+
+def test_the_target_paper_makes_what_the_paper_prints_and_fits_no_further_study(run_in_parts):
+    said, made = run_in_parts[1]["paper"]
+    figures = {f"paper/figure_{number:02}.pdf" for number in (1, *range(3, 13))}
+    assert figures | {f"paper/table_{number}.tex" for number in (1, 2, 3)} <= made
+    folders = {name.partition("/")[0] for name in made}
+    assert folders == {"paper", "one_temperature", "two_temperatures", "van_kampen"}
+    assert "The paper's figures and tables:" in said
 
 
 ONE, STEPS, TWO, APPENDIX = (

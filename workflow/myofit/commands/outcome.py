@@ -20,6 +20,8 @@ def outcomes(targets: Sequence[str], config: Config, results: Path) -> Iterator[
     studies = {name: study.described for name, study in config.studies.items()}
     if "all" in targets or "report" in targets:
         yield describe(studies.values(), results)
+    if "paper" in targets:
+        yield f"The paper's figures and tables: {(results / 'paper').resolve()}"
     if "plan" in targets:
         yield (results / "plan" / "summary.txt").read_text(encoding="utf-8").rstrip()
     if "preview" in targets:

@@ -28,6 +28,7 @@ _TARGETS = {
     "preview": "Each measured trace, with what was cut from it",
     "tables, figures": "All tables, or all figures",
     "report": "All of those, and report.html. This is the default",
+    "paper": "Only the paper's own figures and tables, from just the studies that they need",
     "plan": "The errors that the config's planned designs will have",
     "calibration, speed": "myofit's own errors on simulated records, and its run times",
 }

@@ -27,6 +27,8 @@ def _summaries() -> dict[str, str]:
 
 
 TARGETS = _summaries()
+# What the target `paper` makes. The figures that have no number are ours, and not the paper's.
+PRINTED = [target for target in TARGETS if target[-1].isdigit() and target != DRAWING]
 
 
 def studies_of(target: str) -> tuple[str, ...]:
