@@ -1,4 +1,4 @@
-"""Folders in which myofit 0.1, 0.2 and 0.3 made the tables of a measured and a simulated study."""
+"""Folders in which each release of myofit made the tables of a measured and a simulated study."""
 
 import shutil
 import tarfile
@@ -15,11 +15,14 @@ from myofit.report.manuscript import methods
 STUDIES = {"measured": {25: 6}, "simulated": {15: 10, 25: 10}}  # Records by temperature.
 
 
-@pytest.fixture(params=["0.1", "0.2", "0.3"])
-def folder(request, tmp_path):
-    with tarfile.open(
-        Path(__file__).with_name("released") / f"myofit_{request.param}.tar.xz"
-    ) as tar:
+@pytest.fixture(params=["0.1", "0.2", "0.3", "0.4"])
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def folder(release, tmp_path):
+    with tarfile.open(Path(__file__).with_name("released") / f"myofit_{release}.tar.xz") as tar:
         tar.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 and later.
         tar.extractall(tmp_path)
     return tmp_path
@@ -31,7 +34,7 @@ def estimates(folder, study):
 
 
 @pytest.mark.parametrize("study", STUDIES)
-def test_it_opens_whole(folder, study):
+def test_it_opens_whole(folder, release, study):
     result, stored = myofit.load_result(folder / "results", study), estimates(folder, study)
     pd.testing.assert_frame_equal(result.estimates[stored.columns], stored, check_dtype=False)
     assert {t: len(records) for t, records in result.records.items()} == STUDIES[study]
@@ -39,7 +42,9 @@ def test_it_opens_whole(folder, study):
     shown = stored.estimate[0] if result.estimates.resolved[0] else stored.ci_low[0]
     assert f"{shown:.2f}" in repr(result) and "<table" in result._repr_html_()
     assert result.figure("fit").axes
-    if study == "measured":
+    if study == "measured" and release == "0.4":
+        assert "simulated moments" in methods(result) and "Kalman filter" not in methods(result)
+    elif study == "measured":
         assert "Kalman filter" in methods(result) and "simulated moments" not in methods(result)
         assert "prediction errors" in result.figure("residuals").axes[-1].get_ylabel()
         assert "Log-likelihood" in result.figure("starts").axes[0].get_ylabel()
@@ -48,25 +53,28 @@ def test_it_opens_whole(folder, study):
 
 
 @pytest.mark.parametrize("notes", ["kept", "lost"])
-def test_a_run_there_plans_to_fit_again_with_todays_code(folder, notes):
+def test_a_run_there_plans_to_fit_again_with_todays_code(folder, release, notes):
     """Snakemake's notes are lost when results/ is copied."""
     if notes == "lost":
         shutil.rmtree(folder / ".snakemake")
     files = planned(folder, "tables")
     assert {f"{study}/batches/0-0/fits_0-1.json" for study in STUDIES} <= files
-    assert myofit.load_result(folder / "results", "measured").estimator_version == 1
+    version = 2 if release == "0.4" else 1
+    assert myofit.load_result(folder / "results", "measured").estimator_version == version
 
 
-@pytest.mark.parametrize("folder", ["0.3"], indirect=True)
-def test_a_saved_result_opens_and_keeps_its_method(folder):
+@pytest.mark.parametrize(
+    ("release", "method"), [("0.3", "Kalman filter"), ("0.4", "simulated moments")]
+)
+def test_a_saved_result_opens_and_keeps_its_method(folder, method):
     saved = myofit.load_result(folder / "saved", "measured")
     assert saved.estimates.estimate.tolist() == pytest.approx(
         estimates(folder, "measured").estimate
     )
-    assert "Kalman filter" in methods(saved) and saved.figure("profiles").axes
+    assert method in methods(saved) and saved.figure("profiles").axes
 
 
-@pytest.mark.parametrize("folder", ["0.2"], indirect=True)
+@pytest.mark.parametrize("release", ["0.2"])
 def test_a_run_there_simulates_and_fits_again(folder):
     """Today's simulator draws other records, so the estimates agree only within their errors."""
     shutil.rmtree(folder / ".snakemake")
