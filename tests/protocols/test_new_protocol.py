@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fit.studies import Fitted, searching, simulated
+from fit.studies import Fitted, searching, settings, simulated
 from myofit import Records
+from myofit.config.listed import Listed
 from myofit.fit.concerns import screening_concerns
+from myofit.fit.problem import Problem
 from myofit.protocols import table
 from myofit.protocols.interface import Protocol, Statistics
+from myofit.protocols.isometric.statistics import IsometricStatistics
+from myofit.records.measures.summary import summarise_dataset
 from reference import RATES, WARM
 
 
@@ -43,9 +47,21 @@ class Amplified(Protocol):
         return 2 * record(setup)
 
 
+class Inverted(Protocol):
+    """The transducer was mounted backwards."""
+
+    statistics = IsometricStatistics
+
+    def applies_to(self, record):
+        return record.name.startswith("inverted")
+
+    def corrected(self, record):
+        return replace(record, force_pn=-record.force_pn)
+
+
 @pytest.fixture(autouse=True)
 def with_the_new_protocol(monkeypatch):
-    monkeypatch.setattr(table, "PROTOCOLS", (Amplified(), *table.PROTOCOLS))
+    monkeypatch.setattr(table, "PROTOCOLS", (Amplified(), Inverted(), *table.PROTOCOLS))
 
 
 def records(plain, amplified):
@@ -62,6 +78,30 @@ def test_each_protocols_records_go_into_its_own_statistics():
     assert plain == [True, True, False, False, False]
     assert amplified == [False, False, True, True, True]
     assert list(study.condition_columns.values()) == [slice(0, study.scatter_columns.start)]
+
+
+@pytest.mark.parametrize("inverted", [3, 6])
+def test_corrected_records_give_the_statistics_and_warnings_of_ordinary_ones(inverted):
+    made = list(records(plain=6, amplified=0)[25.0])
+    flipped = [replace(r, name=f"inverted {r.name}", force_pn=-r.force_pn) for r in made[:inverted]]
+    ordinary = searching({25.0: Records(made)})
+    mixed = searching({25.0: Records(flipped + made[inverted:])})
+    assert mixed.study.observed.totals == pytest.approx(ordinary.study.observed.totals, abs=1e-5)
+    assert screening_concerns(mixed.problem, {}) == screening_concerns(ordinary.problem, {})
+
+
+def test_a_warning_that_only_its_own_records_cause_is_dropped_in_a_mixture(monkeypatch):
+    made = list(records(plain=4, amplified=4)[25.0])
+    made[4:] = [replace(r, force_pn=-r.force_pn) for r in made[4:]]
+
+    def codes():
+        problem = Problem.of(settings([Listed(25)]), summarise_dataset(dataset), dataset)
+        return [concern.code for concern in screening_concerns(problem, {})]
+
+    dataset = {25.0: Records(made)}
+    assert "negative_force" in codes()
+    monkeypatch.setattr(Amplified, "expected_warnings", ("negative_force",))
+    assert "negative_force" not in codes()
 
 
 def test_the_first_guess_takes_its_scales_from_the_protocols_statistics(monkeypatch):
@@ -81,7 +121,7 @@ def test_the_first_guess_takes_its_scales_from_the_protocols_statistics(monkeypa
         (("few_records",), 0, "histogram", True),
     ],
 )
-def test_a_warning_is_dropped_only_where_all_records_are_fitted_under_protocols_that_expect_it(
+def test_an_expected_warning_stands_if_other_records_earn_it_or_the_method_knows_no_protocols(
     monkeypatch, expected, plain, method, is_warned
 ):
     monkeypatch.setattr(Amplified, "expected_warnings", expected)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from myofit.config.methods import TRAITS
 from myofit.fit.findings import Findings, Fit
 from myofit.fit.problem import Method, Problem
+from myofit.model.conditions import Condition
 from myofit.model.parameters import Values
 from myofit.model.quantities import is_instrumental, plain, words
 from myofit.model.rig import COUPLING
@@ -18,6 +19,7 @@ from myofit.records.measures.concerns import Concern, Doubt
 from myofit.records.measures.outliers import Agreement
 from myofit.records.measures.preparations import measure_preparations
 from myofit.records.measures.screening import record_concerns
+from myofit.records.measures.summary import summarise
 from myofit.records.records import Records
 
 # By the code of each warning of a misfit: what it has seen, without its guess at the cause.
@@ -42,15 +44,21 @@ def screening_concerns(problem: Problem, values: Values) -> list[Concern]:
     for condition, summary in problem.summaries.items():
         records = problem.records[condition]
         for concern in record_concerns(records, summary):
-            is_expected = follows_protocols and _is_expected(concern, records)
+            is_expected = follows_protocols and _is_expected(concern, records, condition)
             if not (is_expected or _is_modelled(concern, values)):
                 concerns.append(concern)
     return concerns
 
 
-def _is_expected(concern: Concern, records: Records) -> bool:
-    """Whether the protocols of all a condition's records make what the warning saw ordinary."""
-    return all(concern.code in protocol_of(record).expected_warnings for record in records)
+def _is_expected(concern: Concern, records: Records, condition: Condition) -> bool:
+    """Whether a warning is due only to records whose protocol expects it."""
+    others = [r for r in records if concern.code not in protocol_of(r).expected_warnings]
+    if len(others) == len(records):
+        return False
+    if not others:
+        return True
+    summary = summarise(Records(others), condition.temperature_c)
+    return all(other.code != concern.code for other in record_concerns(Records(others), summary))
 
 
 def _is_modelled(concern: Concern, values: Values) -> bool:

@@ -37,6 +37,9 @@ class Kind:
         The size s, in `unit`, at which the effect is too faint to matter much. Only its order of
         magnitude matters. If it is far too small, a fit crawls as it nears zero. If it is far too
         large, the weak prior and `difference_step` are wide beside the effect itself.
+
+        For a number that may be negative, give a large plausible size instead. Its prior has an SD
+        of 1.5·s and no long tail, so a fit would miss an effect of many times s.
     power
         The power p of the size to which the records' statistics respond in proportion, while the
         effect is faint. It is 2 for the SD or amplitude of a noise, since variances add; 1 for a

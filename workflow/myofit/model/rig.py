@@ -22,12 +22,15 @@ The rest follows from the table:
 - tests/simulation/test_recorder.py checks that each of its parameters changes the records.
 
 An effect that is to stay also gets a row in docs/rig.md, and a case in workflow/calibration.yaml.
+If it explains what the screening of the records warns of, such as a force at the onset, that
+warning stands until `_is_modelled` in fit/concerns.py names the effect.
 
 The numbers in the table
 ------------------------
 `linear_below` and `typical` are given for 20 motors, and for records of 5 s at 1 kHz whose plateau
-has an SD of 4 pN. A fit scales them to its own records. They are judgements of an order of
-magnitude, and not measurements of any rig. docs/calibration.md shows how the fit does with them.
+has an SD of 4 pN. A fit scales them to its own records, if `Kind` lists their unit. They are
+judgements of an order of magnitude, and not measurements of any rig. docs/calibration.md shows how
+the fit does with them.
 """
 
 import math

@@ -17,24 +17,30 @@ To add a protocol
 -----------------
 1. Write a module here with a subclass of `Protocol`. Its `applies_to` must tell its records by the
    fields of `Record`, such as `plateau`, `condition` or `name`.
-2. Override `simulate` if the simulator's records must be changed to be like the real ones, and
-   `stretches` if the real ones must be cut differently. `detected_rise.py` does both. Gaps and a
-   late start need neither: simulated records lose the same samples as a real one that has NaN in
-   its force, or whose `first_time_s` is above zero.
+2. Make the real and the simulated records alike, by the first of these that can:
+
+   - Gaps and a late start need nothing. Simulated records lose the same samples as a real one that
+     has NaN in its force, or whose `first_time_s` is above zero.
+   - Override `corrected` for what can be undone exactly, such as a sign or a known gain. The real
+     records are then ordinary ones.
+   - Override `simulate` to do to the simulator's records what was done to the real ones, and
+     `stretches` if the real ones must be cut differently. `detected_rise.py` does both.
+
 3. Name its `statistics`. There are three choices:
 
-   - `IsometricStatistics` pools its records with the others of their condition. That never biases
-     the fit, because simulated records are pooled in the same way, but unlike records blur each
-     other.
-   - An empty subclass of that keeps them apart. It refuses records that show no plateau of force.
+   - `IsometricStatistics` pools its records with the others of their condition. Use it if they
+     show the force on its true scale, rising to a plateau or staying on one. Its windows come from
+     the `Summary` of all the condition's records, and unlike records would misplace them.
+   - An empty subclass of that keeps its means apart from the others', with the same windows.
    - Any other records need their own subclass of `Statistics`, whose docstring says what to write.
      To be fitted with no ordinary records beside them, they must give its three scales, and should
      give `guess_misfits`.
 
-4. List in `expected_warnings` what the screening would wrongly take for a fault.
+4. List in `expected_warnings` what the screening would wrongly take for a fault, by the codes in
+   docs/judging.md.
 5. Enter an instance in `table.py`, before any protocol that would also take its records.
 
-The likelihood method then fits and checks such records. tests/protocols/test_new_protocol.py has a
-whole example. The histogram method, the measures that need no fit and a condition's `Summary` know
-no protocols, and take all records as they are.
+The likelihood method then fits and checks such records. tests/protocols/test_new_protocol.py has
+two whole examples. The histogram method, the figures of the records and the measures that need no
+fit know no protocols, and take all records as they are.
 """

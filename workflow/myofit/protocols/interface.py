@@ -2,7 +2,7 @@
 
 The fit uses these in the following order:
 
-1. `Protocol.applies_to` gives each real record its protocol.
+1. `Protocol.applies_to` gives each real record its protocol, which may have it `corrected`.
 2. `Protocol.stretches` cuts the record into its rest and its active stretch. Records that were
    sampled alike are stacked into a `Panel`.
 3. The panels of one condition get one `Statistics`, of the class that their protocol names.
@@ -117,8 +117,8 @@ class Protocol(ABC):
     expected_warnings
         `records/measures/screening.py` warns of records that do not rise from zero to a steady
         plateau, and such a warning can leave every estimate unresolved. These are the codes, such
-        as "no_rise", of what is ordinary under this protocol. A warning is dropped if the protocols
-        of all of its condition's records expect it.
+        as "no_rise", of what is ordinary under this protocol. docs/judging.md lists them. Such a
+        warning is given only if the condition's other records earn it by themselves.
     """
 
     statistics: ClassVar[type["Statistics"]]
@@ -129,6 +129,14 @@ class Protocol(ABC):
     @abstractmethod
     def applies_to(self, record: Record) -> bool:
         """Tell from a record's fields whether it was taken under this protocol."""
+
+    def corrected(self, record: Record) -> Record:
+        """Undo what is known exactly about how a real record was taken, such as a reversed sign.
+
+        Return a changed copy to which this protocol still applies, or else the same record. The fit
+        sees only the result, also for its summary, its scales and its screening.
+        """
+        return record
 
     def stretches(self, record: Record, summary: Summary, block: int) -> Stretches:
         """Cut a real record into its rest and its active stretch.

@@ -1,8 +1,8 @@
 """The stage of noise: white and coloured noise, a drifting zero and mains hum.
 
 A new coloured noise needs nothing here, as its entry in `EFFECTS` gives its covariance. To add any
-other noise of the rig, name its parameters in `NOISE_PARAMETERS`, give it a number among the
-sources below, write a function that makes it at a size of 1, and add a term in `Noise.total`.
+other noise of the rig, name its parameters in `NOISE_PARAMETERS`, write a function that makes it at
+a size of 1, and add a term in `Noise.total`. If it is random, give it a source's number below.
 """
 
 import math

@@ -26,7 +26,10 @@ from myofit.inference.estimands import widened
 from myofit.inference.search import RIVAL_DISTANCE, Search, best_match, fine_match, rough_match
 from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental
+from myofit.protocols.table import protocol_of
 from myofit.records.measures.concerns import Doubt
+from myofit.records.measures.summary import summarise
+from myofit.records.records import Records
 from myofit.support import progress
 from myofit.support.seeds import Seed
 
@@ -46,6 +49,18 @@ class _Checked(NamedTuple):
     estimate: StudyEstimate
     checks: Checks
     steps_dropped: bool
+
+
+def _with_corrected_records(problem: Problem) -> Problem:
+    """Let each protocol correct its records, and summarise anew where any has changed."""
+    records = dict(problem.records)
+    summaries = dict(problem.summaries)
+    for condition, as_given in problem.records.items():
+        corrected = [protocol_of(record).corrected(record) for record in as_given]
+        if any(new is not old for new, old in zip(corrected, as_given, strict=True)):
+            records[condition] = Records(corrected)
+            summaries[condition] = summarise(records[condition], condition.temperature_c)
+    return replace(problem, records=records, summaries=summaries)
 
 
 def _fit_of_start(estimate: StudyEstimate, end: Values) -> Fit:
@@ -105,8 +120,8 @@ class LikelihoodMethod:
     name: ClassVar[str] = "likelihood"
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.study = StudyStatistics.of(problem)
+        self.problem = _with_corrected_records(problem)
+        self.study = StudyStatistics.of(self.problem)
         self.parameters = searched_parameters(self.study)
 
     @cached_property
