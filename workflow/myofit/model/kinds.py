@@ -56,7 +56,8 @@ class Kind:
         Whether a fit rescales `linear_below` and `typical` to its own records, from those that
         `rig.py` describes. A value in pN follows the plateau's SD, one in Hz the sample rate, one
         in 1/s the inverse of a record's length, and one in pN/√s both SD and length. A value in
-        any other unit stays as it is. Give False for a property of the apparatus.
+        any other unit stays as it is, so prefer one of these or a pure number. Give False for a
+        property of the apparatus.
     """
 
     symbol: str

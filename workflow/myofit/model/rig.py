@@ -73,7 +73,8 @@ class Effect:
         such as with load_ or force_, and no scheme can then have a rate of that name.
     finding
         The report's sentence if the effect is there. A parameter's name in braces stands for its
-        value with its unit, as in "The zero wanders by {drift}."
+        value with its unit, as in "The zero wanders by {drift}." A `Result`'s printout has it only
+        if the effect was left to `auto`, and was found.
     covariance
         For a stationary Gaussian noise, a function that gives its autocovariance in pN². It takes
         an array of lags in s, and then the parameters in the order of `kinds`. The simulator adds

@@ -25,13 +25,17 @@ To add a protocol
      records are then ordinary ones.
    - Override `simulate` to do to the simulator's records what was done to the real ones, and
      `stretches` if the real ones must be cut differently. `detected_rise.py` does both.
+   - `simulate` can also set what the protocol knows, as in
+     `record(setup._replace(rig={**setup.rig, "attached": 0.5}))`. The fitted value of that
+     parameter then comes from the other records alone, or else from its prior.
 
 3. Name its `statistics`. There are three choices:
 
    - `IsometricStatistics` pools its records with the others of their condition. Use it if they
      show the force on its true scale, rising to a plateau or staying on one. Its windows come from
-     the `Summary` of all the condition's records, and unlike records would misplace them.
-   - An empty subclass of that keeps its means apart from the others', with the same windows.
+     the `Summary` of all the condition's records, and a wrong scale or sign misplaces them.
+   - An empty subclass of that keeps its means apart from the others', with the same windows. That
+     is more precise if its records differ from those by design, and is never needed to be right.
    - Any other records need their own subclass of `Statistics`, whose docstring says what to write.
      To be fitted with no ordinary records beside them, they must give its three scales, and should
      give `guess_misfits`.

@@ -4,7 +4,8 @@
 
 This last stage is cheap and is never reused, so it is given the whole model and rig. To add an
 effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`. There,
-`force_pn` is the force without noise, and `records_pn` has the noise too.
+`force_pn` is the force without noise, and `records_pn` has the noise too. A transducer's
+distortion goes before the calibration, which is only a wrong conversion to pN.
 """
 
 import numpy as np
