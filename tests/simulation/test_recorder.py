@@ -63,7 +63,7 @@ class Setup(NamedTuple):
     instrument: Instrument = BESSEL
 
     def recorder(self):
-        return Recorder(KEYS, SAMPLING, self.model, self.rig)
+        return Recorder(KEYS, SAMPLING, self.model, self.rig, on_clocks=True)
 
     def recorded_by(self, used):
         motors = np.full(RECORDS, self.model.motors)
@@ -169,7 +169,7 @@ def stages_run(monkeypatch):
 
         monkeypatch.setattr(module, name, watched)
 
-    for name in ("simulate_events", "time_order", "pull_without_load", "pull_under_load"):
+    for name in ("events_on_clocks", "time_order", "pull_without_load", "pull_under_load"):
         watch(recorder, name)
     watch(recorder, "recorded_force")
     for name in ("_white", "_coloured", "_drift", "_hum", "_weighted_sum"):
@@ -184,8 +184,8 @@ def stages_run(monkeypatch):
         ("coupling", "f0", ""),
         ("clamp", "f0", "pull_without_load recorded_force"),
         ("load", "f0", "pull_under_load recorded_force"),
-        ("rigid", "k3", "simulate_events recorded_force"),
-        ("coupling", "k3", "simulate_events time_order pull_without_load recorded_force"),
+        ("rigid", "k3", "events_on_clocks recorded_force"),
+        ("coupling", "k3", "events_on_clocks time_order pull_without_load recorded_force"),
         ("coupling", {"coupling": 0.2}, "pull_without_load recorded_force"),
         ("clamp", {"trap_hz": 1000}, "pull_without_load recorded_force"),
         ("clamp and load", {}, ""),

@@ -98,10 +98,15 @@ class Match:
         """The estimate, with the fixed parameters' values too."""
         return self.linearisation.values
 
+    @cached_property
+    def needed_inflation(self) -> float:
+        """The least inflation of the weights that makes the residual plausible. It may be 0."""
+        return self.weights.inflation_for(self.residual)
+
     @property
     def is_implausible(self) -> bool:
         """Whether the misfit was far beyond chance when the round began, and still is."""
-        return self.weights.inflation > 0 and self.weights.inflation_for(self.residual) > 0
+        return self.weights.inflation > 0 and self.needed_inflation > 0
 
     @cached_property
     def covariance_root(self) -> np.ndarray:
@@ -140,10 +145,14 @@ class Match:
 
         It is the residual at the estimate, less the change that a few of the same replicates show.
         """
+
+        def mean_at(values: Values) -> np.ndarray:
+            """Return the mean statistics of those replicates."""
+            return self.simulator(values, replicates, smooth=True).totals.mean(axis=0)
+
         if replicates not in self._means:
-            self._means[replicates] = self.simulator(self.values, replicates).totals.mean(axis=0)
-        change = self.simulator(values, replicates).totals.mean(axis=0) - self._means[replicates]
-        return self.residual - change
+            self._means[replicates] = mean_at(self.values)
+        return self.residual - (mean_at(values) - self._means[replicates])
 
     def distance(self, values: Values | None = None) -> float:
         """Return rᵀWr over all S statistics plus the priors' terms, at `values` or the estimate.

@@ -89,13 +89,17 @@ class Sample(Protocol):
 
 
 class Simulator(Protocol):
-    """Simulates replicates with random numbers that are the same at every call.
+    """Simulates replicates with random numbers that are the same at every call."""
 
-    The statistics then change smoothly with the parameters (common random numbers).
-    """
+    def __call__(
+        self, values: Values, replicates: int | None = None, smooth: bool = False
+    ) -> Sample:
+        """Simulate at these values: all the replicates, or only the first so many.
 
-    def __call__(self, values: Values, replicates: int | None = None) -> Sample:
-        """Simulate at these values: all the replicates, or only the first so many."""
+        Two samples that are both `smooth` must differ little if their values do (common random
+        numbers). Otherwise a model may take a quicker way, whose samples are as good as
+        independent.
+        """
 
 
 class Jacobian(Protocol):
@@ -135,9 +139,9 @@ class MomentProblem(ABC):
 
     @abstractmethod
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
+        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
     ) -> Jacobian:
-        """Estimate the derivatives of the statistics' means at `values`."""
+        """Estimate the statistics' derivatives at `values`, from at least `fewest` replicates."""
 
     @abstractmethod
     def weights(

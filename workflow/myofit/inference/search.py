@@ -18,7 +18,6 @@ from myofit.inference.problem import (
     ParameterSpace,
     Sample,
     SeedTree,
-    Simulator,
     Values,
 )
 
@@ -39,11 +38,18 @@ class RoundPlan(NamedTuple):
         for the mean statistics with their covariance.
     mean_replicates
         The fewest and the most replicates for that mean, whatever the number of units.
+    smooth
+        Whether that mean is simulated with common random numbers from step to step. That is slower,
+        but a small sample's noise would otherwise hide whether a step has gained anything.
     step_tolerance
-        A round ends when its next step would lower the distance by less than this.
+        A round ends when its next step would lower the distance by less than this, beyond what the
+        noise of a mean that is not smooth accounts for.
     round_tolerance
         A round that lowers the distance by less than this for each parameter is the last, because
         its Jacobian and weights were taken near enough to where it ended.
+    short_move
+        So is one that moves no coordinate farther than this, and ends with a plausible residual.
+        Precise data make even such a move gain much.
     most_rounds
         After so many the search ends anyway. A wrong model may never converge.
     """
@@ -54,8 +60,10 @@ class RoundPlan(NamedTuple):
     weights_size: int
     mean_size: int
     mean_replicates: tuple[int, int]
+    smooth: bool
     step_tolerance: float
     round_tolerance: float
+    short_move: float
     most_rounds: int
 
 
@@ -68,19 +76,23 @@ ROUGH = RoundPlan(
     weights_size=300,  # A few times the number of statistics that are correlated with each other.
     mean_size=36,
     mean_replicates=(2, 12),
+    smooth=True,
     step_tolerance=10,  # Finer steps would only follow this small sample's noise.
     round_tolerance=2,
+    short_move=0.15,
     most_rounds=12,
 )
 FINE = RoundPlan(
     name="fine",
     gives_errors=True,
-    jacobian_size=480,  # The Jacobian's noise widens the intervals, and it costs the most time.
+    jacobian_size=300,  # The Jacobian's noise widens the intervals, and it costs the most time.
     weights_size=1500,
-    mean_size=450,
+    mean_size=300,
     mean_replicates=(10, 150),  # R replicates add 1/R to the estimate's variance.
+    smooth=False,
     step_tolerance=3,  # A step this short is made without simulating again.
     round_tolerance=5,
+    short_move=0.05,  # The errors then differ by a few per cent from those at the round's end.
     most_rounds=3,
 )
 
@@ -102,16 +114,11 @@ class _Iterate(NamedTuple):
     residual: np.ndarray
 
 
-def _simulate(
-    problem: MomentProblem, simulator: Simulator, values: Values
-) -> tuple[Sample, np.ndarray]:
-    """Return a sample at `values`, and the observed statistics less its mean."""
-    sample = simulator(values)
-    return sample, problem.observed.totals[0] - sample.totals.mean(axis=0)
+_Simulate = Callable[[Values], tuple[Sample, np.ndarray]]  # Gives a sample and its residual.
 
 
 def _descend(
-    problem: MomentProblem, simulator: Simulator, start: _Iterate, tolerance: float, steps: int
+    simulate: _Simulate, start: _Iterate, tolerance: float, steps: int
 ) -> tuple[_Iterate, float]:
     """Make up to so many Gauss–Newton steps. Return the best iterate, and the last trust radius.
 
@@ -127,7 +134,7 @@ def _descend(
         if at_best and current.distance() - current.least_distance < tolerance:
             break
         step = current.rounded(current.best_step(radius))
-        sample, residual = _simulate(problem, simulator, current.moved(step).values)
+        sample, residual = simulate(current.moved(step).values)
         current = current.moved(step, residual)
         if current.distance() < best.linearisation.distance():
             best = _Iterate(current, sample, residual)
@@ -172,8 +179,15 @@ def one_round(
     values = space.values(space.point(values))
     replicates = int(np.clip(math.ceil(plan.mean_size / problem.units), *plan.mean_replicates))
     simulator = problem.simulator(space, values, replicates, seed.child("mean"))
-    sample, residual = _simulate(problem, simulator, values)
-    jacobian = problem.jacobian(space, values, plan.jacobian_size, seed.child("slopes"))
+
+    def simulate(values: Values) -> tuple[Sample, np.ndarray]:
+        """Return a sample at `values`, and the observed statistics less its mean."""
+        sample = simulator(values, smooth=plan.smooth)
+        return sample, problem.observed.totals[0] - sample.totals.mean(axis=0)
+
+    sample, residual = simulate(values)
+    fewest = 2 if plan.gives_errors else 1  # It takes two replicates to show the Jacobian's noise.
+    jacobian = problem.jacobian(space, values, plan.jacobian_size, fewest, seed.child("slopes"))
     weights = problem.weights(space, values, plan.weights_size, seed.child("weights"), jacobian)
     weights = weights.inflated_for(residual)
 
@@ -185,8 +199,11 @@ def one_round(
         return Linearisation.of(space, values, jacobian, weights, residual, root)
 
     start = _Iterate(linearise(values, sample, residual), sample, residual)
-    best, radius = _descend(problem, simulator, start, plan.step_tolerance, steps)
-    converged = _has_converged(problem, best.linearisation, plan.step_tolerance)
+    tolerance = plan.step_tolerance
+    if not plan.smooth:  # Two independent means of R replicates differ by this much in distance.
+        tolerance += 2 * len(space.names) / replicates
+    best, radius = _descend(simulate, start, tolerance, steps)
+    converged = _has_converged(problem, best.linearisation, tolerance)
 
     # The errors must be those at the end of the round, so the last sample gives the covariance.
     final = start.linearisation
@@ -213,6 +230,19 @@ def one_round(
     )
 
 
+def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
+    """Tell whether a further round would change too little after one that began at `start`."""
+    space = match.space
+    is_inflated = match.weights.inflation > 0
+    if match.improvement < plan.round_tolerance * max(len(space.names), _FEWEST_COUNTED):
+        # Inflated weights point to a wrong model, which no number of rounds would make converge.
+        return match.converged or is_inflated
+    if not match.converged or match.is_implausible or (is_inflated and plan.gives_errors):
+        return False
+    moves = np.abs(match.linearisation.point - space.point(start))
+    return bool(moves.max(initial=0) < plan.short_move)
+
+
 def _rounds(
     problem: MomentProblem,
     space: ParameterSpace,
@@ -222,15 +252,13 @@ def _rounds(
     announce: Announce | None,
 ) -> Match:
     """Repeat rounds of one plan, each from the end of the one before, until one gains little."""
-    enough = plan.round_tolerance * max(len(space.names), _FEWEST_COUNTED)
     for number in range(plan.most_rounds):
         if announce:
             announce(f"{plan.name} round {number + 1}")
         match = one_round(problem, space, values, plan, seed.child(plan.name, number))
-        values = match.values
-        # Inflated weights point to a wrong model, which no number of rounds would make converge.
-        if match.improvement < enough and (match.converged or match.weights.inflation > 0):
+        if _is_last_round(match, values, plan):
             break
+        values = match.values
     return match
 
 
@@ -277,8 +305,8 @@ def best_match(
 ) -> Search:
     """Follow each numbered start to a rough match, and the best of those to the estimate.
 
-    Rough matches have weights of their own, so their distances cannot be compared. The one that
-    needed the least inflation is refined first. Its weights then judge the others, and one that is
+    Rough matches have weights of their own, so their distances cannot be compared. The one whose
+    residual needs the least inflation is refined first. Its weights then judge the others, and one that is
     clearly better is refined in its place.
     """
     roughs = {
@@ -286,7 +314,7 @@ def best_match(
         for number, values in starts.items()
     }
     ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
-    winner = min(roughs, key=lambda number: roughs[number].weights.inflation)
+    winner = min(roughs, key=lambda number: roughs[number].needed_inflation)
     match = fine_match(roughs[winner], seed, announce)
     ends[winner] = match.values
 

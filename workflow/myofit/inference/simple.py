@@ -179,18 +179,19 @@ class SimpleProblem(MomentProblem):
         """Return `simulate`, bound to one seed and one number of replicates."""
         drawn = replicates
 
-        def simulate(values: Values, replicates: int | None = None) -> Sample:
-            """Simulate all the replicates, and keep the first so many."""
+        def simulate(values: Values, replicates: int | None = None, smooth: bool = False) -> Sample:
+            """Simulate all the replicates, and keep the first so many. They are always smooth."""
             # The stream starts afresh at each call, which makes the random numbers common.
             return _Contributions(self.simulate(values, seed.generator(), drawn)[:replicates])
 
         return simulate
 
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
+        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
     ) -> Jacobian:
         """Return central differences of replicates that hold about `size` units."""
-        return _CentralDifferences(self.simulator(space, values, self._replicates_for(size), seed))
+        replicates = max(self._replicates_for(size), fewest)
+        return _CentralDifferences(self.simulator(space, values, replicates, seed))
 
     def weights(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian

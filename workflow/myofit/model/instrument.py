@@ -208,11 +208,6 @@ class Response:
             weights[j] = -np.prod(others / (others - pole))
         return cls(poles, weights, averaged=instrument.filter == "average")
 
-    @property
-    def immediate(self) -> bool:
-        """Whether a step is recorded in full at the next sample."""
-        return len(self.poles) == 0 and not self.averaged
-
     def __call__(self, ages: np.ndarray) -> np.ndarray:
         """Return the recorded share of a unit step, `ages` samples after it, in their shape."""
         if self.averaged:

@@ -52,6 +52,10 @@ class Kind:
         How far a fit moves the coordinate each way to take a slope from simulations. On a
         logarithm, the default of 0.2 is about 20 %. A number that changes the motors' events needs
         a long step, or its slope is noisy. For any other, a short step is more exact.
+    rough_slope
+        Whether a fit may take the slope from a fraction of its simulations. That saves much time
+        for a number that changes the motors' events. It costs little precision unless the number
+        can nearly stand in for another.
     scales_with_records
         Whether a fit rescales `linear_below` and `typical` to its own records, from those that
         `rig.py` describes. A value in pN follows the plateau's SD, one in Hz the sample rate, one
@@ -68,6 +72,7 @@ class Kind:
     power: int = 2
     typical: float | None = None
     difference_step: float = 0.2
+    rough_slope: bool = False
     scales_with_records: bool = True
 
     @property

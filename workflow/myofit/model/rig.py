@@ -305,6 +305,7 @@ EFFECTS = (
                 linear_below=0.2,  # About two motors, if half are attached on the plateau.
                 power=1,
                 typical=0.0,
+                rough_slope=True,
             )
         },
         finding="Some motors are still attached at the onset: {attached} of those on the plateau.",
@@ -340,6 +341,7 @@ EFFECTS = (
                 linear_below=0.2,  # One over a record's length. Below it, the loss is near linear.
                 power=1,
                 typical=0,
+                rough_slope=True,
             ),
             "stopping": Kind(
                 symbol="s",
@@ -348,6 +350,7 @@ EFFECTS = (
                 linear_below=0.3,  # It may be zero, and its whole range is close to linear.
                 power=1,
                 typical=0.3,  # Away from both ends, since neither cause is the known one.
+                rough_slope=True,
             ),
         },
         finding="The force runs down at {run_down}. A share of {stopping} of that comes from "
@@ -399,6 +402,7 @@ EFFECTS = (
                 power=1,
                 typical=0,
                 difference_step=0.3,  # It changes single draws, so a short step would be noisy.
+                rough_slope=True,
             )
         },
         finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "

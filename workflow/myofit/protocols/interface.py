@@ -231,13 +231,14 @@ class Panel:
     motors: np.ndarray
 
     @cached_property
-    def _gaps(self) -> np.ndarray:
-        """NaN where a real sample is missing, and zero elsewhere."""
-        return self.force_pn * np.float32(0)
+    def _gaps(self) -> np.ndarray | None:
+        """NaN where a real sample is missing, and zero elsewhere. None if no sample is missing."""
+        return self.force_pn * np.float32(0) if np.isnan(self.force_pn).any() else None
 
     def as_recorded(self, force: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Give simulated records, in place, the gaps and the zero of the real ones in `rows`."""
-        force += self._gaps[rows]
+        if self._gaps is not None:
+            force += self._gaps[rows]
         return subtract_zero(force, self.sampling.before)
 
 

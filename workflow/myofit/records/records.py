@@ -95,9 +95,14 @@ class Records:
         """
         force = checked_matrix(force_pn, "Records.from_matrix")
         rate_hz = checked_rate(sample_rate_hz, "Records.from_matrix")
-        rows = [Record(str(number), row, rate_hz) for number, row in enumerate(force, start=1)]
+        return cls._of_rows(force, rate_hz, counts)
+
+    @classmethod
+    def _of_rows(cls, force_pn: np.ndarray, rate_hz: float, counts: np.ndarray | None) -> "Records":
+        """Do `from_matrix` for a matrix that is known to be sound, such as the simulator's."""
+        rows = [Record(str(number), row, rate_hz) for number, row in enumerate(force_pn, start=1)]
         records = cls(rows, counts)
-        records._matrix = force  # The rows are views of it, so `force_pn` need not build a copy.
+        records._matrix = force_pn  # The rows are views of it, so no copy need be built.
         return records
 
     @classmethod

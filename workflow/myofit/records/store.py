@@ -137,12 +137,27 @@ def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **no
                 _write_records(file.create_group(f"{number}/{float(temperature_c)!r}"), records)
 
 
-def as_stored(records: Iterable[Record]) -> Records:
-    """Round records as a file would, so that a fit in Python gives the workflow's very numbers."""
+def _rounded(samples_pn: np.ndarray, step_pn: float | None) -> np.ndarray:
+    """Return samples in single precision, and as whole multiples of `step_pn` if that is given."""
+    if step_pn is None or not len(samples_pn):
+        return np.asarray(samples_pn, np.float32)
+    steps = samples_pn.astype(np.float32)
+    steps /= step_pn
+    np.rint(steps, out=steps)
+    steps *= step_pn
+    return steps
+
+
+def as_stored(records: Iterable[Record], step_pn: float | None = None) -> Records:
+    """Round records as a file would, so that a fit in Python gives the workflow's very numbers.
+
+    With `step_pn` they are also rounded to that step. If it is a power of two, the last bits of
+    each sample are then zero, and the file compresses better.
+    """
     rounded = []
     for record in records:
         series: dict[str, Any] = {
-            name: np.asarray(getattr(record, name), np.float32) for name in _LENGTHS_OF_SERIES
+            name: _rounded(getattr(record, name), step_pn) for name in _LENGTHS_OF_SERIES
         }
         rounded.append(replace(record, **series))
     return Records(rounded)

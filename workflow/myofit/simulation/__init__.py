@@ -22,9 +22,13 @@ of `EFFECTS`, and fails if one has no piece.
 
 The stages rest on these modules, which read no effect from the rig:
 
-- `draws.py` and `clocks.py` look up the random numbers, and each motor's ticks and forces.
-- `events.py` holds the motors' changes of state. `independent.py` makes them for independent
-  motors, and `load.py` for motors whose rates feel their force.
+- `draws.py` looks up the random numbers, and `chain.py` holds one motor's states and forces.
+- `stream.py` draws a motor's path in the plain way. `clocks.py` draws it so that nearby rates give
+  nearby paths, as a fit's slopes need.
+- `events.py` holds the motors' changes of state, and `independent.py` makes them.
+- `filament.py` balances the forces after each event.
+- `loaded_pull.py` makes the events and their force together, if rates feel the load. `load.py` has
+  those rates, and `queues.py` finds the next motor.
 - `bead.py` moves the bead of a length clamp.
 - `sampling.py` says when the samples are taken.
 

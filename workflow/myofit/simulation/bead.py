@@ -2,7 +2,7 @@
 
 The bead is at x in a trap of stiffness K, and a feedback loop moves the motors' support p after it
 (docs/theory.md, equations 1 and 2). If no more events came, the support would catch up, and the
-trap's force Kx would settle at the motors' *balanced force*, which `mechanics.py` keeps. The bead's
+trap's force Kx would settle at the motors' *balanced force*, which `filament.py` keeps. The bead's
 state is its distance from that, as two forces in pN:
 
     slip   = κ (x − p), what a motor of stiffness κ loses because the support is behind
@@ -39,6 +39,13 @@ _SUBSTEPS = 2**_SUBSTEP_BITS
 _SLIP, _EXCESS, _MEAN = range(3)
 _KICK_1, _KICK_2, _KICK_3 = range(2, 5)
 
+# The slip is forecast for at most 2³ samples. A longer forecast would seldom be needed before the
+# next event, and would enlarge its table. With a shorter one, more would have to be made.
+_FORECAST_DOUBLINGS = 3
+_FORECAST_SAMPLES = 2**_FORECAST_DOUBLINGS
+_VARIANCE = 2  # The column of a forecast that follows those for the old slip and the old excess.
+_NO_FORECASTS = np.empty((0, 0, 0), np.float32)
+
 # One noise drives all three rows, so their covariance is nearly singular. Its diagonal is raised by
 # this fraction, lest rounding make the Cholesky factorisation fail.
 _JITTER = 1e-9
@@ -69,8 +76,10 @@ class Beads(NamedTuple):
     ----------
     propagators
         From `_propagators`.
+    slip_forecasts
+        From `_slip_forecasts`. Only motors under load need them.
     substeps_per_s, substep_at_zero
-        A time t in s falls on the whole part of `substep_at_zero` + t × `substeps_per_s`.
+        A time t in s falls on the substep `substep_at_zero` + t × `substeps_per_s`.
     kicks
         From `thermal_kicks`, for the step that ends each sample.
     quantiles
@@ -80,6 +89,7 @@ class Beads(NamedTuple):
     """
 
     propagators: np.ndarray
+    slip_forecasts: np.ndarray
     substeps_per_s: float
     substep_at_zero: float
     kicks: np.ndarray
@@ -87,17 +97,19 @@ class Beads(NamedTuple):
     force_pn: np.ndarray
 
     @classmethod
-    def of(cls, trap: Trap, most_motors: int) -> "Beads":
-        """Lay out a trap for records that have at most so many motors."""
+    def of(cls, trap: Trap, most_motors: int, forecast: bool = False) -> "Beads":
+        """Lay out a trap for at most so many motors. `expected_slip` needs `forecast`."""
         clamp, sampling, kicks = trap
         records, samples, _ = kicks.shape
         most_attached = 2 ** most_motors.bit_length()  # Rounded up, so that batches share a table.
         # Time zero is the first of the converter's samples in the first block after the onset.
         samples_before_zero = samples - sampling.samples + 1 / sampling.block
+        table_for = clamp, sampling.interval_s, most_attached
         return cls(
-            propagators=_propagators(clamp, sampling.interval_s, most_attached),
+            propagators=_propagators(*table_for),
+            slip_forecasts=_slip_forecasts(*table_for) if forecast else _NO_FORECASTS,
             substeps_per_s=_SUBSTEPS / sampling.interval_s,
-            substep_at_zero=_SUBSTEPS * samples_before_zero + 0.5,  # The half rounds to nearest.
+            substep_at_zero=_SUBSTEPS * samples_before_zero,
             kicks=kicks,
             quantiles=normal_quantiles(),
             force_pn=np.empty((records, samples), np.float32),
@@ -152,12 +164,12 @@ def _equations(clamp: Clamp, attached: np.ndarray) -> tuple[np.ndarray, np.ndarr
     trap_rate = 2 * math.pi * clamp.trap_hz
     loop_rate = 2 * math.pi * clamp.loop_hz
     # How fast the slip and the excess change, for each pN of net force on the bead.
-    mobility = trap_rate * np.array([clamp.motor_stiffness / clamp.trap_stiffness, 1.0])
+    mobility = np.array([trap_rate * clamp.motor_stiffness / clamp.trap_stiffness, trap_rate])
     # The force that pulls the bead back, for each pN of slip and of excess.
-    restoring = np.column_stack(
-        [attached / (1 + clamp.coupling * attached), np.ones(len(attached))]
-    )
-    drift = -mobility[:, None] * restoring[:, None] - np.diag([loop_rate, 0.0])
+    restoring = np.ones((len(attached), 1, 2))
+    restoring[:, 0, _SLIP] = attached / (1 + clamp.coupling * attached)
+    drift = -mobility[:, None] * restoring
+    drift[:, _SLIP, _SLIP] -= loop_rate
     drive = mobility * math.sqrt(2 * THERMAL_PN_NM * clamp.trap_stiffness / trap_rate)
     return drift, drive
 
@@ -188,11 +200,13 @@ def clamped_spectra(
     """
     drift, drive = _equations(clamp, attached)
     (a, b), (c, d) = drift.transpose(1, 2, 0)[..., None]  # The entries of A, each (cases, 1).
-    s = 1j * angular
-    determinant = (s - a) * (s - d) - b * c
-    from_motors = 1 - s * (s - a) / determinant
-    from_noise = (c * drive[_SLIP] + (s - a) * drive[_EXCESS]) / determinant
-    return spectra * np.abs(from_motors) ** 2 + np.abs(from_noise) ** 2
+    # Each is |numerator|² / |det(s − A)|², written in real numbers, which is twice as quick.
+    squares = angular**2
+    determinant = a * d - b * c  # Of A.
+    from_motors = determinant**2 + d**2 * squares
+    from_noise = (c * drive[_SLIP] - a * drive[_EXCESS]) ** 2 + drive[_EXCESS] ** 2 * squares
+    denominator = (determinant - squares) ** 2 + (a + d) ** 2 * squares
+    return (spectra * from_motors + from_noise) / denominator
 
 
 def _short_step(
@@ -229,6 +243,17 @@ def _after_longest(
     )
 
 
+def _doubled(
+    transitions: np.ndarray, covariances: np.ndarray, doublings: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """From steps of 1 to m units along axis 1, make those of 1 to m · 2 ** `doublings` units."""
+    for _ in range(doublings):
+        longer_transitions, longer_covariances = _after_longest(transitions, covariances)
+        transitions = np.hstack([transitions, longer_transitions])
+        covariances = np.hstack([covariances, longer_covariances])
+    return transitions, covariances
+
+
 @lru_cache(maxsize=_TABLES_KEPT)
 def _propagators(clamp: Clamp, interval_s: float, most_attached: int) -> np.ndarray:
     """Tabulate the bead's exact steps, for samples that are `interval_s` apart.
@@ -248,17 +273,36 @@ def _propagators(clamp: Clamp, interval_s: float, most_attached: int) -> np.ndar
     transitions, covariances = _short_step(drift, drive, interval_s, halvings)
     for _ in range(halvings):
         transitions, covariances = _after_longest(transitions, covariances)
-
-    for _ in range(_SUBSTEP_BITS):
-        longer_transitions, longer_covariances = _after_longest(transitions, covariances)
-        transitions = np.hstack([transitions, longer_transitions])
-        covariances = np.hstack([covariances, longer_covariances])
+    transitions, covariances = _doubled(transitions, covariances, _SUBSTEP_BITS)
 
     propagators = np.zeros((len(drift), _SUBSTEPS + 1, 3, 5))
     propagators[:, 0, :2, :2] = np.eye(2)  # A step of no length changes nothing.
     propagators[:, 1:, :, :2] = transitions[..., :2]
     propagators[:, 1:, :, _KICK_1:] = np.linalg.cholesky(covariances * (1 + _JITTER * np.eye(3)))
     return propagators
+
+
+@lru_cache(maxsize=_TABLES_KEPT)
+def _slip_forecasts(clamp: Clamp, interval_s: float, most_attached: int) -> np.ndarray:
+    """Tabulate what the slip is expected to be, on average over the next so many substeps.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (0 to `most_attached` motors, 0 to 512 substeps, 3). The last axis has the factors on
+        the old slip and the old excess that give the mean, and then the variance in pN².
+    """
+    of_state = _propagators(clamp, interval_s, most_attached)[:, 1:, :_MEAN]
+    transitions = of_state[..., :_KICK_1]
+    covariances = of_state[..., _KICK_1:] @ of_state[..., _KICK_1:].mT
+    transitions, covariances = _doubled(transitions, covariances, _FORECAST_DOUBLINGS)
+
+    at_substeps = np.dstack([transitions[:, :, _SLIP], covariances[:, :, _SLIP, _SLIP]])
+    substeps = at_substeps.shape[1]
+    forecasts = np.empty((most_attached + 1, substeps + 1, 3), np.float32)
+    forecasts[:, 0] = (1, 0, 0)  # With no time to pass, it is the old slip.
+    forecasts[:, 1:] = at_substeps.cumsum(axis=1) / np.arange(1, substeps + 1)[:, None]
+    return forecasts
 
 
 @inlined
@@ -302,13 +346,19 @@ def _propagate(
 
 
 @inlined
+def _substep_at(beads: Beads, state: BeadState, time_s: float) -> int:
+    """Return the substep that is nearest to a time, but none that the bead has passed."""
+    return max(int(beads.substep_at_zero + time_s * beads.substeps_per_s + 0.5), state.substep)
+
+
+@inlined
 def _finish_samples(
     beads: Beads, record: int, state: BeadState, end_sample: int, attached: int, balanced_pn: float
 ) -> BeadState:
     """Move a bead on to the start of `end_sample`, if it is before that, and write the samples."""
     row = np.uint64(record)
+    remaining = _SUBSTEPS - (state.substep & (_SUBSTEPS - 1))
     for sample in range(np.uint64(state.substep >> _SUBSTEP_BITS), np.uint64(end_sample)):
-        remaining = _SUBSTEPS - (state.substep & (_SUBSTEPS - 1))
         kicks = (
             beads.kicks[row, sample, 0],
             beads.kicks[row, sample, 1],
@@ -317,6 +367,7 @@ def _finish_samples(
         state = _propagate(beads.propagators, state, remaining, attached, balanced_pn, kicks)
         beads.force_pn[row, sample] = state.partial_mean_pn
         state = BeadState(state.substep, state.slip_pn, state.excess_pn, 0.0)
+        remaining = _SUBSTEPS
     return state
 
 
@@ -335,7 +386,7 @@ def move_to_event(
     Until then, so many motors are `attached`, with this balanced force. The last step, which ends
     within a sample, takes its noise from the event's 64 random bits in `draw`.
     """
-    substep = max(int(beads.substep_at_zero + time_s * beads.substeps_per_s), state.substep)
+    substep = _substep_at(beads, state, time_s)
     state = _finish_samples(beads, record, state, substep >> _SUBSTEP_BITS, attached, balanced_pn)
     kicks = (
         beads.quantiles[np.uint16(draw)],
@@ -358,3 +409,36 @@ def move_to_end(
 def after_force_step(state: BeadState, step_pn: float) -> BeadState:
     """Return the state just after a step of the balanced force. The bead has not moved yet."""
     return BeadState(state.substep, state.slip_pn, state.excess_pn - step_pn, state.partial_mean_pn)
+
+
+@inlined
+def _forecast_end_sample(state: BeadState) -> int:
+    """Return the sample at whose start the longest forecast from this state ends."""
+    return (state.substep >> _SUBSTEP_BITS) + _FORECAST_SAMPLES
+
+
+@inlined
+def forecast_end_s(beads: Beads, state: BeadState) -> float:
+    """Return the latest time up to which the slip can be forecast from this state."""
+    substep = _forecast_end_sample(state) << _SUBSTEP_BITS
+    return (substep - beads.substep_at_zero) * (1 / beads.substeps_per_s)
+
+
+@inlined
+def expected_slip(
+    beads: Beads, state: BeadState, until_s: float, attached: int
+) -> tuple[float, float]:
+    """Return the slip's mean in pN and its variance, from this state until a later time."""
+    n = np.uint64(attached)
+    t = np.uint64(_substep_at(beads, state, until_s) - state.substep)
+    table = beads.slip_forecasts
+    mean_pn = table[n, t, _SLIP] * state.slip_pn + table[n, t, _EXCESS] * state.excess_pn
+    return mean_pn, table[n, t, _VARIANCE]
+
+
+@inlined
+def move_to_forecast_end(
+    beads: Beads, record: int, state: BeadState, attached: int, balanced_pn: float
+) -> BeadState:
+    """Move a bead on to `forecast_end_s`, and write the samples on the way."""
+    return _finish_samples(beads, record, state, _forecast_end_sample(state), attached, balanced_pn)

@@ -19,7 +19,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from myofit.support.compiled import compiled, inlined
+from myofit.support.compiled import in_place, inlined
 
 # The constants of Steele, Lea and Flood's generator SplitMix64.
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
@@ -36,6 +36,17 @@ _NORMALS_PER_KEY = 4
 # Out there, x² − _TAIL_START² is nearly exponential, with a mean of about 2 / (1 + 1/x²).
 _TAIL_START = 4.17
 _TAIL_MEAN_EXCESS = 1.9
+
+# An exponential number is −log(u), which is interpolated in this table, since that is several times
+# quicker than the logarithm. In the first slices the curve bends too much, and the logarithm is
+# taken. Elsewhere the error is below 5e-4, and on average it is 5e-6.
+_LOG_SLICE_BITS = 10
+_FIRST_TABULATED_SLICE = 16
+_WITHIN_SLICE_BITS = 32 - _LOG_SLICE_BITS
+_SLICE_EDGES = np.arange(2**_LOG_SLICE_BITS + 1) * 2.0**_WITHIN_SLICE_BITS
+_AT_EDGES = -np.log(_SLICE_EDGES.clip(min=1) * 2.0**-32)
+_SLOPES = np.diff(_AT_EDGES) / np.diff(_SLICE_EDGES)
+_INTERCEPTS = _AT_EDGES[:-1] - _SLOPES * _SLICE_EDGES[:-1]
 
 
 def record_keys(random: np.random.Generator, records: int) -> np.ndarray:
@@ -63,6 +74,16 @@ def uniforms(bits: np.uint64) -> tuple[float, float]:
     return (high_half + 0.5) * 2.0**-32, (low_half + 0.5) * 2.0**-32
 
 
+@inlined
+def exponential(bits: np.uint32) -> float:
+    """Return an exponential number with a mean of 1, from 32 random bits."""
+    whole = np.int64(bits)
+    slice_number = whole >> _WITHIN_SLICE_BITS
+    if slice_number < _FIRST_TABULATED_SLICE:
+        return -math.log((whole + 0.5) * 2.0**-32)
+    return _INTERCEPTS[slice_number] + _SLOPES[slice_number] * whole
+
+
 @cache
 def normal_quantiles() -> np.ndarray:
     """Return the medians of 2¹⁶ equally likely slices of the standard normal distribution."""
@@ -70,7 +91,7 @@ def normal_quantiles() -> np.ndarray:
     return np.array([inverse_cdf((i + 0.5) / _QUANTILES) for i in range(_QUANTILES)], np.float32)
 
 
-@compiled
+@in_place
 def _fill_normals(keys: np.ndarray, source: int, quantiles: np.ndarray, out: np.ndarray) -> None:
     """Fill `out`, of shape (records, a multiple of 4), with standard normal numbers."""
     for record in range(len(keys)):

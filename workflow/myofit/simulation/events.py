@@ -2,7 +2,7 @@
 
 An event is one motor's change of state, or its drawing of a new force. A motor that is not in the
 first state at the onset has an event at that time, which takes it there from the first state.
-`independent.py` makes the events of independent motors, and `mechanics.py` those under load.
+`independent.py` makes the events of independent motors, and `loaded_pull.py` those under load.
 """
 
 import math
@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.simulation.clocks import TIME_BITS, Chain
-from myofit.support.compiled import compiled
+from myofit.support.compiled import compiled, inlined
 
-# The first guess of the room that a motor's events need: a fixed number, and so many for each cell
-# of its slowest state. Unused room costs little, and too little makes the simulation start again.
-_ROOM_PER_MOTOR = 24
-_ROOM_PER_SLOWEST_CELL = 8
+# The first guess of the room for events is their expected number with a margin, and a few more for
+# each motor. Unused room costs little, and too little makes the simulation start again.
+_ROOM_MARGIN = 2
+_SPARE_ROOM_PER_MOTOR = 16
 _ROOM_GROWTH = 3
 
 # With more buckets, fewer events share one and need sorting, but there are more to count through.
@@ -78,16 +77,46 @@ class Events(NamedTuple):
         )
 
 
-def growing_room(chain: Chain, ensembles: Ensembles) -> Iterator[Events]:
+class Event(NamedTuple):
+    """One of `Events`."""
+
+    time_s: float
+    motor: np.uint64
+    source: int
+    target: int
+    drawn_step: float
+
+
+@inlined
+def read_event(events: Events, index: np.uint64) -> Event:
+    """Return the event at this index of the list."""
+    return Event(
+        time_s=events.times_s[index],
+        motor=np.uint64(events.motors[index]),
+        source=np.int64(events.sources[index]),  # type: ignore[arg-type]
+        target=np.int64(events.targets[index]),  # type: ignore[arg-type]
+        drawn_step=events.drawn_steps[index],
+    )
+
+
+@inlined
+def write_event(events: Events, index: np.uint64, event: Event) -> None:
+    """Put an event at this index of the list."""
+    events.times_s[index] = event.time_s
+    events.motors[index] = event.motor
+    events.sources[index] = event.source
+    events.targets[index] = event.target
+    events.drawn_steps[index] = event.drawn_step
+
+
+def growing_room(events_per_s: np.ndarray, ensembles: Ensembles) -> Iterator[Events]:
     """Yield unfilled events, with more room each time, for as long as the caller asks.
 
-    The number of events is not known in advance. Draws are looked up by key, so a simulation that
-    starts again with more room makes the same events.
+    `events_per_s` is about how many a motor of each record has. Draws are looked up by key, so a
+    simulation that starts again with more room makes the same events.
     """
-    span_s = ensembles.end_s - ensembles.onsets_s.min()
-    slowest_cells = span_s * 2.0 ** (TIME_BITS - chain.cell_bits[:-1].max())
-    per_motor = math.ceil(_ROOM_PER_MOTOR + _ROOM_PER_SLOWEST_CELL * slowest_cells)
-    room = int(ensembles.motors.sum()) * per_motor
+    expected = events_per_s * (ensembles.end_s - ensembles.onsets_s)
+    room = math.ceil(ensembles.motors @ (_ROOM_MARGIN * expected + _SPARE_ROOM_PER_MOTOR))
     while True:
         yield Events(
             times_s=np.empty(room),
@@ -153,9 +182,15 @@ def state_counts(
     """
     event_records = np.repeat(np.arange(len(motors)), np.diff(events.ends, prepend=0))
     event_samples = np.ceil(events.times_s * rate_hz).clip(0, samples - 1).astype(int)
-    changes = np.zeros((len(motors), samples, states), np.int32)
-    changes[:, 0, 0] = motors
-    # The state of stopped motors has the number `states`, which the remainder turns into 0.
-    np.add.at(changes, (event_records, event_samples, events.sources % states), -1)
-    np.add.at(changes, (event_records, event_samples, events.targets % states), 1)
+    shape = len(motors), samples, states
+    first_places = (event_records * samples + event_samples) * states
+
+    def tally(of_events: np.ndarray) -> np.ndarray:
+        """Count the events at each record and sample by their source, or by their target."""
+        # The state of stopped motors has the number `states`, which the remainder turns into 0.
+        places = first_places + of_events % states
+        return np.bincount(places, minlength=math.prod(shape)).reshape(shape)
+
+    changes = tally(events.targets) - tally(events.sources)
+    changes[:, 0, 0] += motors
     return changes.cumsum(axis=1, dtype=np.int32)

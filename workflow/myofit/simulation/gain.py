@@ -4,7 +4,7 @@
 
 This last stage is cheap and is never reused, so it is given the whole model and rig. To add an
 effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`. There,
-`force_pn` is the force without noise, and `records_pn` has the noise too. A transducer's
+`records_pn` is at first the force without noise, which is then added to it. A transducer's
 distortion goes before the calibration, which is only a wrong conversion to pN.
 """
 
@@ -36,16 +36,17 @@ def scaled_sum(
     calibration_gains
         For each record, the factor by which the force's calibration is off.
     """
-    force_samples = force.shape[1]
-    force_pn = force * np.float32(model.f0 * _fading(rig, sampling, force_samples))
+    records_pn = np.empty(noise_pn.shape, np.float32)
+    rest_samples = sampling.width - force.shape[1]
+    records_pn[:, :rest_samples] = 0.0
+    scale_pn = np.float32(model.f0 * _fading(rig, sampling, force.shape[1]))
+    np.multiply(force, scale_pn, out=records_pn[:, rest_samples:])
 
-    records_pn = noise_pn.copy()
-    with_force = records_pn[:, -force_samples:]  # A view, so that changing it changes the records.
     stiffening = rig.get("stiffening", 0.0)
     if stiffening:
         stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
-        with_force /= np.sqrt(1 + np.abs(force_pn) * stiffening_per_pn)
-    with_force += force_pn
+        noise_pn = noise_pn / np.sqrt(1 + np.abs(records_pn) * stiffening_per_pn)
+    records_pn += noise_pn
 
     if (calibration_gains != 1).any():
         records_pn *= calibration_gains[:, None].astype(np.float32)

@@ -1,110 +1,226 @@
 """Make the events of independent motors, whose rates do not feel their force.
 
-One motor after another is followed through the cells of its clocks (see `clocks.py`), from its
-onset to the end of its record. Its forces are then drawn, since they have no bearing on its path.
+One motor after another is followed from its onset to the end of its record, either on a plain
+stream or on its clocks. Its forces are then drawn, since they have no bearing on its path.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from myofit.simulation import clocks
-from myofit.simulation.clocks import Chain
+from myofit.simulation.chain import (
+    ONSET_VISIT,
+    Chain,
+    drawn_force,
+    onset_state,
+    to_quanta,
+    to_seconds,
+)
+from myofit.simulation.clocks import Clocks, first_tick_in_cell
 from myofit.simulation.draws import subkey
 from myofit.simulation.events import Ensembles, Events, growing_room
-from myofit.simulation.kinetics import Kinetics, chain_of
-from myofit.support.compiled import compiled, merged
+from myofit.simulation.kinetics import Kinetics, chain_of, events_per_s, transition_rates
+from myofit.simulation.stream import Stream, next_event
+from myofit.support.compiled import in_place, inlined
 
 _NO_ROOM = -1  # In place of a number of events.
 
 
-def simulate_events(kinetics: Kinetics, cells: np.ndarray, ensembles: Ensembles) -> Events:
-    """Return the events of independent motors. `cells` is from `kinetics.cells_for`."""
-    chain = chain_of(kinetics, cells)
-    for events in growing_room(chain, ensembles):
-        if _fill_events(chain, ensembles, events):
+class _Motor(NamedTuple):
+    """A motor's record and its number there, its key, and when it starts and ends."""
+
+    record: int
+    number: int
+    key: np.uint64
+    onset_s: float
+    end_s: float
+
+
+class _Path(NamedTuple):
+    """Room for one motor's visits: when each begins, its state, and its number."""
+
+    times_s: np.ndarray
+    states: np.ndarray
+    visits: np.ndarray
+
+    @classmethod
+    def as_long_as(cls, events: Events) -> "_Path":
+        """Make as much room as all the motors have together. What is not used costs nothing."""
+        room = len(events.times_s)
+        return cls(np.empty(room), np.empty(room, np.int64), np.empty(room, np.int64))
+
+
+def events_on_stream(kinetics: Kinetics, ensembles: Ensembles, seen_at_hz: float | None) -> Events:
+    """Return the events of independent motors, drawn from a plain stream.
+
+    If nothing but samples at the rate `seen_at_hz` will see the motors, a visit that begins and
+    ends between two samples is left out. That saves time and memory, and changes no sample.
+    """
+    rates = transition_rates(kinetics)
+    chain = chain_of(rates, kinetics)
+    stream = Stream.of(chain)
+    listed_per_s = events_per_s(kinetics, rates).clip(max=seen_at_hz or math.inf)
+    for events in growing_room(listed_per_s, ensembles):
+        path = _Path.as_long_as(events)
+        if _fill_from_stream(chain, stream, ensembles, float(seen_at_hz or 0), path, events):
             break
     return events.trimmed()
 
 
-@compiled
-def _fill_events(chain: Chain, ensembles: Ensembles, events: Events) -> bool:
-    """Fill `events`, one motor after another. Return False if there is no room."""
-    # Each use of a tuple's array within a loop would make numba count a reference to it.
-    times_s, drawn_steps, motors, sources, targets, ends = events
-    force_laws = chain.force_laws
-    thresholds = clocks.poisson_thresholds(chain.mean_ticks)
-    end = clocks.to_quanta(ensembles.end_s)
-    times = np.empty(len(times_s), np.int64)  # Of the present motor's events, in quanta.
-    first = 0
-    for record in range(len(ensembles.keys)):
-        onset_s = ensembles.onsets_s[record]
-        onset = clocks.to_quanta(onset_s)
-        for motor in range(ensembles.motors[record]):
-            motor_key = subkey(ensembles.keys[record], motor)
-            states = targets[first:]
-            count = _follow_motor(chain, thresholds, record, motor_key, onset, end, times, states)
-            if count == _NO_ROOM:
-                return False
+def events_on_clocks(kinetics: Kinetics, ensembles: Ensembles, nominal_rates: np.ndarray) -> Events:
+    """Return the events of independent motors, drawn from clocks that suit the `nominal_rates`."""
+    rates = transition_rates(kinetics)
+    chain = chain_of(rates, kinetics)
+    clocks = Clocks.of(chain, nominal_rates)
+    for events in growing_room(events_per_s(kinetics, rates), ensembles):
+        if _fill_from_clocks(chain, clocks, ensembles, _Path.as_long_as(events), events):
+            break
+    return events.trimmed()
 
-            source = 0
-            force = 0.0
-            for number in range(np.uint64(count)):
-                time = times[number]
-                target = int(states[number])
-                draw_time = time if time > onset else 0
-                new_force = clocks.drawn_force(force_laws, motor_key, target, draw_time)
-                event = np.uint64(first) + number
-                times_s[event] = clocks.to_seconds(time, onset, onset_s)
-                drawn_steps[event] = new_force - force
-                motors[event] = motor
-                sources[event] = source
-                source = target
-                force = new_force
-            first += count
-        ends[record] = first
+
+@in_place
+def _fill_from_stream(
+    chain: Chain,
+    stream: Stream,
+    ensembles: Ensembles,
+    seen_at_hz: float,
+    path: _Path,
+    events: Events,
+) -> bool:
+    """Fill `events`, and return False if there is no room. With `seen_at_hz` 0, all are listed."""
+    listed = 0
+    for record in range(len(ensembles.keys)):
+        for number in range(ensembles.motors[record]):
+            motor = _motor(ensembles, record, number)
+            visits = _follow_stream(chain, stream, motor, seen_at_hz, path)
+            listed = _list_visits(chain, motor, path, visits, events, listed)
+            if listed == _NO_ROOM:
+                return False
+        events.ends[record] = listed
     return True
 
 
-@merged
-def _follow_motor(
-    chain: Chain,
-    thresholds: np.ndarray,
-    record: int,
-    motor_key: np.uint64,
-    onset: int,
-    end: int,
-    times: np.ndarray,
-    states: np.ndarray,
+@in_place
+def _fill_from_clocks(
+    chain: Chain, clocks: Clocks, ensembles: Ensembles, path: _Path, events: Events
+) -> bool:
+    """Fill `events`, and return False if there is no room."""
+    listed = 0
+    for record in range(len(ensembles.keys)):
+        for number in range(ensembles.motors[record]):
+            motor = _motor(ensembles, record, number)
+            visits = _follow_clocks(chain, clocks, motor, path)
+            listed = _list_visits(chain, motor, path, visits, events, listed)
+            if listed == _NO_ROOM:
+                return False
+        events.ends[record] = listed
+    return True
+
+
+@inlined
+def _motor(ensembles: Ensembles, record: int, number: int) -> _Motor:
+    """Return a record's motor with this number."""
+    return _Motor(
+        record=record,
+        number=number,
+        key=subkey(ensembles.keys[record], number),
+        onset_s=ensembles.onsets_s[record],
+        end_s=ensembles.end_s,
+    )
+
+
+@inlined
+def _write_visit(path: _Path, place: int, time_s: float, state: int, visit: int) -> None:
+    """Put a visit at this place of the path."""
+    path.times_s[np.uint64(place)] = time_s
+    path.states[np.uint64(place)] = state
+    path.visits[np.uint64(place)] = visit
+
+
+@inlined
+def _follow_stream(
+    chain: Chain, stream: Stream, motor: _Motor, seen_at_hz: float, path: _Path
 ) -> int:
-    """Write the time of each of a motor's events and the state that it enters. Return their number.
+    """Write a motor's visits into `path`, as many as fit, and return their number."""
+    count = 0
+    visit = ONSET_VISIT
+    state = onset_state(chain, motor.key)
+    time_s = motor.onset_s
+    next_sample_s = -math.inf  # A visit is kept if it lasts until then. The first always is.
+    while time_s < motor.end_s:
+        stay_s, next_state = next_event(stream, motor.record, motor.key, state, visit)
+        left_s = time_s + stay_s
+        if left_s >= next_sample_s:
+            if count == len(path.times_s):
+                break
+            _write_visit(path, count, time_s, state, visit)
+            count += 1
+            if seen_at_hz:
+                next_sample_s = np.ceil(left_s * seen_at_hz) * (1 / seen_at_hz)
+        time_s = left_s
+        state = next_state
+        visit += 1
+    return count
+
+
+@inlined
+def _follow_clocks(chain: Chain, clocks: Clocks, motor: _Motor, path: _Path) -> int:
+    """Write a motor's visits into `path`, as many as fit, and return their number.
 
     Each turn looks through the rest of the motor's present cell, and moves on to the first tick
     there, or else to the cell's end. The processor cannot predict which it will be. So every turn
     is written down, with no branch, and one that was no event is overwritten by the next.
-
-    All times are in quanta. If `states` is too short, `_NO_ROOM` is returned.
     """
-    targets = chain.targets
-    cell_bits = chain.cell_bits
-    if len(states) == 0:
-        return _NO_ROOM
-    state = clocks.onset_state(chain.onset_thresholds, motor_key)
-    times[0] = onset
-    states[0] = state
-    count = int(state > 0)  # To start in any state but the first is an event.
+    state = onset_state(chain, motor.key)
+    _write_visit(path, 0, motor.onset_s, state, ONSET_VISIT)
+    count = 1
+    onset = to_quanta(motor.onset_s)
+    end = to_quanta(motor.end_s)
     last_event = onset
     reached = onset
-    while reached < end:
-        if count == len(states):
-            return _NO_ROOM
-        bits = cell_bits[np.uint64(state)]
-        cell = reached >> bits
-        time, state = clocks.first_tick_in_cell(
-            targets, thresholds, record, motor_key, state, cell, bits, last_event
+    while reached < end and count < len(path.times_s):
+        cell_bits = clocks.cell_bits[np.uint64(state)]
+        cell = reached >> cell_bits
+        time, state = first_tick_in_cell(
+            chain, clocks, motor.record, motor.key, state, cell, last_event
         )
-        times[np.uint64(count)] = time
-        states[np.uint64(count)] = state
+        _write_visit(path, count, to_seconds(time), state, time)
         is_event = time < end
         count += is_event
         last_event = time if is_event else last_event
-        reached = min(time, (cell + 1) << bits)
+        reached = min(time, (cell + 1) << cell_bits)
     return count
+
+
+@inlined
+def _list_visits(
+    chain: Chain,
+    motor: _Motor,
+    path: _Path,
+    visits: int,
+    events: Events,
+    listed: int,
+) -> int:
+    """Draw the forces of a motor's `visits`, and list them after the events already `listed`.
+
+    Return how many events are then listed, or `_NO_ROOM`.
+    """
+    if listed + visits >= len(events.times_s):
+        return _NO_ROOM
+    source = 0
+    force = 0.0
+    first = int(path.states[0] == 0)  # To start in the first state is no event.
+    event = np.uint64(listed)
+    for place in range(np.uint64(first), np.uint64(visits)):
+        target = path.states[place]
+        new_force = drawn_force(chain.force_laws, motor.key, target, path.visits[place])
+        events.times_s[event] = path.times_s[place]
+        events.drawn_steps[event] = new_force - force
+        events.motors[event] = motor.number
+        events.sources[event] = source
+        events.targets[event] = target
+        source = target
+        force = new_force
+        event += np.uint64(1)
+    return listed + visits - first

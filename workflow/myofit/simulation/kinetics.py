@@ -1,12 +1,12 @@
 """The stage of events: what decides when a motor changes its state, and what force it draws.
 
 To add an effect of the rig on a motor's rates, forces or first state, give `Kinetics` a field for
-it, fill that from the rig in `Kinetics.of`, and use it in `_transition_rates`, `_force_laws` or
-`_onset_probabilities`. Both makers of events, `independent.py` and `load.py`, follow the chain
-that is made from these.
+it, fill that from the rig in `Kinetics.of`, and use it in `transition_rates`, `_force_laws` or
+`_onset_probabilities`. All events follow the chain that is made from these.
 """
 
-import math
+from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,19 +14,9 @@ import numpy as np
 from myofit.model.ensemble import Model
 from myofit.model.rig import Rig
 from myofit.model.scheme import Scheme
-from myofit.simulation.clocks import (
-    FORCE_QUANTUM,
-    MOST_MEAN_TICKS,
-    PLACE_BITS,
-    TIME_BITS,
-    Chain,
-    ForceLaws,
-)
+from myofit.simulation.chain import FORCE_QUANTUM, Chain, ForceLaws
 
-# Bounds on a cell's length, as log₂ of seconds. In the shortest, the places for a tick are one
-# quantum apart. The longest, of over an hour, keeps a cell's end far below NEVER.
-_SHORTEST_CELL = PLACE_BITS - TIME_BITS
-_LONGEST_CELL = 12
+_LAWS_KEPT = 16  # For the variants of a fit's slopes, which every batch of records asks for.
 
 
 class Kinetics(NamedTuple):
@@ -79,31 +69,35 @@ class Kinetics(NamedTuple):
         )
 
 
-def _transition_rates(kinetics: Kinetics) -> np.ndarray:
-    """Return each clock's rate in 1/s, of shape (records, source states, target states).
+def _fixed_redraw_rates(scheme: Scheme) -> np.ndarray:
+    """Return each state's rate of redrawing in 1/s, or zero where that is among the named rates."""
+    return np.array([0.0 if isinstance(s.redrawn, str) else s.redrawn for s in scheme.states])
+
+
+def transition_rates(kinetics: Kinetics) -> np.ndarray:
+    """Return each transition's rate in 1/s, of shape (records, source states, target states).
 
     The diagonal has the rates of drawing a force again. The last state is that of stopped motors.
     """
     scheme = kinetics.scheme
     named_rates = kinetics.rate_factors * [kinetics.rates[name] for name in scheme.rate_names]
-    # A rate of redrawing that has a name is among the named rates already.
-    fixed_redraws = [0.0 if isinstance(s.redrawn, str) else s.redrawn for s in scheme.states]
+    redraw_rates = _fixed_redraw_rates(scheme) + kinetics.redraw_rate * scheme.attached
 
     states = len(scheme.states) + 1
     rates = np.zeros((len(named_rates), states, states))
     rates[:, :-1, :-1] = (named_rates[:, :, None, None] * scheme.unit_jumps).sum(axis=1)
-    rates[:, :-1, :-1] += np.diag(fixed_redraws + kinetics.redraw_rate * scheme.attached)
+    rates[:, :-1, :-1] += np.diag(redraw_rates)
     # Only motors in the first state stop, so they must do so faster than the motors as a whole.
     rates[:, 0, -1] = kinetics.stop_rate / kinetics.occupancy[0]
     return rates
 
 
-def _force_laws(kinetics: Kinetics) -> ForceLaws:
+@lru_cache(maxsize=_LAWS_KEPT)
+def _force_laws(scheme: Scheme, forces: tuple[tuple[str, float], ...], tail: float) -> ForceLaws:
     """Return the force laws of the scheme's states, and then a force of zero for stopped motors."""
-    scheme = kinetics.scheme
     stopped_state = len(scheme.states)
     no_force = (stopped_state, 1, 0, 0, 0)  # State, weight, low, high and SD.
-    parts = np.vstack([scheme.force_parts(kinetics.forces, kinetics.tail), no_force])
+    parts = np.vstack([scheme.force_parts(dict(forces), tail), no_force])
     state_of_part = parts[:, 0]
     return ForceLaws(
         parts=parts[:, 1:] / (1, FORCE_QUANTUM, FORCE_QUANTUM, FORCE_QUANTUM),
@@ -118,38 +112,34 @@ def _onset_probabilities(kinetics: Kinetics) -> np.ndarray:
     return all_detached + kinetics.attached_at_onset * (kinetics.occupancy - all_detached)
 
 
-def cells_for(model: Model) -> np.ndarray:
-    """Choose the length of each state's cells, as log₂ of seconds.
-
-    It is the mean time to the state's next tick, rounded up. Shorter cells would mostly be empty,
-    and longer ones would have many ticks that are looked at and not used.
-    """
-    tick_rates = model.redraw_rates - np.diag(model.generator)
-    return np.ceil(-np.log2(tick_rates))
-
-
-def chain_of(kinetics: Kinetics, cells: np.ndarray) -> Chain:
-    """Lay out the kinetics for compiled code, with the `cells_for` some similar model.
-
-    Two chains share their random draws if they share their cells. A cell is shortened only if a
-    rate is so much higher than that model's that it would have too many ticks.
-    """
-    rates = _transition_rates(kinetics)
-
+def chain_of(rates: np.ndarray, kinetics: Kinetics) -> Chain:
+    """Lay out the kinetics for compiled code, with all or some of their `transition_rates`."""
     # List each state's possible targets first. The other entries pad the rows, at a rate of zero.
     possible = rates.any(axis=0)
     most_exits = possible.sum(axis=1).max()
     targets = np.argsort(~possible, axis=1, kind="stable")[:, :most_exits]
-    exit_rates = np.take_along_axis(rates, targets[None], axis=2)
-
-    highest_rates = rates.max(axis=(0, 2))[:-1]
-    cells = np.minimum(cells, np.floor(np.log2(MOST_MEAN_TICKS / highest_rates)))
-    cells = np.append(cells, math.inf)  # A stopped motor has no ticks.
-    cells = cells.clip(_SHORTEST_CELL, _LONGEST_CELL)
+    sources = np.arange(len(targets))[:, None]
     return Chain(
-        mean_ticks=exit_rates * 2.0 ** cells[:, None],
+        rates=np.ascontiguousarray(rates[:, sources, targets]),
         targets=np.ascontiguousarray(targets),
-        cell_bits=cells.astype(np.int64) + TIME_BITS,
-        force_laws=_force_laws(kinetics),
+        force_laws=_force_laws(kinetics.scheme, tuple(kinetics.forces.items()), kinetics.tail),
         onset_thresholds=np.cumsum(_onset_probabilities(kinetics))[:-1],
     )
+
+
+def events_per_s(kinetics: Kinetics, rates: np.ndarray) -> np.ndarray:
+    """Return about how many events a motor of each record has in a second, on the plateau."""
+    return rates[:, :-1].sum(axis=2) @ kinetics.occupancy
+
+
+def nominal_rates(model: Model, loaded: Collection[str]) -> np.ndarray:
+    """Return how often, in 1/s, the clocks of each of the chain's states tick for this model.
+
+    The rates that are named in `loaded` have no clocks in the states that bear a load.
+    """
+    scheme = model.scheme
+    is_loaded = np.isin(scheme.rate_names, list(loaded))[:, None] & scheme.attached
+    exits = np.where(is_loaded, 0.0, scheme.unit_jumps.sum(axis=2))  # Shape (rates, states).
+    leaving = [model.rates[name] for name in scheme.rate_names] @ exits
+    leaving += _fixed_redraw_rates(scheme)
+    return np.append(leaving, 0.0)  # A stopped motor has no ticks.

@@ -1,16 +1,18 @@
-"""Rates that feel a motor's own force F, by Bell's law: k · exp(−F · distance / kT).
+"""Rates that feel a motor's own force F, by Bell's law: k · exp(−β · F), with β = distance / kT.
 
 F changes whenever another motor has an event or the bead moves, so such a rate is not known in
-advance. This is met by Lewis and Shedler's thinning. The clock runs at k times a *thinning factor*,
-and each tick is accepted as an event with the probability
+advance. But F is the motor's *unslid force*, which is fixed during its visit, less the slide, which
+all motors share (see `mechanics.py`). So the rate is a constant of the motor times a shared factor:
 
-    exp(−F · distance / kT) / thinning factor
+    k · exp(−β · unslid force) × exp(β · slide)
 
-for the F of that moment. That is exact while the probability stays below 1. Whatever exceeds 1 is
-counted as missed events, and if there are too many, all is simulated again with faster clocks.
+One running integral of that factor over time therefore serves all the motors of a transition. A
+motor that enters the transition's source state draws an exponential number, and is *due* to leave
+when the integral has grown by that number over its constant. This is the next-reaction method on
+internal times (Anderson 2007). Its cost does not depend on how far load speeds a rate up.
 
-This module has the motors' side: their pending ticks, and the test of each. `mechanics.py` knows
-F, and so has the loop that takes the ticks in order of time.
+The rates that feel no load are drawn as those of independent motors are. `loaded_pull.py` has the
+loop that takes both kinds of event in order of time.
 """
 
 import math
@@ -19,163 +21,140 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.ensemble import Model
 from myofit.model.rig import THERMAL_PN_NM
-from myofit.simulation import clocks
-from myofit.simulation.clocks import NEVER, Chain
-from myofit.simulation.draws import subkey, uniforms
-from myofit.simulation.kinetics import Kinetics, chain_of
+from myofit.model.scheme import Scheme
+from myofit.simulation import queues
+from myofit.simulation.chain import FIRST_EXIT_SUBKEY, visit_draw
+from myofit.simulation.draws import exponential
 from myofit.support.compiled import inlined
 
-# The time taken grows in proportion to the thinning factors, so each of these weighs it against
-# missed events. They are judgements. The first factor is Bell's for a force of f0, up to a limit,
-# and has a margin because strain can take a motor's force beyond f0.
-_MOST_FIRST_BELL_FACTOR = 20.0
-_FIRST_MARGIN = 1.5
-# The factors grow while more than this fraction of the events is missed, until they pass a limit.
-_MOST_MISSED = 0.001
-_FACTOR_GROWTH = 3
-_MOST_THINNING_FACTOR = 1000.0
+NONE_DUE = -1  # In place of a transition's number.
 
-_ACCEPTED, _MISSED = range(2)  # The entries of `Thinning.tally`.
+# The slide is counted from an origin that follows it, whenever a shared factor would otherwise pass
+# e to this power. An integral's earlier growth then cannot swamp its later growth.
+_MOST_SHARED_EXPONENT = 8.0
+# A motor's constant is kept within e to this power, so that it cannot overflow.
+_MOST_OWN_EXPONENT = 200.0
 
 
-class Thinning(NamedTuple):
-    """The clocks of motors under load, laid out for compiled code.
+class Load(NamedTuple):
+    """The L transitions that feel load, with the running state of one record's.
 
     Attributes
     ----------
-    chain, thresholds
-        The chain, with its rates multiplied by the thinning factors, and its `poisson_thresholds`.
+    sources, targets
+        Shape (L,). The states that each leaves and enters.
     sensitivities_per_pn
-        Shape (source states, target states). Each transition's distance over kT.
-    factors
-        Shape (source states, target states). Each transition's thinning factor, or 1 without load.
-    tally
-        The expected numbers of accepted and of missed events of the loaded rates so far.
+        Shape (L,). β.
+    rates
+        Shape (records, L). k in 1/s, at no load.
+    origins_pn
+        Shape (L,). The slide from which each transition's factors are counted.
+    factors, integrals_s
+        Shape (L,). The shared factor at present, and its running integral.
+    due
+        One of `queues.py` for each transition, of the integral at which each motor takes it.
     """
 
-    chain: Chain
-    thresholds: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
     sensitivities_per_pn: np.ndarray
+    rates: np.ndarray
+    origins_pn: np.ndarray
     factors: np.ndarray
-    tally: np.ndarray
+    integrals_s: np.ndarray
+    due: np.ndarray
 
     @classmethod
     def of(
-        cls,
-        kinetics: Kinetics,
-        cells: np.ndarray,
-        distances_nm: Mapping[str, float],
-        thinning_factors: np.ndarray,
-    ) -> "Thinning":
-        """Lay out the clocks, with a thinning factor for each of the scheme's rates."""
-        scheme = kinetics.scheme
-
-        def by_transition(by_rate: np.ndarray) -> np.ndarray:
-            """Put each rate's number at its transitions, and zeros at all others."""
-            with_stopped_state = (0, 1)
-            return np.pad(np.tensordot(by_rate, scheme.unit_jumps, axes=1), with_stopped_state)
-
-        sped_up = kinetics._replace(rate_factors=kinetics.rate_factors * thinning_factors)
-        chain = chain_of(sped_up, cells)
-        distances = np.array([distances_nm.get(name, 0.0) for name in scheme.rate_names])
+        cls, scheme: Scheme, rates: np.ndarray, distances_nm: Mapping[str, float], most_motors: int
+    ) -> "Load":
+        """Pick the loaded transitions out of the `transition_rates`, by their rates' distances."""
+        distances = np.array([distances_nm.get(name, math.nan) for name in scheme.rate_names])
+        is_loaded = np.isfinite(distances)[:, None] & scheme.attached  # Shape (rates, sources).
+        named_rates, sources, targets = np.nonzero(scheme.unit_jumps * is_loaded[..., None])
+        count = len(sources)
         return cls(
-            chain=chain,
-            thresholds=clocks.poisson_thresholds(chain.mean_ticks),
-            sensitivities_per_pn=by_transition(distances / THERMAL_PN_NM),
-            factors=1 + by_transition(thinning_factors - 1),
-            tally=np.zeros(2),
+            sources=np.ascontiguousarray(sources),
+            targets=np.ascontiguousarray(targets),
+            sensitivities_per_pn=distances[named_rates] / THERMAL_PN_NM,
+            rates=np.ascontiguousarray(rates[:, sources, targets]),
+            origins_pn=np.empty(count),
+            factors=np.empty(count),
+            integrals_s=np.empty(count),
+            due=queues.empty_queues(count, most_motors),
         )
 
 
-def first_thinning_factors(model: Model, distances_nm: Mapping[str, float]) -> np.ndarray:
-    """Return a factor for each of the scheme's rates, which its load will seldom exceed."""
-    factors = np.ones(len(model.scheme.rate_names))
-    for index, name in enumerate(model.scheme.rate_names):
-        if name in distances_nm:
-            exponent = abs(distances_nm[name]) * model.f0 / THERMAL_PN_NM
-            exponent = min(exponent, math.log(_MOST_FIRST_BELL_FACTOR))
-            factors[index] = _FIRST_MARGIN * math.exp(exponent)
-    return factors
-
-
-def needs_faster_clocks(tally: np.ndarray, thinning_factors: np.ndarray) -> bool:
-    """Tell whether this tally has too many missed events, and the factors may still grow."""
-    missed_too_many = tally[_MISSED] > _MOST_MISSED * tally[_ACCEPTED]
-    return missed_too_many and thinning_factors.max() < _MOST_THINNING_FACTOR
-
-
-def raised(thinning_factors: np.ndarray) -> np.ndarray:
-    """Return the factors for the next attempt. Rates without load keep their factor of 1."""
-    return np.where(thinning_factors > 1, _FACTOR_GROWTH * thinning_factors, 1.0)
+@inlined
+def start_record(load: Load) -> None:
+    """Forget the last record. No motor is due."""
+    queues.clear(load.due)
+    for transition in range(len(load.sources)):
+        load.origins_pn[transition] = 0.0
+        load.integrals_s[transition] = 0.0
 
 
 @inlined
-def next_tick(
-    thinning: Thinning, record: int, motor_key: np.uint64, state: int, after: int, end: int
-) -> tuple[int, int]:
-    """Find a motor's first tick out of `state` between the times `after` and `end`, in quanta.
+def begin_visit(
+    load: Load,
+    record: int,
+    motor: np.uint64,
+    motor_key: np.uint64,
+    state: int,
+    visit: int,
+    unslid_force_pn: float,
+) -> None:
+    """Draw when a motor that has just entered a state is due to take each loaded exit from it."""
+    for transition in range(np.uint64(len(load.sources))):
+        due = math.inf
+        if load.sources[transition] == state:
+            force_pn = unslid_force_pn - load.origins_pn[transition]
+            exponent = load.sensitivities_per_pn[transition] * force_pn
+            exponent = min(max(exponent, -_MOST_OWN_EXPONENT), _MOST_OWN_EXPONENT)
+            draw = visit_draw(motor_key, visit, FIRST_EXIT_SUBKEY + load.targets[transition])
+            wait_s = exponential(np.uint32(draw)) / load.rates[record, transition]
+            due = load.integrals_s[transition] + wait_s * math.exp(exponent)
+        queues.put(load.due, transition, motor, due)
+
+
+@inlined
+def _move_origin(load: Load, transition: int, slide_pn: float) -> None:
+    """Count a transition's factors from this slide, and its integral from now."""
+    moved_pn = slide_pn - load.origins_pn[transition]
+    exponent = load.sensitivities_per_pn[transition] * moved_pn
+    exponent = min(max(exponent, -_MOST_OWN_EXPONENT), _MOST_OWN_EXPONENT)
+    queues.shift_and_scale(load.due, transition, -load.integrals_s[transition], math.exp(-exponent))
+    load.origins_pn[transition] = slide_pn
+    load.integrals_s[transition] = 0.0
+
+
+@inlined
+def wait(load: Load, longest_s: float, slide_pn: float, variance_pn2: float) -> tuple[float, int]:
+    """Let time pass until a motor is due, but for no longer than `longest_s`.
+
+    Meanwhile the slide is normal, with this mean and variance. It fluctuates only in a clamp, and
+    there far faster than the motors' rates, so they feel the mean of the shared factor.
 
     Returns
     -------
-    time, target
-        The tick's time, or NEVER if there is none, and the state that it leads to.
+    waited_s, transition
+        The time that has passed, and the transition that is then due, or NONE_DUE.
     """
-    cell_bits = thinning.chain.cell_bits[state]
-    for cell in range(after >> cell_bits, (end >> cell_bits) + 1):
-        time, target = clocks.first_tick_in_cell(
-            thinning.chain.targets,
-            thinning.thresholds,
-            record,
-            motor_key,
-            state,
-            cell,
-            cell_bits,
-            after,
-        )
-        if time < NEVER:
-            return (time if time < end else NEVER), target
-    return NEVER, 0
-
-
-@inlined
-def first_tick(
-    thinning: Thinning, record: int, motor_key: np.uint64, onset: int, end: int
-) -> tuple[int, int]:
-    """Return a motor's first tick, as `next_tick` does.
-
-    Every motor is taken to be in the first state before the onset. One that starts in another state
-    gets there by a tick at the onset itself.
-    """
-    state = clocks.onset_state(thinning.chain.onset_thresholds, motor_key)
-    if state > 0:
-        return onset, state
-    return next_tick(thinning, record, motor_key, state, onset, end)
-
-
-@inlined
-def earliest_tick(tick_times: np.ndarray, motors: int) -> tuple[int, np.uint64]:
-    """Return the earliest pending tick of so many motors, or NEVER, and the motor that has it."""
-    earliest_time = NEVER
-    earliest_motor = np.uint64(0)
-    for motor in range(motors):
-        if tick_times[motor] < earliest_time:
-            earliest_time = tick_times[motor]
-            earliest_motor = np.uint64(motor)
-    return earliest_time, earliest_motor
-
-
-@inlined
-def is_accepted(
-    thinning: Thinning, source: int, target: int, own_force_pn: float, draw: np.uint64
-) -> bool:
-    """Decide whether a tick is an event, by the tick's random bits in `draw`, and tally it."""
-    factor = thinning.factors[source, target]
-    if factor == 1:
-        return True
-    probability = math.exp(-own_force_pn * thinning.sensitivities_per_pn[source, target]) / factor
-    thinning.tally[_ACCEPTED] += min(probability, 1.0)
-    thinning.tally[_MISSED] += max(probability - 1, 0.0)
-    uniform, _ = uniforms(subkey(draw, 0))
-    return uniform < probability
+    waited_s = longest_s
+    due_transition = NONE_DUE
+    for transition in range(len(load.sources)):
+        sensitivity = load.sensitivities_per_pn[transition]
+        exponent = sensitivity * (slide_pn - load.origins_pn[transition])
+        if abs(exponent) > _MOST_SHARED_EXPONENT:
+            _move_origin(load, transition, slide_pn)
+            exponent = 0.0
+        factor = math.exp(exponent + 0.5 * sensitivity * sensitivity * variance_pn2)
+        load.factors[transition] = factor
+        remaining = queues.least_value(load.due, transition) - load.integrals_s[transition]
+        if remaining < factor * waited_s:
+            waited_s = max(remaining, 0.0) / factor
+            due_transition = transition
+    for transition in range(np.uint64(len(load.sources))):
+        load.integrals_s[transition] += load.factors[transition] * waited_s
+    return waited_s, due_transition

@@ -96,8 +96,11 @@ def _weighted_sum(
     shape: tuple[int, int], terms: tuple[tuple[float, np.ndarray], ...]
 ) -> np.ndarray:
     """Add up each term's size times its noise, in float32."""
-    total = np.zeros(shape, np.float32)
-    for size, unit_noise in terms:
+    if not terms:
+        return np.broadcast_to(np.float32(0), shape)
+    (first_size, first_noise), *others = terms
+    total = np.float32(first_size) * first_noise
+    for size, unit_noise in others:
         total += np.float32(size) * unit_noise
     return total
 

@@ -4,6 +4,7 @@ To add an effect of the rig that makes one of these three differ between prepara
 the rig in `PreparationFactors.of`. Both simulated studies and fits draw their preparations there.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -102,12 +103,19 @@ class Preparation:
         cls, label: str, motors: float, rig: Rig, random: np.random.Generator, rates: int = 0
     ) -> "Preparation":
         """Draw one with about `motors` motors, for a scheme that has so many `rates`."""
-        deviations = random.standard_normal((1, deviation_count(rates)))
-        factors = PreparationFactors.of(np.array([motors]), rig, deviations)
-        rate_factors = tuple(factors.rate_factors[0].tolist())
-        return cls(
-            label=label,
-            motors=int(factors.whole_motors[0]),
-            gain=float(factors.gains[0]),
-            rate_factors=() if set(rate_factors) == {1.0} else rate_factors,
-        )
+        [preparation] = cls.draw_each([label], motors, rig, random, rates)
+        return preparation
+
+    @classmethod
+    def draw_each(
+        cls, labels: Sequence[str], motors: float, rig: Rig, random: np.random.Generator, rates: int
+    ) -> "list[Preparation]":
+        """Draw one for each label, as `draw` does."""
+        deviations = random.standard_normal((len(labels), deviation_count(rates)))
+        factors = PreparationFactors.of(np.full(len(labels), motors), rig, deviations)
+        rate_factors = factors.rate_factors.tolist() if rig.get("rates_sd") else [()] * len(labels)
+        columns = labels, factors.whole_motors.tolist(), factors.gains.tolist(), rate_factors
+        return [
+            cls(label, whole_motors, gain, tuple(of_rates))
+            for label, whole_motors, gain, of_rates in zip(*columns, strict=True)
+        ]

@@ -6,7 +6,7 @@ package's docstring says where one goes.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,15 +16,14 @@ from myofit.model.rig import Clamp, Rig, distances_nm
 from myofit.simulation.bead import Trap, thermal_kicks
 from myofit.simulation.events import Ensembles, Events, time_order
 from myofit.simulation.gain import scaled_sum
-from myofit.simulation.independent import simulate_events
-from myofit.simulation.kinetics import Kinetics, cells_for
-from myofit.simulation.load import first_thinning_factors
+from myofit.simulation.independent import events_on_clocks, events_on_stream
+from myofit.simulation.kinetics import Kinetics, nominal_rates
+from myofit.simulation.loaded_pull import pull_under_load
 from myofit.simulation.mechanics import (
     Mechanics,
     Pull,
     is_rigid,
     lead_time_s,
-    pull_under_load,
     pull_without_load,
     rigid_pull,
 )
@@ -36,7 +35,20 @@ from myofit.simulation.stages import StageCache
 
 # About so many samples suit one recorder. Its stages' arrays then fit in the processor's cache, and
 # with far fewer, the time would go into Python's calls.
-SAMPLES_AT_ONCE = 200_000
+SAMPLES_AT_ONCE = 400_000
+
+_KEPT_BLOCK_BYTES = 30 * 2**20  # glibc ignores a block of over 32 MiB.
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Have the C library keep the memory of one recorder's arrays for the next.
+
+    Otherwise it hands them back to the system, and fetching each page again can double the time.
+    glibc keeps twice as much as the largest block that has been freed (`man mallopt`). This block
+    is never written to, so it costs nothing, and on other systems it does nothing.
+    """
+    np.empty(_KEPT_BLOCK_BYTES, np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +66,16 @@ class Recorder:
         When the samples are taken.
     nominal_model, nominal_rig
         A model and a rig like those to be recorded. They settle all that must stay the same for
-        the random numbers to do so: the clocks' cells and thinning factors, and how early the
-        motors and the bead start. A rate can feel load only if `nominal_rig` has a distance for
-        it, which may be zero.
+        the random numbers to do so: the clocks' cells, and how early the motors and the bead start.
     first_times_s
         For each record, the time from its onset to the next sample.
     zero_ages_s
         For each record, the time between a zero that was measured elsewhere and the onset.
     redraw_rate
         How often, in 1/s, every attached motor draws its force again, beyond what the scheme says.
+    on_clocks
+        Whether a small change of a rate must change few events, as a difference between two
+        recordings needs. The events then take several times longer, but have the same distribution.
     """
 
     keys: np.ndarray
@@ -72,7 +85,11 @@ class Recorder:
     first_times_s: np.ndarray | float = 0.0
     zero_ages_s: np.ndarray | float = 0.0
     redraw_rate: float = 0.0
+    on_clocks: bool = False
     _cache: StageCache = field(default_factory=StageCache)
+
+    def __post_init__(self) -> None:
+        _keep_freed_memory()
 
     def record(
         self,
@@ -102,17 +119,21 @@ class Recorder:
         numpy.ndarray
             The force in pN from its true zero, as float32 of shape (records, sampling.width).
         """
-        pull = self._pull(model, rig, preparations)
         filters = Filters.of(rig, instrument)
+        pull = self._pull(model, rig, filters, preparations)
         force = self._cache.run(recorded_force, pull, self._onsets_s, self.sampling, filters)
         noise_pn = self._noise.total(noise_sd_pn, rig, instrument)
         return scaled_sum(force, noise_pn, model, rig, self.sampling, preparations.gains)
 
-    def events(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Events:
+    def events(
+        self, model: Model, rig: Rig, instrument: Instrument, preparations: PreparationFactors
+    ) -> Events:
         """Return the motors' events behind the records that `record` gives for these arguments."""
-        return self._pull(model, rig, preparations).events
+        return self._pull(model, rig, Filters.of(rig, instrument), preparations).events
 
-    def _pull(self, model: Model, rig: Rig, preparations: PreparationFactors) -> Pull:
+    def _pull(
+        self, model: Model, rig: Rig, filters: Filters, preparations: PreparationFactors
+    ) -> Pull:
         """Run the stages of events and of mechanics. Under load, the two are one."""
         run = self._cache.run
         sampling = self.sampling
@@ -129,15 +150,21 @@ class Recorder:
             return run(
                 pull_under_load,
                 kinetics,
-                self._cells,
+                self.on_clocks,
+                self._nominal_rates,
                 distances,
-                self._thinning_factors,
                 ensembles,
                 mechanics,
                 trap,
             )
-        events = run(simulate_events, kinetics, self._cells, ensembles)
-        if is_rigid(mechanics, trap):
+
+        rigid = is_rigid(mechanics, trap)
+        if self.on_clocks:
+            events = run(events_on_clocks, kinetics, ensembles, self._nominal_rates)
+        else:
+            seen_at_hz = sampling.rate_hz if rigid and filters.are_instantaneous(sampling) else None
+            events = run(events_on_stream, kinetics, ensembles, seen_at_hz)
+        if rigid:
             return rigid_pull(events, mechanics)
         order = run(time_order, events, ensembles)
         return run(pull_without_load, events, order, ensembles, mechanics, trap)
@@ -151,14 +178,9 @@ class Recorder:
         return np.zeros(len(self.keys)) - self.first_times_s - lead_s
 
     @cached_property
-    def _cells(self) -> np.ndarray:
-        """The length of the cells of each state's clocks."""
-        return cells_for(self.nominal_model)
-
-    @cached_property
-    def _thinning_factors(self) -> np.ndarray:
-        """The factors on the scheme's rates with which a simulation under load begins."""
-        return first_thinning_factors(self.nominal_model, distances_nm(self.nominal_rig))
+    def _nominal_rates(self) -> np.ndarray:
+        """The rates that set the length of the cells of each state's clocks."""
+        return nominal_rates(self.nominal_model, loaded=distances_nm(self.nominal_rig))
 
     @cached_property
     def _thermal_kicks(self) -> np.ndarray:

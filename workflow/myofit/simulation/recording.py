@@ -114,7 +114,7 @@ def simulate(
     if preparations:
         of_records = [preparations[index % len(preparations)] for index in range(records)]
     else:
-        of_records = [Preparation.draw("", model.motors, rig, random, rates) for _ in keys]
+        of_records = Preparation.draw_each([""] * records, model.motors, rig, random, rates)
 
     states = len(model.scheme.states)
     force_pn = np.empty((records, sampling.width))
@@ -126,13 +126,13 @@ def simulate(
         recorder = Recorder(keys[batch], sampling, model, rig, redraw_rate=redraw_rate)
         force_pn[batch] = recorder.record(model, noise_sd_pn, rig, instrument, factors)
         if motor_counts is not None:
-            events = recorder.events(model, rig, factors)
+            events = recorder.events(model, rig, instrument, factors)
             motor_counts[batch] = state_counts(
                 events, factors.motors, sampling.samples, sample_rate_hz, states
             )
 
     if not (sampling.before or preparations or plateau):  # The records have nothing but a force.
-        return Records.from_matrix(force_pn, sample_rate_hz, motor_counts)
+        return Records._of_rows(force_pn, float(sample_rate_hz), motor_counts)
     measured = [
         _as_measured(str(index + 1), force_pn[index], sampling, preparation.label)
         for index, preparation in enumerate(of_records)

@@ -18,11 +18,11 @@ from scipy.ndimage import convolve1d
 
 from myofit.model.instrument import Instrument, Response
 from myofit.model.rig import Rig
-from myofit.simulation.clocks import FORCE_QUANTUM
+from myofit.simulation.chain import FORCE_QUANTUM
 from myofit.simulation.events import Events
 from myofit.simulation.mechanics import Pull
 from myofit.simulation.sampling import Sampling
-from myofit.support.compiled import compiled
+from myofit.support.compiled import in_place
 
 _LAGS = ("lag_hz", "lag2_hz")  # The rig's parameters that are corners of first-order lags.
 
@@ -63,6 +63,10 @@ class Filters(NamedTuple):
         lag_poles = -2 * math.pi * np.array(self.lags_hz)
         return Response.of(self.instrument, lag_poles, rate_hz)
 
+    def are_instantaneous(self, sampling: Sampling) -> bool:
+        """Tell whether each sample is the force at one instant, whatever it was before."""
+        return sampling.block == 1 and not self.lags_hz and self.instrument.filter == "none"
+
 
 def recorded_force(
     pull: Pull, onsets_s: np.ndarray, sampling: Sampling, filters: Filters
@@ -87,13 +91,16 @@ def _sampled_steps(
     # At a sudden onset, the steps of the onset itself have yet to pass the filters.
     settled_until_s = np.full_like(onsets_s, -math.inf) if pull.sudden_onset else onsets_s
     force = np.empty((len(onsets_s), sampling.samples), np.float32)
+    transients = _transients(filters, sampling)
     _fill_samples(
         pull.events,
         pull.steps,
         settled_until_s,
         samples_per_s=1 / sampling.interval_s,
         first_sample_end=1 - 1 / sampling.block,
-        transients=_transients(filters, sampling),
+        transients=transients,
+        step_sums=np.zeros(sampling.samples),
+        transient_sums=np.zeros(sampling.samples + 2 * transients.shape[1], np.float32),
         force=force,
     )
     return force
@@ -109,10 +116,10 @@ def _transients(filters: Filters, sampling: Sampling) -> np.ndarray:
         Shape (phases, later samples). Row p is for a step that comes (p + ½) / phases of an
         interval before a sample's end, and begins with that sample.
     """
+    if filters.are_instantaneous(sampling):
+        return np.zeros((1, 0), np.float32)
     response = filters.step_response(sampling.rate_hz)
     block = sampling.block
-    if response.immediate and block == 1:
-        return np.zeros((1, 0), np.float32)
     slowest_decay = np.abs(response.poles.real).min(initial=math.inf) * block  # Per sample.
     settling_samples = _BLOCK_SAMPLES + _SETTLING_TIME_CONSTANTS / slowest_decay
     # A step before the first sample is felt too, so the table may be longer than a record.
@@ -130,7 +137,7 @@ def _transients(filters: Filters, sampling: Sampling) -> np.ndarray:
     return np.ascontiguousarray(transients.T, np.float32)
 
 
-@compiled
+@in_place
 def _fill_samples(
     events: Events,
     steps: np.ndarray,
@@ -138,6 +145,8 @@ def _fill_samples(
     samples_per_s: float,
     first_sample_end: float,
     transients: np.ndarray,
+    step_sums: np.ndarray,
+    transient_sums: np.ndarray,
     force: np.ndarray,
 ) -> None:
     """Fill `force` with the running sum of the steps, plus each step's transient.
@@ -155,14 +164,14 @@ def _fill_samples(
         Sample i ends at the time (i + `first_sample_end`) / `samples_per_s`.
     transients
         From `_transients`.
+    step_sums, transient_sums
+        Zeros, in which one record's samples are added up. The second has a margin of a transient's
+        length at each end, so that every transient fits in whole.
     force
         Shape (records, samples), in units of f0.
     """
     records, samples = force.shape
     phases, length = transients.shape
-    step_sums = np.zeros(samples)
-    # It has a margin of `length` at each end, so that every transient fits in whole.
-    transient_sums = np.zeros(samples + 2 * length, np.float32)
     first = 0
     for record in range(records):
         for event in range(np.uint64(first), np.uint64(events.ends[record])):
@@ -182,8 +191,9 @@ def _fill_samples(
             running_sum += step_sums[sample]
             transient = transient_sums[sample + np.uint64(length)]
             force[record, sample] = np.float32(running_sum * FORCE_QUANTUM) + transient
-        step_sums[:] = 0.0
-        transient_sums[:] = 0.0
+            step_sums[sample] = 0.0
+        for sample in range(np.uint64(len(transient_sums))):
+            transient_sums[sample] = 0.0
         first = events.ends[record]
 
 

@@ -3,10 +3,12 @@
 A study of many data sets can save disk space by storing only some. Its file also has the *recipe*,
 from which any of the others is simulated again when it is needed. A recipe is JSON with the keys
 "seed", "study", "temperature_c", "truth" (the fields of a `Truth`) and "protocol" (those of a
-`Design`). Recipes outlive a release, so the simulator must go on giving the same records for them.
+`Design`). Another version's simulator gives other records for it, so a run in a later version
+writes the file anew, and all that was made from it.
 """
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,10 @@ from typing import Any
 from myofit.records.records import Dataset
 from myofit.records.store import as_stored, load_records, opening, save_records
 from myofit.support.seeds import Seed
+
+# The samples are rounded as by a converter whose step is at most f0 / 2 ** this. That is about what
+# 16 bits give on a real rig. It adds under 1e-8 f0² to a variance, and saves a third of the disk.
+_BITS_BELOW_F0 = 12
 
 
 def _simulated(recipe: Mapping[str, Any], number: int) -> Dataset:
@@ -26,7 +32,9 @@ def _simulated(recipe: Mapping[str, Any], number: int) -> Dataset:
     design = Design(**recipe["protocol"])
     seed = Seed(recipe["seed"]).child(recipe["study"], number)
     temperature_c = recipe["temperature_c"]
-    return {temperature_c: simulate_design(truth, design, temperature_c, seed)}
+    records = simulate_design(truth, design, temperature_c, seed)
+    step_pn = 2.0 ** (math.floor(math.log2(truth.f0)) - _BITS_BELOW_F0)
+    return {temperature_c: as_stored(records, step_pn)}
 
 
 def save_simulated(path: str | Path, recipe: Mapping[str, Any], kept: Iterable[int]) -> None:
@@ -48,6 +56,5 @@ def stored_or_simulated(paths: Iterable[str | Path], number: int) -> Dataset:
         if recipe is None:
             dataset |= load_records(path, number)
         else:
-            for temperature_c, records in _simulated(json.loads(recipe), number).items():
-                dataset[temperature_c] = as_stored(records)
+            dataset |= _simulated(json.loads(recipe), number)
     return dict(sorted(dataset.items()))

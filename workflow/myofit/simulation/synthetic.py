@@ -126,8 +126,7 @@ def _draw_preparations(
     else:
         labels = [""] * design.records
         random = condition_seed.child("motors").generator()
-    rates = len(truth.rates)
-    return [Preparation.draw(label, truth.motors, truth.rig, random, rates) for label in labels]
+    return Preparation.draw_each(labels, truth.motors, truth.rig, random, len(truth.rates))
 
 
 def _raw_traces(

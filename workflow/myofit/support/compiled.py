@@ -1,7 +1,7 @@
 """Decorators that compile the numerical kernels with numba.
 
-`compiled` and `vectorised` are for kernels, whose machine code `kernel_cache.py` keeps on disk.
-`inlined` and `merged` are for functions that become a part of the kernels which call them.
+`compiled`, `vectorised` and `in_place` are for kernels, whose machine code `kernel_cache.py` keeps
+on disk. `inlined` and `merged` are for functions that become a part of the kernels which call them.
 
 Kernels spell their loops out, since array expressions take several times longer to compile.
 """
@@ -20,6 +20,9 @@ _OPTIONS = {
 }
 # LLVM's fast-math flags, less those that assume there is no nan or inf, or approximate functions.
 _ANY_ORDER = {"reassoc", "contract", "nsz", "arcp"}
+# numba counts the references to an array whenever it is taken from a tuple or passed on, which can
+# take longer than the work of an inner loop. Code that makes no array needs no such count.
+_MAKES_NO_ARRAY = {"_nrt": False}
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -35,9 +38,14 @@ def vectorised(function: Function) -> Function:
     return compiled(function, fastmath=_ANY_ORDER)
 
 
+def in_place(function: Function) -> Function:
+    """Compile a kernel that makes no array, and only fills those that it is given."""
+    return compiled(function, **_MAKES_NO_ARRAY)
+
+
 def inlined(function: Function) -> Function:
-    """Compile a small helper, which LLVM copies into each kernel that calls it."""
-    return uncached_njit(function, _OPTIONS | {"forceinline": True})
+    """Compile a small helper that makes no array. LLVM copies it into each kernel that calls it."""
+    return uncached_njit(function, _OPTIONS | _MAKES_NO_ARRAY | {"forceinline": True})
 
 
 def merged(function: Function) -> Function:

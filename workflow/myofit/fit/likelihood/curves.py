@@ -47,6 +47,6 @@ def _block_curves(replicates: Replicates, index: int, setup: Setup) -> Iterator[
 def fitted_curves(estimate: StudyEstimate) -> Iterator[Curve]:
     """Yield every curve that the records' protocols draw, for each condition."""
     study = estimate.study
-    replicates = estimate.replicates.first(study.replicates_for(_RECORDS))
+    replicates = estimate.replicates[: study.replicates_for(_RECORDS)]
     for index, numbers in enumerate(numbers_of(study, estimate.parameters, estimate.values)):
         yield from _block_curves(replicates, index, setup_of(numbers, study.problem.settings))

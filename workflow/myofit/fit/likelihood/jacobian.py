@@ -6,8 +6,10 @@ chain rule then gives the derivative along any parameter, be it a Q10, a law's c
 effect. So the cost does not grow with the parameters, and the checks can free new ones for nothing.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, compress
 
 import numpy as np
 
@@ -18,11 +20,23 @@ from myofit.inference.problem import ParameterSpace, neighbours
 from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental, is_rate, kind
-from myofit.model.rig import BETWEEN_PREPARATIONS, EFFECTS
+from myofit.model.rig import BETWEEN_PREPARATIONS, EFFECTS, distances_nm
 
 # A difference lowers a number of the motors by at most this factor. A minor rate's coordinate would
 # otherwise take it to zero, and break the scheme's cycle.
 _MOST_LOWERING = 10
+# A rough slope is taken from this fraction of the replicates. In a length clamp, all such slopes
+# together then add a few per cent to the variance of the motors' estimates.
+_ROUGH_FRACTION = 0.25
+# A longer step gives a rate's slope less noise, but errs by the square of its length. That error
+# matters in proportion to the root of the number of records. So a study with fewer than this many
+# lengthens its steps by the fourth root, which keeps the error as harmless, up to a limit.
+_RECORDS_FOR_USUAL_STEP = 200
+_MOST_LENGTHENING = 1.5
+# Under load every number of the mechanics moves events, so none can have a very short step.
+_LEAST_STEP_UNDER_LOAD = 0.1
+
+_Variant = list[Numbers]  # The numbers of each block.
 
 
 def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
@@ -41,13 +55,24 @@ def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
     return [name for name in of_rig if name not in idle_shapes] + parameters.model_names
 
 
-def _kinds_for(parameters: Parameters, numbers: Numbers, names: Sequence[str]) -> dict[str, Kind]:
-    """Return the coordinate of each named number, in the condition that has these numbers."""
+def _kinds_for(
+    study: StudyStatistics, parameters: Parameters, numbers: Numbers, names: Sequence[str]
+) -> dict[str, Kind]:
+    """Return the coordinate and the step of each named number, in the block with these numbers."""
+    lengthening = (_RECORDS_FOR_USUAL_STEP / study.typical_records()) ** 0.25
+    lengthening = min(max(lengthening, 1.0), _MOST_LENGTHENING)
+    least_step = _LEAST_STEP_UNDER_LOAD if distances_nm(numbers) else 0.0
     of_rates = rate_kinds(parameters.scheme, numbers)
-    return {
-        name: of_rates.get(name, kind(name) if is_rate(name) else parameters.kind(name))
-        for name in names
-    }
+    kinds = {}
+    for name in names:
+        if is_rate(name):
+            number_kind = of_rates.get(name, kind(name))
+            step = lengthening * number_kind.difference_step
+        else:
+            number_kind = parameters.kind(name)
+            step = max(number_kind.difference_step, least_step)
+        kinds[name] = replace(number_kind, difference_step=step)
+    return kinds
 
 
 def _difference_ends(name: str, number_kind: Kind, value: float) -> tuple[float, float]:
@@ -65,11 +90,31 @@ def _difference_ends(name: str, number_kind: Kind, value: float) -> tuple[float,
     return max(low, min(lowest, value)), min(high, max(highest, value))
 
 
-def _simulate_each_once(replicates: Replicates, variants: list[list[Numbers]]) -> np.ndarray:
-    """Return the variants' statistics, of shape (variants, R, S). Equal ones share a simulation."""
-    distinct = [variant for i, variant in enumerate(variants) if variant not in variants[:i]]
-    totals, _ = replicates.simulate(distinct)
-    return totals[[distinct.index(variant) for variant in variants]]
+def _differences(
+    replicates: Replicates, centres: _Variant, ends: Sequence[tuple[_Variant, _Variant]]
+) -> np.ndarray:
+    """Return how the statistics change between each number's two `ends`, of shape (R, S, N)."""
+    # The centre comes first, since the recorder keeps its first simulation's stages for reuse.
+    variants = [centres]
+    for variant in chain.from_iterable(ends):
+        if variant not in variants:
+            variants.append(variant)
+    totals, _ = replicates.simulate(variants)
+    changes = [totals[variants.index(high)] - totals[variants.index(low)] for low, high in ends]
+    return np.stack(changes, axis=-1)
+
+
+def _spread_over(differences: np.ndarray, count: int) -> np.ndarray:
+    """Let the differences of a few replicates stand for those of `count` replicates.
+
+    The mean stays the same, and so does the error of that mean which their scatter shows.
+    """
+    few = len(differences)
+    mean = differences.mean(axis=0)
+    spread = np.repeat(mean[None], count, axis=0)
+    if few > 1:
+        spread[:few] += (differences - mean) * math.sqrt(count * (count - 1) / (few * (few - 1)))
+    return spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,16 +141,19 @@ class StudyJacobian:
         study: StudyStatistics,
         parameters: Parameters,
         values: Values,
-        records: int,
+        count: int,
+        fewest: int,
         random: np.random.Generator,
     ) -> "StudyJacobian":
-        """Take the differences at `values`, with about so many `records` in each block."""
+        """Take the differences at `values` from `count` replicates, or rough ones from fewer.
+
+        None is taken from fewer than `fewest`.
+        """
         centres = numbers_of(study, parameters, values)
         names = _varied_numbers(parameters, values)
-        kinds = [_kinds_for(parameters, numbers, names) for numbers in centres]
+        kinds = [_kinds_for(study, parameters, numbers, names) for numbers in centres]
 
-        # The centre comes first, since the recorder keeps its first simulation's stages for reuse.
-        variants = [centres]
+        ends = []
         widths = np.zeros((len(centres), len(names)))
         for column, name in enumerate(names):
             lowered: list[Numbers] = []
@@ -116,15 +164,25 @@ class StudyJacobian:
                 widths[index, column] = number_kind.coordinate(high) - number_kind.coordinate(low)
                 lowered.append({**numbers, name: low})
                 raised.append({**numbers, name: high})
-            variants += [lowered, raised]
+            ends.append((lowered, raised))
 
-        replicates = Replicates.draw(study, centres, study.replicates_for(records), random)
+        replicates = Replicates.draw(study, centres, count, random)
         # If the preparations deviate by nothing on average, a change of their SD shifts no mean by
         # chance. That takes most of the noise out of the derivatives along those SDs.
         centred = replicates.deviations - replicates.deviations.mean(axis=1, keepdims=True)
-        totals = _simulate_each_once(replace(replicates, deviations=centred), variants)
+        replicates = replace(replicates, deviations=centred, on_clocks=True)
 
-        derivatives = (totals[2::2] - totals[1::2]).transpose(1, 2, 0)
+        # A stated number of motors has a slope only for the checks and the weights.
+        is_stated = [name == "motors" and name not in parameters.names for name in names]
+        is_rough = np.logical_or(is_stated, [kinds[0][name].rough_slope for name in names])
+        few = max(math.ceil(_ROUGH_FRACTION * count), fewest)
+        of_few = _differences(replicates[:few], centres, ends)
+        derivatives = _spread_over(of_few, count)
+        if few < count:
+            exact_ends = list(compress(ends, ~is_rough))
+            of_others = _differences(replicates[few:], centres, exact_ends)
+            derivatives[..., ~is_rough] = np.vstack([of_few[..., ~is_rough], of_others])
+
         for columns, block_widths in zip(study.block_columns, widths, strict=True):
             derivatives[:, columns] /= block_widths
         derivatives[:, study.scatter_columns] /= widths.mean(axis=0)

@@ -1,6 +1,6 @@
 """A study as the inference sees it: a `MomentProblem` whose units are the preparations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,9 +26,11 @@ class StudySimulator:
     replicates: Replicates
     parameters: Parameters
 
-    def __call__(self, values: Values, replicates: int | None = None) -> StudySample:
+    def __call__(
+        self, values: Values, replicates: int | None = None, smooth: bool = False
+    ) -> StudySample:
         numbers = numbers_of(self.replicates.study, self.parameters, values)
-        return self.replicates.first(replicates).sample(numbers)
+        return replace(self.replicates[:replicates], on_clocks=smooth).sample(numbers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +85,12 @@ class StudyMoments(MomentProblem):
         return StudySimulator(drawn, parameters)
 
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, seed: SeedTree
+        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
     ) -> StudyJacobian:
         """Take central differences along each condition's numbers. See `jacobian.py`."""
-        return StudyJacobian.of(self.study, as_parameters(space), values, size, seed.generator())
+        count = max(self.study.replicates_for(size), fewest)
+        parameters = as_parameters(space)
+        return StudyJacobian.of(self.study, parameters, values, count, fewest, seed.generator())
 
     def weights(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian

@@ -91,6 +91,8 @@ class Replicates:
     roundings
         Uniform numbers of shape (R, preparations). They round a fractional number of motors up or
         down, so that the mean statistics change smoothly with it.
+    on_clocks
+        Whether a small change of a rate changes the records little. See `Recorder`.
     """
 
     study: StudyStatistics
@@ -98,6 +100,7 @@ class Replicates:
     keys: Sequence[np.ndarray]
     deviations: np.ndarray
     roundings: np.ndarray
+    on_clocks: bool = False
 
     @classmethod
     def draw(
@@ -120,13 +123,13 @@ class Replicates:
     def __len__(self) -> int:
         return len(self.roundings)
 
-    def first(self, count: int | None) -> "Replicates":
-        """Return the first `count` replicates, or all of them for None."""
+    def __getitem__(self, chosen: slice) -> "Replicates":
+        """Return some of the replicates."""
         return replace(
             self,
-            keys=[keys[:count] for keys in self.keys],
-            deviations=self.deviations[:count],
-            roundings=self.roundings[:count],
+            keys=[keys[chosen] for keys in self.keys],
+            deviations=self.deviations[chosen],
+            roundings=self.roundings[chosen],
         )
 
     def batches(self) -> Iterator[Batch]:
@@ -155,6 +158,7 @@ class Replicates:
             reference.rig,
             panel.first_times_s[batch.rows],
             panel.zero_ages_s[batch.rows],
+            on_clocks=self.on_clocks,
         )
         counted_motors = panel.motors[batch.rows]
         is_counted = np.isfinite(counted_motors)

@@ -159,13 +159,15 @@ class StudyStatistics:
         fractions[:, self.scatter_columns] = 1 / preparations
         return fractions
 
-    def replicates_for(self, records: float, length_exponent: float = 1.0) -> int:
-        """Return how many replicates give each block about so many records of a typical length.
+    def typical_records(self, length_exponent: float = 1.0) -> float:
+        """Return how many records of a typical length a block is worth, on average.
 
-        A record that is n times as long counts as n ** `length_exponent` records. There are at
-        least two replicates, so that they show a variance.
+        A record that is n times as long counts as n ** `length_exponent` records.
         """
         lengths = np.array([block.statistics.samples for block in self.blocks]) / _TYPICAL_SAMPLES
         worth_of_a_record = np.maximum(lengths, _LEAST_LENGTH) ** length_exponent
-        worth_of_a_replicate = worth_of_a_record * [block.records for block in self.blocks]
-        return max(2, math.ceil(records / worth_of_a_replicate.mean()))
+        return float(np.mean(worth_of_a_record * [block.records for block in self.blocks]))
+
+    def replicates_for(self, records: float, length_exponent: float = 1.0) -> int:
+        """Return how many replicates give each block about so many `typical_records`."""
+        return math.ceil(records / self.typical_records(length_exponent))

@@ -139,6 +139,22 @@ class _Motors(NamedTuple):
     attached: float
 
 
+class _ObservedVariances(NamedTuple):
+    """The real records' variances of the differences.
+
+    Attributes
+    ----------
+    is_used
+        Of shape (2, scales): on the plateau, and at rest.
+    values_pn2, log_sds
+        Each variance that is used, and the SD of its logarithm.
+    """
+
+    is_used: np.ndarray
+    values_pn2: np.ndarray
+    log_sds: np.ndarray
+
+
 class _Bands(NamedTuple):
     """The frequencies over which a spectrum is summed into variances.
 
@@ -151,11 +167,17 @@ class _Bands(NamedTuple):
         positive and negative frequencies.
     at_mains
         Of shape (scales,): the power that it passes at the mains frequency.
+    of_white_noise
+        Of shape (scales,): the variance that it has from white noise with an SD of 1.
+    averaged
+        For each band, the power that passes a mean over one of the converter's intervals.
     """
 
     angular: np.ndarray
     weights: np.ndarray
     at_mains: np.ndarray
+    of_white_noise: np.ndarray
+    averaged: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,16 +209,16 @@ class ClosedForm:
         return np.linspace(first, last, _PLATEAU_TIMES) * statistics.interval_s
 
     @cached_property
-    def _observed_variances(self) -> tuple[np.ndarray, np.ndarray]:
-        """The differences' counts, and their sums of squares in pN².
-
-        Both are of shape (2, scales): on the plateau, and at rest. An unused scale counts 0.
-        """
+    def _observed_variances(self) -> _ObservedVariances:
+        """Those of the short scales for which the records have differences."""
         table = self.statistics.sums_pn.differences
         both = np.array([table[:, sums.PLATEAU] + table[:, sums.LATE], table[:, sums.REST]])
-        squares_pn2 = both[..., sums.SQUARE]
         is_short = 2.0 ** np.arange(len(table)) <= _LONGEST_SCALE * self.statistics.rise_samples
-        return np.where(is_short & (squares_pn2 > 0), both[..., sums.COUNT], 0), squares_pn2
+        is_used = is_short & (both[..., sums.SQUARE] > 0)
+        counts = both[is_used, sums.COUNT]
+        # A log variance from n independent values has the variance 2/n. These overlap by half.
+        log_sds = np.hypot(_CRUDENESS, np.sqrt(4 / counts))
+        return _ObservedVariances(is_used, both[is_used, sums.SQUARE] / counts, log_sds)
 
     def _passed_power(self, frequencies_hz: np.ndarray) -> np.ndarray:
         """Return the power gain of a difference, of shape (scales, frequencies).
@@ -214,13 +236,17 @@ class ClosedForm:
         """The bands, which are even in the logarithm of the frequency."""
         statistics = self.statistics
         lowest_hz = _LOWEST_FREQUENCY / (statistics.rise_samples * statistics.interval_s)
-        highest_hz = _HIGHEST_FREQUENCY * statistics.panels[0].sampling.rate_hz
+        sampling = statistics.panels[0].sampling
+        highest_hz = _HIGHEST_FREQUENCY * sampling.rate_hz
         fine_hz = np.geomspace(lowest_hz, highest_hz, _BANDS * _POINTS_PER_BAND)
         weights = self._passed_power(fine_hz) * 2 * np.gradient(fine_hz)
+        middles_hz = fine_hz[_POINTS_PER_BAND // 2 :: _POINTS_PER_BAND]
         return _Bands(
-            angular=2 * math.pi * fine_hz[_POINTS_PER_BAND // 2 :: _POINTS_PER_BAND],
+            angular=2 * math.pi * middles_hz,
             weights=weights.reshape(len(weights), _BANDS, -1).sum(axis=2),
             at_mains=self._passed_power(np.array([statistics.mains_hz]))[:, 0],
+            of_white_noise=2 / (sampling.block * 2.0 ** np.arange(statistics.scales)),
+            averaged=np.sinc(middles_hz / sampling.rate_hz) ** 2,
         )
 
     def _rise_misfits(self, times_s: np.ndarray, course: np.ndarray, plateau: float) -> np.ndarray:
@@ -272,24 +298,22 @@ class ClosedForm:
     def _variances_pn2(self, setup: Setup, motors: _Motors) -> np.ndarray:
         """Return the differences' variances on the plateau and at rest, of shape (2, scales)."""
         rig = setup.rig
-        sampling = self.statistics.panels[0].sampling
         angular = self._bands.angular
 
         lag_corner = 2 * math.pi * rig.get("lag_hz", math.inf)
         lagged = motors.spectrum / (1 + (angular / lag_corner) ** 2)
         spectra = np.array([lagged, np.zeros_like(lagged)])
-        poles = setup.instrument.poles[:, None]
-        filter_power = np.abs(poles / (poles - 1j * angular)).prod(axis=0) ** 2
+        filter_power = 1.0
+        for pole in setup.instrument.poles:
+            filter_power = filter_power * np.abs(pole / (pole - 1j * angular)) ** 2
         clamp = Clamp.of(rig)
         if clamp:
             spectra = clamped_spectra(clamp, np.array([motors.attached, 0]), spectra, angular)
-            # In a clamp, each sample is the mean over its interval.
-            filter_power = filter_power * np.sinc(angular / (2 * math.pi * sampling.rate_hz)) ** 2
+            filter_power = filter_power * self._bands.averaged  # A clamp's samples are means.
 
         spectra = (spectra + _rig_noise_spectrum(rig, angular)) * filter_power
         variances = spectra @ self._bands.weights.T
-        window_samples = 2.0 ** np.arange(self.statistics.scales) * sampling.block
-        variances += 2 * setup.noise_sd_pn**2 / window_samples
+        variances += setup.noise_sd_pn**2 * self._bands.of_white_noise
         variances += rig.get("hum", 0.0) ** 2 / 2 * self._bands.at_mains
         return variances
 
@@ -302,10 +326,7 @@ class ClosedForm:
             self._motors_cache[key] = self._motors(model, coupling)
         motors = self._motors_cache[key]
 
-        counts, squares_pn2 = self._observed_variances
-        is_used = counts > 0
-        predicted_pn2 = self._variances_pn2(setup, motors)[is_used].clip(min=1e-30)
-        log_ratios = np.log(predicted_pn2 * counts[is_used] / squares_pn2[is_used])
-        # A log variance from n independent values has the variance 2/n. These overlap by half.
-        sds = np.hypot(_CRUDENESS, np.sqrt(4 / counts[is_used]))
-        return np.concatenate([log_ratios / sds, motors.misfits])
+        observed = self._observed_variances
+        predicted_pn2 = np.maximum(self._variances_pn2(setup, motors)[observed.is_used], 1e-30)
+        log_ratios = np.log(predicted_pn2 / observed.values_pn2)
+        return np.concatenate([log_ratios / observed.log_sds, motors.misfits])

@@ -13,7 +13,7 @@ hide each other, the worst few are set aside in turn (Rosner).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -155,19 +155,25 @@ class Agreement:
         """The preparations' names, in the order that all arrays here have."""
         return list(dict.fromkeys(row.preparation for row in self.rows))
 
-    def _table(self, field: str) -> np.ndarray:
-        """Return a field of `Measures` as (preparations, conditions), with NaN for no value."""
+    @cached_property
+    def _tables(self) -> dict[str, np.ndarray]:
+        """Each number of `Measures` as (preparations, conditions), with NaN for no value."""
         conditions = sorted({row.condition for row in self.rows})
         column_of = {condition: index for index, condition in enumerate(conditions)}
         row_of = {name: index for index, name in enumerate(self._names)}
-        table = np.full((len(row_of), len(column_of)), np.nan)
-        for row in self.rows:
-            table[row_of[row.preparation], column_of[row.condition]] = getattr(row, field)
-        return table
+        rows = [row_of[row.preparation] for row in self.rows]
+        columns = [column_of[row.condition] for row in self.rows]
+        tables = {}
+        for field in fields(Measures):
+            if field.type in (int, float):
+                table = np.full((len(row_of), len(column_of)), np.nan)
+                table[rows, columns] = [getattr(row, field.name) for row in self.rows]
+                tables[field.name] = table
+        return tables
 
     def _relative(self, field: str) -> np.ndarray:
-        """Return the same table, divided by the median of each condition."""
-        table = np.ma.masked_invalid(self._table(field))
+        """Return one of the `_tables`, divided by the median of each condition."""
+        table = np.ma.masked_invalid(self._tables[field])
         return np.ma.filled(table / np.ma.median(table, axis=0), np.nan)
 
     def _on_normal_scale(self, trait: Trait) -> np.ndarray:
@@ -188,7 +194,7 @@ class Agreement:
         """
         values = self._on_normal_scale(trait)
         preparations, conditions = values.shape
-        amounts = np.nan_to_num(self._table(trait.amount)) if trait.amount else 1.0
+        amounts = np.nan_to_num(self._tables[trait.amount]) if trait.amount else 1.0
         amounts = np.where(np.isfinite(values), amounts, 0.0)
         present = amounts > 0
 
@@ -259,7 +265,7 @@ class Agreement:
 
     def _ratio_to_others(self, trait: Trait, index: int) -> float:
         """Return a preparation's value over the mean of those that agree, averaged by condition."""
-        table = np.ma.masked_invalid(self._table(trait.field))
+        table = np.ma.masked_invalid(self._tables[trait.field])
         agrees = ~np.isin(self._names, self.outliers)
         ratios = table[index] / table[agrees].mean(axis=0)
         return float(ratios.mean()) if ratios.count() else np.nan

@@ -98,20 +98,22 @@ class _Plateau(NamedTuple):
 
 def _plateau(record: Record, burn_in_s: float, lag_s: float) -> _Plateau:
     """Measure one record's plateau. The changes are those over `lag_s`."""
-    force = record.steady(burn_in_s).astype(float)
+    force = record.steady(burn_in_s)
     exact_lag = lag_s * record.sample_rate_hz
     lag = round(exact_lag)
-    # Over a short lag the mean square grows in proportion to it, which corrects for the rounding.
-    square_changes = (force[lag:] - force[:-lag]) ** 2 * (exact_lag / lag)
+    square_changes = np.square(force[lag:] - force[:-lag])
     return _Plateau(
-        seconds=np.isfinite(force).sum() / record.sample_rate_hz,
+        seconds=np.count_nonzero(np.isfinite(force)) / record.sample_rate_hz,
         mean_pn=float(mean_present(force)),
-        square_change_pn2=float(mean_present(square_changes)),
+        # Over a short lag it grows in proportion to the lag, which corrects for the rounding.
+        square_change_pn2=float(mean_present(square_changes)) * exact_lag / lag,
     )
 
 
 def _pooled(plateaus: Sequence[_Plateau]) -> _Plateau:
     """Pool plateaus into one. Each counts by its length, in those means that it has."""
+    if len(plateaus) == 1:
+        return plateaus[0]
     seconds = np.array([[plateau.seconds] for plateau in plateaus])
     means = np.array([[plateau.mean_pn, plateau.square_change_pn2] for plateau in plateaus])
     weights = np.where(np.isfinite(means), seconds, np.nan)

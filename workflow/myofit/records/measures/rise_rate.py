@@ -6,6 +6,7 @@ preparations at once, and needs no first guess.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,6 +71,23 @@ def _bin_starts_s(rises: Sequence[Record]) -> np.ndarray:
     return step_s / 2 * _BIN_GROWTH ** np.arange(bins)
 
 
+class _Binned(NamedTuple):
+    """The bins that have samples: their numbers, first samples, counts and sums of times."""
+
+    bins: np.ndarray
+    firsts: np.ndarray
+    counts: np.ndarray
+    sums_s: np.ndarray
+
+
+def _binned(times_s: np.ndarray, bin_starts_s: np.ndarray) -> _Binned:
+    """Sort a record's increasing times into the bins."""
+    firsts = times_s.searchsorted(bin_starts_s)
+    counts = np.diff(firsts, append=len(times_s))
+    bins = np.flatnonzero(counts)  # For an empty bin, reduceat would not give zero.
+    return _Binned(bins, firsts[bins], counts[bins], np.add.reduceat(times_s, firsts[bins]))
+
+
 def rise_rates(groups: Sequence[Sequence[Record]]) -> np.ndarray:
     """Return each group's k_tr in 1/s from every sample of its rises, or NaN if it has no rise."""
     rises = [(row, r) for row, group in enumerate(groups) for r in group if not r.plateau]
@@ -81,16 +99,21 @@ def rise_rates(groups: Sequence[Sequence[Record]]) -> np.ndarray:
     counts = np.zeros((len(groups), len(bin_starts_s)))
     sums_pn = np.zeros_like(counts)
     sums_s = np.zeros_like(counts)
+    binned_axes: dict[tuple[float, float, int], _Binned] = {}  # Most records share a time axis.
     for row, record in rises:
-        present = np.isfinite(record.force_pn)
-        times_s = record.times_s[present]
-        force_pn = record.force_pn[present]
-        firsts = times_s.searchsorted(bin_starts_s)
-        sizes = np.diff(firsts, append=len(times_s))
-        occupied = np.flatnonzero(sizes)  # For an empty bin, reduceat would not give zero.
-        counts[row, occupied] += sizes[occupied]
-        sums_pn[row, occupied] += np.add.reduceat(force_pn, firsts[occupied], dtype=float)
-        sums_s[row, occupied] += np.add.reduceat(times_s, firsts[occupied], dtype=float)
+        force_pn = record.force_pn
+        present = np.isfinite(force_pn)
+        if present.all():
+            axis = record.first_time_s, record.sample_rate_hz, len(force_pn)
+            if axis not in binned_axes:
+                binned_axes[axis] = _binned(record.times_s, bin_starts_s)
+            binned = binned_axes[axis]
+        else:
+            force_pn = force_pn[present]
+            binned = _binned(record.times_s[present], bin_starts_s)
+        counts[row, binned.bins] += binned.counts
+        sums_s[row, binned.bins] += binned.sums_s
+        sums_pn[row, binned.bins] += np.add.reduceat(force_pn, binned.firsts, dtype=float)
 
     mean_times_s = sums_s.sum(axis=0) / counts.sum(axis=0).clip(min=1)
     return fitted_rates(mean_times_s, sums_pn, counts)
