@@ -10,7 +10,7 @@ import numpy as np
 
 from myofit.api.excluding import without_excluded
 from myofit.api.given_records import RecordAtTemperature, unpack_records
-from myofit.api.progress_bar import progress_bar
+from myofit.api.progress_line import progress_line
 from myofit.api.result import Result
 from myofit.api.study_keywords import with_study_keywords
 from myofit.config.listed import Listed
@@ -89,7 +89,7 @@ def fit_records(
     schemes
         Your own schemes by name, each a `Scheme` or as the config writes it.
     progress
-        Whether to show a progress bar after three seconds.
+        Whether to show, after three seconds, what the fit is doing and how long it will take.
     cores
         How many cores to use. The numbers do not depend on it. Only Linux uses more than one.
     exclude
@@ -164,15 +164,12 @@ def _fit_each_scheme(
     for summary in summaries:
         refuse_scale(summary, study.force_range_pn)
 
-    schemes = study.settings["scheme"]
-    steps = len(schemes) * (study.starts + 1)  # A scheme's assessment counts as one more start.
     parts: list[Rows] = []
-    with progress_bar(name, steps, shown=progress) as advance, workers.using_cores(cores):
-        for scheme in schemes:
+    with progress_line(shown=progress), workers.using_cores(cores):
+        for scheme in study.settings["scheme"]:
             settings = FitSettings.from_config(study.fit, scheme)
             fit = DatasetFit(settings, summaries, dataset, seed, name)
-            start_rows = fit.search(range(study.starts), lambda start: advance())
+            start_rows = fit.search(range(study.starts))
             parts.append({"fits": start_rows})
             parts.append(fit.assess(start_rows, study.starts, study.bootstrap))
-            advance()
     return join_rows(parts)

@@ -130,7 +130,9 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     ]
     if doubt == Doubt.EVERYTHING:
         findings = replace(findings, sensitivity={})
-    return Assessment(estimates, with_outlier_warnings(problem, concerns), findings, final_fits)
+    if effort.outliers:
+        concerns = with_outlier_warnings(problem, concerns)
+    return Assessment(estimates, concerns, findings, final_fits)
 
 
 def _without_estimates(method: Method, fits: Sequence[Fit]) -> Assessment:

@@ -94,10 +94,13 @@ class Effort:
         The histogram method's number of resamples, or 0 for none.
     full
         Whether to add what only a report shows, such as curves and the error budget.
+    outliers
+        Whether to warn of preparations that disagree with the others. That changes no estimate.
     """
 
     bootstrap: int
     full: bool = True
+    outliers: bool = True
 
 
 class Method(Protocol):

@@ -5,7 +5,7 @@ computed from the match that the last round gives.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -85,8 +85,6 @@ class Match:
     sample: Sample
     improvement: float
     converged: bool
-    # The simulated mean at the estimate, by the number of replicates that it was taken over.
-    _means: dict[int, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def space(self) -> ParameterSpace:
@@ -140,19 +138,21 @@ class Match:
         rows = self.covariance_root.reshape(-1, len(self.residual))
         return Linearisation.of(space, values, self.jacobian, self.weights, self.residual, rows)
 
-    def residual_at(self, values: Values, replicates: int = _FEW_REPLICATES) -> np.ndarray:
+    def _smooth_mean(self, values: Values) -> np.ndarray:
+        """Return the mean statistics of a few replicates, with common random numbers."""
+        return self.simulator(values, _FEW_REPLICATES, smooth=True).totals.mean(axis=0)
+
+    @cached_property
+    def _smooth_mean_at_estimate(self) -> np.ndarray:
+        """Serves every call of `residual_at`."""
+        return self._smooth_mean(self.values)
+
+    def residual_at(self, values: Values) -> np.ndarray:
         """Return the residual at other values, of shape (S,).
 
-        It is the residual at the estimate, less the change that a few of the same replicates show.
+        It is the residual at the estimate, less the change that a few replicates show.
         """
-
-        def mean_at(values: Values) -> np.ndarray:
-            """Return the mean statistics of those replicates."""
-            return self.simulator(values, replicates, smooth=True).totals.mean(axis=0)
-
-        if replicates not in self._means:
-            self._means[replicates] = mean_at(self.values)
-        return self.residual - (mean_at(values) - self._means[replicates])
+        return self.residual - (self._smooth_mean(values) - self._smooth_mean_at_estimate)
 
     def distance(self, values: Values | None = None) -> float:
         """Return rᵀWr over all S statistics plus the priors' terms, at `values` or the estimate.
@@ -168,7 +168,8 @@ class Match:
 
         if values is None:
             return distance_of(self.residual)
-        screened = distance_of(self.residual_at(values, _SCREENING_REPLICATES))
+        screening = self.simulator(values, _SCREENING_REPLICATES)
+        screened = distance_of(self.problem.observed.totals[0] - screening.totals.mean(axis=0))
         if screened > self.distance() + _PLAINLY_WORSE * len(self.residual):
             return screened
         return distance_of(self.residual_at(values))

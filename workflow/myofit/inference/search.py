@@ -21,8 +21,6 @@ from myofit.inference.problem import (
     Values,
 )
 
-Announce = Callable[[str], object]  # Is told which round begins, such as "rough round 2".
-
 
 class RoundPlan(NamedTuple):
     """How much one kind of round simulates, and when such rounds stop.
@@ -66,6 +64,10 @@ class RoundPlan(NamedTuple):
     short_move: float
     most_rounds: int
 
+    def replicates_for_mean(self, units: int) -> int:
+        """Return how many replicates give the mean statistics of a data set of so many units."""
+        return int(np.clip(math.ceil(self.mean_size / units), *self.mean_replicates))
+
 
 # The sizes trade time against precision, and not against coverage: the intervals allow for the
 # simulations' own noise, and are a little wider where the samples are smaller.
@@ -104,6 +106,28 @@ _FEWEST_COUNTED = 10
 # Two matches fit about equally well if their distances are within this of each other. The 95 %
 # threshold is about 4, and the rest allows for a match that is only rough.
 RIVAL_DISTANCE = 15.0
+
+
+class Round(NamedTuple):
+    """A round that is about to begin, and what is known of those that will follow it.
+
+    Attributes
+    ----------
+    plan, number
+        Its kind, and how many of that kind have gone before it from the same start.
+    later_starts
+        How many further starts will get rough rounds.
+    final_plan
+        The kind of the rounds that end the search.
+    """
+
+    plan: RoundPlan
+    number: int
+    later_starts: int
+    final_plan: RoundPlan
+
+
+Announce = Callable[[Round], object]
 
 
 class _Iterate(NamedTuple):
@@ -177,7 +201,7 @@ def one_round(
     """
     space = problem.coordinates_near(space, values)
     values = space.values(space.point(values))
-    replicates = int(np.clip(math.ceil(plan.mean_size / problem.units), *plan.mean_replicates))
+    replicates = plan.replicates_for_mean(problem.units)
     simulator = problem.simulator(space, values, replicates, seed.child("mean"))
 
     def simulate(values: Values) -> tuple[Sample, np.ndarray]:
@@ -250,11 +274,12 @@ def _rounds(
     plan: RoundPlan,
     seed: SeedTree,
     announce: Announce | None,
+    later_starts: int = 0,
 ) -> Match:
     """Repeat rounds of one plan, each from the end of the one before, until one gains little."""
     for number in range(plan.most_rounds):
         if announce:
-            announce(f"{plan.name} round {number + 1}")
+            announce(Round(plan, number, later_starts, FINE))
         match = one_round(problem, space, values, plan, seed.child(plan.name, number))
         if _is_last_round(match, values, plan):
             break
@@ -306,13 +331,13 @@ def best_match(
     """Follow each numbered start to a rough match, and the best of those to the estimate.
 
     Rough matches have weights of their own, so their distances cannot be compared. The one whose
-    residual needs the least inflation is refined first. Its weights then judge the others, and one that is
-    clearly better is refined in its place.
+    residual needs the least inflation is refined first. Its weights then judge the others, and one
+    that is clearly better is refined in its place.
     """
-    roughs = {
-        number: rough_match(problem, space, values, seed.child(number), announce)
-        for number, values in starts.items()
-    }
+    roughs = {}
+    for number, values in starts.items():
+        later = len(starts) - len(roughs) - 1
+        roughs[number] = _rounds(problem, space, values, ROUGH, seed.child(number), announce, later)
     ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
     winner = min(roughs, key=lambda number: roughs[number].needed_inflation)
     match = fine_match(roughs[winner], seed, announce)

@@ -32,8 +32,9 @@ _LENGTHS_OF_SERIES = {
 # The other fields have one value for each record.
 _SCALAR_FIELDS = [field.name for field in fields(Record) if field.name not in _LENGTHS_OF_SERIES]
 
-# Every build of HDF5 reads gzip, and level 1 is its fastest.
-COMPRESSION = {"compression": "gzip", "compression_opts": 1}
+# Every build of HDF5 reads gzip. Level 4 saves a sixth more than level 1, and higher ones are slow.
+COMPRESSION = {"compression": "gzip", "compression_opts": 4}
+_LAST_BITS = 0b1111  # Of a sample. If they are zero in all samples, those were rounded.
 # A chunk of 1 MiB. Larger ones compress a little better, but are unpacked whole for any read.
 _CHUNK_SAMPLES = 2**18
 
@@ -97,14 +98,18 @@ def stored_value(stored: h5py.Dataset) -> Any:
 
 
 def _compression_for(samples: np.ndarray) -> dict[str, Any]:
-    """Return h5py's options for a series, which is compressed only if most samples repeat.
+    """Return h5py's options for a series, which is compressed only where that pays.
 
-    Those of a noise-free simulation do. On others, compression is slow and gains nothing.
+    It does if most samples repeat, as in a noise-free simulation, or if they were rounded. On
+    others it is slow and gains little.
     """
+    chunked = {"chunks": (min(len(samples), _CHUNK_SAMPLES),), **COMPRESSION}
     repeats = np.count_nonzero(samples[1:] == samples[:-1])
-    if 2 * repeats <= len(samples):
-        return {}
-    return {"chunks": (min(len(samples), _CHUNK_SAMPLES),), **COMPRESSION}
+    if 2 * repeats > len(samples):
+        return chunked
+    if len(samples) and not (samples.view(np.uint32) & _LAST_BITS).any():
+        return chunked | {"shuffle": True}  # This puts the samples' last bytes side by side.
+    return {}
 
 
 def _write_records(group: h5py.Group, records: Records) -> None:

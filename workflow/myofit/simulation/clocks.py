@@ -27,6 +27,11 @@ _COUNT_BITS = 24
 _PLACE_BITS = 20
 _TICKS_PLACED_BY_CELL = 2
 
+_TARGET_BITS = 8  # Enough for the number of any state.
+# One draw serves all the clocks of a state. Each target scrambles it with an odd number of its own,
+# which is much quicker than a further draw.
+_MULTIPLIERS = np.random.SeedSequence(0).generate_state(2**_TARGET_BITS, np.uint64) | np.uint64(1)
+
 # A cell lasts a power of two of quanta, so a shift finds the cell of a time. These are the bounds
 # on that power. In the shortest cell, the places for a tick are one quantum apart. The longest, of
 # over an hour, keeps a cell's end far below NEVER.
@@ -92,27 +97,18 @@ def _fill_count_thresholds(mean_ticks: np.ndarray, thresholds: np.ndarray) -> No
 
 
 @inlined
-def _cell_draw(motor_key: np.uint64, cell: int, source: int, target: int, states: int) -> np.uint64:
-    """Return the 64 random bits of one cell of the clock that leads from `source` to `target`."""
-    clock = source * states + target
-    return subkey(motor_key, cell * (2 * states * states) + 2 * clock)
+def _tick_rank(draw: np.uint64, n: int, target: int, first_rank: int) -> np.uint64:
+    """Return a number by which a cell's tick number n can be sorted. Ticks are not in time order.
 
-
-@inlined
-def _has_tick(draw: np.uint64, threshold: int) -> np.bool_:
-    """Tell whether a cell has more than n ticks, given entry n of its `count_thresholds`."""
-    return np.int64(draw >> np.uint64(64 - _COUNT_BITS)) >= threshold
-
-
-@inlined
-def _tick_time(draw: np.uint64, n: int, cell: int, cell_bits: int) -> int:
-    """Return the time in quanta of a cell's tick number n. Ticks are not numbered by time."""
+    It has the tick's place in its high bits and its target in the low ones, less `first_rank`. So
+    the least is the earliest, and one before `first_rank` wraps around to a huge number.
+    """
     if n < _TICKS_PLACED_BY_CELL:
         bits = np.int64(draw) >> (n * _PLACE_BITS)
     else:
         bits = np.int64(subkey(draw, n))
     place = bits & (2**_PLACE_BITS - 1)
-    return (cell << cell_bits) + (place << (cell_bits - _PLACE_BITS))
+    return np.uint64((place << _TARGET_BITS) + target - first_rank)
 
 
 @inlined
@@ -130,36 +126,38 @@ def first_tick_in_cell(
     Returns
     -------
     time, target
-        The tick's time in quanta, and the state that it leads to. With no such tick they are NEVER
-        and `state`.
+        The tick's time in quanta, and the state that it leads to. With no such tick they are the
+        cell's end and `state`.
     """
-    targets = chain.targets
-    thresholds = clocks.count_thresholds
-    states, exits = targets.shape
+    states, exits = chain.targets.shape
     row = np.uint64(record)
     source = np.uint64(state)
+    thresholds = clocks.count_thresholds[row, source]
     cell_bits = clocks.cell_bits[source]
-    first_time = NEVER
-    first_target = state
+    cell_start = cell << cell_bits
+    place_bits = cell_bits - _PLACE_BITS  # A place lasts 2 ** this quanta.
+    first_rank = max(((after - cell_start) >> place_bits) + 1, 0) << _TARGET_BITS
+
+    state_draw = subkey(motor_key, 2 * (cell * states + state))
+    least_rank = np.uint64((2**_PLACE_BITS << _TARGET_BITS) + state - first_rank)  # The cell's end.
     for exit_number in range(np.uint64(exits)):
-        target = targets[source, exit_number]
-        draw = _cell_draw(motor_key, cell, state, target, states)
+        target = chain.targets[source, exit_number]
+        draw = state_draw * _MULTIPLIERS[np.uint64(target)]
+        draw ^= draw >> np.uint64(32)
+        count_draw = np.int64(draw >> np.uint64(64 - _COUNT_BITS))
         # The first ticks cost no further draw. They are placed whether they exist or not, which is
-        # quicker than a branch that cannot be predicted. `&` is used because `and` would branch.
+        # quicker than a branch that cannot be predicted.
         for n in range(_TICKS_PLACED_BY_CELL):
-            time = _tick_time(draw, n, cell, cell_bits)
-            exists = _has_tick(draw, thresholds[row, source, exit_number, n])
-            is_first = exists & (after < time) & (time < first_time)
-            first_time = time if is_first else first_time
-            first_target = target if is_first else first_target
+            all_ones_if_absent = np.uint64((count_draw - thresholds[exit_number, n]) >> 63)
+            rank = _tick_rank(draw, n, target, first_rank) | all_ones_if_absent
+            least_rank = min(least_rank, rank)
         n = _TICKS_PLACED_BY_CELL
-        while _has_tick(draw, thresholds[row, source, exit_number, np.uint64(n)]):
-            time = _tick_time(draw, n, cell, cell_bits)
-            is_sooner = (after < time) & (time < first_time)
-            first_time = time if is_sooner else first_time
-            first_target = target if is_sooner else first_target
+        while count_draw >= thresholds[exit_number, np.uint64(n)]:
+            least_rank = min(least_rank, _tick_rank(draw, n, target, first_rank))
             n += 1
-    return first_time, first_target
+
+    rank = np.int64(least_rank) + first_rank
+    return cell_start + ((rank >> _TARGET_BITS) << place_bits), rank & (2**_TARGET_BITS - 1)
 
 
 @inlined
@@ -182,6 +180,6 @@ def next_tick(
     cell_bits = clocks.cell_bits[np.uint64(state)]
     for cell in range(after >> cell_bits, (end >> cell_bits) + 1):
         time, target = first_tick_in_cell(chain, clocks, record, motor_key, state, cell, after)
-        if time < NEVER:
+        if time >> cell_bits == cell:
             return (time if time < end else NEVER), target
     return NEVER, state

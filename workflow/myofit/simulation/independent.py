@@ -175,21 +175,19 @@ def _follow_clocks(chain: Chain, clocks: Clocks, motor: _Motor, path: _Path) -> 
     state = onset_state(chain, motor.key)
     _write_visit(path, 0, motor.onset_s, state, ONSET_VISIT)
     count = 1
-    onset = to_quanta(motor.onset_s)
     end = to_quanta(motor.end_s)
-    last_event = onset
-    reached = onset
+    reached = to_quanta(motor.onset_s)
+    after = reached  # The next tick must be later than this.
     while reached < end and count < len(path.times_s):
         cell_bits = clocks.cell_bits[np.uint64(state)]
         cell = reached >> cell_bits
-        time, state = first_tick_in_cell(
-            chain, clocks, motor.record, motor.key, state, cell, last_event
+        reached, state = first_tick_in_cell(
+            chain, clocks, motor.record, motor.key, state, cell, after
         )
-        _write_visit(path, count, to_seconds(time), state, time)
-        is_event = time < end
-        count += is_event
-        last_event = time if is_event else last_event
-        reached = min(time, (cell + 1) << cell_bits)
+        _write_visit(path, count, to_seconds(reached), state, reached)
+        is_tick = reached >> cell_bits == cell
+        count += is_tick & (reached < end)
+        after = reached - 1 + is_tick  # A tick may lie at the very start of the next cell.
     return count
 
 

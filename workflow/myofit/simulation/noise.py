@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy  # It loads `scipy.fft` on first use, and most simulations never do.
 
 from myofit.model.instrument import Instrument
 from myofit.model.rig import COLOURED, Rig, noise_covariance
@@ -124,7 +124,7 @@ def _coloured(
     """
     coefficient_sds = _coefficient_sds(parameters, filtered_sd_pn, sampling, instrument)
     draws = normals(keys, _COLOURED_SOURCE, 2 * len(coefficient_sds)).view(np.complex64)
-    return fft.irfft(draws * coefficient_sds, overwrite_x=True)[:, : sampling.width]
+    return scipy.fft.irfft(draws * coefficient_sds, overwrite_x=True)[:, : sampling.width]
 
 
 @lru_cache(maxsize=_SPECTRA_KEPT)
@@ -139,7 +139,9 @@ def _coefficient_sds(
     The noise's spectrum is found on a fine grid, filtered, and folded down to the samples' rate.
     The result has period / 2 + 1 entries, for an even period in samples.
     """
-    period = 2 * fft.next_fast_len(math.ceil(_PERIOD_IN_RECORDS * sampling.width / 2), real=True)
+    period = 2 * scipy.fft.next_fast_len(
+        math.ceil(_PERIOD_IN_RECORDS * sampling.width / 2), real=True
+    )
     if instrument.filter == "none":
         oversampling = 1
     else:
@@ -149,7 +151,7 @@ def _coefficient_sds(
 
     # The Fourier transform of a symmetric covariance is the cosine transform of one half of it.
     lags_s = np.arange(fine_points // 2 + 1) / fine_rate_hz
-    power = fft.dct(noise_covariance(dict(parameters), lags_s), type=1).clip(min=0)
+    power = scipy.fft.dct(noise_covariance(dict(parameters), lags_s), type=1).clip(min=0)
     frequencies_hz = np.arange(len(power)) * fine_rate_hz / fine_points
     if filtered_sd_pn:  # That SD holds after the filter, and before the mean over a block.
         unblocked = Sampling(sampling.rate_hz, samples=1)

@@ -14,7 +14,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import convolve1d
+import scipy  # It loads `scipy.ndimage` on first use, and most simulations never do.
 
 from myofit.model.instrument import Instrument, Response
 from myofit.model.rig import Rig
@@ -212,4 +212,4 @@ def _filtered_means(means: np.ndarray, sampling: Sampling, filters: Filters) -> 
     ramp_response = replace(response, averaged=True)
     weights = np.diff(ramp_response(np.arange(length + 1.0)))
     # This origin makes the filter causal: weight j acts on the sample j before.
-    return convolve1d(means, weights, mode="nearest", origin=-(length // 2))
+    return scipy.ndimage.convolve1d(means, weights, mode="nearest", origin=-(length // 2))

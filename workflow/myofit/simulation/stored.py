@@ -18,7 +18,7 @@ from myofit.records.store import as_stored, load_records, opening, save_records
 from myofit.support.seeds import Seed
 
 # The samples are rounded as by a converter whose step is at most f0 / 2 ** this. That is about what
-# 16 bits give on a real rig. It adds under 1e-8 f0² to a variance, and saves a third of the disk.
+# 16 bits give on a real rig. It adds under 1e-8 f0² to a variance, and lets the files compress.
 _BITS_BELOW_F0 = 12
 
 

@@ -1,7 +1,6 @@
 """Make the records of a simulated study, from its truth and its design.
 
-The seeds' labels, and the order of the draws, decide every record. Stored recipes rely on both
-(see `stored.py`).
+The seeds' labels, and the order of the draws, decide every record.
 """
 
 import math
@@ -96,13 +95,14 @@ def simulate_design(
         if counts:
             return records
 
-        labelled = []
-        for index, record in enumerate(records):
-            preparation = preparations[index % len(preparations)]
-            motors = preparation.motors if design.counts == "given" else math.nan
-            labelled.append(
-                replace(record, condition=label, concentrations=concentrations, motors=motors)
-            )
+        labelled = list(records)
+        if condition_names or design.counts == "given":
+            for index, record in enumerate(records):
+                preparation = preparations[index % len(preparations)]
+                motors = preparation.motors if design.counts == "given" else math.nan
+                labelled[index] = replace(
+                    record, condition=label, concentrations=concentrations, motors=motors
+                )
 
         if design.onsets == "cut":
             raw_traces = _raw_traces(truth, design, model, preparations, condition_seed)

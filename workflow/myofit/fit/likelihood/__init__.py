@@ -14,6 +14,7 @@ What the inference is given:
 `covariance`        Their covariance, for the weights
 `coordinates`       The parameters that are searched, and their coordinates
 `first_guess`       Where the search starts
+`forecast`          How long it will take
 ==================  ================================================================================
 
 What is made of its answer:

@@ -33,6 +33,9 @@ _ROUGH_FRACTION = 0.25
 # lengthens its steps by the fourth root, which keeps the error as harmless, up to a limit.
 _RECORDS_FOR_USUAL_STEP = 200
 _MOST_LENGTHENING = 1.5
+# A part of a replicate has about so many preparations of each condition or more, so that it is
+# typical of the whole.
+_FEWEST_PREPARATIONS = 30
 # Under load every number of the mechanics moves events, so none can have a very short step.
 _LEAST_STEP_UNDER_LOAD = 0.1
 
@@ -90,6 +93,28 @@ def _difference_ends(name: str, number_kind: Kind, value: float) -> tuple[float,
     return max(low, min(lowest, value)), min(high, max(highest, value))
 
 
+def _replicates_for_slopes(
+    study: StudyStatistics,
+    centres: _Variant,
+    records: int,
+    fewest: int,
+    random: np.random.Generator,
+) -> Replicates:
+    """Draw at least `fewest` replicates, with about so many `records` of each block in all."""
+    replicates = Replicates.draw(study, centres, max(study.replicates_for(records), fewest), random)
+    included = replicates.included
+    if len(replicates) == 1:  # Even that may be too many records, and a part of them will do.
+        fewest_fraction = _FEWEST_PREPARATIONS / study.problem.preparations.fewest
+        fraction = max(records / study.typical_records(), fewest_fraction)
+        included = random.random(len(included)) < fraction
+
+    # If the preparations deviate by nothing on average, a change of their SD shifts no mean by
+    # chance. That takes most of the noise out of the derivatives along those SDs.
+    deviations = replicates.deviations
+    centred = deviations - deviations[:, included].mean(axis=1, keepdims=True)
+    return replace(replicates, deviations=centred, included=included, on_clocks=True)
+
+
 def _differences(
     replicates: Replicates, centres: _Variant, ends: Sequence[tuple[_Variant, _Variant]]
 ) -> np.ndarray:
@@ -141,13 +166,13 @@ class StudyJacobian:
         study: StudyStatistics,
         parameters: Parameters,
         values: Values,
-        count: int,
+        records: int,
         fewest: int,
         random: np.random.Generator,
     ) -> "StudyJacobian":
-        """Take the differences at `values` from `count` replicates, or rough ones from fewer.
+        """Take the differences at `values`, with about so many `records` in each block.
 
-        None is taken from fewer than `fewest`.
+        Some are taken from fewer, but none from fewer than `fewest` replicates.
         """
         centres = numbers_of(study, parameters, values)
         names = _varied_numbers(parameters, values)
@@ -166,12 +191,8 @@ class StudyJacobian:
                 raised.append({**numbers, name: high})
             ends.append((lowered, raised))
 
-        replicates = Replicates.draw(study, centres, count, random)
-        # If the preparations deviate by nothing on average, a change of their SD shifts no mean by
-        # chance. That takes most of the noise out of the derivatives along those SDs.
-        centred = replicates.deviations - replicates.deviations.mean(axis=1, keepdims=True)
-        replicates = replace(replicates, deviations=centred, on_clocks=True)
-
+        replicates = _replicates_for_slopes(study, centres, records, fewest, random)
+        count = len(replicates)
         # A stated number of motors has a slope only for the checks and the weights.
         is_stated = [name == "motors" and name not in parameters.names for name in names]
         is_rough = np.logical_or(is_stated, [kinds[0][name].rough_slope for name in names])

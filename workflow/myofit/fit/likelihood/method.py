@@ -16,6 +16,7 @@ from myofit.fit.likelihood.diagnosis import concerns_of
 from myofit.fit.likelihood.effects import describe_effects, unseen_effects
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.first_guess import FirstGuess
+from myofit.fit.likelihood.forecast import forecasting
 from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out, q10_sensitivity
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
 from myofit.fit.likelihood.moments import StudyMoments
@@ -158,7 +159,8 @@ class LikelihoodMethod:
         limit = _HOPELESS_FACTOR * guesses[best_first[0]].loss + RIVAL_DISTANCE
         hopeful = [number for number in best_first if guesses[number].loss < limit]
         starts = {number: guesses[number].values for number in hopeful[:_MOST_MATCHES]}
-        search = best_match(StudyMoments(self.study), self.parameters, starts, seed, progress.tell)
+        with forecasting(self.study, len(self.parameters.names)) as announce:
+            search = best_match(StudyMoments(self.study), self.parameters, starts, seed, announce)
         unmoved = {number: guess.values for number, guess in guesses.items()}
         return search._replace(ends=unmoved | search.ends)
 
@@ -175,10 +177,11 @@ class LikelihoodMethod:
 
         seed = seed.child("without steps")
         moments = StudyMoments(self.study.without_steps())
-        rough = rough_match(moments, self.parameters, estimate.values, seed, progress.tell)
-        if rough.is_implausible:
-            return as_it_is
-        second_estimate = StudyEstimate(fine_match(rough, seed, progress.tell))
+        with forecasting(moments.study, len(self.parameters.names)) as announce:
+            rough = rough_match(moments, self.parameters, estimate.values, seed, announce)
+            if rough.is_implausible:
+                return as_it_is
+            second_estimate = StudyEstimate(fine_match(rough, seed, announce))
         second_checks = check_study(second_estimate, seed.child("checks"))
         if second_checks.failures:
             return as_it_is

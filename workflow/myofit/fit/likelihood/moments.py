@@ -88,9 +88,9 @@ class StudyMoments(MomentProblem):
         self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
     ) -> StudyJacobian:
         """Take central differences along each condition's numbers. See `jacobian.py`."""
-        count = max(self.study.replicates_for(size), fewest)
-        parameters = as_parameters(space)
-        return StudyJacobian.of(self.study, parameters, values, count, fewest, seed.generator())
+        return StudyJacobian.of(
+            self.study, as_parameters(space), values, size, fewest, seed.generator()
+        )
 
     def weights(
         self, space: ParameterSpace, values: Values, size: int, seed: SeedTree, jacobian: Jacobian

@@ -28,6 +28,8 @@ from myofit.simulation.recorder import SAMPLES_AT_ONCE, Recorder
 # All the numbers that simulate one condition, by name: those of its motors, and those of the rig.
 Numbers = Mapping[str, float]
 
+_TINY = 1e-300  # Divides in place of zero, where the numerator is zero too.
+
 
 def numbers_of(study: StudyStatistics, parameters: Parameters, values: Values) -> list[Numbers]:
     """Return the numbers that simulate each block, after the Q10, the ties and the laws."""
@@ -91,6 +93,9 @@ class Replicates:
     roundings
         Uniform numbers of shape (R, preparations). They round a fractional number of motors up or
         down, so that the mean statistics change smoothly with it.
+    included
+        Whether each preparation is simulated. If some are not, the others stand for them, and only
+        the statistics' totals are of use.
     on_clocks
         Whether a small change of a rate changes the records little. See `Recorder`.
     """
@@ -100,6 +105,7 @@ class Replicates:
     keys: Sequence[np.ndarray]
     deviations: np.ndarray
     roundings: np.ndarray
+    included: np.ndarray
     on_clocks: bool = False
 
     @classmethod
@@ -118,7 +124,7 @@ class Replicates:
         deviations = random.standard_normal((count, preparations, per_preparation))
         roundings = random.random((count, preparations))
         setups = [setup_of(numbers, settings) for numbers in references]
-        return cls(study, setups, keys, deviations, roundings)
+        return cls(study, setups, keys, deviations, roundings, np.ones(preparations, bool))
 
     def __len__(self) -> int:
         return len(self.roundings)
@@ -136,11 +142,12 @@ class Replicates:
         """Yield all the replicates' records, in batches that fit into the processor's cache."""
         for block_index, block in enumerate(self.study.blocks):
             for panel in block.statistics.panels:
-                rows = len(panel.positions)
-                records = len(self) * rows
+                rows = np.flatnonzero(self.included[block.preparation_numbers[panel.positions]])
+                records = len(self) * len(rows)
                 batches = min(records, math.ceil(records * panel.sampling.width / SAMPLES_AT_ONCE))
-                for numbers in np.array_split(np.arange(records), batches):
-                    yield Batch(block_index, panel, numbers // rows, numbers % rows)
+                for numbers in np.array_split(np.arange(records), batches) if records else []:
+                    replicates, places = np.divmod(numbers, len(rows))
+                    yield Batch(block_index, panel, replicates, rows[places])
 
     def forces(self, batch: Batch, setups: Sequence[Setup]) -> Iterator[np.ndarray]:
         """Simulate one batch with each setup, and yield its force in pN in its panel's columns.
@@ -226,8 +233,10 @@ class Replicates:
             trait_weights = study.blocks[index].statistics.trait_weights
             traits[index][:, batch.replicates, positions] = contributions @ trait_weights
 
+        if not self.included.all():
+            totals /= study.preparation_fractions[self.included].sum(axis=0).clip(min=_TINY)
         scatters = [
-            scatter.contributions(study.blocks, of_variant)
+            scatter.contributions(study.blocks, of_variant, self.included)
             for of_variant in zip(*traits, strict=True)
         ]
         totals[..., study.scatter_columns] = [of_variant.sum(axis=1) for of_variant in scatters]

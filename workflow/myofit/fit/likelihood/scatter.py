@@ -31,7 +31,9 @@ _TINY = 1e-300  # Divides in place of zero, where the numerator is zero too.
 SIZE = len(_CONTRAST_TERMS) + 1
 
 
-def contributions(blocks: Sequence[Block], traits: Sequence[np.ndarray]) -> np.ndarray:
+def contributions(
+    blocks: Sequence[Block], traits: Sequence[np.ndarray], included: np.ndarray
+) -> np.ndarray:
     """Return what each preparation adds to the scatter's statistics.
 
     Parameters
@@ -40,6 +42,8 @@ def contributions(blocks: Sequence[Block], traits: Sequence[np.ndarray]) -> np.n
         The study's.
     traits
         For each block, each record's sum of each trait, of shape (R, records, traits).
+    included
+        Whether each preparation is among those that are compared. The others' sums must be zero.
 
     Returns
     -------
@@ -53,6 +57,7 @@ def contributions(blocks: Sequence[Block], traits: Sequence[np.ndarray]) -> np.n
     within = np.zeros((replicates, preparations))
     for block, sums in zip(blocks, traits, strict=True):
         counts = block.statistics.counts @ (block.statistics.trait_weights > 0)
+        counts *= included[block.preparation_numbers, None]
         record_weights = counts / counts.sum(axis=0).clip(min=1)
         totals = sums.sum(axis=1, keepdims=True, dtype=float)
         # A record's fraction of the trait, less its fraction of the samples, is its weight times
@@ -73,4 +78,4 @@ def contributions(blocks: Sequence[Block], traits: Sequence[np.ndarray]) -> np.n
     # A preparation may lack a trait, as one with no rise does. It then has no contrast of it.
     lacks_a_trait = (weights == 0) @ np.abs(_CONTRASTS) > 0
     contrasts[:, lacks_a_trait] = 0.0
-    return np.dstack([np.abs(contrasts) / preparations, within])
+    return np.dstack([np.abs(contrasts) / included.sum(), within])

@@ -144,7 +144,8 @@ class StudyStatistics:
             contributions @ block.statistics.trait_weights
             for block, contributions in zip(self.blocks, by_record, strict=True)
         ]
-        of_scatter = scatter.contributions(self.blocks, traits)
+        all_preparations = np.ones(len(self.problem.preparations), bool)
+        of_scatter = scatter.contributions(self.blocks, traits, all_preparations)
         totals = np.hstack([parts.sum(axis=1) for parts in (*by_record, of_scatter)])
         return StudySample(self.blocks, totals, by_record, of_scatter)
 

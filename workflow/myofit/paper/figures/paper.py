@@ -26,7 +26,7 @@ _CURVES = (
 # Code that these figures share with a study's.
 _draw_curves = deferred("myofit.report.figures.drawing.data_and_fit:draw")
 _draw_scheme = deferred("myofit.report.figures.drawing.scheme:draw")
-_name_rates = deferred("myofit.report.figures.drawing.scheme:name_rates")
+_name_rates = deferred("myofit.report.text.scheme:name_rates")
 
 
 def _code(function: str, **keywords: Any) -> Callable[..., Any]:

@@ -211,12 +211,14 @@ def _add_mains_power(
     It is taken of the changes from sample to sample, which keeps slow fluctuations from leaking in.
     """
     for first in range(0, len(force) - 1, len(sine)):
-        stretch = force[first : first + len(sine) + 1]
+        later = force[first + 1 : first + 1 + len(sine)]
+        earlier = force[first:]
         count = real = imaginary = _ZERO
-        for i in range(len(stretch) - 1):
-            change = stretch[i + 1] - stretch[i]
-            count += _ONE if change == change else _ZERO
-            change = change if change == change else _ZERO
+        for i in range(np.uint64(len(later))):
+            change = later[i] - earlier[i]
+            is_present = change == change
+            weight, change = (_ONE, change) if is_present else (_ZERO, _ZERO)
+            count += weight
             real += change * cosine[i]
             imaginary += change * sine[i]
         out[COUNT] += count

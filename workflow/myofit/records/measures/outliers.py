@@ -115,7 +115,7 @@ def _deleted_t_tests(
         The values' prior SD, which counts as _PRIOR_DEGREES further degrees of freedom.
     """
     inverse = np.linalg.inv(design[kept].T @ design[kept] + np.diag(precisions))
-    residuals = values - design @ inverse @ design[kept].T @ values[kept]
+    residuals = values - design @ (inverse @ (design[kept].T @ values[kept]))
     leverages = ((design @ inverse) * design).sum(axis=1)
     squared_errors = residuals**2 / np.where(kept, 1 - leverages, 1 + leverages)
 
@@ -171,19 +171,23 @@ class Agreement:
                 tables[field.name] = table
         return tables
 
-    def _relative(self, field: str) -> np.ndarray:
-        """Return one of the `_tables`, divided by the median of each condition."""
-        table = np.ma.masked_invalid(self._tables[field])
-        return np.ma.filled(table / np.ma.median(table, axis=0), np.nan)
+    @cached_property
+    def _relative(self) -> dict[str, np.ndarray]:
+        """The same tables, each divided by the median of each condition."""
+        relative = {}
+        for name, values in self._tables.items():
+            table = np.ma.masked_invalid(values)
+            relative[name] = np.ma.filled(table / np.ma.median(table, axis=0), np.nan)
+        return relative
 
     def _on_normal_scale(self, trait: Trait) -> np.ndarray:
         """Return a trait's table on a scale where it is nearly normal, with its relative SD."""
-        ratios = self._relative(trait.field)
+        ratios = self._relative[trait.field]
         if trait != _FORCE:
             return _limited_log(ratios)
         # The force is taken per motor where they were counted. Otherwise it follows their number,
         # whose square root is nearly normal. The factor makes the slope 1 at the median.
-        motors = np.nan_to_num(self._relative("motors"), nan=1)
+        motors = np.nan_to_num(self._relative["motors"], nan=1)
         return 2 * np.sqrt(ratios.clip(min=0) / motors)
 
     def _test(self, trait: Trait, kept: np.ndarray) -> np.ndarray:
@@ -205,7 +209,7 @@ class Agreement:
             return np.full(preparations, np.nan)
 
         if trait == _FLUCTUATION:
-            log_forces = np.nan_to_num(_limited_log(self._relative(_FORCE.field)))
+            log_forces = np.nan_to_num(_limited_log(self._relative[_FORCE.field]))
         else:
             log_forces = np.zeros_like(values)
         weights = _averaging_weights(amounts, testable)

@@ -7,7 +7,7 @@ import pandas as pd
 from myofit.report.text.doubts import misfits
 from myofit.report.text.prose import Prose
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import followed_laws, in_words, substance
+from myofit.results.notation.names import followed_laws, in_words, substance, words
 
 _PROSE = Prose("report/text/templates/scheme.jinja")
 
@@ -61,3 +61,9 @@ def describe_scheme(result: FittedStudy) -> str:
         compared=result.schemes.scheme.tolist(),
         laws=laws,
     )
+
+
+def name_rates(study: FittedStudy) -> str:
+    """Write the sentence of a caption that gives the name of each rate that has one."""
+    names = [f"{words(step.rate)}, {step.name}" for step in study.steps.itertuples() if step.name]
+    return f"The rates are: {'; '.join(names)}." if names else ""

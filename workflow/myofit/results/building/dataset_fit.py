@@ -4,7 +4,7 @@ The workflow runs the stages as separate jobs, and `fit_records` runs them one a
 Both go through `DatasetFit`, and so give the same numbers.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 from myofit.fit import workers
@@ -55,24 +55,26 @@ class DatasetFit:
         # Every row starts with these columns, so that the rows of many fits can be joined.
         self._identity = {"dataset": dataset, "scheme": settings.scheme_name}
 
-    def search(self, starts: range, after: Callable[[int], None] = lambda start: None) -> list[Row]:
-        """Run the starts with these numbers on the cores in use, and return a row for each.
-
-        `after` is called with a start's number when that start has ended.
-        """
+    def search(self, starts: range) -> list[Row]:
+        """Run the starts with these numbers on the cores in use, and return a row for each."""
 
         def search_from(start: int) -> Row:
             """Run one start, and return its row."""
             fit = run_start(self._method, start, self._seed)
             return {**self._identity, "start": start, **asdict(fit)}
 
-        return workers.map_on_processes(search_from, starts, after)
+        def tell_ended(start: int) -> None:
+            """Say how far the starts are."""
+            progress.tell(f"{self._title}, start {start + 1} of {starts.stop}")
+
+        return workers.map_on_processes(search_from, starts, tell_ended)
 
     def assess(self, searched: Iterable[Row], starts: int, bootstrap: int) -> Rows:
         """Find the estimates, intervals and warnings, and return them as rows by table.
 
-        Only data set 0 gets the curves and profiles that figures show. The table `ends` says where
-        each start ended, since a method may go on from where its search stopped.
+        Only data set 0 gets the curves and profiles that figures show, and has its preparations
+        compared. The table `ends` says where each start ended, since a method may go on from where
+        its search stopped.
 
         Parameters
         ----------
@@ -85,7 +87,8 @@ class DatasetFit:
         """
         by_start = {row["start"]: row for row in searched if row["dataset"] == self._dataset}
         fits = [_fit_in(by_start[start]) for start in range(starts)]
-        effort = Effort(bootstrap, full=self._dataset == 0)
+        is_shown = self._dataset == 0
+        effort = Effort(bootstrap, full=is_shown, outliers=is_shown)
         with progress.within(self._title):
             assessment = assess(self._method, fits, self._seed, effort)
         tables = assessment_rows(self._method.problem, assessment, detailed=effort.full)

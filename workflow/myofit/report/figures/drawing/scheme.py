@@ -16,8 +16,9 @@ from pandas import DataFrame
 
 from myofit.report.style import Colours, degrees, literal, new_figure
 from myofit.report.text.concentrations import reference_concentrations
+from myofit.report.text.scheme import name_rates
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import symbol, words
+from myofit.results.notation.names import symbol
 from myofit.results.notation.numbers import is_judged, number
 from myofit.support.plotting.lettering import wrap
 from myofit.support.plotting.theme import theme, type_scale
@@ -71,12 +72,6 @@ def gather(study: FittedStudy) -> DataFrame:
     steps["judged"] = steps.rate.map(estimates.judged)
     steps["condition"] = study.conditions[0]
     return steps_with_states(steps, study.states)
-
-
-def name_rates(study: FittedStudy) -> str:
-    """Write the sentence of a caption that gives the name of each rate that has one."""
-    names = [f"{words(step.rate)}, {step.name}" for step in study.steps.itertuples() if step.name]
-    return f"The rates are: {'; '.join(names)}." if names else ""
 
 
 def remark(study: FittedStudy) -> str:
