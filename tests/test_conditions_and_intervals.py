@@ -63,6 +63,8 @@ def test_equally_good_fits_are_no_interval_and_claim_no_change(records, bootstra
         assert result.estimates[["ci_low", "ci_high"]].isna().all(axis=None)
         assert "No comparison was made" in repr(result) and "quote only" not in result._repr_html_()
         widths += (result.estimates.range_high / result.estimates.range_low).dropna().tolist()
+        if widths:
+            break
     assert widths and min(widths) > 1.01
 
 

@@ -1,13 +1,21 @@
 """Fitting and planning from Python."""
 
 import inspect
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import myofit
-from fit.studies import Fitted, simulated
+from fit.studies import Fitted, settings, simulated
+from myofit.config.listed import Listed
+from myofit.records.measures.summary import summarise_dataset
+from myofit.results.building.dataset_fit import DatasetFit
 from myofit.simulation.stored import save_simulated, stored_or_simulated
+from myofit.simulation.synthetic import Design, simulate_design
+from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 from reference import Q10, RATES, WARM
 
 SIMULATION = {"f0": 3, "rates": RATES, "temperatures_c": [25, 15], "records": 30, "duration_s": 4}
@@ -77,6 +85,40 @@ def test_records_that_were_not_kept_come_back_the_same(tmp_path):
     kept, made = (stored_or_simulated([tmp_path / name], 1)[15] for name in ("all.h5", "none.h5"))
     assert np.array_equal(kept.force_pn, made.force_pn)
     assert (tmp_path / "none.h5").stat().st_size < 10_000
+
+
+@pytest.mark.parametrize("f0", [0.2, 3.0])
+def test_stored_simulated_records_are_rounded_finely_and_take_half_the_room(tmp_path, f0):
+    truth = {"f0": f0, "motors": 20, "rates": RATES, "q10": Q10, "noise_sd": f0 / 10}
+    truth["reference_temperature_c"] = 25
+    design = {"records": 50, "duration_s": 5, "sample_rate_hz": 1000, "instrument": {}}
+    recipe = {"seed": 1, "study": "a", "temperature_c": 15.0, "protocol": design, "truth": truth}
+    save_simulated(tmp_path / "a.h5", recipe, [0])
+    stored = stored_or_simulated([tmp_path / "a.h5"], 0)[15].force_pn
+    exact = simulate_design(Truth(**truth), Design(**design), 15.0, Seed(1).child("a", 0)).force_pn
+    assert np.abs(stored - exact).max() < f0 / 8000
+    assert (tmp_path / "a.h5").stat().st_size < 2.2 * stored.size
+
+
+def test_only_the_data_set_that_is_shown_has_its_preparations_compared():
+    records = list(simulated([25], records=12)[25])
+    records[0] = replace(records[0], force_pn=4 * records[0].force_pn)
+    dataset = {25.0: myofit.Records(records)}
+    histogram = settings([Listed(25)], method="histogram")
+
+    def codes(number):
+        fit = DatasetFit(histogram, summarise_dataset(dataset), dataset, 1, "a", number)
+        return {row["code"] for row in fit.assess(fit.search(range(1)), 1, 0)["warnings"]}
+
+    assert "outlier" in codes(0) and "outlier" not in codes(1)
+
+
+def test_a_fit_shows_what_it_does_and_no_bar_of_its_own_guessing(monkeypatch, capsys):
+    monkeypatch.setattr("myofit.api.progress_line._DELAY_S", 0)
+    myofit.fit_records(simulated([25], 6, 2), motors=20, rig="ideal", starts=1, name="a")
+    shown = capsys.readouterr().err
+    assert "Fitting a, start 1 of 1" in shown and "%" not in shown
+    assert re.search(r"Fitting a, .* fine round 1, about \d+ (s|min) left", shown)
 
 
 def test_the_signature_and_the_docstring_show_a_studys_keys():

@@ -100,6 +100,8 @@ def test_a_config_reads_the_same_however_it_was_saved(load, text, encoding):
 def test_command_line_values_are_converted(load):
     config = load(CONFIG, seed="7", calibration={"datasets": "3"})
     assert (config.seed, config.cases["reference"].datasets) == (7, 3)
+    assert list(load(CONFIG).cases) == list(config.cases)
+    assert load(CONFIG).cases["reference"].datasets == 30
 
 
 @pytest.mark.parametrize(

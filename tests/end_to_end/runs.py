@@ -10,6 +10,7 @@ from pathlib import Path
 
 import yaml
 
+from end_to_end.warm import warm_python
 from myofit.support.locations import ROOT
 from reference import Q10, RATES
 
@@ -68,8 +69,10 @@ def configure(folder, config):
     (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
 
 
-def run(folder, *command, fails=False, **options):
-    """All that the command said."""
+def run(folder, *command, fails=False, warm=True, **options):
+    """All that the command said. `warm` is for all but a test of how Python itself is started."""
+    if warm and command[0] == sys.executable:
+        command = warm_python(), *command[1:]
     done = subprocess.run(
         command,
         cwd=folder,

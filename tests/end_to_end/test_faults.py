@@ -51,7 +51,9 @@ def test_a_full_disk_is_named_and_leaves_no_partial_file(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     configure(tmp_path, small_config())
-    said = run(tmp_path, *MYOFIT, "run", "tables", fails=True, preexec_fn=small_files_only)
+    said = run(
+        tmp_path, *MYOFIT, "run", "tables", fails=True, warm=False, preexec_fn=small_files_only
+    )
     assert "disk or its quota is full" in said
     assert "Traceback" not in said
     assert not list(tmp_path.glob("results/**/*.h5"))

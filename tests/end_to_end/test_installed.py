@@ -74,7 +74,7 @@ def test_the_provenance_names_the_records_and_the_packages(lab):
 
 def test_a_console_without_the_symbols_gets_a_message_all_the_same(tmp_path):
     env = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    assert "Wrote" in run(tmp_path, *MYOFIT, "init", "k₁", env=env)
+    assert "Wrote" in run(tmp_path, *MYOFIT, "init", "k₁", warm=False, env=env)
 
 
 def test_the_report_has_checksums_and_keeps_names_as_text(lab):

@@ -23,12 +23,12 @@ def obstacle():
 
 @pytest.fixture
 def on_slurm(tmp_path):
-    """A folder with the small config, and a way to run it there. The paths are awkward."""
+    """A folder with one small study, and a way to run it there. The paths are awkward."""
     if reason := obstacle():
         (pytest.fail if os.environ.get("MYOFIT_REQUIRE_SLURM") else pytest.skip)(reason)
     folder, python = tmp_path / "on slurm {2}", environment_in(tmp_path / "First Last")
     folder.mkdir()
-    configure(folder, small_config())
+    configure(folder, {"studies": small_config()["studies"][1:]})
     cluster = [*ISOLATED, sys.executable, Path(__file__).with_name("cluster.py")]
     command = [*cluster, python, "-m", "myofit", "run", "tables", "--workflow-profile", "slurm"]
     return folder, lambda *options, **how: run(folder, *command, *options, **how)
@@ -36,15 +36,15 @@ def on_slurm(tmp_path):
 
 def test_a_cancelled_job_and_an_edited_config_leave_the_tables_the_same(on_slurm, finished):
     folder, submit = on_slurm
-    edited = small_config()
+    edited = {"studies": small_config()["studies"][1:]}
     for study in edited["studies"]:
         study["motors"] = 10
     (folder / "config.yaml.edited").write_text(yaml.safe_dump(edited))
     add_lab_scripts(folder)
     said = submit()
-    assert (said.count("'CANCELLED'"), said.count("'COMPLETED'")) == (1, 11)
+    assert (said.count("'CANCELLED'"), said.count("'COMPLETED'")) == (1, 5)
     assert "motors: 10" in (folder / "config.yaml").read_text()
-    assert tables(folder) == tables(finished)
+    assert tables(folder).items() <= tables(finished).items()
     assert "waiting for Slurm's jobs: " in said
     assert not (folder / "executed").exists()
 

@@ -22,9 +22,9 @@ _STUDY = {"name": "a", "motors": 20, "q10": Q10, "reference_temperature_c": 25, 
 
 
 def quicker():
-    """A third of the usual simulation. The intervals allow for that, and are a little wider."""
+    """Half the usual simulation. The intervals allow for that, and are a little wider."""
     smaller = search.FINE._replace(
-        jacobian_size=150, weights_size=700, mean_size=240, mean_replicates=(10, 80)
+        jacobian_size=120, weights_size=700, mean_size=160, mean_replicates=(10, 80)
     )
     return patch.object(search, "FINE", smaller)
 

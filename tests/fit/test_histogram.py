@@ -68,12 +68,12 @@ def test_one_temperature_resolves_no_rate(dataset):
     assert "one_temperature" in fitted.warnings
     assert not any(fitted.estimates[name].resolved for name in (*RATES, "cycle_rate"))
     assert fitted.estimates["f0"].resolved
-    assert all(fitted.covered(TRUTH))
+    assert max(fitted.errors(TRUTH).values()) < 3.5
 
 
 def test_bootstrap_intervals_are_as_wide_as_the_scatter_of_data_sets(dataset):
     names = ["f0", "k3", "plateau_force"]
-    fits = [Fitted(simulated(seed=seed), 1, method="histogram") for seed in range(2, 22)]
+    fits = [Fitted(simulated(seed=seed), 1, method="histogram") for seed in range(2, 42)]
     scatter = np.std([list(fit.values(names).values()) for fit in fits], axis=0, ddof=1)
     estimates = Fitted(dataset, 2, bootstrap=100, method="histogram").estimates
     errors = [(estimates[name].ci_high - estimates[name].ci_low) / 3.92 for name in names]

@@ -1,6 +1,7 @@
 """From a match to what is reported: profiles, rivals, starts and held-out preparations."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -41,7 +42,8 @@ def usual():
 def test_a_rate_that_is_too_slow_to_show_has_only_an_upper_end():
     records = simulate(Model(3.0, 20, RATES | {"km1": 0.05}), 20, 3, 1000, 1, noise_sd_pn=0.3)
     km1 = Fitted({25.0: records}).estimates["km1"]
-    assert km1.ci_low == pytest.approx(0.05) and 1 < km1.ci_high < 30 and not km1.resolved
+    assert km1.ci_low == pytest.approx(0.05) and not km1.resolved
+    assert 1 < km1.ci_high < RATES["k2"] / 2  # Between data sets it ranges from 7 to 46.
 
 
 def test_a_rate_that_is_too_fast_to_show_has_only_a_lower_end():
@@ -61,7 +63,7 @@ def test_a_curved_valley_is_followed_by_simulation():
     straight = half_profile(match, "km1", 1, profile.threshold**0.5, simulate=False)
     assert straight[-1].root ** 2 != pytest.approx(profile.statistics[-1])
     low, high = confidence.intervals[Quantity("km1", 25)]
-    assert low < 15 < high < 200 and high > 3 * low
+    assert low < 15 < high < match.space.bounds["km1"][1] and high > 3 * low
 
 
 def outcome(usual, monkeypatch, k2, excess):
@@ -81,6 +83,14 @@ def outcome(usual, monkeypatch, k2, excess):
 def test_a_rival_optimum_is_warned_of_and_spanned(usual, monkeypatch):
     warnings, (low, high) = outcome(usual, monkeypatch, 300.0, RIVAL_DISTANCE / 2)
     assert "rival_optimum" in warnings and low < usual[1].values["k2"] < 300 < high
+
+
+def test_a_rival_of_a_rate_that_is_near_zero_gets_no_absurd_interval():
+    km1 = Quantity("km1", 25)
+    confidence = SimpleNamespace(estimates={km1: 0.05}, intervals={km1: (0.05, 15.0)})
+    estimate = SimpleNamespace(confidence=confidence, quantities=lambda v: {km1: v["km1"]})
+    low, high = method._intervals_spanning(estimate, [Fit("converged", 1.0, {"km1": 10.0})])[km1]
+    assert low == 0.05 and 25 < high < 50
 
 
 def test_a_start_that_ended_far_worse_leaves_the_optimum_lone(usual, monkeypatch):

@@ -120,7 +120,7 @@ def test_rates_that_differ_between_preparations_are_found_and_widen_the_interval
     dataset = simulated(records=30, duration_s=2, preparations=each)
     fitted = Fitted(dataset, rig=NO_RIG | {"rates_sd": "auto"}, steps="ignore")
     assert fitted.found == {"rates_sd"} and not fitted.warnings
-    assert fitted.estimates["rates_sd"].estimate == pytest.approx(0.25, rel=0.35)
+    fitted.assert_recovers({"rates_sd": 0.25}, widest=0.4)
     assert 0.9 < fitted.width("k2") / (0.25 / np.sqrt(10)) < 2
     fitted.assert_recovers(TRUTH, widest=0.2)
 

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from scipy.stats import binom
 
 from inference import toy
+from myofit.inference import search, weights
 from myofit.inference.checks import Constraint, check_fit
 from myofit.inference.estimands import Estimands
 from myofit.inference.influence import steps_without_each_unit
@@ -26,7 +27,7 @@ def standard_errors(match):
 
 
 def test_the_estimate_is_that_of_the_exact_moments(match):
-    """They differ by the noise of 12 replicates' mean, which is 0.3 standard errors."""
+    """They differ by the noise of 10 replicates' mean, which is 0.3 standard errors."""
 
     def misfits(point):
         exact = toy.exact_statistics(toy.SPACE.values(point))
@@ -38,8 +39,8 @@ def test_the_estimate_is_that_of_the_exact_moments(match):
 
 
 def test_the_error_of_the_mean_is_the_textbooks(match):
-    """The simulated mean adds a twelfth to the variance, which 440 simulated units give to 7 %."""
-    variance = toy.covariance(match.values).mean() / toy.UNITS * (1 + 1 / 12)
+    """The simulated mean adds a tenth to the variance, which 360 simulated units give to 7 %."""
+    variance = toy.covariance(match.values).mean() / toy.UNITS * (1 + 1 / 10)
     low, high = toy.intervals(match)["mean"]
     assert (high - low) / 2 == pytest.approx(1.96 * np.sqrt(variance), rel=0.12)
 
@@ -77,10 +78,24 @@ def test_a_parameter_with_only_an_upper_limit_is_followed_to_its_bound():
 
 def test_the_best_of_several_starts_wins(match):
     starts = {0: {"mean": 90, "sd": 0.02, "memory": 90}, 1: toy.START}
-    search = best_match(match.problem, toy.SPACE, starts, Seed(1))
-    moves = search.match.linearisation.point - match.linearisation.point
+    found = best_match(match.problem, toy.SPACE, starts, Seed(1))
+    moves = found.match.linearisation.point - match.linearisation.point
     assert (np.abs(moves) < 1.5 * standard_errors(match)).all()
-    assert search.ends[search.winner] == search.match.values
+    assert found.ends[found.winner] == found.match.values
+
+
+@pytest.mark.parametrize(("short_move", "rounds"), [(search.FINE.short_move, 1), (0, 2)])
+def test_precise_data_need_no_further_round_after_a_short_move(monkeypatch, short_move, rounds):
+    """A start that is 4 % off in the SD lies ten standard errors away."""
+    monkeypatch.setattr(search, "FINE", search.FINE._replace(short_move=short_move))
+    monkeypatch.setattr(weights, "_PLAUSIBLE_DISTANCE", 1e9)
+    series = np.vstack([toy.data(seed) for seed in range(250)])
+    rough = toy.rough_fit(series)
+    start = rough.linearisation.moved(np.array([0, 0.04, 0]))
+    begun = []
+    fine = search.fine_match(replace(rough, linearisation=start), Seed(0), begun.append)
+    assert len(begun) == rounds
+    assert fine.values == pytest.approx(toy.TRUTH, rel=0.03)
 
 
 def test_a_right_model_passes_and_a_wrong_one_fails_in_the_group_at_fault(match):
@@ -102,6 +117,6 @@ def test_leaving_out_a_unit_moves_the_mean_as_it_moves_the_average(match):
     unit_means = toy.data(0).mean(axis=1)
     exact = (unit_means.mean() - unit_means) / (toy.UNITS - 1) / unit_means.mean()
     steps = steps_without_each_unit(match)[:, toy.SPACE.index("mean")]
-    # Each unit's own simulated mean has the noise of 12 replicates, so the correlation is 0.96.
+    # Each unit's own simulated mean has the noise of 10 replicates, so the correlation is 0.95.
     assert np.corrcoef(steps, exact)[0, 1] > 0.9
     assert np.polyfit(exact, steps, 1)[0] == pytest.approx(1, abs=0.2)

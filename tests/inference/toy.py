@@ -47,13 +47,16 @@ def simulate(values, random, replicates, units=UNITS):
     return statistics(values["mean"] + values["sd"] * np.moveaxis(series, 0, -1))
 
 
-def fit(series, seed=0, space=SPACE):
+def rough_fit(series, seed=0, space=SPACE):
     def simulate_as_many(values, random, replicates):
         return simulate(values, random, replicates, units=len(series))
 
     problem = SimpleProblem(statistics(series), simulate_as_many)
-    rough = rough_match(problem, space, START, Seed(seed))
-    return fine_match(rough, Seed(seed))
+    return rough_match(problem, space, START, Seed(seed))
+
+
+def fit(series, seed=0, space=SPACE):
+    return fine_match(rough_fit(series, seed, space), Seed(seed))
 
 
 def intervals(match):

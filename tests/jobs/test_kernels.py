@@ -137,9 +137,13 @@ def test_the_kernels_give_the_same_numbers_as_plain_python():
     code = """
 import json, numpy as np
 from fit.studies import searching, simulated
+from reference import CLAMP, WARM
+from simulation.test_events import recorded
 rig = {"coupling": 0.1, "lag_hz": 80, "drift": 0.3}
 dataset = simulated([25], records=3, duration_s=0.4, rig=rig, baseline_s=0.05)
 found = [dataset[25].force_pn[:, -1], searching(dataset).study.observed.totals]
+for rig in ({}, CLAMP | {"load_k3": 1.0, "load_k2": -1.0}):
+    found.append(recorded(WARM, 2, 0.3, on_clocks=True, rig=rig)[:, -1])
 print(json.dumps(np.concatenate([np.ravel(part) for part in found]).tolist()))
 """
     tests = Path(__file__).parents[1]

@@ -71,6 +71,14 @@ def test_the_rises_of_a_trace_share_its_zero_and_its_preparation(read, columns, 
     assert ((early_s > -1e-9) & (early_s < 0.04)).all()
 
 
+def test_a_motor_that_pushes_is_not_taken_for_what_is_left_of_a_release(read):
+    force = TRACE.force_pn.copy()
+    for onset in np.rint(1000 * TRACE.onsets_s).astype(int):
+        force[onset + 5 : onset + 10] = -2.7
+    records, _ = read("trigger_column", "length", force=force, glitches="keep")
+    assert [record.first_time_s for record in records] == [0, 0, 0]
+
+
 def test_a_trigger_gives_the_very_samples_of_each_rise(read):
     records, done = read("trigger_column", "length")
     assert [row.onset_s for row in done] == pytest.approx(TRACE.onsets_s)

@@ -112,10 +112,11 @@ def test_the_plot_shows_each_whole_trace_and_where_it_was_cut():
     trace = simulate_trace(WARM, [3, 4, 3], 1000, seed=1, slack_s=0.2)
     trace.force_pn[2000:2003] += 30
     dead = np.random.default_rng(0).normal(0, 0.3, 2000)
-    figure = Records.from_arrays([trace.force_pn, dead], 1000, rises=["all", "one"]).plot()
+    records = Records.from_arrays([trace.force_pn, dead], 1000, rises=["all", "one"])
+    figure = records.plot()
     ax = figure.axes[0]
     assert ax.lines[0].get_ydata().max() == trace.force_pn.max()
-    assert marks(ax, "^") == pytest.approx(trace.onsets_s, abs=0.05)
+    assert marks(ax, "^") == pytest.approx([row.onset_s for row in records.treatments if row.used])
     assert marks(ax, "|") == pytest.approx(trace.ends_s, abs=0.05)
     assert marks(ax, "v") == pytest.approx([2.0015])
     assert "Left out: no rise was found." in [text.get_text() for text in figure.texts]

@@ -57,9 +57,9 @@ def test_plateau_records_count_whole_and_stay_out_of_the_mean_rise():
 
 
 def test_plateau_records_alone_take_their_time_scale_from_the_autocorrelation():
-    records = Records(plateaus())
+    records = Records(plateaus()[:20])  # So few that all of them are used.
     summary = summarise(records, 25)
-    centred = FORCE[:, 1500:] - FORCE[:, 1500:].mean(axis=1, keepdims=True)
+    centred = FORCE[:20, 1500:] - FORCE[:20, 1500:].mean(axis=1, keepdims=True)
     first, there = (
         np.sum(centred[:, lag:] * centred[:, :-lag])
         for lag in (1, round(1000 * summary.rise_time_s))

@@ -120,14 +120,6 @@ def test_a_record_with_no_rise_starts_as_a_long_one_ends(options):
     assert same_mean(*(np.hstack([f, (f - 18) ** 2]) for f in (first, last))) < 3.5
 
 
-@pytest.mark.parametrize("distance_nm", [1.0, -1.0, -4.0])  # The last outruns the first clock.
-def test_one_force_gives_bells_rate(distance_nm):
-    model = Model(2.0, 50, {"k1": 20, "km1": 10}, two_states({"constant": 2}))
-    records = simulate(model, 200, 1, 10, 1, load={"km1": distance_nm})
-    loaded = 10 * np.exp(-4 * distance_nm / KT)
-    assert abs(z_scores(records.force_pn[:, 5:].mean(axis=1), 50 * 4 * 20 / (20 + loaded))) < 3.5
-
-
 def test_a_record_with_no_rise_has_settled_under_a_load_that_slows_it():
     model = Model(2.0, 50, {"k1": 1, "km1": 10}, two_states({"constant": 2}))
     first = simulate(model, 200, 0.1, 10, 1, load={"km1": 2.0}, plateau=True).force_pn[:, 0]

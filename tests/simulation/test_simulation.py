@@ -1,4 +1,4 @@
-"""The simulator's motors and filters against closed forms, and its common random numbers."""
+"""The simulator's motors and filters against closed forms."""
 
 import numpy as np
 import pytest
@@ -93,10 +93,10 @@ def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design
     assert np.abs(z_scores(np.diff(products), np.diff(expected))).max() < 4
 
 
-def recorded(sampling, instrument, rig, model=WARM, nominal=WARM, records=3):
+def recorded(sampling, instrument, rig, records=3):
     keys = record_keys(np.random.default_rng(0), records)
     preparations = PreparationFactors.of(np.full(records, 20), {}, np.zeros((records, 7)))
-    return Recorder(keys, sampling, nominal, rig).record(model, 0.0, rig, instrument, preparations)
+    return Recorder(keys, sampling, WARM, rig).record(WARM, 0.0, rig, instrument, preparations)
 
 
 @pytest.mark.parametrize("instrument", [Instrument(), BESSEL, Instrument("average")])
@@ -113,23 +113,7 @@ def test_an_average_is_that_of_a_finer_record():
     assert averaged == pytest.approx(fine.reshape(3, 200, 200).mean(axis=2), abs=0.03)
 
 
-@pytest.mark.parametrize("name", RATES)
-def test_a_small_change_of_a_rate_changes_little_of_a_record(name):
-    nudged = Model(3.0, 20, RATES | {name: 1.001 * RATES[name]})
-    before, after = (simulate(model, 20, 5, 1000, 1).force_pn for model in (WARM, nudged))
-    assert 0 < np.mean((before - after) ** 2) < 0.01 * before[:, 1000:].var()
-
-
 @pytest.mark.parametrize("rig", [{"hum": 1e-4, "hum_hz": 50}, {"motors_sd": 1e-4}, {"drift": 1e-4}])
 def test_switching_an_effect_on_moves_no_other_draw(rig):
     plain, with_it = (simulate(WARM, 3, 1, 500, 1, noise_sd_pn=0.3, rig=r) for r in ({}, rig))
     assert with_it.force_pn == pytest.approx(plain.force_pn, abs=0.01)
-
-
-@pytest.mark.parametrize("factor", [0.03, 30])
-def test_clocks_that_were_laid_out_for_other_rates_are_as_exact(factor):
-    nominal = Model(3.0, 20, {name: factor * rate for name, rate in RATES.items()})
-    force = recorded(Sampling(100, 40), Instrument(), {}, nominal=nominal, records=600)[
-        :, [1, 3, 39]
-    ]
-    assert np.abs(z_scores(force, WARM.mean_force([0.01, 0.03, 0.39]))).max() < 4

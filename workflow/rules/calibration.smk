@@ -39,7 +39,7 @@ rule score_calibration:
     resources:
         **needs(),
     params:
-        datasets={name: case.datasets for name, case in CONFIG.cases.items()},
+        datasets=lambda w: {name: case.datasets for name, case in CONFIG.cases.items()},
         code=code("score_calibration.py"),
     script:
         "../scripts/score_calibration.py"

@@ -55,7 +55,7 @@ envvars:
 
 wildcard_constraints:
     study="|".join(map(re.escape, STUDIES)),
-    case="|".join(map(re.escape, CONFIG.cases)),
+    case="[^/]+",
     datasets=SPAN,
     starts=SPAN,
     scheme=r"(\w+/)?",  # A subfolder if schemes are compared, and else empty.

@@ -8,6 +8,7 @@ import os
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,8 +51,10 @@ class Config:
         Every random number of the run comes from it.
     batch_size, max_batches
         The fits in one job, and the most jobs of a study, beyond which each takes more fits.
-    studies, cases
-        The studies, and the calibration's cases, by name.
+    studies
+        By name.
+    changed_cases
+        The calibration's cases by name, if the config says anything of them. See `cases`.
     report_notebook
         The notebook that makes the report.
     keep_records
@@ -68,12 +71,19 @@ class Config:
     batch_size: int
     max_batches: int
     studies: dict[str, Study]
-    cases: dict[str, Study]
+    changed_cases: dict[str, Study] | None = None
     report_notebook: Path = NOTEBOOK
     keep_records: bool = True
     plan: dict[str, Any] | None = None
     keep_records_by_study: dict[str, bool] = field(default_factory=dict)
     figure_style: Style = field(default_factory=dict)
+
+    @cached_property
+    def cases(self) -> dict[str, Study]:
+        """The calibration's cases by name. Checking them takes time, and few runs need them."""
+        if self.changed_cases is not None:
+            return self.changed_cases
+        return _cases(_default_calibration(), schemes={}, source=str(_CALIBRATION_FILE))
 
     def keeps_records(self, study: str) -> bool:
         """Tell whether all of a simulated study's data sets are stored, and not just the first."""
@@ -128,10 +138,6 @@ def load_config(
     """
     settings, sources = _checked_settings(files, overrides or {}, origin)
 
-    calibration = settings["calibration"]
-    cases_place = f"{sources['calibration']}: calibration.cases"
-    _complete_cases(calibration, cases_place)
-
     # This key changes no result, so it is taken out of the settings that are stored with them.
     keep_records_by_study = {
         study["name"]: study.pop("keep_records") == "true"
@@ -143,13 +149,15 @@ def load_config(
 
     schemes = checked_schemes(settings.get("schemes", {}), sources.get("schemes", ""))
     studies = _studies(settings["studies"], schemes, f"{sources['studies']}: studies")
-    case_schemes = checked_schemes(calibration.get("schemes", {}), sources["calibration"])
+    changed_cases = None
+    if "calibration" in sources:
+        changed_cases = _cases(settings["calibration"], schemes, sources["calibration"])
     return Config(
         seed=settings["seed"],
         batch_size=settings["batch_size"],
         max_batches=settings["max_batches"],
         studies=studies,
-        cases=_studies(calibration["cases"], schemes | case_schemes, cases_place),
+        changed_cases=changed_cases,
         report_notebook=_notebook(settings, sources),
         keep_records=settings["keep_records"] == "true",
         plan=_plan(settings, sources, studies),
@@ -160,8 +168,12 @@ def load_config(
 
 def reference_case() -> Study:
     """Return the calibration's reference case, as it comes with myofit."""
-    settings = tidied(read_settings(_CALIBRATION_FILE), schema("config"), defaults=True)
-    return resolve_study(settings["calibration"]["cases"][0], str(_CALIBRATION_FILE))
+    return resolve_study(_default_calibration()["cases"][0], str(_CALIBRATION_FILE))
+
+
+def _default_calibration() -> Settings:
+    """Return the settings of `calibration` that come with myofit, with the schema's defaults."""
+    return tidied(read_settings(_CALIBRATION_FILE), schema("config"), defaults=True)["calibration"]
 
 
 def read_settings(path: Path) -> Settings:
@@ -218,8 +230,10 @@ def _checked_settings(
         For each top-level key that was written anywhere, the last file that has it.
     """
     rules = schema("config")
-    layers = [(str(path), read_settings(path)) for path in (_CALIBRATION_FILE, *files)]
+    layers = [(str(path), read_settings(path)) for path in files]
     layers.append((origin, tidied(_as_config_data(overrides), rules)))
+    if any("calibration" in layer for _, layer in layers):  # It changes the one that we bring.
+        layers.insert(0, (str(_CALIBRATION_FILE), read_settings(_CALIBRATION_FILE)))
     settings: Settings = {}
     sources: dict[str, str] = {}
     for source, layer in layers:
@@ -243,13 +257,16 @@ def _merged(base: Any, update: Any) -> Any:
     return base | {key: _merged(base.get(key), value) for key, value in update.items()}
 
 
-def _complete_cases(calibration: Settings, place: str) -> None:
-    """Check that each case is simulated, and give it any `datasets` that is set for all cases."""
+def _cases(calibration: Settings, schemes: dict[str, Definition], source: str) -> dict[str, Study]:
+    """Resolve the cases. Each must be simulated, and gets any `datasets` that is set for all."""
+    place = f"{source}: calibration.cases"
     for case in calibration["cases"]:
         if "simulation" not in case:
             raise InputError(f"{place}[{case['name']}] needs 'simulation', for a known truth.")
         if "datasets" in calibration:
             case["simulation"]["datasets"] = calibration["datasets"]
+    case_schemes = checked_schemes(calibration.get("schemes", {}), source)
+    return _studies(calibration["cases"], schemes | case_schemes, place)
 
 
 def _studies(

@@ -74,7 +74,7 @@ class RoundPlan(NamedTuple):
 ROUGH = RoundPlan(
     name="rough",
     gives_errors=False,
-    jacobian_size=50,  # Enough for a step in about the right direction.
+    jacobian_size=36,  # Enough for a step in about the right direction.
     weights_size=300,  # A few times the number of statistics that are correlated with each other.
     mean_size=36,
     mean_replicates=(2, 12),
@@ -87,7 +87,7 @@ ROUGH = RoundPlan(
 FINE = RoundPlan(
     name="fine",
     gives_errors=True,
-    jacobian_size=300,  # The Jacobian's noise widens the intervals, and it costs the most time.
+    jacobian_size=250,  # The Jacobian's noise widens the intervals, and it costs the most time.
     weights_size=1500,
     mean_size=300,
     mean_replicates=(10, 150),  # R replicates add 1/R to the estimate's variance.

@@ -14,10 +14,6 @@ _VARIABLES = {
     "PYTHONSAFEPATH": "1",  # Or `python -m` imports a lab's signal.py in place of Python's.
     "PYTHONUTF8": "1",  # Or Windows writes cp1252, which has no k₁.
     "PYTHONIOENCODING": "utf-8",
-    # Or glibc frees and maps a simulation's arrays again and again, for a tenth of a fit's time.
-    # It keeps arrays of up to 8 MiB on its heap, and up to 32 MiB of that heap while it is unused.
-    "MALLOC_MMAP_THRESHOLD_": str(2**23),
-    "MALLOC_TRIM_THRESHOLD_": str(2**25),
 }
 
 

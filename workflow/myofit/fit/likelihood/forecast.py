@@ -5,9 +5,9 @@ the time that the last round took shows how long the others will take. How many 
 cannot be known, and the usual number is assumed.
 """
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import perf_counter
 from typing import NamedTuple
 
 from numba.core.event import TimingListener, install_listener
@@ -50,7 +50,7 @@ class _Forecast:
 
     def _clock_s(self) -> float:
         """Read a clock that stands still while kernels are compiled, which happens only once."""
-        return time.perf_counter() - (self.compiling.duration if self.compiling.done else 0.0)
+        return perf_counter() - (self.compiling.duration if self.compiling.done else 0.0)
 
     def _work(self, plan: RoundPlan) -> float:
         """Return about how many records of a typical length a round simulates for each block."""

@@ -35,7 +35,7 @@ _RECORDS_FOR_USUAL_STEP = 200
 _MOST_LENGTHENING = 1.5
 # A part of a replicate has about so many preparations of each condition or more, so that it is
 # typical of the whole.
-_FEWEST_PREPARATIONS = 30
+_FEWEST_PREPARATIONS = 50
 # Under load every number of the mechanics moves events, so none can have a very short step.
 _LEAST_STEP_UNDER_LOAD = 0.1
 

@@ -1,5 +1,6 @@
 """The four stages of a fit by simulated moments: guess, match, check, and give intervals."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -88,12 +89,19 @@ def _interval_ends_at(estimate: StudyEstimate, rival: Fit) -> Iterator[dict[Quan
     """Yield the lower and then the upper ends of the estimate's intervals, scaled to a rival."""
     confidence = estimate.confidence
     at_rival = estimate.quantities(rival.values)
-    for end in (0, 1):
-        yield {
-            quantity: at_rival[quantity] * confidence.intervals[quantity][end] / value
-            for quantity, value in confidence.estimates.items()
-            if value and not is_instrumental(quantity.parameter)
-        }
+    lows = {}
+    highs = {}
+    for quantity, value in confidence.estimates.items():
+        if value and not is_instrumental(quantity.parameter):
+            low, high = confidence.intervals[quantity]
+            lows[quantity] = at_rival[quantity] * low / value
+            # The width grows as the interval's own upper end would. In proportion to the value, it
+            # would be absurd where that is near zero, as a rate at its lower bound is.
+            width = high - value
+            growth = (at_rival[quantity] + width) / high if 0 < high < math.inf else 1.0
+            highs[quantity] = at_rival[quantity] + width * growth
+    yield lows
+    yield highs
 
 
 def _intervals_spanning(estimate: StudyEstimate, rivals: Sequence[Fit]) -> Intervals:

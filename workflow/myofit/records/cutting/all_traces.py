@@ -86,7 +86,11 @@ def _tail_s(records: Sequence[Record]) -> float:
     present = np.isfinite(mean_pn)
     if not (present.any() and level_pn > 0):
         return 0.0
-    times_s, excess = times_s[present], (mean_pn[present] - mean_pn[present].min()) / level_pn
+    # A tail decays to zero, or to the force of motors that are still attached. A force below zero
+    # is that of a new motor which pushes.
+    floor_pn = max(mean_pn[present].min(), 0.0)
+    times_s = times_s[present]
+    excess = (mean_pn[present] - floor_pn) / level_pn
     if excess[0] < _LEAST_TAIL:
         return 0.0
     decay_s = times_s[np.argmax(excess <= excess[0] / math.e)]

@@ -1,0 +1,91 @@
+"""The savings on the slopes change their noise, and not their mean."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fit.studies import searching, simulated
+from myofit.fit.likelihood import jacobian
+from myofit.fit.likelihood.jacobian import StudyJacobian
+from myofit.fit.likelihood.replicates import Replicates, numbers_of
+from reference import RATES, WARM
+
+TRUTH = {"f0": 3.0, "motors": 20, "noise_sd": 0.3, **RATES}
+
+
+def slopes(method, records, fewest, seed=0, **values):
+    values = method.parameters.fixed | TRUTH | values
+    random = np.random.default_rng(seed)
+    return StudyJacobian.of(method.study, method.parameters, values, records, fewest, random)
+
+
+def plateau_slopes(method, found):
+    """Each replicate's slopes of the mean force in the record's last window, in pN, by number."""
+    statistics = method.study.blocks[0].statistics
+    last = max(i for i, entry in enumerate(statistics.entries) if entry.table == "windows")
+    columns = found.along_numbers[:, last].T * statistics.plateau_sd_pn
+    return dict(zip(found.kinds[0], columns, strict=True))
+
+
+def exact_slope(name, kind):
+    ends = [kind.value(kind.coordinate(TRUTH[name]) + step) for step in (-1e-4, 1e-4)]
+    if name in RATES:
+        low, high = (replace(WARM, rates=RATES | {name: end}) for end in ends)
+    else:
+        low, high = (replace(WARM, **{name: end}) for end in ends)
+    return (high.plateau_force - low.plateau_force) / 2e-4
+
+
+@pytest.mark.parametrize(
+    ("records", "wanted", "fewest", "replicates"),
+    [(12, 600, 2, 84), (400, 100, 1, 1)],
+    ids=["long steps and rough slopes", "a part of one replicate"],
+)
+def test_the_plateaus_slopes_are_the_closed_forms(records, wanted, fewest, replicates):
+    method = searching(simulated([25], records, duration_s=3))
+    found = slopes(method, wanted, fewest)
+    assert len(found.along_numbers) == replicates
+    ours = plateau_slopes(method, found)
+    for name in ("f0", "motors", "k1", "k2", "k3"):
+        assert ours[name].mean() == pytest.approx(exact_slope(name, found.kinds[0][name]), rel=0.1)
+
+
+def test_a_part_of_a_replicate_gives_the_statistics_of_the_whole():
+    method = searching(simulated([25], 400, duration_s=3))
+    numbers = numbers_of(method.study, method.parameters, method.parameters.fixed | TRUTH)
+    whole = Replicates.draw(method.study, numbers, 12, np.random.default_rng(0))
+    part = replace(whole, included=np.arange(400) % 4 == 0)
+    assert sum(len(batch.rows) for batch in part.batches()) == 12 * 100
+    of_whole, of_part = whole.sample(numbers).totals, part.sample(numbers).totals
+    errors = of_part.std(axis=0) / np.sqrt(12) + 1e-6
+    assert np.abs((of_part - of_whole).mean(axis=0) / errors).max() < 5
+
+
+def test_a_few_replicates_that_stand_for_many_show_their_own_error():
+    few = np.random.default_rng(0).normal(size=(5, 3, 2))
+    many = jacobian._spread_over(few, 20)
+    assert many.mean(axis=0) == pytest.approx(few.mean(axis=0))
+    assert many.var(axis=0, ddof=1) / 20 == pytest.approx(few.var(axis=0, ddof=1) / 5)
+
+
+def test_only_a_small_study_lengthens_its_rates_steps():
+    def steps(records):
+        kinds = slopes(searching(simulated([25], records, duration_s=5)), 1, 1).kinds[0]
+        return kinds["k1"].difference_step, kinds["f0"].difference_step
+
+    assert steps(200) == pytest.approx((0.3, 0.03))
+    assert steps(18) == pytest.approx((0.45, 0.03))
+
+
+def test_under_load_a_longer_step_halves_the_noise_of_the_forces_slope(monkeypatch):
+    load = {"k3": 0.8}
+    method = searching(simulated([25], 10, duration_s=3, load=load), load=load)
+
+    def noise():
+        found = slopes(method, 60, 2, load_k3=0.8)
+        return found.along_numbers[..., list(found.kinds[0]).index("f0")].var(axis=0)
+
+    usual = noise()
+    monkeypatch.setattr(jacobian, "_LEAST_STEP_UNDER_LOAD", 0.01)
+    assert np.median(noise() / (usual + 1e-30)) > 2
