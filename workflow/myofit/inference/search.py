@@ -334,7 +334,7 @@ def best_match(
     residual needs the least inflation is refined first. Its weights then judge the others, and one
     that is clearly better is refined in its place.
     """
-    roughs = {}
+    roughs: dict[int, Match] = {}
     for number, values in starts.items():
         later = len(starts) - len(roughs) - 1
         roughs[number] = _rounds(problem, space, values, ROUGH, seed.child(number), announce, later)

@@ -13,7 +13,7 @@ that began it, so the forces rejoin too. See docs/theory.md, "The simulator".
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -156,8 +156,8 @@ def first_tick_in_cell(
             least_rank = min(least_rank, _tick_rank(draw, n, target, first_rank))
             n += 1
 
-    rank = np.int64(least_rank) + first_rank
-    return cell_start + ((rank >> _TARGET_BITS) << place_bits), rank & (2**_TARGET_BITS - 1)
+    first: Any = np.int64(least_rank) + first_rank  # Its place and target.
+    return cell_start + ((first >> _TARGET_BITS) << place_bits), first & (2**_TARGET_BITS - 1)
 
 
 @inlined
