@@ -9,9 +9,9 @@ from myofit.config.schemes import scheme_from
 from myofit.simulation import events as events_module
 from myofit.simulation.draws import exponential, record_keys
 from myofit.simulation.preparations import PreparationFactors
-from myofit.simulation.recorder import Recorder
+from myofit.simulation.recorder import Recorder, records_at_once
 from myofit.simulation.sampling import Sampling
-from reference import RATES, WARM, same_mean
+from reference import CLAMP, RATES, WARM, same_mean
 
 # A has three ways out, one of which draws its force again. B has only one.
 BRANCHED = Model(
@@ -113,6 +113,18 @@ def test_leaving_out_the_visits_between_two_samples_changes_no_sample(options):
     coarse, fine = (simulate(WARM, 5, 3, hz, 1, counts=True, **options) for hz in (20, 4000))
     assert np.array_equal(coarse.force_pn, fine.force_pn[:, ::200])
     assert np.array_equal(coarse.counts, fine.counts[:, ::200])
+
+
+def test_more_motors_are_simulated_in_smaller_batches_of_the_same_records(monkeypatch):
+    many = Model(3.0, 2000, RATES)
+    assert (
+        records_at_once(many, Sampling(1000, 5000))
+        < records_at_once(WARM, Sampling(1000, 5000)) / 10
+    )
+    options = {"rig": CLAMP | {"motors_sd": 3}, "noise_sd_pn": 0.3}
+    together = simulate(WARM, 5, 1, 1000, 1, **options).force_pn
+    monkeypatch.setattr("myofit.simulation.recorder._EVENTS_AT_ONCE", 1)
+    assert np.array_equal(simulate(WARM, 5, 1, 1000, 1, **options).force_pn, together)
 
 
 @on_either

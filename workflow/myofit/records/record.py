@@ -10,6 +10,8 @@ from myofit.readers.source import counted
 from myofit.records.array_checks import checked_forces, checked_rate
 from myofit.support.errors import InputError
 
+_NO_SAMPLES = np.empty(0)  # Shared by the many records without a rest, which need not check it.
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -68,7 +70,7 @@ class Record:
     first_time_s: float = 0.0
     baseline_sd_pn: float = nan
     onset_detected: bool = False
-    baseline_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
+    baseline_pn: np.ndarray = field(default_factory=lambda: _NO_SAMPLES)
     preparation: str = ""
     motors: float = nan
     condition: str = ""
@@ -77,14 +79,17 @@ class Record:
     zero_age_s: float = nan
     may_hold_releases: bool = False
     saturated_share: float = 0.0
-    rest_pn: np.ndarray = field(default_factory=lambda: np.empty(0))
+    rest_pn: np.ndarray = field(default_factory=lambda: _NO_SAMPLES)
 
     def __post_init__(self) -> None:
         """Check the sample rate and the series, and turn each series into an array of floats."""
         place = f"Record {self.name}"
         checked_rate(self.sample_rate_hz, place)
         for name in ("force_pn", "baseline_pn", "rest_pn"):
-            series = checked_forces(getattr(self, name), place, name)
+            series = getattr(self, name)
+            if series is _NO_SAMPLES and name != "force_pn":
+                continue
+            series = checked_forces(series, place, name)
             lacks_force = name == "force_pn" and series.size == 0  # The others may be empty.
             if series.ndim != 1 or lacks_force:
                 raise InputError(f"{place}: {name} has the shape {series.shape}. Give one row.")

@@ -17,7 +17,7 @@ from myofit.simulation.sampling import Sampling
 
 def scaled_sum(
     force: np.ndarray,
-    noise_pn: np.ndarray,
+    noise_pn: np.ndarray | None,
     model: Model,
     rig: Rig,
     sampling: Sampling,
@@ -36,17 +36,18 @@ def scaled_sum(
     calibration_gains
         For each record, the factor by which the force's calibration is off.
     """
-    records_pn = np.empty(noise_pn.shape, np.float32)
+    records_pn = np.empty((len(force), sampling.width), np.float32)
     rest_samples = sampling.width - force.shape[1]
     records_pn[:, :rest_samples] = 0.0
     scale_pn = np.float32(model.f0 * _fading(rig, sampling, force.shape[1]))
     np.multiply(force, scale_pn, out=records_pn[:, rest_samples:])
 
-    stiffening = rig.get("stiffening", 0.0)
-    if stiffening:
-        stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
-        noise_pn = noise_pn / np.sqrt(1 + np.abs(records_pn) * stiffening_per_pn)
-    records_pn += noise_pn
+    if noise_pn is not None:
+        stiffening = rig.get("stiffening", 0.0)
+        if stiffening:
+            stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
+            noise_pn = noise_pn / np.sqrt(1 + np.abs(records_pn) * stiffening_per_pn)
+        records_pn += noise_pn
 
     if (calibration_gains != 1).any():
         records_pn *= calibration_gains[:, None].astype(np.float32)

@@ -61,8 +61,8 @@ class Noise:
     zero_ages_s: np.ndarray | float = 0.0
     _cache: StageCache = field(default_factory=StageCache)
 
-    def total(self, noise_sd_pn: float, rig: Rig, instrument: Instrument) -> np.ndarray:
-        """Return the sum of all noises in pN, as float32 of shape (records, sampling.width).
+    def total(self, noise_sd_pn: float, rig: Rig, instrument: Instrument) -> np.ndarray | None:
+        """Return the sum of any noises in pN, as float32 of shape (records, sampling.width).
 
         `noise_sd_pn` is the SD of the white noise in the converter's samples. The array may be
         returned again later, and must not be changed.
@@ -89,15 +89,11 @@ class Noise:
         if rig.get("hum"):
             terms.append((rig["hum"], run(_hum, keys, sampling, rig["hum_hz"], instrument)))
 
-        return run(_weighted_sum, (len(keys), sampling.width), tuple(terms))
+        return run(_weighted_sum, tuple(terms)) if terms else None
 
 
-def _weighted_sum(
-    shape: tuple[int, int], terms: tuple[tuple[float, np.ndarray], ...]
-) -> np.ndarray:
+def _weighted_sum(terms: tuple[tuple[float, np.ndarray], ...]) -> np.ndarray:
     """Add up each term's size times its noise, in float32."""
-    if not terms:
-        return np.broadcast_to(np.float32(0), shape)
     (first_size, first_noise), *others = terms
     total = np.float32(first_size) * first_noise
     for size, unit_noise in others:

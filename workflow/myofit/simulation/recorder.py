@@ -5,6 +5,7 @@ the next. Each stage takes its own numbers from the rig, so a new effect needs n
 package's docstring says where one goes.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -33,11 +34,19 @@ from myofit.simulation.response import Filters, recorded_force
 from myofit.simulation.sampling import Sampling
 from myofit.simulation.stages import StageCache
 
-# About so many samples suit one recorder. Its stages' arrays then fit in the processor's cache, and
-# with far fewer, the time would go into Python's calls.
-SAMPLES_AT_ONCE = 400_000
+# About so many samples, or so many events, suit one recorder. Its stages' arrays then fit in the
+# processor's cache, and with far fewer, the time would go into Python's calls.
+_SAMPLES_AT_ONCE = 400_000
+_EVENTS_AT_ONCE = 400_000
 
 _KEPT_BLOCK_BYTES = 30 * 2**20  # glibc ignores a block of over 32 MiB.
+
+
+def records_at_once(model: Model, sampling: Sampling) -> int:
+    """Return how many records to give to one recorder. That changes no record."""
+    events_per_s = model.motors * model.occupancy @ (model.redraw_rates - np.diag(model.generator))
+    events = events_per_s * sampling.end_s
+    return math.ceil(min(_SAMPLES_AT_ONCE / sampling.width, _EVENTS_AT_ONCE / events))
 
 
 @cache

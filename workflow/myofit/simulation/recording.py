@@ -14,7 +14,7 @@ from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
 from myofit.simulation.events import state_counts
 from myofit.simulation.preparations import Preparation, PreparationFactors
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, Recorder
+from myofit.simulation.recorder import Recorder, records_at_once
 from myofit.simulation.sampling import Sampling
 
 Seedlike = int | np.random.SeedSequence
@@ -119,7 +119,7 @@ def simulate(
     states = len(model.scheme.states)
     force_pn = np.empty((records, sampling.width))
     motor_counts = np.empty((records, sampling.samples, states), np.int32) if counts else None
-    batch_size = math.ceil(SAMPLES_AT_ONCE / sampling.width)
+    batch_size = records_at_once(model, sampling)
     for first in range(0, records, batch_size):
         batch = slice(first, first + batch_size)
         factors = PreparationFactors.stacked(of_records[batch], rates)

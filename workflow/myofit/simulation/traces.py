@@ -124,7 +124,9 @@ def simulate_trace(
         force_pn[end : end + len(fall_pn)] += fall_pn
 
     noise = Noise(record_keys(random, 1), Sampling(sample_rate_hz, samples))
-    force_pn += noise.total(noise_sd_pn, rig, IDEAL)[0]
+    noise_pn = noise.total(noise_sd_pn, rig, IDEAL)
+    if noise_pn is not None:
+        force_pn += noise_pn[0]
 
     release_starts = np.append(onsets[0] - release_samples, ends[:-1])
     return RawTrace(

@@ -23,7 +23,7 @@ from myofit.model.rig import LOAD_PREFIX, RIG_KINDS
 from myofit.protocols.interface import TRAITS, Panel, Setup
 from myofit.simulation.draws import record_keys
 from myofit.simulation.preparations import PreparationFactors, deviation_count
-from myofit.simulation.recorder import SAMPLES_AT_ONCE, Recorder
+from myofit.simulation.recorder import Recorder, records_at_once
 
 # All the numbers that simulate one condition, by name: those of its motors, and those of the rig.
 Numbers = Mapping[str, float]
@@ -144,8 +144,10 @@ class Replicates:
             for panel in block.statistics.panels:
                 rows = np.flatnonzero(self.included[block.preparation_numbers[panel.positions]])
                 records = len(self) * len(rows)
-                batches = min(records, math.ceil(records * panel.sampling.width / SAMPLES_AT_ONCE))
-                for numbers in np.array_split(np.arange(records), batches) if records else []:
+                if not records:
+                    continue
+                at_once = records_at_once(self.references[block_index].model, panel.sampling)
+                for numbers in np.array_split(np.arange(records), math.ceil(records / at_once)):
                     replicates, places = np.divmod(numbers, len(rows))
                     yield Batch(block_index, panel, replicates, rows[places])
 
