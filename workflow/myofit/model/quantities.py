@@ -30,7 +30,8 @@ Q10_PREFIX = "q10_"
 
 # The bounds below are meant to be wider than any myosin needs, and a study can change those in
 # BOUNDED. The steps of the differences are judgements: long for what changes the motors' events,
-# whose slopes are noisy, and short for what only scales or filters the force.
+# whose slopes are noisy, and short for what only scales or filters the force. A longer step
+# errs by the curvature: with 0.45 for the rates, the intervals of f0 and k3 are a tenth too narrow.
 _RATE = Kind(symbol="k", words="k", unit="1/s", bounds=(0.05, 5000), difference_step=0.3)
 _Q10 = Kind(symbol="Q_{10}", words="Q₁₀", bounds=(0.5, 20))
 _FORCE = Kind(symbol="f", words="force", unit="f₀", bounds=(0.001, 10), difference_step=0.05)

@@ -28,16 +28,12 @@ _MOST_LOWERING = 10
 # A rough slope is taken from this fraction of the replicates. In a length clamp, all such slopes
 # together then add a few per cent to the variance of the motors' estimates.
 _ROUGH_FRACTION = 0.25
-# A longer step gives a rate's slope less noise, but errs by the square of its length. That error
-# matters in proportion to the root of the number of records. So a study with fewer than this many
-# lengthens its steps by the fourth root, which keeps the error as harmless, up to a limit.
-_RECORDS_FOR_USUAL_STEP = 200
-_MOST_LENGTHENING = 1.5
 # A part of a replicate has about so many preparations of each condition or more, so that it is
 # typical of the whole.
 _FEWEST_PREPARATIONS = 50
-# Under load every number of the mechanics moves events, so none can have a very short step.
-_LEAST_STEP_UNDER_LOAD = 0.1
+# Under load every number of the mechanics moves events, so a very short step would be noisy. One
+# twice as long errs by the statistics' curvature, and makes the interval of f0 6 % too narrow.
+_LEAST_STEP_UNDER_LOAD = 0.05
 
 _Variant = list[Numbers]  # The numbers of each block.
 
@@ -58,22 +54,14 @@ def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
     return [name for name in of_rig if name not in idle_shapes] + parameters.model_names
 
 
-def _kinds_for(
-    study: StudyStatistics, parameters: Parameters, numbers: Numbers, names: Sequence[str]
-) -> dict[str, Kind]:
+def _kinds_for(parameters: Parameters, numbers: Numbers, names: Sequence[str]) -> dict[str, Kind]:
     """Return the coordinate and the step of each named number, in the block with these numbers."""
-    lengthening = (_RECORDS_FOR_USUAL_STEP / study.typical_records()) ** 0.25
-    lengthening = min(max(lengthening, 1.0), _MOST_LENGTHENING)
     least_step = _LEAST_STEP_UNDER_LOAD if distances_nm(numbers) else 0.0
     of_rates = rate_kinds(parameters.scheme, numbers)
     kinds = {}
     for name in names:
-        if is_rate(name):
-            number_kind = of_rates.get(name, kind(name))
-            step = lengthening * number_kind.difference_step
-        else:
-            number_kind = parameters.kind(name)
-            step = max(number_kind.difference_step, least_step)
+        number_kind = of_rates.get(name, kind(name) if is_rate(name) else parameters.kind(name))
+        step = max(number_kind.difference_step, least_step)
         kinds[name] = replace(number_kind, difference_step=step)
     return kinds
 
@@ -176,7 +164,7 @@ class StudyJacobian:
         """
         centres = numbers_of(study, parameters, values)
         names = _varied_numbers(parameters, values)
-        kinds = [_kinds_for(study, parameters, numbers, names) for numbers in centres]
+        kinds = [_kinds_for(parameters, numbers, names) for numbers in centres]
 
         ends = []
         widths = np.zeros((len(centres), len(names)))
