@@ -42,8 +42,10 @@ def warm_python():
     client.write_text(f"#!{sys.executable} -IS\n{source}", encoding="utf-8")
     client.chmod(0o755)
     command = [sys.executable, "-P", __file__, address, client]
-    server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    assert server.stdout.readline() == READY
+    # Python decides at its start whether a stream can seek, and a client's pipes cannot.
+    pipe = subprocess.PIPE
+    server = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe)
+    assert server.stdout.readline() == READY, server.stderr.read().decode()
 
     @atexit.register
     def stop():
@@ -65,9 +67,7 @@ def preload():
 
 def serve(address):
     """Fork for each client. Only the forked processes return, each with its client's connection."""
-    signal.signal(
-        signal.SIGCHLD, signal.SIG_IGN
-    )  # So that those which have ended are cleared away.
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # Those that have ended are cleared away.
     listener = socket.create_server(address, family=socket.AF_UNIX)
     os.write(sys.stdout.fileno(), READY)
     while True:

@@ -1,5 +1,6 @@
 """Fit a data set as the workflow does, in one process."""
 
+from contextlib import nullcontext
 from unittest.mock import patch
 
 import numpy as np
@@ -54,10 +55,12 @@ def searching(dataset, summaries=None, **changes):
 
 
 class Fitted:
-    def __init__(self, dataset, starts=1, bootstrap=0, full=False, seed=_SEED, **changes):
+    def __init__(
+        self, dataset, starts=1, bootstrap=0, full=False, seed=_SEED, quick=True, **changes
+    ):
         self.search = searching(dataset, **changes)
         starts = [run_start(self.search, start, seed) for start in range(starts)]
-        with quicker():
+        with quicker() if quick else nullcontext():
             self.assessment = assess(self.search, starts, seed, Effort(bootstrap, full))
         self.fits = self.assessment.fits
         self.warnings = {concern.code: concern.message for concern in self.assessment.concerns}

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 
 F0, MOTORS, RATES = 4.5, 12, {"k1": 12, "km1": 25, "k2": 90, "km2": 14, "k3": 7}
 Q10 = {"k1": 1.8, "km1": 2.2, "k2": 4, "km2": 1.6, "k3": 3}
-DATASETS, RECORDS, BASELINE = 8, 50, 150
+DATASETS, RECORDS, BASELINE = 8, 80, 150
 
 
 def write_study(folder, random, onset_given):

@@ -180,7 +180,8 @@ def test_four_states_are_found_from_nothing():
     }
     rates = RATES | {"k3": 20, "k4": 5}
     records = simulate(Model(3.0, 20, rates, scheme_from(four)), 40, 3, 1000, 1, noise_sd_pn=0.3)
-    fitted = Fitted({25.0: records}, schemes={"four": four}, scheme="four", q10=1)
+    # Half the simulation cannot tell k3 from k4, and so gives each an interval that spans both.
+    fitted = Fitted({25.0: records}, quick=False, schemes={"four": four}, scheme="four", q10=1)
     assert max(fitted.errors(TRUTH | rates).values()) < 3.5 and "poor_fit" not in fitted.warnings
     assert fitted.width("f0") < 0.03
-    assert fitted.width("k4") < 0.3  # Between data sets it ranges from 0.04 to 0.19.
+    assert fitted.width("k4") < 0.3  # Between data sets it ranges from 0.09 to 0.27.
