@@ -293,9 +293,10 @@ def rough_match(
     start: Values,
     seed: SeedTree,
     announce: Announce | None = None,
+    later_starts: int = 0,
 ) -> Match:
-    """Go from a first guess to near the estimate."""
-    return _rounds(problem, space, start, ROUGH, seed, announce)
+    """Go from a first guess to near the estimate. `later_starts` is only passed on in `Round`."""
+    return _rounds(problem, space, start, ROUGH, seed, announce, later_starts)
 
 
 def fine_match(rough: Match, seed: SeedTree, announce: Announce | None = None) -> Match:
@@ -337,7 +338,7 @@ def best_match(
     roughs: dict[int, Match] = {}
     for number, values in starts.items():
         later = len(starts) - len(roughs) - 1
-        roughs[number] = _rounds(problem, space, values, ROUGH, seed.child(number), announce, later)
+        roughs[number] = rough_match(problem, space, values, seed.child(number), announce, later)
     ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
     winner = min(roughs, key=lambda number: roughs[number].needed_inflation)
     match = fine_match(roughs[winner], seed, announce)

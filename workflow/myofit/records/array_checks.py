@@ -55,10 +55,10 @@ def checked_forces(force_pn: Any, place: str, name: str = "force_pn") -> np.ndar
             f"{place}: {name} is not an array of real numbers. For records of different lengths, "
             "give Records.from_arrays a list with an array for each."
         ) from None
-    force = floats.filled(np.nan) if isinstance(floats, np.ma.MaskedArray) else floats
-    force = np.asarray(force)
-    if force.size and np.isinf(force).any():
-        index = ", ".join(map(str, np.argwhere(np.isinf(force))[0]))
+    force = np.asarray(np.ma.filled(floats, np.nan))
+    is_infinite = np.isinf(force)
+    if is_infinite.any():
+        index = ", ".join(map(str, np.argwhere(is_infinite)[0]))
         raise InputError(f"{place}: {name}[{index}] is infinite. Write NaN for a gap.")
     return force
 
