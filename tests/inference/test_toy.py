@@ -84,6 +84,33 @@ def test_the_best_of_several_starts_wins(match):
     assert found.ends[found.winner] == found.match.values
 
 
+@pytest.mark.parametrize(("order", "rounds"), [((0, 1), range(3, 13)), ((1, 0), [2])])
+def test_a_far_start_is_given_up_only_once_another_has_found_a_fit(
+    monkeypatch, match, order, rounds
+):
+    monkeypatch.setattr(search, "_TRUST_RADIUS", 0.2)  # So that the far start needs many rounds.
+    starts = [{"mean": 90, "sd": 30, "memory": 3}, toy.TRUTH]
+    begun = []
+    best_match(match.problem, toy.SPACE, {n: starts[n] for n in order}, Seed(1), begun.append)
+    later_starts = 1 - order.index(0)
+    of_far = [one for one in begun if one.plan.name == "rough" and one.later_starts == later_starts]
+    assert len(of_far) in rounds
+
+
+@pytest.mark.parametrize(("noise", "replicates"), [(0.0, 7), (1.0, 14)])
+def test_a_noisy_jacobian_gets_twice_the_replicates(match, noise, replicates):
+    """Noise that is new at each point spoils the differences, but not the mean statistics."""
+
+    def simulate(values, random, count):
+        contributions = toy.simulate(values, random, count)
+        fresh = np.random.default_rng(round(1e9 * sum(values.values())))
+        return contributions * (1 + noise * fresh.standard_normal(contributions.shape))
+
+    problem = replace(match.problem, simulate=simulate)
+    fine = search.one_round(problem, toy.SPACE, match.values, search.FINE, Seed(0), steps=0)
+    assert len(fine.jacobian.along(toy.SPACE, match.values)) == replicates
+
+
 @pytest.mark.parametrize(("short_move", "rounds"), [(search.FINE.short_move, 1), (0, 2)])
 def test_precise_data_need_no_further_round_after_a_short_move(monkeypatch, short_move, rounds):
     """A start that is 4 % off in the SD lies ten standard errors away."""
@@ -96,6 +123,16 @@ def test_precise_data_need_no_further_round_after_a_short_move(monkeypatch, shor
     fine = search.fine_match(replace(rough, linearisation=start), Seed(0), begun.append)
     assert len(begun) == rounds
     assert fine.values == pytest.approx(toy.TRUTH, rel=0.03)
+
+
+@pytest.mark.parametrize(("move", "rounds"), [(0.2, 1), (0.6, 2)])
+def test_the_errors_are_taken_again_after_a_far_move(monkeypatch, match, move, rounds):
+    monkeypatch.setattr(search, "FINE", search.FINE._replace(round_tolerance=1e9))
+    monkeypatch.setattr(weights, "_PLAUSIBLE_DISTANCE", 1e9)
+    start = match.linearisation.moved(np.array([move, 0, 0]))
+    begun = []
+    search.fine_match(replace(match, linearisation=start), Seed(0), begun.append)
+    assert len(begun) == rounds
 
 
 def test_a_right_model_passes_and_a_wrong_one_fails_in_the_group_at_fault(match):

@@ -62,6 +62,8 @@ class Linearisation:
         The combined statistics' derivatives along the coordinates, of shape (Q, P).
     residual
         The observed combined statistics less their simulated mean at `point`, of shape (Q,).
+    jacobian_noise
+        The part of JᵀWJ that was put down to noise in J and subtracted, of shape (P, P).
     """
 
     space: ParameterSpace
@@ -69,6 +71,7 @@ class Linearisation:
     projection: np.ndarray
     jacobian: np.ndarray
     residual: np.ndarray
+    jacobian_noise: np.ndarray
 
     @classmethod
     def of(
@@ -108,6 +111,7 @@ class Linearisation:
         projection = left.T[kept] @ weights.whitening
         combined_jacobian = left.T[kept] @ mean
 
+        noise = np.zeros((len(lengths), len(lengths)))
         if covariance_root is not None:
             # The expected noise in JᵀWJ is the covariance of the replicates' mean. It is carried
             # into the orthonormal basis by the same map that takes JᵀWJ to `combined_jacobian`.
@@ -121,7 +125,14 @@ class Linearisation:
             whiten = whitening(combined_root.T @ combined_root + added)
             projection = whiten @ projection
             combined_jacobian = whiten @ combined_jacobian
-        return cls(space, space.point(values), projection, combined_jacobian, projection @ residual)
+        return cls(
+            space=space,
+            point=space.point(values),
+            projection=projection,
+            jacobian=combined_jacobian,
+            residual=projection @ residual,
+            jacobian_noise=noise,
+        )
 
     def moved(self, step: np.ndarray, residual: np.ndarray | None = None) -> "Linearisation":
         """Return the linearisation about `point + step`, with the same Jacobian.
@@ -203,6 +214,16 @@ class Linearisation:
     def covariance(self) -> np.ndarray:
         """The covariance V of the estimate's coordinates, of shape (P, P), ignoring the bounds."""
         return np.linalg.inv(self.design.T @ self.design)
+
+    @property
+    def noise_ratios(self) -> np.ndarray:
+        """For each coordinate, the Jacobian's noise over its information, of shape (P,).
+
+        Both are taken along the direction in which the coordinate's error lies. Where the ratio is
+        large, more simulations would make the estimate more precise and its error better known.
+        """
+        covariance = self.covariance
+        return np.diag(covariance @ self.jacobian_noise @ covariance) / np.diag(covariance)
 
     @cached_property
     def influence(self) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 from myofit.inference.linearisation import Linearisation
 from myofit.inference.match import Match, residual_covariance_root
 from myofit.inference.problem import (
+    Jacobian,
     MomentProblem,
     ParameterSpace,
     Sample,
@@ -101,8 +102,19 @@ FINE = RoundPlan(
 _MOST_STEPS = 5  # In one round. After that many, the Jacobian is out of date.
 _TRUST_RADIUS = 0.7  # The longest step in a coordinate, which is a factor of two.
 _RADIUS_DIVISOR = 3  # After two steps that fail, the next is shorter by this factor.
+# The Jacobian's sample is doubled if a parameter of interest has a noise ratio above this. At this
+# ratio, its variance is about a quarter larger than with an exact Jacobian.
+_MOST_NOISE_RATIO = 1.0
+# A start near a fit of its own has a plausible residual after one round. So one that has none after
+# this many is given up, provided that an earlier start has found such a fit.
+_ROUNDS_TO_CATCH_UP = 2
 # The round tolerance counts at least so many parameters, so that it stays above the mean's noise.
 _FEWEST_COUNTED = 10
+# The errors come from the Jacobian where a round began. They are taken again if it has moved a
+# parameter of interest by more than both of these, however little that gained. Along a curved
+# valley they could otherwise be several times too large.
+_FAR_MOVE = 0.4
+_FAR_STANDARD_ERRORS = 2
 # Two matches fit about equally well if their distances are within this of each other. The 95 %
 # threshold is about 4, and the rest allows for a match that is only rough.
 RIVAL_DISTANCE = 15.0
@@ -136,6 +148,17 @@ class _Iterate(NamedTuple):
     linearisation: Linearisation
     sample: Sample
     residual: np.ndarray
+
+
+class _PooledJacobian(NamedTuple):
+    """A `Jacobian` with the replicates of two, which were estimated alike from different seeds."""
+
+    first: Jacobian
+    second: Jacobian
+
+    def along(self, space: ParameterSpace, values: Values) -> np.ndarray:
+        """Return the derivatives of all the replicates, of shape (R, S, P)."""
+        return np.vstack([self.first.along(space, values), self.second.along(space, values)])
 
 
 _Simulate = Callable[[Values], tuple[Sample, np.ndarray]]  # Gives a sample and its residual.
@@ -172,6 +195,14 @@ def _descend(
     return best, radius
 
 
+def _greatest_of_interest(
+    problem: MomentProblem, space: ParameterSpace, sizes: np.ndarray
+) -> float:
+    """Return the greatest of `sizes`, one for each coordinate, leaving out nuisance parameters."""
+    of_interest = [not problem.is_nuisance(name) for name in space.names]
+    return float(sizes[of_interest].max(initial=0))
+
+
 def _has_converged(problem: MomentProblem, linearisation: Linearisation, tolerance: float) -> bool:
     """Tell whether the next step gains little, or moves no parameter by a standard error.
 
@@ -181,8 +212,7 @@ def _has_converged(problem: MomentProblem, linearisation: Linearisation, toleran
         return True
     standard_errors = np.sqrt(np.diag(linearisation.covariance))
     moves = np.abs(linearisation.best_step()) / standard_errors
-    of_interest = [not problem.is_nuisance(name) for name in linearisation.space.names]
-    return bool(moves[of_interest].max(initial=0) < 1)
+    return _greatest_of_interest(problem, linearisation.space, moves) < 1
 
 
 def one_round(
@@ -222,7 +252,14 @@ def one_round(
             root = residual_covariance_root(problem, sample).reshape(-1, len(residual))
         return Linearisation.of(space, values, jacobian, weights, residual, root)
 
-    start = _Iterate(linearise(values, sample, residual), sample, residual)
+    at_start = linearise(values, sample, residual)
+    if _greatest_of_interest(problem, space, at_start.noise_ratios) > _MOST_NOISE_RATIO:
+        more = problem.jacobian(
+            space, values, plan.jacobian_size, fewest, seed.child("more slopes")
+        )
+        jacobian = _PooledJacobian(jacobian, more)
+        at_start = linearise(values, sample, residual)
+    start = _Iterate(at_start, sample, residual)
     tolerance = plan.step_tolerance
     if not plan.smooth:  # Two independent means of R replicates differ by this much in distance.
         tolerance += 2 * len(space.names) / replicates
@@ -257,13 +294,18 @@ def one_round(
 def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
     """Tell whether a further round would change too little after one that began at `start`."""
     space = match.space
+    moves = np.abs(match.linearisation.point - space.point(start))
     is_inflated = match.weights.inflation > 0
+    if plan.gives_errors and not is_inflated:
+        standard_errors = np.sqrt(np.diag(match.linearisation.covariance))
+        far = np.maximum(_FAR_MOVE, _FAR_STANDARD_ERRORS * standard_errors)
+        if _greatest_of_interest(match.problem, space, moves / far) > 1:
+            return False
     if match.improvement < plan.round_tolerance * max(len(space.names), _FEWEST_COUNTED):
         # Inflated weights point to a wrong model, which no number of rounds would make converge.
         return match.converged or is_inflated
     if not match.converged or match.is_implausible or (is_inflated and plan.gives_errors):
         return False
-    moves = np.abs(match.linearisation.point - space.point(start))
     return bool(moves.max(initial=0) < plan.short_move)
 
 
@@ -275,13 +317,15 @@ def _rounds(
     seed: SeedTree,
     announce: Announce | None,
     later_starts: int = 0,
+    has_to_catch_up: bool = False,
 ) -> Match:
     """Repeat rounds of one plan, each from the end of the one before, until one gains little."""
     for number in range(plan.most_rounds):
         if announce:
             announce(Round(plan, number, later_starts, FINE))
         match = one_round(problem, space, values, plan, seed.child(plan.name, number))
-        if _is_last_round(match, values, plan):
+        is_hopeless = has_to_catch_up and number + 1 >= _ROUNDS_TO_CATCH_UP and match.is_implausible
+        if is_hopeless or _is_last_round(match, values, plan):
             break
         values = match.values
     return match
@@ -294,9 +338,14 @@ def rough_match(
     seed: SeedTree,
     announce: Announce | None = None,
     later_starts: int = 0,
+    has_to_catch_up: bool = False,
 ) -> Match:
-    """Go from a first guess to near the estimate. `later_starts` is only passed on in `Round`."""
-    return _rounds(problem, space, start, ROUGH, seed, announce, later_starts)
+    """Go from a first guess to near the estimate.
+
+    `later_starts` is only passed on in `Round`. A start that `has_to_catch_up` with an earlier one
+    is given up if its residual stays implausible.
+    """
+    return _rounds(problem, space, start, ROUGH, seed, announce, later_starts, has_to_catch_up)
 
 
 def fine_match(rough: Match, seed: SeedTree, announce: Announce | None = None) -> Match:
@@ -337,8 +386,15 @@ def best_match(
     """
     roughs: dict[int, Match] = {}
     for number, values in starts.items():
-        later = len(starts) - len(roughs) - 1
-        roughs[number] = rough_match(problem, space, values, seed.child(number), announce, later)
+        roughs[number] = rough_match(
+            problem,
+            space,
+            values,
+            seed.child(number),
+            announce,
+            later_starts=len(starts) - len(roughs) - 1,
+            has_to_catch_up=any(rough.needed_inflation == 0 for rough in roughs.values()),
+        )
     ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
     winner = min(roughs, key=lambda number: roughs[number].needed_inflation)
     match = fine_match(roughs[winner], seed, announce)
