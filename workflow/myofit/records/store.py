@@ -144,7 +144,7 @@ def save_records(path: str | Path, datasets: Iterable[tuple[int, Dataset]], **no
 
 def _rounded(samples_pn: np.ndarray, step_pn: float | None) -> np.ndarray:
     """Return samples in single precision, and as whole multiples of `step_pn` if that is given."""
-    if step_pn is None or not len(samples_pn):
+    if step_pn is None:
         return np.asarray(samples_pn, np.float32)
     steps = samples_pn.astype(np.float32)
     steps /= step_pn
@@ -162,7 +162,9 @@ def as_stored(records: Iterable[Record], step_pn: float | None = None) -> Record
     rounded = []
     for record in records:
         series: dict[str, Any] = {
-            name: _rounded(getattr(record, name), step_pn) for name in _LENGTHS_OF_SERIES
+            name: _rounded(samples_pn, step_pn)
+            for name in _LENGTHS_OF_SERIES
+            if len(samples_pn := getattr(record, name))
         }
         rounded.append(replace(record, **series))
     return Records(rounded)

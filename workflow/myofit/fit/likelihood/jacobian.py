@@ -90,11 +90,10 @@ def _replicates_for_slopes(
 ) -> Replicates:
     """Draw at least `fewest` replicates, with about so many `records` of each block in all."""
     replicates = Replicates.draw(study, centres, max(study.replicates_for(records), fewest), random)
-    included = replicates.included
-    if len(replicates) == 1:  # Even that may be too many records, and a part of them will do.
-        fewest_fraction = _FEWEST_PREPARATIONS / study.problem.preparations.fewest
-        fraction = max(records / study.typical_records(), fewest_fraction)
-        included = random.random(len(included)) < fraction
+    # Whole replicates may be too many records, and a part of each will then do.
+    fraction = records / (len(replicates) * study.typical_records())
+    fewest_fraction = _FEWEST_PREPARATIONS / study.problem.preparations.fewest
+    included = random.random(len(replicates.included)) < max(fraction, fewest_fraction)
 
     # If the preparations deviate by nothing on average, a change of their SD shifts no mean by
     # chance. That takes most of the noise out of the derivatives along those SDs.
