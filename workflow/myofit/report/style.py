@@ -10,7 +10,7 @@ from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
-import seaborn as sns
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -45,12 +45,18 @@ TRUE_VALUE: dict[str, Any] = {
 }
 
 
+def shades(count: int) -> list[Any]:
+    """Return so many colours, from dark to light. They keep clear of black and of pale yellow."""
+    positions = np.arange(1, count + 1) / (count + 1)
+    return [tuple(colour) for colour in colormaps["viridis"](positions)[:, :3].tolist()]
+
+
 def distinct_colours(count: int) -> list[Any]:
     """Return the style's first colours, or shades from light to dark if it has too few."""
     palette = theme()["axes.prop_cycle"].by_key().get("color", [])
     if count <= len(palette):
         return palette[:count]
-    return list(sns.color_palette("viridis_r", count))
+    return shades(count)[::-1]
 
 
 def temperature_colours(temperatures_c: Sequence[float]) -> Colours:

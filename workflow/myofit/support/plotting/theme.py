@@ -4,28 +4,51 @@ from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Any
 
-import seaborn as sns
 from matplotlib import RcParams, rc_context
 from matplotlib.rcsetup import cycler
 
 from myofit.support.plotting import PAGE, PRINT_DPI, TYPE_SIZE_PT
 from myofit.support.style_file import Style, read_style
 
-# Seaborn's palette for colour-blind readers, reordered so that two temperatures are red and blue.
-_COLOURS = [sns.color_palette("colorblind")[index] for index in (3, 0, 1, 2, 9, 4)]
+# Colours that colour-blind readers can tell apart. The first two make temperatures red and blue.
+_COLOURS = ["#d55e00", "#0173b2", "#de8f05", "#029e73", "#56b4e9", "#cc78bc"]
+_INK = "0.15"  # A dark grey.
+# Seaborn's own themes are not used, since importing it takes longer than drawing most figures.
 _DEFAULTS = {
-    **sns.axes_style("ticks"),
-    **sns.plotting_context("paper"),
+    "axes.axisbelow": True,
+    "axes.edgecolor": _INK,
+    "axes.facecolor": "white",
+    "axes.grid": False,
+    "axes.labelcolor": _INK,
+    "axes.linewidth": 1.0,
     "axes.prop_cycle": cycler(color=_COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.facecolor": "white",
     "figure.figsize": (PAGE, PAGE),
+    "font.family": "sans-serif",
     "font.sans-serif": ["Arial", "DejaVu Sans"],
+    "grid.color": "0.8",
     "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.8,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
     "patch.force_edgecolor": False,
+    "patch.linewidth": 0.8,
     "savefig.dpi": PRINT_DPI,
+    "text.color": _INK,
     "text.hinting": "no_hinting",  # So that a text is as wide in every picture as in the PDF.
 }
+_TICKS = {
+    "color": _INK,
+    "direction": "out",
+    "major.size": 4.8,
+    "major.width": 1.0,
+    "minor.size": 3.2,
+    "minor.width": 0.8,
+}
+_DEFAULTS |= {f"{axis}tick.{key}": value for axis in "xy" for key, value in _TICKS.items()}
 # If a style gives font.size, it holds for all of these that the style does not give too.
 _TYPE_SIZES_PT = {
     "font.size": TYPE_SIZE_PT,

@@ -10,7 +10,6 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
@@ -27,6 +26,7 @@ from myofit.report.style import (
     literal,
     new_figure,
     nothing_to_draw,
+    shades,
 )
 from myofit.report.text.goodness import by_chance
 from myofit.results.fitted_study import FittedStudy
@@ -82,8 +82,8 @@ def _draw_observed(ax: Axes, check: str, curve: DataFrame, colour: Any) -> None:
         inner_edges = (centres[1:] + centres[:-1]) / 2
         edges = [2 * centres[0] - inner_edges[0], *inner_edges, 2 * centres[-1] - inner_edges[-1]]
         heights = curve.observed.to_numpy(float)
-        steps: dict[str, Any] = {"element": "step", "color": colour, "alpha": 0.1, "lw": 1}
-        sns.histplot(x=centres, weights=heights, bins=edges, ax=ax, **steps)
+        ax.stairs(heights, edges, fill=True, color=colour, alpha=0.1, lw=0)
+        ax.stairs(heights, edges, color=colour, lw=1)
     else:
         stride = math.ceil(len(curve) / _MOST_MARKERS) if check == "rise" else 1
         dots: dict[str, Any] = {"ms": 3.2, "mew": 0, "alpha": 0.85, "markevery": stride}
@@ -149,8 +149,7 @@ def _assign_series(curves: DataFrame, colours: Colours) -> tuple[DataFrame, dict
         title=list(map(degrees, curves.temperature_c, curves.condition)),
         series=curves.concentrations.map(series_of),
     )
-    palette = sns.color_palette("viridis", len(series_of))
-    return curves, dict(zip(series_of.values(), palette, strict=True))
+    return curves, dict(zip(series_of.values(), shades(len(series_of)), strict=True))
 
 
 def _add_legend(figure: Figure, ax: Axes, check: str, series_colours: dict[str, Any]) -> None:
