@@ -76,3 +76,12 @@ def test_only_drawing_loads_seaborn():
     )
     assert "myofit.report.manuscript" in done.stderr
     assert not re.search(r"\| +(seaborn|matplotlib|numba)$", done.stderr, re.MULTILINE)
+
+
+def test_the_style_needs_no_seaborn():
+    """Seaborn registers colour maps of its own, which the other tests would find by chance."""
+    code = "from myofit.report.style import *; colormaps[DIVERGING]; theme()"
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not re.search(r"\| +seaborn$", done.stderr, re.MULTILINE)

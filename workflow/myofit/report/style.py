@@ -32,7 +32,7 @@ Colours = dict[float, Any]  # A matplotlib colour for each temperature in °C.
 METHOD_COLOURS = {"histogram": "#AA4499", "likelihood": "#332288"}
 METHOD_MARKERS = {"histogram": "s", "likelihood": "o"}
 GREY = "#8C8C8C"
-DIVERGING = "vlag"  # Seaborn's colour map from blue through white to red.
+DIVERGING = "RdBu_r"  # A colour map from blue through white to red.
 # The mark of a simulation's true value. It is hollow, so that it hides no estimate.
 TRUE_VALUE: dict[str, Any] = {
     "marker": "*",
