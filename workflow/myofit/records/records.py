@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from math import nan
 from typing import TYPE_CHECKING, Any
 
@@ -100,7 +101,12 @@ class Records:
     @classmethod
     def _of_rows(cls, force_pn: np.ndarray, rate_hz: float, counts: np.ndarray | None) -> "Records":
         """Do `from_matrix` for a matrix that is known to be sound, such as the simulator's."""
-        rows = [Record(str(number), row, rate_hz) for number, row in enumerate(force_pn, start=1)]
+        # A new `Record` checks all its samples, which takes a seventh as long as simulating them.
+        # So only the first is made anew, and the others are copies of it with their own row.
+        first = Record("1", force_pn[0], rate_hz)
+        rows = [copy(first) for _ in force_pn]
+        for index, record in enumerate(rows):
+            vars(record).update(name=str(index + 1), force_pn=force_pn[index])
         records = cls(rows, counts)
         records._matrix = force_pn  # The rows are views of it, so no copy need be built.
         return records
