@@ -292,6 +292,63 @@ calibration:
         rig: {<<: *effects, coupling: 0.05}
       rig: {coupling: {value: 0.05, sd: 0.005}}
 
+    # Groups of six preparations in a length clamp, from the calibration's own simulator.
+    - &plain
+      <<: *clamp
+      name: plain_clamp
+      plain: {}
+      simulation: {<<: *clamped, datasets: 30}
+
+    - <<: *plain
+      name: motors_overstated
+      motors: 40
+      simulation: {<<: *clamped, motors: 20}
+
+    # A placebo, to which each preparation may respond in its own way.
+    - &placebo
+      <<: *plain
+      name: paired_placebo
+      linearised: 250
+      simulation: &paired {<<: *clamped, temperatures_c: [25], conditions: {control: {}, placebo: {}}, datasets: 500}
+    - {<<: *placebo, name: paired_rates_10, plain: {response_rates_sd: 0.1}}
+    - {<<: *placebo, name: paired_rates_20, plain: {response_rates_sd: 0.2}}
+    - {<<: *placebo, name: paired_motors_2, plain: {response_motors_sd: 2}}
+    - &unpaired {<<: *placebo, name: unpaired_placebo, simulation: {<<: *paired, paired: false}}
+    - {<<: *unpaired, name: unpaired_rates_10, plain: {response_rates_sd: 0.1}}
+    - {<<: *unpaired, name: unpaired_rates_20, plain: {response_rates_sd: 0.2}}
+    - {<<: *unpaired, name: unpaired_motors_2, plain: {response_motors_sd: 2}}
+
+    - <<: *plain
+      name: placebo_whole_fits
+      plain: {response_rates_sd: 0.2, response_motors_sd: 1.5}
+      simulation: {<<: *paired, datasets: 30}
+
+    # A mutant that differs in one property, at one temperature and at two.
+    - &heads
+      <<: *plain
+      name: more_heads
+      compare: [motors]
+      simulation: &mutant {<<: *clamped, temperatures_c: [25], paired: false, datasets: 15, conditions: {wild: {}, mutant: {motors: 1.4}}}
+    - &stiffness
+      <<: *plain
+      name: less_stiff
+      compare: [motor_stiffness]
+      simulation: &soft {<<: *mutant, conditions: {wild: {}, mutant: {motor_stiffness: 0.6}}}
+    - &detachment
+      <<: *plain
+      name: slower_k3
+      compare: [k3]
+      simulation: &slower {<<: *mutant, conditions: {wild: {}, mutant: {k3: 0.5}}}
+    - &force
+      <<: *plain
+      name: weaker_f0
+      compare: [f0]
+      simulation: &weaker {<<: *mutant, conditions: {wild: {}, mutant: {f0: 0.75}}}
+    - {<<: *heads, name: more_heads_cooled, simulation: {<<: *mutant, temperatures_c: [25, 15]}}
+    - {<<: *stiffness, name: less_stiff_cooled, simulation: {<<: *soft, temperatures_c: [25, 15]}}
+    - {<<: *detachment, name: slower_k3_cooled, simulation: {<<: *slower, temperatures_c: [25, 15]}}
+    - {<<: *force, name: weaker_f0_cooled, simulation: {<<: *weaker, temperatures_c: [25, 15]}}
+
     # Schemes.
     - &schemes
       <<: *ideal

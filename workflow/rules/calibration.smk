@@ -13,6 +13,7 @@ rule run_trials:
         seed=CONFIG.seed,
         truth=of_study("truth"),
         design=of_study("design"),
+        plain=of_study("plain"),
         temperatures_c=lambda w: list(CONFIG.cases[w.case].temperatures_c),
         summary=of_study("summary"),
         settings=of_study("fit"),

@@ -106,8 +106,15 @@ properties:
           items: {type: string}
         differ:
           stage: fit
-          description: what may differ between conditions; by default f0 and every rate
+          description: what may differ between conditions; by default all that describes the motors, except the Q10 and the laws
           type: array
+          uniqueItems: true
+          items: {description: a parameter's name}
+        compare:
+          stage: fit
+          description: the comparisons that were planned; only these are claimed or corrected for
+          type: array
+          minItems: 1
           uniqueItems: true
           items: {description: a parameter's name}
         follows:
@@ -267,7 +274,7 @@ properties:
               description: the true scheme; by default the study's first
               type: string
             conditions:
-              description: by label, the factors on f0 or the rates; the first is the reference
+              description: by label, the factors on any property of the motors; the first is the reference
               type: object
               default: {}
               additionalProperties:
@@ -298,6 +305,9 @@ properties:
               description: preparations that the records of each condition are shared among
               type: integer
               minimum: 1
+            paired:
+              description: whether every condition has the same preparations, as it has by default
+              enum: ["true", "false"]
             counts:
               description: whether the fit is told each preparation's number of motors
               enum: [unknown, given]
@@ -423,3 +433,21 @@ properties:
               type: array
               minItems: 1
               items: {enum: [histogram, likelihood]}
+            plain:
+              description: a group, even an empty one, makes the calibration's own simulator record the case
+              type: object
+              additionalProperties: false
+              properties:
+                response_rates_sd:
+                  description: the relative SD with which each rate of a preparation responds to a condition
+                  type: number
+                  minimum: 0
+                  maximum: 1
+                response_motors_sd:
+                  description: the SD with which its number of motors does
+                  type: number
+                  minimum: 0
+            linearised:
+              description: so many data sets share one whole fit, and are each fitted to first order about it
+              type: integer
+              minimum: 1

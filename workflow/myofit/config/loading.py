@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from myofit.config.lab_notebook import check_notebook
-from myofit.config.listed import Listed, Settings
+from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.reading import read_config
 from myofit.config.resolving import resolve_study
 from myofit.config.schemes import Definition, checked_schemes, definition_of
+from myofit.config.simulation import check_plain
 from myofit.config.study import Study
 from myofit.config.validation import Schema, check, tidied
 from myofit.model.scheme import Scheme
@@ -26,6 +27,8 @@ from myofit.support.style_file import Style, read_style
 
 # It has the calibration's cases, and lies beneath every config.
 _CALIBRATION_FILE = WORKFLOW / "calibration.yaml"
+# Only a case of the calibration has these keys, so the schema of a study must not see them.
+_KEYS_OF_A_CASE = ("methods", "plain", "linearised")
 # What the workflow itself keeps at the top of results/, so that no study can have these names.
 _RESERVED_NAMES = (
     "paper",
@@ -266,7 +269,27 @@ def _cases(calibration: Settings, schemes: dict[str, Definition], source: str) -
         if "datasets" in calibration:
             case["simulation"]["datasets"] = calibration["datasets"]
     case_schemes = checked_schemes(calibration.get("schemes", {}), source)
-    return _studies(calibration["cases"], schemes | case_schemes, place)
+    cases = _studies(calibration["cases"], schemes | case_schemes, place)
+    for name, case in cases.items():
+        try:
+            _check_case(case)
+        except Conflict as conflict:
+            raise InputError(f"{place}[{name}]: {conflict}") from None
+    return cases
+
+
+def _check_case(case: Study) -> None:
+    """Raise Conflict if a case cannot be simulated or fitted in the way that it asks for."""
+    if case.plain is not None:
+        check_plain(case.settings["simulation"])
+    is_one_likelihood = (
+        case.effort["methods"] == ["likelihood"] and len(case.settings["scheme"]) == 1
+    )
+    has_like_records = case.design["onsets"] == "given" and not case.design.get("glitches")
+    if case.effort["linearised"] and not (is_one_likelihood and has_like_records):
+        raise Conflict(
+            "linearised needs methods: [likelihood], one scheme, onsets: given and no glitches."
+        )
 
 
 def _studies(
@@ -283,11 +306,9 @@ def _studies(
             raise InputError(f"{place}: the name '{name}' is taken by {owner}. Choose another.")
         folders.add(folder)
 
-        # Only a case has `methods`, so the schema of a study must not see that key.
-        methods = entry.pop("methods", None)
+        of_a_case = {key: entry.pop(key) for key in _KEYS_OF_A_CASE if key in entry}
         studies[name] = resolve_study(entry, f"{place}[{name}]", schemes)
-        if methods is not None:
-            studies[name].settings["methods"] = methods
+        studies[name].settings.update(of_a_case)
     return studies
 
 

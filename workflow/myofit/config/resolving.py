@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from myofit.config import concentrations
+from myofit.config import concentrations, groups
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.methods import traits_of
 from myofit.config.reading import key_of
@@ -96,8 +96,9 @@ def _resolve(
     settings["reference_temperature_c"] = float(reference_c)
     settings["motors"] = _motors(settings, listed)
     settings["q10"] = _q10(settings, temperatures_c, rate_names([*schemes, true_scheme]))
-    settings["conditions"] = _conditions(settings, listed)
-    settings["differ"] = _differ(settings, rate_names(schemes))
+    settings["conditions"] = groups.labels(settings, listed)
+    settings["differ"] = groups.what_differs(settings, schemes, listed)
+    groups.check_compare(settings)
     concentrations.check_follows(settings, listed)
     if "simulation" in settings:
         settings["simulation"] = resolve_simulation(settings, true_scheme.rate_names, listed)
@@ -231,34 +232,3 @@ def _q10(settings: Settings, temperatures_c: list[float], rates: Sequence[str]) 
     if len(temperatures_c) == 1 and "fit" in settings["q10"].values():
         raise Conflict("q10 cannot be fitted to one temperature. Give numbers, or leave q10 out.")
     return settings["q10"]
-
-
-def _conditions(settings: Settings, listed: Sequence[Listed]) -> list[str]:
-    """Return the conditions' labels, with the reference first. A study may give their order."""
-    recorded = list(dict.fromkeys(entry.condition for entry in listed if entry.condition))
-    if recorded and not all(entry.condition for entry in listed):
-        raise Conflict("only some of the records have a condition. Give every one a label.")
-    labels = settings.get("conditions", recorded)
-    if sorted(labels) != sorted(recorded):
-        raise Conflict(f"conditions must list the records' own: {', '.join(recorded) or 'none'}.")
-    return labels
-
-
-def _differ(settings: Settings, rates: Sequence[str]) -> list[str]:
-    """Return what each condition has for itself: by default, f0 and the rates that are fitted."""
-    if len(settings["conditions"]) < 2:
-        if settings.get("differ"):
-            raise Conflict("differ needs two or more conditions, in the sheet's 'condition'.")
-        return []
-
-    held = {*settings["fixed"], *settings["tied"]}
-    if settings["motors"] != "fit":
-        held.add("motors")
-    if "differ" not in settings:
-        return [name for name in ("f0", *rates) if name not in held]
-    clashing = held & set(settings["differ"])
-    if clashing:
-        raise Conflict(
-            f"differ has {min(clashing)}, which is not fitted. Remove it, or set it free."
-        )
-    return settings["differ"]

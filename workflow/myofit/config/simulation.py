@@ -7,10 +7,13 @@ from myofit.config import concentrations
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.rig import KEYS_BESIDE_RIG, check_instrument
 from myofit.config.study import central
-from myofit.model.rig import check_rig
+from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP, Clamp, check_rig
 from myofit.readers.limits import MAX_VALUES
 
 _FEWEST_SAMPLES = 20  # In a record. Fewer could not show both a rise and a plateau.
+# The effects that validation/plain_simulator.py has, and the keys of a simulation that it lacks.
+_PLAIN_RIG = (*Clamp._fields, "motors_sd", "rates_sd", "calibration_sd", "drift")
+_NOT_PLAIN = ("instrument", "glitches", "redraw_rate", "concentrations", "follows")
 
 
 def simulated_groups(simulation: Settings) -> list[Listed]:
@@ -57,6 +60,7 @@ def resolve_simulation(
     if not isinstance(simulation["instrument"].get("cutoff_hz", 0), int | float):
         raise Conflict("simulation.instrument needs the true cutoff_hz, as a number.")
     _gather_rig(simulation)
+    _check_factors(simulation)
     _check_size(simulation, burn_in_s=settings.get("burn_in_s", 0))
     return simulation | laws
 
@@ -100,6 +104,38 @@ def _gather_rig(simulation: Settings) -> None:
         check_rig(simulation["rig"])
     except ValueError as error:
         raise Conflict(f"simulation.{error}.") from None
+
+
+def _check_factors(simulation: Settings) -> None:
+    """Raise Conflict if a condition has a factor on something that the simulation lacks."""
+    rig = simulation["rig"]
+    loads = {LOAD_PREFIX + rate for rate in simulation.get("load", {})}
+    for label, factors in simulation["conditions"].items():
+        for name in factors:
+            place = f"simulation.conditions.{label}.{name}"
+            if name == STIFFNESS and not (rig.get(TRAP) or rig.get(COUPLING)):
+                raise Conflict(f"{place} needs a clamp or a coupling in simulation.rig.")
+            if name.startswith(LOAD_PREFIX) and name not in loads:
+                raise Conflict(f"{place} needs that rate's distance under 'load'.")
+
+
+def check_plain(simulation: Settings) -> None:
+    """Raise Conflict unless the calibration's own simulator can record a resolved `simulation`."""
+    lacking = [f"rig.{name}" for name in simulation["rig"] if name not in _PLAIN_RIG]
+    lacking += [key for key in _NOT_PLAIN if simulation.get(key)]
+    if lacking:
+        raise Conflict(f"plain cannot simulate {lacking[0]}. Remove one of the two.")
+    needs = {
+        "scheme: paper": simulation["scheme"] == "paper",
+        "onsets: given": simulation["onsets"] == "given",
+        "counts: unknown": simulation["counts"] == "unknown",
+        "a baseline_s": simulation["baseline_s"],
+        "preparations": simulation.get("preparations"),
+        f"rig.{TRAP}": simulation["rig"].get(TRAP),
+    }
+    for need, is_met in needs.items():
+        if not is_met:
+            raise Conflict(f"plain needs a simulation with {need}.")
 
 
 def _check_size(simulation: Settings, burn_in_s: float) -> None:

@@ -34,6 +34,7 @@ _DESIGN_KEYS = (
     "baseline_s",
     "onsets",
     "preparations",
+    "paired",
     "counts",
     "glitches",
 )
@@ -172,7 +173,7 @@ class Study:
 
     @property
     def effort(self) -> dict[str, Any]:
-        """How a case of the calibration is fitted: its `methods`, `starts` and `bootstrap`.
+        """How a case of the calibration is fitted: `methods`, `starts`, `bootstrap`, `linearised`.
 
         By default every method fits it, or with several schemes every one that can compare them.
         """
@@ -182,7 +183,13 @@ class Study:
             "methods": self.settings.get("methods", able),
             "starts": self.starts,
             "bootstrap": self.settings["bootstrap"],
+            "linearised": self.settings.get("linearised", 0),
         }
+
+    @property
+    def plain(self) -> dict[str, Any] | None:
+        """What a case tells the calibration's own simulator, or None if it uses the fit's."""
+        return self.settings.get("plain")
 
     @property
     def samples(self) -> int:

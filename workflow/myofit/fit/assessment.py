@@ -75,12 +75,15 @@ class Assessment:
         What the method found, from which the estimates were made.
     fits
         Where each start ended, in the order in which they were given.
+    planned
+        The names of the quantities whose ratios the study set out to compare, or None for all.
     """
 
     estimates: list[Estimate]
     concerns: list[Concern]
     findings: Findings
     fits: Sequence[Fit] = ()
+    planned: Sequence[str] | None = None
 
     @property
     def doubt(self) -> Doubt:
@@ -125,14 +128,14 @@ def assess(method: Method, fits: Sequence[Fit], seed: Seed, effort: Effort) -> A
     ]
     doubt = widest_doubt(concerns)
     estimates = [
-        _estimate(quantity, value, findings, doubt, problem.settings)
+        judged(quantity, value, findings, doubt, problem.settings)
         for quantity, value in _point_estimates(method, finished, findings).items()
     ]
     if doubt == Doubt.EVERYTHING:
         findings = replace(findings, sensitivity={})
     if effort.outliers:
         concerns = with_outlier_warnings(problem, concerns)
-    return Assessment(estimates, concerns, findings, final_fits)
+    return Assessment(estimates, concerns, findings, final_fits, problem.settings.compare)
 
 
 def _without_estimates(method: Method, fits: Sequence[Fit]) -> Assessment:
@@ -167,7 +170,7 @@ def _point_estimates(
     return values
 
 
-def _estimate(
+def judged(
     quantity: Quantity, value: float, findings: Findings, doubt: Doubt, settings: FitSettings
 ) -> Estimate:
     """Give one quantity's value its interval, and say whether it is resolved."""

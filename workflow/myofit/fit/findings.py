@@ -22,15 +22,19 @@ Intervals = dict[Quantity, tuple[float, float]]
 # By quantity, and then by source of error: the SD that the source gives the quantity's logarithm.
 Budget = dict[Quantity, dict[str, float]]
 
-# By the name of a Q10: each quantity's relative change if that Q10 were higher by Q10_ERROR.
+# By the name of a Q10, or "motors": each quantity's relative change if that stated number were
+# higher by STATED_ERROR.
 Sensitivity = Mapping[str, Mapping[Quantity, float]]
 
 # By preparation: each quantity's value without it, over its value with all preparations.
 LeaveOneOut = Mapping[str, Mapping[Quantity, float]]
 
-# The relative error in a given Q10 whose effect is reported. It is an example by which a reader can
-# scale the error that they expect, and it enters no interval.
-Q10_ERROR = 0.2
+# By some properties that the labels share: each ratio's p-value if those could differ too.
+IfFreed = Mapping[tuple[str, ...], Mapping[Quantity, float]]
+
+# The relative error in a stated Q10 or number of motors whose effect is reported. It is an example
+# by which a reader can scale the error that they expect, and it enters no interval.
+STATED_ERROR = 0.2
 
 
 class EqualFits(NamedTuple):
@@ -208,8 +212,11 @@ class Findings:
     equal_fits
         The range of each undetermined quantity.
     sensitivity
-        For each Q10 that is given as exact, each estimate's relative change if that Q10 were higher
-        by Q10_ERROR.
+        How the estimates depend on each Q10 and on the number of motors, where these are stated.
+    allowed_motors
+        If the number of motors is stated, the 95 % interval that the records themselves give it.
+    if_freed
+        How the ratios depend on what the labels share.
     fits
         If the method went on from the starts, where each of them ended, in the order in which the
         method was given them.
@@ -237,6 +244,8 @@ class Findings:
     laws: Sequence[LawPoint] = ()
     equal_fits: Mapping[Quantity, EqualFits] = field(default_factory=dict)
     sensitivity: Sensitivity = field(default_factory=dict)
+    allowed_motors: tuple[float, float] | None = None
+    if_freed: IfFreed = field(default_factory=dict)
     fits: Sequence[Fit] = ()
     leave_one_out: LeaveOneOut = field(default_factory=dict)
     is_beaten_by: Callable[[Values], bool] = lambda values: True

@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from myofit.fit.assessment import Assessment, Estimate
-from myofit.fit.ratio_tests import corrected_level, in_standard_errors, ratio_p_value, ratio_tests
-from myofit.model.quantities import Quantity, is_instrumental
+from myofit.fit.ratio_tests import in_standard_errors, ratio_p_value, ratio_tests
+from myofit.model.quantities import Quantity
 
 
 class Omission(NamedTuple):
@@ -38,28 +38,26 @@ class Omission(NamedTuple):
 
 def omissions(assessment: Assessment) -> Iterator[Omission]:
     """Yield what becomes of each estimate and ratio without each preparation."""
-    level = corrected_level(assessment)
     tests = ratio_tests(assessment)
     for preparation, factors in assessment.findings.leave_one_out.items():
-        for estimate in assessment.estimates:
+        followed = [estimate for estimate in assessment.estimates if estimate.quantity in factors]
+        moved = {e.quantity: _scaled(e, factors[e.quantity]) for e in followed}
+        tests_without = ratio_tests(
+            assessment, {q: ratio_p_value(moved[q]) for q in tests if q in moved}
+        )
+        for estimate in followed:
             quantity = estimate.quantity
-            if quantity not in factors:
-                continue
-            factor = factors[quantity]
-            moved = _scaled(estimate, factor)
-            stays_inside = estimate.ci_low <= moved.estimate <= estimate.ci_high
+            stays_inside = estimate.ci_low <= moved[quantity].estimate <= estimate.ci_high
             leaves_interval = bool(estimate.resolved) and not stays_inside
-            flips_test = False
-            if quantity.ratio and not assessment.doubt.covers(quantity.parameter):
-                would_be_changed = ratio_p_value(moved) < level
-                flips_test = would_be_changed != tests[quantity].changed
-            is_of_motors = not is_instrumental(quantity.parameter)
+            flips_test = (
+                quantity.ratio and tests_without[quantity].changed != tests[quantity].changed
+            )
             yield Omission(
                 preparation=preparation,
                 quantity=quantity,
-                change=factor - 1,
-                standard_errors=in_standard_errors(estimate, factor),
-                decisive=is_of_motors and (leaves_interval or flips_test),
+                change=factors[quantity] - 1,
+                standard_errors=in_standard_errors(estimate, factors[quantity]),
+                decisive=quantity.is_of_motors and (leaves_interval or flips_test),
             )
 
 

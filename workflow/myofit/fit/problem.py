@@ -79,6 +79,31 @@ class Problem:
         """The preparation of every record."""
         return Preparations.of(self.summaries)
 
+    @cached_property
+    def motors_are_counted(self) -> bool:
+        """Whether every record has its own number of motors, so that the study's plays no part."""
+        return all(np.isfinite(summary.motors).all() for summary in self.summaries.values())
+
+    @cached_property
+    def exact_assumptions(self) -> dict[str, float]:
+        """The Q10 and the number of motors, if the config states them as exact and they matter."""
+        assumptions = self.settings.exact_q10(self.temperatures_c)
+        fixed = self.settings.parameters.fixed
+        if "motors" in fixed and not self.motors_are_counted:
+            assumptions["motors"] = fixed["motors"]
+        return assumptions
+
+    @cached_property
+    def shared_properties(self) -> list[str]:
+        """The properties of the motors that the config does not let differ between labels."""
+        settings = self.settings
+        if len(settings.labels) < 2:
+            return []
+        known = ["motors"] if self.motors_are_counted else []
+        return [
+            name for name in settings.motor_properties if name not in (*settings.differ, *known)
+        ]
+
     def quantities(self, parameters: Parameters, values: Values) -> dict[Quantity, float]:
         """Return every reported quantity that these values give, at the records' temperatures."""
         return parameters.quantities(values, self.temperatures_c)

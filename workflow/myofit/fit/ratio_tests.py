@@ -5,8 +5,11 @@ the interval that is reported.
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from myofit.fit.assessment import Assessment, Estimate
@@ -26,38 +29,74 @@ class RatioTest(NamedTuple):
     ----------
     p_value
         Two-sided and uncorrected. It is NaN if the ratio has no interval.
+    p_adjusted
+        That by Holm's rule, over the planned comparisons. It is NaN for one that was not planned.
     changed
-        Whether it passes Bonferroni's rule, and no warning puts the ratio in doubt.
+        Whether `p_adjusted` is below 5 %, and no warning puts the ratio in doubt.
     """
 
     p_value: float
+    p_adjusted: float
     changed: bool
 
 
-def ratio_tests(assessment: Assessment) -> dict[Quantity, RatioTest]:
-    """Test every ratio between conditions against one."""
-    level = corrected_level(assessment)
-    tests = {}
+def _comparisons(assessment: Assessment) -> list[list[Quantity]]:
+    """Return the planned ratios, grouped by comparison.
+
+    A rate has the same ratio at every temperature, and those make one comparison.
+    """
+    comparisons = defaultdict(list)
     for ratio in _ratios(assessment):
-        p_value = ratio_p_value(ratio)
-        is_doubted = assessment.doubt.covers(ratio.quantity.parameter)
-        tests[ratio.quantity] = RatioTest(p_value, changed=p_value < level and not is_doubted)
-    return tests
+        quantity = ratio.quantity
+        if is_planned(assessment, quantity):
+            # Six digits make ratios equal that differ only by rounding.
+            key = quantity.parameter, quantity.condition, f"{ratio.estimate:.6g}"
+            comparisons[key].append(quantity)
+    return list(comparisons.values())
+
+
+def is_planned(assessment: Assessment, ratio: Quantity) -> bool:
+    """Tell whether a ratio is one that the study set out to compare. By default all are."""
+    return assessment.planned is None or ratio.parameter in assessment.planned
 
 
 def count_comparisons(assessment: Assessment) -> int:
-    """Count the distinct ratios. A rate has the same one at every temperature, and counts once."""
-    # Six digits make ratios equal that differ only by rounding.
-    distinct = {
-        (ratio.quantity.parameter, ratio.quantity.condition, f"{ratio.estimate:.6g}")
-        for ratio in _ratios(assessment)
-    }
-    return len(distinct)
+    """Count the comparisons that Holm's rule allows for."""
+    return len(_comparisons(assessment))
 
 
-def corrected_level(assessment: Assessment) -> float:
-    """Return the level below which a ratio's p-value shows a change, by Bonferroni's rule."""
-    return _FAMILYWISE_LEVEL / max(1, count_comparisons(assessment))
+def holm(p_values: Sequence[float]) -> np.ndarray:
+    """Return p-values adjusted by Holm's (1979) step-down rule. NaN counts as a test with p = 1.
+
+    The smallest of m is multiplied by m, the next by m − 1, and so on, and none may then be smaller
+    than one before it.
+    """
+    known = np.nan_to_num(p_values, nan=1.0)
+    order = np.argsort(known)
+    adjusted = np.empty(len(known))
+    adjusted[order] = np.maximum.accumulate(known[order] * np.arange(len(known), 0, -1))
+    return adjusted.clip(max=1)
+
+
+def ratio_tests(
+    assessment: Assessment, p_values: Mapping[Quantity, float] | None = None
+) -> dict[Quantity, RatioTest]:
+    """Test every ratio between conditions against one.
+
+    Any `p_values` take the place of the ratios' own, to see what would be claimed with them.
+    """
+    own = {ratio.quantity: ratio_p_value(ratio) for ratio in _ratios(assessment)}
+    p_values = {quantity: (p_values or {}).get(quantity, p) for quantity, p in own.items()}
+    comparisons = _comparisons(assessment)
+    adjusted = holm([p_values[first] for first, *_ in comparisons]).tolist()
+
+    tests = {quantity: RatioTest(p, math.nan, changed=False) for quantity, p in p_values.items()}
+    for quantities, p_adjusted in zip(comparisons, adjusted, strict=True):
+        for quantity in quantities:
+            is_doubted = assessment.doubt.covers(quantity.parameter)
+            changed = p_adjusted < _FAMILYWISE_LEVEL and not is_doubted
+            tests[quantity] = RatioTest(p_values[quantity], p_adjusted, changed)
+    return tests
 
 
 def ratio_p_value(ratio: Estimate) -> float:

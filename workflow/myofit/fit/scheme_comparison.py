@@ -19,8 +19,10 @@ from myofit.model.quantities import is_instrumental
 # tell more schemes apart, and would more often reject the true one.
 _REJECTION_LEVEL = 0.01
 
-# The codes of the warnings which say that a scheme does not describe the records.
-_FAILURE_CODES = ("poor_fit", "force_law", "skewed_forces", "no_fit", "no_match")
+# The codes of the warnings which say that a scheme does not describe the records. The others say
+# that the search did not find its best fit, so that the records say nothing against the scheme.
+_FAILURE_CODES = ("poor_fit", "force_law", "skewed_forces")
+_UNFINISHED_CODES = ("no_fit", "no_match")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Candidate:
         Whether the fit failed, or did not pass a check.
     residuals, whitening, distance
         Those of the fit's `HeldOut`. They are empty if there is no fit, or nothing to compare.
+    unfinished
+        Whether it failed because its search did.
     """
 
     scheme: str
@@ -48,16 +52,19 @@ class Candidate:
     residuals: Sequence[Sequence[float]] = ()
     whitening: Sequence[Sequence[float]] = ()
     distance: float = 0.0
+    unfinished: bool = False
 
     @classmethod
     def of(cls, scheme: str, assessment: Assessment) -> "Candidate":
         """Return the candidate that has this name and this assessment of its fit."""
         findings = assessment.findings
+        codes = {concern.code for concern in assessment.concerns}
         candidate = cls(
             scheme=scheme,
             parameters=sum(not is_instrumental(name) for name in findings.parameters.names),
             held_out=[],
-            fails=any(concern.code in _FAILURE_CODES for concern in assessment.concerns),
+            fails=not codes.isdisjoint(_FAILURE_CODES + _UNFINISHED_CODES),
+            unfinished=not codes.isdisjoint(_UNFINISHED_CODES),
         )
         if findings.held_out is None:
             return candidate
@@ -78,7 +85,7 @@ class ComparedScheme:
     scheme, parameters
         As in its `Candidate`.
     verdict
-        "chosen", "as_good" or "rejected".
+        "chosen", "as_good" or "rejected"; or "undecided" if its search did not converge.
     score, score_error
         Its held-out distance above that of the best scheme that passes its checks, and the standard
         error of that difference. Both are NaN if it has no held-out distances.
@@ -117,6 +124,11 @@ def compare_schemes(candidates: Sequence[Candidate]) -> list[ComparedScheme]:
     as_good = [scheme for scheme in compared.values() if scheme.verdict == "as_good"]
     simplest = min(as_good, key=lambda scheme: (scheme.parameters, scheme.score))
     compared[simplest.scheme] = replace(simplest, verdict="chosen")
+    for candidate in candidates:
+        if candidate.unfinished and compared[candidate.scheme].verdict != "chosen":
+            compared[candidate.scheme] = ComparedScheme(
+                candidate.scheme, candidate.parameters, "undecided"
+            )
     return list(compared.values())
 
 

@@ -16,8 +16,8 @@ from myofit.model.conditions import Concentrations
 from myofit.model.instrument import Instrument
 from myofit.model.laws import Dependence, dependences_from
 from myofit.model.parameters import Given, Parameters, Tie
-from myofit.model.quantities import HALF_PREFIX, Q10_PREFIX, bounds_key, in_condition, kind
-from myofit.model.rig import EFFECTS, LOAD_PREFIX
+from myofit.model.quantities import HALF_PREFIX, Q10_PREFIX, bounds_key, in_condition, kind, plain
+from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
 
@@ -122,6 +122,9 @@ class FitSettings:
         for rate, distance in fit.get("load", {}).items():
             if rate in names:
                 written[LOAD_PREFIX + rate] = distance
+        if len(fit["conditions"]) > 1 and COUPLING in written:
+            # Without a clamp, the stiffness acts only by its ratio, which scales the coupling.
+            written.setdefault(STIFFNESS, kind(STIFFNESS).typical)
 
         concentrations = [tuple(sorted(given.items())) for given in fit.get("concentrations", ())]
         return cls(
@@ -144,6 +147,13 @@ class FitSettings:
         """Return a parameter's given value or its prior's mean, or `otherwise` if it has none."""
         setting = self.numbers.get(name)
         return setting.value if isinstance(setting, Given) else otherwise
+
+    @cached_property
+    def motor_properties(self) -> list[str]:
+        """All that describes the motors and may differ between labels, but for the laws."""
+        names = ["f0", *self.scheme.rate_names, *self.scheme.force_names, "motors", STIFFNESS]
+        names += [LOAD_PREFIX + rate for rate in self.scheme.rate_names]
+        return [name for name in names if name in self.numbers]
 
     def exact_q10(self, temperatures_c: Sequence[float]) -> dict[str, float]:
         """Return the Q10 that are given as exact, if records at these temperatures need any."""
@@ -186,8 +196,8 @@ class FitSettings:
 
     def bounds_of(self, name: str) -> tuple[float, float]:
         """Return the lowest and highest value that a fit may give a parameter."""
-        if name in self.tested_ranges:
-            lowest, highest = self.tested_ranges[name]
+        if plain(name) in self.tested_ranges:
+            lowest, highest = self.tested_ranges[plain(name)]
             return lowest / _BEYOND_TESTED, highest * _BEYOND_TESTED
         return self.bounds.get(bounds_key(name), kind(name).bounds)
 

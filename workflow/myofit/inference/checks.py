@@ -16,8 +16,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import chdtrc, fdtrc
 
-from myofit.inference.intervals import degrees_of_freedom
 from myofit.inference.linearisation import RIDGE_SD
+from myofit.inference.margins import degrees_of_freedom
 from myofit.inference.match import Match
 from myofit.inference.problem import Bounds, SeedTree
 from myofit.inference.weights import ROUNDING_SD, whitening

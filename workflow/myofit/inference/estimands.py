@@ -26,11 +26,16 @@ class Estimands(Generic[Key]):
         The estimands that depend on many parameters, and are better determined than those are.
         Their level sets are curved, so that a straight step to the end of an interval would
         misstate them. They are taken to be linear in their logarithm instead.
+    direct
+        Those of `derived` that each unit shows by itself, as it does its own mean. They hardly
+        depend on the model, so their interval is that of the units' scatter, and no profile of a
+        parameter widens it.
     """
 
     evaluate: "Callable[[Values], dict[Key, float]]"
     parameter_of: Mapping[Key, str]
     derived: Collection[Key] = ()
+    direct: Collection[Key] = ()
 
     @staticmethod
     def of_parameters(space: "ParameterSpace") -> "Estimands[str]":

@@ -40,9 +40,7 @@ def steps_without_each_unit(match: Match) -> np.ndarray:
     projection = linearisation.projection
     fractions = problem.unit_fractions
 
-    residuals = problem.observed.by_unit()[0] - match.sample.by_unit().mean(axis=0)
-    # The sample was simulated one short step before the estimate. Share out the difference.
-    residuals += fractions * (match.residual - residuals.sum(axis=0))
+    residuals = match.unit_residuals
     jacobian = match.mean_jacobian(match.space)
     noise_correction = projection @ jacobian - linearisation.jacobian
 

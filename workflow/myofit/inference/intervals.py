@@ -2,12 +2,14 @@
 
 An estimand's interval is found in three steps (docs/theory.md, "What is reported"):
 
-1. `degrees_of_freedom` gives those of Student's t, and so the critical value t.
+1. `margins` gives the critical value t: how many standard errors the interval must reach.
 2. `farthest_step` finds the ends at which the linearised distance has risen by t², within the
    parameters' bounds. Away from the bounds they are t standard errors from the estimate.
 3. If that leaves a parameter poorly determined, its profile is followed by simulation (`profiles`).
-   Its interval is then read from the profile, and every other interval is widened to hold the
-   values that its estimand takes along the way.
+   Its interval is then read from the profile, and the other intervals are widened to hold the
+   values that their estimands take along the way.
+
+A derived estimand's interval is then cut to what the parameters' own intervals allow.
 """
 
 import math
@@ -23,65 +25,19 @@ from scipy.special import stdtrit
 
 from myofit.inference.estimands import Estimands, Key, Profile, widened
 from myofit.inference.linearisation import Linearisation, bounded_least_squares
+from myofit.inference.margins import QUANTILE, margins
 from myofit.inference.match import Match
 from myofit.inference.problem import Values, neighbours
 from myofit.inference.profiles import ProfilePoint, half_profile
 
-_QUANTILE = 0.975  # The upper end of a two-sided 95 % interval.
 # A parameter is poorly determined if its linearised interval spans more than this factor. Over a
 # narrower range the linearisation is good enough, and saves the simulations of a profile.
 _POORLY_DETERMINED = 3.0
-_MOST_DEGREES = 1e6  # Stands for infinity: Student's t is then the normal distribution.
 # The multipliers between which an interval's end is sought. With no bound in the way it is at 1, so
 # the first bracket nearly always holds it. Beyond the last, the bounds themselves are the end.
 _MULTIPLIERS = (0.0, 1.001, 1.5, 4.0, 100.0)
 _END_TOLERANCE = 0.003  # Of an end, as a fraction of its distance from the estimate.
 _LARGEST_EXPONENT = 30  # Keeps the ends of an undetermined estimand finite.
-
-
-def degrees_of_freedom(
-    match: Match, linearisation: Linearisation, gradients: np.ndarray
-) -> np.ndarray:
-    """Return Satterthwaite's degrees of freedom, 2·v² / Var[v], for estimates of variance v.
-
-    The variance v depends on the SDs of the random effects, which a few units show only roughly.
-    Var[v] follows from the covariance of those SDs by the delta method. Where v does not depend on
-    them, the degrees of freedom are very many. They are never fewer than the units' own.
-
-    Parameters
-    ----------
-    match
-        Has the random effects and the number of units.
-    linearisation
-        The match's own, or one with more parameters free.
-    gradients
-        The gradient of each of E estimates along the coordinates, of shape (E, P).
-
-    Returns
-    -------
-    numpy.ndarray
-        Of shape (E,).
-    """
-
-    def variances(covariance: np.ndarray) -> np.ndarray:
-        """Return gᵀ·covariance·g for each gradient g."""
-        return ((gradients @ covariance) * gradients).sum(axis=1)
-
-    space = linearisation.space
-    variance_gradients = np.zeros((len(gradients), len(linearisation.point)))
-    for name, effect in match.weights.random_effects.items():
-        if name in space.names:
-            index = space.index(name)
-            # The coordinate x is ½·log(SD² + a constant), so SD² has the derivative 2·exp(2x).
-            derivative = 2 * math.exp(2 * linearisation.point[index])
-            per_variance = variances(effect.estimate_covariance(linearisation.influence))
-            variance_gradients[:, index] = derivative * per_variance
-    weighted = variance_gradients @ linearisation.covariance
-    variance_of_variance = (weighted * variance_gradients).sum(axis=1)
-    variance = variances(linearisation.covariance).clip(min=1e-100)
-    inverse_degrees = variance_of_variance / (2 * variance**2)
-    fewest = match.problem.unit_degrees_of_freedom
-    return 1 / inverse_degrees.clip(1 / _MOST_DEGREES, 1 / fewest)
 
 
 def farthest_step(
@@ -132,10 +88,13 @@ class Confidence(Generic[Key]):
         The last one of the search.
     estimands
         What is reported.
+    follows_profiles
+        Without it, every interval is the linearised one, and nothing is simulated.
     """
 
     match: Match
     estimands: Estimands[Key]
+    follows_profiles: bool = True
 
     @cached_property
     def estimates(self) -> dict[Key, float]:
@@ -166,22 +125,33 @@ class Confidence(Generic[Key]):
         return gradients
 
     @cached_property
-    def degrees(self) -> dict[Key, float]:
-        """Each estimand's degrees of freedom. A random effect's SD has those of the units."""
+    def _margins(self) -> dict[Key, tuple[float, float]]:
+        """Each estimand's critical value and degrees of freedom.
+
+        A random effect's SD is itself the units' scatter, and simply has their degrees of freedom.
+        """
         match = self.match
         gradients = np.array(list(self.gradients.values()))
-        satterthwaite = degrees_of_freedom(match, match.linearisation, gradients)
-        degrees: dict[Key, float] = dict(zip(self.gradients, satterthwaite.tolist(), strict=True))
+        is_direct = np.array([key in self.estimands.direct for key in self.gradients])
+        found = margins(match, match.linearisation, gradients, is_direct)
+        pairs = zip(found.criticals.tolist(), found.degrees.tolist(), strict=True)
+        by_key = dict(zip(self.gradients, pairs, strict=True))
+        degrees = match.problem.unit_degrees_of_freedom
         for key, name in self.estimands.parameter_of.items():
             if name in match.weights.random_effects:
-                degrees[key] = match.problem.unit_degrees_of_freedom
-        return degrees
+                by_key[key] = float(stdtrit(degrees, QUANTILE)), degrees
+        return by_key
+
+    @property
+    def degrees(self) -> dict[Key, float]:
+        """The degrees of freedom of each estimand's interval."""
+        return {key: degrees for key, (_, degrees) in self._margins.items()}
 
     def _linearised_interval(self, key: Key) -> tuple[float, float]:
         """Return an estimand's interval under the linearised distance. It holds the estimate."""
         linearisation = self.match.linearisation
         gradient = self.gradients[key]
-        critical = stdtrit(self.degrees[key], _QUANTILE)
+        critical, _ = self._margins[key]
         ends = [self.estimates[key]]
         for side in (-1, 1):
             step = farthest_step(linearisation, side * gradient, critical)
@@ -194,10 +164,10 @@ class Confidence(Generic[Key]):
 
     @cached_property
     def _critical_values(self) -> dict[str, float]:
-        """Student's t for each free parameter that is not a nuisance."""
+        """The critical value of each free parameter that is not a nuisance."""
         match = self.match
         along_each = np.eye(len(match.space.names))
-        criticals = stdtrit(degrees_of_freedom(match, match.linearisation, along_each), _QUANTILE)
+        criticals = margins(match, match.linearisation, along_each).criticals
         return {
             str(name): float(critical)
             for name, critical in zip(match.space.names, criticals, strict=True)
@@ -230,13 +200,16 @@ class Confidence(Generic[Key]):
         return {
             name: self._profile(name, simulate)
             for name in self._critical_values
-            if self._is_poorly_determined(name)
+            if self.follows_profiles and self._is_poorly_determined(name)
         }
 
     def _of_interest(self, values: Values) -> dict[Key, float]:
-        """Return the estimands at these values, without the nuisance parameters."""
-        estimands = self.estimands.evaluate(values)
-        return {key: value for key, value in estimands.items() if not self._is_nuisance(key)}
+        """Return the estimands that a profile may widen: all but the nuisance and direct ones."""
+        return {
+            key: value
+            for key, value in self.estimands.evaluate(values).items()
+            if not (self._is_nuisance(key) or key in self.estimands.direct)
+        }
 
     def _within_interval(
         self, name: str, points: list[ProfilePoint], bound: float
@@ -275,7 +248,34 @@ class Confidence(Generic[Key]):
             lowest, highest = self.match.space.bounds[name]
             intervals = widened(intervals, self._within_interval(name, profile.below, lowest))
             intervals = widened(intervals, self._within_interval(name, profile.above, highest))
-        return intervals
+        return intervals | self._within_reach(intervals)
+
+    def _within_reach(
+        self, intervals: dict[Key, tuple[float, float]]
+    ) -> dict[Key, tuple[float, float]]:
+        """Cut each derived estimand's interval to the values that its parameters can give it.
+
+        Its extremes are taken to lie at the two corners of the parameters' intervals to which its
+        gradient points.
+        """
+        space = self.match.space
+        ranges = dict(space.bounds)
+        for key, name in self.estimands.parameter_of.items():
+            if self.estimates[key] == self.match.values[name]:  # The estimand is the parameter.
+                ranges[name] = intervals[key]
+
+        cut = {}
+        for key in set(self.estimands.derived) - set(self.estimands.direct):
+            ends = [self.estimates[key]]
+            for side in (-1, 1):
+                corner = dict(self.match.values)
+                for name, slope in zip(space.names, side * self.gradients[key], strict=True):
+                    if slope:
+                        corner[name] = max(ranges[name]) if slope > 0 else min(ranges[name])
+                ends.append(self.estimands.evaluate(corner)[key])
+            low, high = intervals[key]
+            cut[key] = max(low, min(ends)), min(high, max(ends))
+        return cut
 
     def profiles(self) -> Iterator[Profile]:
         """Yield the profile of every parameter that is not a nuisance, for a figure.

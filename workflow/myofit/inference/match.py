@@ -111,6 +111,14 @@ class Match:
         """The `residual_covariance_root` at the estimate, of shape (R, U, S)."""
         return residual_covariance_root(self.problem, self.sample)
 
+    @cached_property
+    def unit_residuals(self) -> np.ndarray:
+        """Each unit's part of `residual`: its contribution less the simulated. Shape (U, S)."""
+        problem = self.problem
+        residuals = problem.observed.by_unit()[0] - self.sample.by_unit().mean(axis=0)
+        # The sample was simulated one short step before the estimate. Share out the difference.
+        return residuals + problem.unit_fractions * (self.residual - residuals.sum(axis=0))
+
     def covariance_root_at(self, values: Values) -> np.ndarray:
         """Return the `residual_covariance_root` at other values, from a few replicates."""
         return residual_covariance_root(self.problem, self.simulator(values, _FEW_REPLICATES))

@@ -166,6 +166,11 @@ class MomentProblem(ABC):
         return max(self.units - 1, 1)
 
     @property
+    def unit_groups(self) -> Sequence[np.ndarray]:
+        """The units' numbers, in groups that may each scatter by an amount of their own."""
+        return [np.arange(self.units)]
+
+    @property
     def unit_fractions(self) -> np.ndarray:
         """The fraction of each statistic's data that each unit holds, of shape (U, S)."""
         statistics = self.observed.totals.shape[1]

@@ -29,6 +29,9 @@ _OVERSHOOT = 1.4  # A root beyond this multiple of the critical one is too far t
 # A simulated point whose distance is this far above the valley's floor is corrected and simulated
 # once more. Below that, the correction is small enough for the linearisation.
 _OFF_THE_FLOOR = 25
+# The other coordinates move by at most so many strides. Along a direction that the Jacobian hardly
+# shows, they could otherwise leap to values that take minutes to simulate.
+_MOST_STRIDES = 4
 _AT_BOUND = 1e-6  # In a coordinate.
 
 
@@ -39,16 +42,18 @@ class ProfilePoint(NamedTuple):
     root: float
 
 
-def _step_along_valley(
+def step_along_valley(
     match: Match, start: Linearisation, index: int, stride: float, simulate: bool
 ) -> Linearisation:
     """Move coordinate `index` by `stride`, and the others to where the distance is then least."""
     current = start
-    step = current.best_step(held={index: stride})
+    step = current.best_step(
+        _MOST_STRIDES * max(abs(stride), _LONGEST_FIRST_STRIDE), {index: stride}
+    )
     if simulate:
         for _ in range(2):
             current = current.moved(step, match.residual_at(current.moved(step).values))
-            step = current.best_step(held={index: 0.0})
+            step = current.best_step(_MOST_STRIDES * _LONGEST_FIRST_STRIDE, {index: 0.0})
             if current.distance() - current.distance(step) < _OFF_THE_FLOOR:
                 break
     return current.moved(step)
@@ -91,7 +96,7 @@ def half_profile(
         if last_root > critical or room < _AT_BOUND:
             break
         stride = min(stride, room)
-        tried = _step_along_valley(match, current, index, side * stride, simulate)
+        tried = step_along_valley(match, current, index, side * stride, simulate)
         root = math.sqrt(max(tried.distance() - least_distance, 0))
         if root > _OVERSHOOT * critical:
             overshoot = ProfilePoint(tried.values, root)

@@ -291,6 +291,16 @@ def one_round(
     )
 
 
+def _gained_little(match: Match, plan: RoundPlan) -> bool:
+    """Tell whether a match's round lowered the distance by less than the plan's tolerance."""
+    return match.improvement < plan.round_tolerance * max(len(match.space.names), _FEWEST_COUNTED)
+
+
+def was_cut_short(match: Match) -> bool:
+    """Tell whether a search ended while it was still gaining, so that a better fit lies beyond."""
+    return not (match.converged or _gained_little(match, FINE))
+
+
 def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
     """Tell whether a further round would change too little after one that began at `start`."""
     space = match.space
@@ -301,7 +311,7 @@ def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
         far = np.maximum(_FAR_MOVE, _FAR_STANDARD_ERRORS * standard_errors)
         if _greatest_of_interest(match.problem, space, moves / far) > 1:
             return False
-    if match.improvement < plan.round_tolerance * max(len(space.names), _FEWEST_COUNTED):
+    if _gained_little(match, plan):
         # Inflated weights point to a wrong model, which no number of rounds would make converge.
         return match.converged or is_inflated
     if not match.converged or match.is_implausible or (is_inflated and plan.gives_errors):

@@ -21,7 +21,8 @@ from myofit.model.conditions import TEMPERATURE, Concentrations, Condition
 from myofit.model.ensemble import Model
 from myofit.model.kinds import Kind
 from myofit.model.laws import Dependence
-from myofit.model.quantities import Parameter, Quantity, kind, plain
+from myofit.model.quantities import Parameter, Quantity, is_instrumental, kind, plain
+from myofit.model.rig import COUPLING, STIFFNESS
 from myofit.model.scheme import PAPER_SCHEME, Scheme
 
 Values = Mapping[str, float]
@@ -218,6 +219,44 @@ class Parameters:
         ]
         return (*on_temperature, *self.follows)
 
+    def own_name(self, name: str, label: str) -> str:
+        """Return the parameter that gives `name` under a label: the label's own, or the shared."""
+        labelled = Parameter(name, label)
+        return labelled if labelled in self.bounds or labelled in self.fixed else name
+
+    @cached_property
+    def _labelled_beside_model(self) -> dict[str, list[Parameter]]:
+        """By label, its own parameters and departures that are not among `model_names`."""
+        by_label: dict[str, list[Parameter]] = {}
+        for name in (*self.names, *self.fixed):
+            if isinstance(name, Parameter) and name.quantity not in self.model_names:
+                label = str(name.departure.value) if name.departure else name.label
+                if label:
+                    by_label.setdefault(label, []).append(name)
+        return by_label
+
+    def under_label(self, values: Values, label: str) -> Values:
+        """Return `values` with a label's own stiffness, distances and laws in place of the shared.
+
+        The coupling is the motors' stiffness times the rig's compliance, so it follows the former.
+        """
+        if label not in self._labelled_beside_model:
+            return values
+        own = dict(values)
+        for name in self._labelled_beside_model[label]:
+            own[name.quantity] = values[name] * (own[name.quantity] if name.departure else 1)
+        if COUPLING in own and STIFFNESS in own:
+            own[COUPLING] *= own[STIFFNESS] / values[STIFFNESS]
+        return own
+
+    def rig(self, values: Values, label: str) -> dict[str, float]:
+        """Return the values of the rig, the transducer and Bell's distances under one label."""
+        return {
+            name: value
+            for name, value in self.under_label(values, label).items()
+            if is_instrumental(name) and plain(name) == name
+        }
+
     def numbers(self, values: Values, condition: Condition) -> dict[str, float]:
         """Apply the ties, the Q10 and the laws to `values`, to get one condition's numbers.
 
@@ -227,6 +266,7 @@ class Parameters:
             Each of `model_names`: f0 in pN, the number of motors, the rates in 1/s, and any named
             forces in units of f0.
         """
+        values = self.under_label(values, condition.label)
         numbers = {}
         for name, product in self._products(condition).items():
             number = product.multiple
@@ -276,9 +316,13 @@ class Parameters:
         for a derived quantity such as the duty ratio.
         """
         if quantity.parameter not in self.model_names:
-            return {quantity.parameter} & set(self.bounds)
+            return {self.own_name(quantity.parameter, quantity.condition)} & set(self.bounds)
         product = self._products(quantity.place)[quantity.parameter]
-        constants = [name for law, _ in product.laws for name in law.constants]
+        constants = [
+            self.own_name(name, quantity.condition)
+            for law, _ in product.laws
+            for name in law.constants
+        ]
         return {*product.parameters, *constants} & set(self.bounds)
 
     def _products(self, condition: Condition) -> dict[str, _Product]:
@@ -299,9 +343,7 @@ class Parameters:
             tie = self.tied[name]
             return self._product(tie.other, condition)._replace(multiple=tie.factor)
 
-        # A value for this label alone takes the place of the shared one.
-        labelled = Parameter(name, condition.label)
-        base = labelled if labelled in self.bounds or labelled in self.fixed else name
+        base = self.own_name(name, condition.label)
         departures = [
             free
             for free in self.names

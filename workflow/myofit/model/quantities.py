@@ -108,6 +108,11 @@ class Quantity(NamedTuple):
         """The condition in which the number holds."""
         return conditions.Condition(self.temperature_c, self.condition, self.concentrations)
 
+    @property
+    def is_of_motors(self) -> bool:
+        """Whether it is a finding about the motors. Every ratio is, since the rig has none."""
+        return self.ratio or not is_instrumental(self.parameter)
+
 
 class Parameter(str):
     """The identity of a number in a fit: which quantity, and in which conditions.
@@ -224,7 +229,7 @@ def is_law_constant(name: str) -> bool:
 
 def is_instrumental(name: str) -> bool:
     """Tell whether this parameter is an effect's or the transducer's, and not the scheme's."""
-    return name in INSTRUMENTAL or name.startswith(LOAD_PREFIX)
+    return plain(name) in INSTRUMENTAL or name.startswith(LOAD_PREFIX)
 
 
 def bounds_key(name: str) -> str:

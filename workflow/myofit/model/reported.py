@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 
 from myofit.model.conditions import Condition
 from myofit.model.loaded import plateau_under_load
-from myofit.model.quantities import DERIVED, Quantity, is_rate
-from myofit.model.rig import distances_nm
+from myofit.model.quantities import DERIVED, FORCE_PREFIX, Quantity, is_rate
+from myofit.model.rig import STIFFNESS, TRAP, distances_nm
 
 if TYPE_CHECKING:
     from myofit.model.parameters import Parameters
+
+_NEARLY_ZERO = 1e-9
 
 
 def quantities(
@@ -42,7 +44,10 @@ def quantities(
                 condition = Condition(temperature_c, label, concentrations)
                 for name, value in _of_condition(parameters, values, condition).items():
                     rows[_quantity(name, condition)] = value
-    return rows | _ratios(parameters, rows)
+    ratios = _ratios(parameters, values, rows)
+    if TRAP not in values:  # Only a clamp shows the stiffness itself, and not just its ratio.
+        rows = {quantity: x for quantity, x in rows.items() if quantity.parameter != STIFFNESS}
+    return rows | ratios
 
 
 def _quantity(name: str, condition: Condition) -> Quantity:
@@ -60,8 +65,8 @@ def _of_condition(
 ) -> dict[str, float]:
     """Return one condition's rows by name: f0, rates and forces; what is derived; the motors.
 
-    The reference condition also has the free parameters that belong to no one condition, such as
-    the Q10 and the rig's.
+    At the reference temperature, the other free parameters follow, such as the Q10 and the rig's.
+    Those that the labels share stand under the reference label.
     """
     fitted = _fitted_numbers(parameters, values, condition)
     rows = {name: value for name, value in fitted.items() if name != "motors"}
@@ -69,10 +74,11 @@ def _of_condition(
     if "motors" in fitted:
         rows["motors"] = fitted["motors"]
 
-    if condition == Condition(parameters.reference_temperature_c, parameters.labels[0]):
+    if condition == Condition(parameters.reference_temperature_c, condition.label):
         for name in parameters.names:
-            if name.quantity not in parameters.model_names and name in values:
-                rows[str(name)] = values[name]
+            is_here = (name.label or parameters.labels[0]) == condition.label and not name.departure
+            if is_here and name.quantity not in parameters.model_names and name in values:
+                rows[name.quantity] = values[name]
     return rows
 
 
@@ -107,7 +113,7 @@ def _derived_numbers(
     They are those on a rigid rig, and under load if some rate feels it.
     """
     model = parameters.model(values, condition)
-    distances = distances_nm(values)
+    distances = distances_nm(parameters.rig(values, condition.label))
     if distances:
         derived = plateau_under_load(model, distances)
     else:
@@ -117,31 +123,42 @@ def _derived_numbers(
     return derived
 
 
-def _ratios(parameters: "Parameters", rows: Mapping[Quantity, float]) -> dict[Quantity, float]:
+def _ratios(
+    parameters: "Parameters", values: Mapping[str, float], rows: Mapping[Quantity, float]
+) -> dict[Quantity, float]:
     """Return each row that can differ between labels, divided by its value in the reference.
 
-    A row at stated concentrations has no ratio.
+    A row at stated concentrations has no ratio. Nor has what is stated as zero in the reference.
     """
     reference_label = parameters.labels[0]
-    differing_derived = _derived_that_differ(parameters)
+    differing_derived = _derived_that_differ(parameters, has_load=bool(distances_nm(values)))
     ratios = {}
     for quantity, value in rows.items():
         if quantity.condition == reference_label or quantity.concentrations:
             continue
         reference = quantity._replace(condition=reference_label)
         fitted_apart = parameters.free_behind(quantity) != parameters.free_behind(reference)
-        if fitted_apart or quantity.parameter in differing_derived:
-            ratios[quantity._replace(ratio=True)] = value / rows[reference]
+        if not (fitted_apart or quantity.parameter in differing_derived):
+            continue
+        if reference in rows:
+            # Only a fitted distance can be zero, and then by chance. It must keep its row.
+            ratios[quantity._replace(ratio=True)] = value / (rows[reference] or _NEARLY_ZERO)
+            continue
+        # What the config states for the reference has no row.
+        stated = {**values, **parameters.numbers(values, reference.place)}[quantity.parameter]
+        if stated:
+            ratios[quantity._replace(ratio=True)] = value / stated
     return ratios
 
 
-def _derived_that_differ(parameters: "Parameters") -> tuple[str, ...]:
+def _derived_that_differ(parameters: "Parameters", has_load: bool) -> tuple[str, ...]:
     """Return the derived quantities that get a ratio between labels.
 
-    A rate changes all of them. A force or the number of motors is taken to change only the
-    plateau force, which is exact without load.
+    The stiffness changes none. The number of motors changes only the plateau force, and so does a
+    force that no rate feels. Anything else changes them all.
     """
-    labelled = [name for name in parameters.names if name.label]
-    if any(is_rate(name) for name in labelled):
+    differing = {name.quantity for name in parameters.names if name.label} - {STIFFNESS}
+    forces = {name for name in differing if name == "f0" or name.startswith(FORCE_PREFIX)}
+    if differing - {"motors"} - (set() if has_load else forces):
         return DERIVED
-    return ("plateau_force",) if labelled else ()
+    return ("plateau_force",) if differing else ()

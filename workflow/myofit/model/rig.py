@@ -46,6 +46,7 @@ Rig = Mapping[str, float]
 
 COUPLING = "coupling"
 TRAP = "trap_stiffness"
+STIFFNESS = "motor_stiffness"
 LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in Bell's law.
 
 THERMAL_PN_NM = 4.1  # kT. From 0 to 37 °C it differs from this by 8 % at most.
@@ -424,7 +425,7 @@ EFFECTS = (
                 typical=1500,
                 span=1000,  # From a loop that hardly acts to one that is all but perfect.
             ),
-            "motor_stiffness": _clamp_kind(
+            STIFFNESS: _clamp_kind(
                 symbol=r"\kappa",
                 words="motor stiffness",
                 unit="pN/nm",

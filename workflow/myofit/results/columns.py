@@ -21,9 +21,9 @@ _COLUMNS = {
     "profiles": "parameter value statistic threshold",
     "correlations": "parameter other correlation",
     "rig": "dataset effect status finding",
-    "sensitivity": "parameter q10 change",
+    "sensitivity": "parameter q10 change assumption allowed_low allowed_high",
     "contrasts": "parameter condition temperature_c ratio ci_low ci_high truth p_value changed "
-    "concentrations comparisons tested",
+    "concentrations comparisons tested planned p_adjusted rests_on confounded_with",
     "schemes": "scheme parameters verdict score score_error f0 f0_low f0_high duty_ratio "
     "duty_ratio_low duty_ratio_high times_chosen times_rejected",
     "budget": "parameter source error",

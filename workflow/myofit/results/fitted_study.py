@@ -40,7 +40,9 @@ def _with_all_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     table = table.reindex(columns=[*table.columns, *missing])
     if table.empty:  # pandas joins it to another table only if their columns' types agree.
         table = table.astype({c: float if c == "temperature_c" else object for c in table})
-    for column in table.columns.intersection(["warnings", "message"]):
+    for column in table.columns.intersection(
+        ["warnings", "message", "rests_on", "confounded_with"]
+    ):
         table[column] = as_text(table[column])
     return with_labels(table)
 
@@ -244,10 +246,23 @@ class FittedStudy:
     @property
     def model(self) -> "Model":
         """The fitted model at the reference temperature and condition, resolved or not."""
+        return self.models[self.conditions[0]]
+
+    @property
+    def models(self) -> "dict[str, Model]":
+        """The fitted model of each condition at the reference temperature, by the label."""
         from myofit.model.ensemble import Model  # It loads numba, which is slow.
 
         scheme = scheme_from(self.own_schemes.get(self.scheme_name, self.scheme_name))
-        values = self.parameters.set_index("parameter").value.to_dict()
-        rates = {name: values[name] for name in scheme.rate_names}
-        forces = {name: values[name] for name in scheme.force_names}
-        return Model(values["f0"], values["motors"], rates, scheme, forces)
+        of_reference = self.parameters.set_index("parameter").value.to_dict()
+        estimates = at_reference(self.estimates)
+        models = {}
+        for condition in self.conditions:
+            values = dict(of_reference)  # It also has what was stated, and is not estimated.
+            if condition != self.conditions[0]:
+                rows = estimates[estimates.condition == condition]
+                values.update(zip(rows.parameter, rows.estimate, strict=True))
+            rates = {name: values[name] for name in scheme.rate_names}
+            forces = {name: values[name] for name in scheme.force_names}
+            models[condition] = Model(values["f0"], values["motors"], rates, scheme, forces)
+        return models

@@ -36,7 +36,9 @@ class Design:
         "given" to the fit, "detected" in the force, or "cut" from one trace for each preparation by
         its length channel. With "plateau", the records have no rise or baseline.
     preparations
-        How many share the records, the same in every condition. By default each record has its own.
+        How many share the records of a condition. By default each record has its own.
+    paired
+        With "true", every label has the same preparations. With "false", each has others.
     counts
         Whether each preparation's number of motors is "given" to the fit, or "unknown".
     glitches
@@ -57,6 +59,7 @@ class Design:
     glitches: int = 0
     run_down: float = 0.0
     stiffening: float = 0.0
+    paired: str = "true"
 
 
 def simulate_design(
@@ -72,7 +75,7 @@ def simulate_design(
     for label, concentrations in product(truth.labels, combinations(truth.concentrations)):
         condition_names = [name for name in (label, concentrations_text(concentrations)) if name]
         condition_seed = seed.child("records", temperature_c, *condition_names)
-        preparations = _draw_preparations(truth, design, seed, condition_seed)
+        preparations = _draw_preparations(truth, design, label, seed, condition_seed)
         model = truth.model(temperature_c, label, concentrations)
         records = simulate(
             model,
@@ -84,8 +87,8 @@ def simulate_design(
             noise_sd_pn=truth.noise_sd,
             instrument=Instrument(**design.instrument),
             redraw_rate=design.redraw_rate,
-            rig=truth.rig,
-            load=truth.load,
+            rig=truth.rig_of(label),
+            load=truth.load_of(label),
             baseline_s=0.0 if plateau else design.baseline_s,
             preparations=preparations,
             run_down=design.run_down,
@@ -105,7 +108,7 @@ def simulate_design(
                 )
 
         if design.onsets == "cut":
-            raw_traces = _raw_traces(truth, design, model, preparations, condition_seed)
+            raw_traces = _raw_traces(truth, design, label, model, preparations, condition_seed)
             all_records += _cut_from(raw_traces, labelled, design, temperature_c, condition_seed)
         else:
             all_records += _as_measured(labelled, design, temperature_c, condition_seed)
@@ -113,24 +116,31 @@ def simulate_design(
 
 
 def _draw_preparations(
-    truth: Truth, design: Design, dataset_seed: Seed, condition_seed: Seed
+    truth: Truth, design: Design, label: str, dataset_seed: Seed, condition_seed: Seed
 ) -> list[Preparation]:
     """Draw a condition's preparations.
 
-    If the design has a number of them, they are labelled, and the same in every condition of the
-    data set. Otherwise each record has one of its own.
+    If the design has a number of them, they are named, and the same at every temperature and
+    concentration. Otherwise each record has one of its own.
     """
     if design.preparations:
-        labels = [str(index + 1) for index in range(design.preparations)]
-        random = dataset_seed.child("motors").generator()
+        group = [label] if label and design.paired == "false" else []
+        labels = [" ".join([*group, str(index + 1)]) for index in range(design.preparations)]
+        random = dataset_seed.child("motors", *group).generator()
     else:
         labels = [""] * design.records
         random = condition_seed.child("motors").generator()
-    return Preparation.draw_each(labels, truth.motors, truth.rig, random, len(truth.rates))
+    motors = truth.values[truth.parameters.own_name("motors", label)]
+    return Preparation.draw_each(labels, motors, truth.rig, random, len(truth.rates))
 
 
 def _raw_traces(
-    truth: Truth, design: Design, model: Model, preparations: list[Preparation], seed: Seed
+    truth: Truth,
+    design: Design,
+    label: str,
+    model: Model,
+    preparations: list[Preparation],
+    seed: Seed,
 ) -> list[RawTrace]:
     """Simulate a trace for each preparation, with a rise for each of its records."""
     raw_traces = []
@@ -143,9 +153,9 @@ def _raw_traces(
             seed.child(index).sequence(),
             baseline_s=design.baseline_s,
             noise_sd_pn=truth.noise_sd,
-            rig=truth.rig,
+            rig=truth.rig_of(label),
             preparation=preparation,
-            load=truth.load,
+            load=truth.load_of(label),
         )
         raw_traces.append(raw_trace)
     return raw_traces

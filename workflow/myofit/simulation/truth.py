@@ -16,7 +16,7 @@ from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition
-from myofit.model.rig import EFFECTS, LOAD_PREFIX
+from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, distances_nm
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Truth:
     reference_temperature_c
         The temperature at which `rates` hold.
     conditions
-        By each condition's label, its factors on f0 or on the rates.
+        By each condition's label, its factors on any property of the motors.
     rig
         The sizes of the rig's effects.
     follows, constants
@@ -78,13 +78,22 @@ class Truth:
         values |= {Q10_PREFIX + name: q10 for name, q10 in self.q10.items()}
         values |= {LOAD_PREFIX + name: distance_nm for name, distance_nm in self.load.items()}
 
+        if COUPLING in values:  # Without a clamp, only the stiffness's ratios matter.
+            values.setdefault(STIFFNESS, 1.0)
+        values |= {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
+
         # The first condition has the plain names, and the others have their label added.
-        of_motors = {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
+        properties = ["f0", *self.rates, *self.forces, "motors", STIFFNESS]
+        properties += [LOAD_PREFIX + name for name in self.load]
+        of_motors = {name: values[name] for name in properties if name in values}
         for label in self.labels:
             factors = self.conditions.get(label, {})
             for name, value in of_motors.items():
                 key = name if label == self.labels[0] else in_condition(name, label)
-                values[key] = value * factors.get(name, 1)
+                scaled = value * factors.get(name, 1)
+                values[key] = max(round(scaled), 1) if name == "motors" else scaled
+        if COUPLING in values:  # The first condition, too, may have a factor on the stiffness.
+            values[COUPLING] *= values[STIFFNESS] / of_motors[STIFFNESS]
         return values
 
     @cached_property
@@ -109,6 +118,15 @@ class Truth:
     ) -> Model:
         """Return the true model of one condition."""
         return self.parameters.model(self.values, Condition(temperature_c, label, concentrations))
+
+    def rig_of(self, label: str) -> dict[str, float]:
+        """Return the `rig` as the motors of one condition meet it, with their own stiffness."""
+        own = self.parameters.rig(self.values, label)
+        return {name: own[name] for name in self.rig}
+
+    def load_of(self, label: str) -> dict[str, float]:
+        """Return the `load` of one condition's motors."""
+        return distances_nm(self.parameters.rig(self.values, label))
 
     def quantities(self, temperatures_c: Iterable[float]) -> dict[Quantity, float]:
         """Return the true value of everything that a fit at these temperatures may report."""

@@ -20,7 +20,7 @@ from myofit.model.quantities import is_instrumental
 from myofit.model.rig import EFFECTS
 from myofit.records.measures.summary import Summary
 from myofit.records.records import Dataset
-from myofit.results.storage.batch_rows import Row, Rows
+from myofit.results.storage.batch_rows import Row, Rows, join_rows
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 
@@ -68,33 +68,42 @@ def trial(
     """
     true_schemes = [name for name, scheme in fit["schemes"].items() if scheme == truth.scheme]
     scored_scheme = true_schemes[0] if true_schemes else next(iter(fit["schemes"]))
-    rows: Rows = {"trials": [], "outcomes": []}
+    parts = []
     for method in effort["methods"]:
         fits = {}
         for scheme in fit["schemes"]:
             settings = FitSettings.from_config({**fit, "method": method}, scheme)
-            problem = Problem.of(_as_a_lab_knows(settings, seed), summaries, dataset)
+            problem = Problem.of(as_a_lab_knows(settings, seed), summaries, dataset)
             fits[scheme] = _fit_scheme(problem, effort, seed)
 
-        parameters, assessment = fits[scored_scheme]
-        warning_codes = dict.fromkeys(concern.code for concern in assessment.concerns)
-        of_whole_fit = {
-            "method": method,
-            "reached_optimum": _reached_optimum(assessment, truth),
-            "warnings": " ".join(warning_codes),
-        }
-        estimates = list(_estimate_rows(parameters, assessment, truth))
-        rows["trials"] += [of_whole_fit | row for row in estimates]
-
-        outcomes = list(_outcomes(assessment, estimates))
-        if len(fits) > 1:
-            outcomes += _scheme_outcomes(fits)
-        for outcome in dict.fromkeys(outcomes):
-            rows["outcomes"].append({"method": method, "outcome": outcome})
-    return rows
+        verdicts = _scheme_outcomes(fits) if len(fits) > 1 else []
+        parts.append(scored(method, *fits[scored_scheme], truth, verdicts))
+    return join_rows(parts)
 
 
-def _as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
+def scored(
+    method: str,
+    parameters: Parameters,
+    assessment: Assessment,
+    truth: Truth,
+    verdicts: Sequence[str] = (),
+) -> Rows:
+    """Return the rows of one method's fit of some `parameters`. See `trial`."""
+    warning_codes = dict.fromkeys(concern.code for concern in assessment.concerns)
+    of_whole_fit = {
+        "method": method,
+        "reached_optimum": _reached_optimum(assessment, truth),
+        "warnings": " ".join(warning_codes),
+    }
+    estimates = list(_estimate_rows(parameters, assessment, truth))
+    outcomes = [*_outcomes(assessment, estimates), *_claims(assessment, truth), *verdicts]
+    return {
+        "trials": [of_whole_fit | row for row in estimates],
+        "outcomes": [{"method": method, "outcome": outcome} for outcome in dict.fromkeys(outcomes)],
+    }
+
+
+def as_a_lab_knows(settings: FitSettings, seed: Seed) -> FitSettings:
     """Move each value that is known to within an SD off the truth, by about that much.
 
     A prior that was centred on the truth would make the intervals look better than they are.
@@ -160,12 +169,26 @@ def _outcomes(assessment: Assessment, estimates: Sequence[Row]) -> Iterator[str]
     for finding in assessment.findings.rig:
         if finding.status == "found":
             yield f"found {finding.effect}"
-    for quantity, test in ratio_tests(assessment).items():
+    if any(map(_is_misleading, estimates)):
+        yield "misled"
+
+
+def _claims(assessment: Assessment, truth: Truth) -> Iterator[str]:
+    """Yield the changes that are claimed by default, and those claimed under the case's `compare`.
+
+    A change is false if the true ratio is one.
+    """
+    true_values = truth.quantities({e.quantity.temperature_c for e in assessment.estimates})
+    for quantity, test in ratio_tests(replace(assessment, planned=None)).items():
         if test.changed:
             yield f"changed {quantity.parameter}"
             yield "changed anything"
-    if any(map(_is_misleading, estimates)):
-        yield "misled"
+            if np.isclose(true_values.get(quantity, 1), 1):
+                yield "changed falsely"
+    if assessment.planned:
+        for quantity, test in ratio_tests(assessment).items():
+            if test.changed:
+                yield f"changed {quantity.parameter} as planned"
 
 
 def _is_misleading(row: Row) -> bool:

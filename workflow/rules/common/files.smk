@@ -100,7 +100,8 @@ def calibration_batches():
     files = []
     for name, case in CONFIG.cases.items():
         to_keep_the_limit = math.ceil(case.datasets / CONFIG.max_batches)
-        size = max(CONFIG.batch_size // FITS_PER_TRIAL, to_keep_the_limit)
+        sharing_a_fit = case.effort["linearised"]
+        size = max(CONFIG.batch_size // FITS_PER_TRIAL, to_keep_the_limit, sharing_a_fit)
         folder = Path(RESULTS, "calibration/batches", name)
         existing = [path.stem for path in folder.glob("[0-9]*.json")]
         for datasets in cover(case.datasets, size, existing):

@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from myofit.fit.findings import (
-    Q10_ERROR,
+    STATED_ERROR,
     Check,
     Curve,
     EqualFits,
@@ -150,7 +150,7 @@ class HistogramMethod:
             checks=checks,
             concerns=concerns,
             curves=curves,
-            sensitivity=self._q10_sensitivity(best) if effort.full else {},
+            sensitivity=self._sensitivity(best) if effort.full else {},
             is_beaten_by=lambda values: self.tie_limit(self.polish(values).loss) < best.loss,
             equal_fits=equal_fits,
         )
@@ -275,13 +275,13 @@ class HistogramMethod:
             checks.append(goodness.levels_check(summary, models))
         return checks, curves
 
-    def _q10_sensitivity(self, best: Fit) -> Sensitivity:
-        """Raise each exact Q10 in turn, polish the best fit again, and compare the quantities."""
+    def _sensitivity(self, best: Fit) -> Sensitivity:
+        """Raise each stated number in turn, polish the best fit again, and compare."""
         settings = self.problem.settings
         estimates = self._quantities(best.values)
         sensitivity = {}
-        for name, q10 in settings.exact_q10(self.problem.temperatures_c).items():
-            numbers = {**settings.numbers, name: Given(q10 * (1 + Q10_ERROR))}
+        for name, stated in self.problem.exact_assumptions.items():
+            numbers = {**settings.numbers, name: Given(stated * (1 + STATED_ERROR))}
             raised_settings = replace(settings, numbers=numbers)
             raised = HistogramMethod(replace(self.problem, settings=raised_settings))
             refitted = raised._quantities(raised.polish(best.values).values)

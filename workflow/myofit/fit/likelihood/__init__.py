@@ -24,10 +24,11 @@ What is made of its answer:
 `checks`            The assumptions that are tested
 `diagnosis`         The warnings
 `effects`           Which of the rig's effects the records show
-`influence`         The error budget, and what depends on a Q10 or on one preparation
+`influence`         The error budget, and what depends on one preparation
+`assumptions`       What depends on a stated number, or on what the labels share
 `curves`            The data of the figures, with `law_curves`
 ==================  ================================================================================
 """
 
 # Stored with every study's results. Raise it when methods.md must describe the fit anew.
-ESTIMATOR_VERSION = 2
+ESTIMATOR_VERSION = 3

@@ -7,7 +7,7 @@ from myofit.fit.findings import Check
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.inference.checks import Checks, Constraint, Outcome, check_fit
 from myofit.model.conditions import TEMPERATURE, Condition, Where
-from myofit.model.quantities import Parameter
+from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate
 from myofit.protocols.interface import GROUPS
 from myofit.support.seeds import Seed
 
@@ -21,8 +21,8 @@ _CHECK_NAMES = {TEMPERATURE: "temperature", "": "shared"}
 def departures(estimate: StudyEstimate) -> dict[Parameter, Where]:
     """Return the factors that would undo what the config takes as known or shared.
 
-    Each multiplies f0 or a rate in some conditions, which it maps to: at one temperature, at one
-    concentration, or under one label. The config says that they are all 1.
+    Each multiplies a property of the motors in some conditions, which it maps to: at one
+    temperature, at one concentration, or under one label. The config says that they are all 1.
     """
     problem = estimate.problem
     parameters = estimate.parameters
@@ -35,9 +35,12 @@ def departures(estimate: StudyEstimate) -> dict[Parameter, Where]:
         places += [Where(column, concentration) for concentration in concentrations]
     factors = {Parameter(name, departure=place): place for place in places for name in quantities}
 
+    shared = list(problem.shared_properties)
+    if len(problem.temperatures_c) > 1:
+        q10_names = [Q10_PREFIX + name for name in quantities if is_rate(name)]
+        shared += [name for name in q10_names if name not in problem.settings.differ]
     for label in parameters.labels[1:]:
         place = Where("", label)
-        shared = [name for name in quantities if Parameter(name, label) not in parameters.names]
         factors |= {Parameter(name, departure=place): place for name in shared}
     return factors
 

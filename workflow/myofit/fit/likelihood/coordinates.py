@@ -6,10 +6,11 @@ import numpy as np
 
 from myofit.fit.likelihood.replicates import Numbers
 from myofit.fit.likelihood.statistics import StudyStatistics
+from myofit.fit.settings import FitSettings
 from myofit.inference.problem import ParameterSpace
 from myofit.model.conditions import Condition
 from myofit.model.kinds import Kind
-from myofit.model.parameters import Parameters, Values
+from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import INSTRUMENTAL, kind
 from myofit.model.rig import BETWEEN_PREPARATIONS
 from myofit.model.scheme import Scheme
@@ -54,6 +55,15 @@ def _scaled_kinds(study: StudyStatistics) -> dict[str, Kind]:
     return kinds
 
 
+def _centred_on_reference(settings: FitSettings) -> dict[str, Kind]:
+    """Where a value is stated for the reference label, give the others a weak prior about it.
+
+    Records often set no upper limit on the number of motors, and a search would then run off.
+    """
+    stated = [name for name in settings.differ if isinstance(settings.numbers[name], Given)]
+    return {name: replace(kind(name), typical=settings.central(name, 0.0)) for name in stated}
+
+
 def searched_parameters(study: StudyStatistics) -> Parameters:
     """Return all that the config leaves free, except what no search can find.
 
@@ -65,7 +75,8 @@ def searched_parameters(study: StudyStatistics) -> Parameters:
     if len(study.problem.preparations) < 2:
         held |= {name: 0.0 for name in BETWEEN_PREPARATIONS if name not in parameters.priors}
     held = {name: value for name, value in held.items() if name in parameters.names}
-    return replace(parameters.holding(held), kinds=_scaled_kinds(study))
+    kinds = _scaled_kinds(study) | _centred_on_reference(study.problem.settings)
+    return replace(parameters.holding(held), kinds=kinds)
 
 
 def rate_kinds(scheme: Scheme, numbers: Numbers) -> dict[str, Kind]:

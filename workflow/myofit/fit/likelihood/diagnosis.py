@@ -7,6 +7,7 @@ from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.settings import FitSettings
 from myofit.inference.checks import Checks, Outcome
+from myofit.inference.search import was_cut_short
 from myofit.model.conditions import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
 from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS, TRAP
@@ -15,6 +16,7 @@ from myofit.records.measures.concerns import Concern, Doubt
 _FEWEST_PREPARATIONS = 3  # Two have only one degree of freedom to show how they differ.
 # A coupling counts as having no upper limit if its interval reaches this far.
 _UNBOUNDED = 2 * HIGHEST_TESTED_COUPLING
+
 
 _FORCE_LAW = Concern(
     "force_law",
@@ -208,12 +210,12 @@ def concerns_of(
         yield _poor_fit(checks, settings)
     if steps_dropped:
         yield _FORCE_LAW
-    # A poor fit says it all, and may itself be why a tail is found or the search does not converge.
-    if not checks.failures:
-        if any(finding.effect == "tail" and finding.status == "found" for finding in rig):
-            yield _SKEWED
-        if not estimate.match.converged:
-            yield _NO_MATCH
+    # A poor fit may itself be why a tail is found, or why the search stalls short of converging.
+    has_tail = any(finding.effect == "tail" and finding.status == "found" for finding in rig)
+    if has_tail and not checks.failures:
+        yield _SKEWED
+    if not estimate.match.converged and (not checks.failures or was_cut_short(estimate.match)):
+        yield _NO_MATCH
 
     records = sum(len(of_condition) for of_condition in problem.records.values())
     if len(problem.preparations) < min(_FEWEST_PREPARATIONS, records):

@@ -20,6 +20,7 @@ class StudyEstimate:
     """Gives the parts of a `match` of `StudyMoments` back their own types and names."""
 
     match: Match
+    follows_profiles: bool = True  # See `Confidence`.
 
     @property
     def study(self) -> StudyStatistics:
@@ -52,6 +53,14 @@ class StudyEstimate:
         """Return all that is reported, at any values of the parameters."""
         return self.problem.quantities(self.parameters, values)
 
+    def _is_recorded_plateau(self, quantity: Quantity) -> bool:
+        """Tell whether a quantity is a plateau force, or a ratio of two, that records show."""
+        places = [quantity.place]
+        if quantity.ratio:
+            places.append(quantity.place._replace(label=self.parameters.labels[0]))
+        is_recorded = all(place in self.problem.summaries for place in places)
+        return quantity.parameter == "plateau_force" and is_recorded
+
     @cached_property
     def confidence(self) -> Confidence[Quantity]:
         """The intervals of all the quantities, which `inference/intervals.py` computes."""
@@ -62,4 +71,6 @@ class StudyEstimate:
             if len(behind) == 1 and not quantity.ratio:
                 [parameter_of[quantity]] = behind
         derived = {quantity for quantity in quantities if quantity.parameter in DERIVED}
-        return Confidence(self.match, Estimands(self.quantities, parameter_of, derived))
+        direct = {quantity for quantity in derived if self._is_recorded_plateau(quantity)}
+        estimands = Estimands(self.quantities, parameter_of, derived, direct)
+        return Confidence(self.match, estimands, self.follows_profiles)

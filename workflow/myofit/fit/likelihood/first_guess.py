@@ -21,6 +21,9 @@ _SAMPLES_PER_CUTOFF_PERIOD = 3  # A filter is usually set somewhat below the Nyq
 # determine. Q10s lie within a far narrower range than rates do.
 _PRIOR_SD = 2.0
 _Q10_PRIOR_SD = 0.5
+# A label's own value is expected near the reference's, and not near the typical one. Of the values
+# that the closed form cannot tell apart, the guess then takes those that differ least.
+_DIFFERENCE_PRIOR_SD = 0.4
 _START_RANGE = 0.8  # A start is within so many of those SDs, which is a factor of five for a rate.
 
 # The guess is crude anyway, so the least-squares search stops early.
@@ -34,6 +37,7 @@ _DECIMALS = 2  # A guess's coordinates are rounded, so that every processor goes
 def _typical_value(study: StudyStatistics, parameters: Parameters, name: str) -> float:
     """Return a value of the right order of magnitude: the config's, or one from the records."""
     settings = study.problem.settings
+    name = plain(name)
     if is_rate(name):
         # Of the conditions nearest to the reference temperature, take the fastest.
         reference_c = settings.reference_temperature_c
@@ -55,7 +59,7 @@ def _typical_value(study: StudyStatistics, parameters: Parameters, name: str) ->
         "noise_sd": statistics.plateau_sd_pn / _PLATEAU_SD_OVER_NOISE,
         "cutoff_hz": 1 / (_SAMPLES_PER_CUTOFF_PERIOD * statistics.interval_s),
     }
-    guess = guesses.get(plain(name), parameters.kind(name).typical)
+    guess = guesses.get(name, parameters.kind(name).typical)
     return settings.central(name, 1.0 if guess is None else guess)
 
 
@@ -76,7 +80,11 @@ class FirstGuess:
         typical = {name: _typical_value(study, parameters, name) for name in parameters.bounds}
         typical = parameters.values(parameters.point(typical))  # Moves them within their bounds.
         guessed = {name for block in study.blocks for name in block.statistics.guessed_effects}
-        held = [name for name in parameters.names if is_instrumental(name) and name not in guessed]
+        held = [
+            name
+            for name in parameters.names
+            if is_instrumental(name) and name.quantity not in guessed
+        ]
         self._parameters = parameters.holding({name: typical[name] for name in held})
         self._prior_means = self._parameters.point(typical)
 
@@ -91,12 +99,19 @@ class FirstGuess:
     def _misfits(self, point: np.ndarray) -> np.ndarray:
         """Return the errors of every block's closed form and of the priors, each over its SD."""
         settings = self._study.problem.settings
-        by_block = numbers_of(self._study, self._parameters, self._parameters.values(point))
+        parameters = self._parameters
+        values = parameters.values(point)
+        by_block = numbers_of(self._study, parameters, values)
         misfits = [
             block.statistics.guess_misfits(setup_of(numbers, settings))
             for block, numbers in zip(self._study.blocks, by_block, strict=True)
         ]
-        return np.concatenate([*misfits, (point - self._prior_means) / self._prior_sds])
+        of_priors = (point - self._prior_means) / self._prior_sds
+        for index, name in enumerate(parameters.names):
+            if name.label:
+                of_reference = parameters.kind(name).coordinate(values[name.quantity])
+                of_priors[index] = (point[index] - of_reference) / _DIFFERENCE_PRIOR_SD
+        return np.concatenate([*misfits, of_priors])
 
     def from_random_start(self, random: np.random.Generator) -> Fit:
         """Return the optimum nearest to a random point. Its loss is the sum of squared misfits.

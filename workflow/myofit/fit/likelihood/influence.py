@@ -1,11 +1,11 @@
-"""What the estimates owe to each assumption and to each preparation, with no further simulation."""
+"""What the estimates owe to each source of error and to each preparation."""
 
 import math
 from collections import defaultdict
 
 import numpy as np
 
-from myofit.fit.findings import Q10_ERROR, Budget, HeldOut, LeaveOneOut, Sensitivity
+from myofit.fit.findings import Budget, HeldOut, LeaveOneOut
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.inference.influence import (
     conditional_covariances,
@@ -20,7 +20,6 @@ from myofit.records.measures.preparations import preparation_names
 # The sources of error, in the order in which the budget takes them as known. Whatever error is left
 # after the last is that of the records themselves.
 SOURCES = ("coupling", "q10", "motors", "fixed", "rig")
-_UNBOUNDED = (1e-9, 1e9)  # For a Q10 that is freed only to be moved by a set step.
 
 
 def _source(name: Parameter, parameters: Parameters) -> str | None:
@@ -63,25 +62,6 @@ def error_budget(estimate: StudyEstimate) -> Budget:
         variances["motors"] += between_preparations
         budget[quantity] = {source: math.sqrt(max(x, 0)) for source, x in variances.items()}
     return budget
-
-
-def q10_sensitivity(estimate: StudyEstimate) -> Sensitivity:
-    """Return each estimate's relative change if a Q10 given as exact were Q10_ERROR higher."""
-    problem = estimate.problem
-    sensitivity = {}
-    for name in problem.settings.exact_q10(problem.temperatures_c):
-        freed = estimate.match.relinearised(free={name: _UNBOUNDED})
-        index = freed.space.index(name)
-        step_as_given = freed.best_step(held={index: 0.0})
-        step_if_higher = freed.best_step(held={index: math.log1p(Q10_ERROR)})
-        as_given = estimate.quantities(freed.moved(step_as_given).values)
-        if_higher = estimate.quantities(freed.moved(step_if_higher).values)
-        sensitivity[name] = {
-            quantity: if_higher[quantity] / value - 1
-            for quantity, value in as_given.items()
-            if 0 < value < math.inf
-        }
-    return sensitivity
 
 
 def held_out(estimate: StudyEstimate) -> HeldOut:

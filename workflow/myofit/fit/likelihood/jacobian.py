@@ -20,7 +20,14 @@ from myofit.inference.problem import ParameterSpace, neighbours
 from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental, is_rate, kind
-from myofit.model.rig import BETWEEN_PREPARATIONS, EFFECTS, distances_nm
+from myofit.model.rig import (
+    BETWEEN_PREPARATIONS,
+    COUPLING,
+    EFFECTS,
+    LOAD_PREFIX,
+    STIFFNESS,
+    distances_nm,
+)
 
 # A difference lowers a number of the motors by at most this factor. A minor rate's coordinate would
 # otherwise take it to zero, and break the scheme's cycle.
@@ -41,7 +48,8 @@ _Variant = list[Numbers]  # The numbers of each block.
 def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
     """Return the numbers to vary: the rig's free ones, and all of the motors'.
 
-    The shape of an effect that is absent changes nothing, and is left out.
+    The shape of an effect that is absent changes nothing, and is left out. With several labels,
+    the motors' stiffness and distances are varied even if they are stated, since they may differ.
     """
     idle_shapes = {
         name
@@ -50,8 +58,12 @@ def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
         for name in effect.kinds
         if name != effect.size
     }
-    of_rig = [str(name) for name in parameters.names if is_instrumental(name)]
-    return [name for name in of_rig if name not in idle_shapes] + parameters.model_names
+    of_rig = [name.quantity for name in parameters.names if is_instrumental(name)]
+    if len(parameters.labels) > 1:
+        rig = parameters.rig(values, parameters.labels[0])
+        of_rig += [n for n in rig if n in (STIFFNESS, COUPLING) or n.startswith(LOAD_PREFIX)]
+    varied = [name for name in dict.fromkeys(of_rig) if name not in idle_shapes]
+    return varied + parameters.model_names
 
 
 def _kinds_for(parameters: Parameters, numbers: Numbers, names: Sequence[str]) -> dict[str, Kind]:
@@ -181,7 +193,8 @@ class StudyJacobian:
         replicates = _replicates_for_slopes(study, centres, records, fewest, random)
         count = len(replicates)
         # A stated number of motors has a slope only for the checks and the weights.
-        is_stated = [name == "motors" and name not in parameters.names for name in names]
+        fitted = {name.quantity for name in parameters.names}
+        is_stated = [name == "motors" and name not in fitted for name in names]
         is_rough = np.logical_or(is_stated, [kinds[0][name].rough_slope for name in names])
         few = max(math.ceil(_ROUGH_FRACTION * count), fewest)
         of_few = _differences(replicates[:few], centres, ends)

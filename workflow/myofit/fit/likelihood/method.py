@@ -10,6 +10,7 @@ import numpy as np
 
 from myofit.fit.findings import Findings, Fit, Intervals
 from myofit.fit.histogram.method import HistogramMethod
+from myofit.fit.likelihood.assumptions import allowed_motors, ratios_if_freed, sensitivity
 from myofit.fit.likelihood.checks import as_check, check_study
 from myofit.fit.likelihood.coordinates import searched_parameters
 from myofit.fit.likelihood.curves import fitted_curves
@@ -18,7 +19,7 @@ from myofit.fit.likelihood.effects import describe_effects, unseen_effects
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.first_guess import FirstGuess
 from myofit.fit.likelihood.forecast import forecasting
-from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out, q10_sensitivity
+from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
 from myofit.fit.likelihood.moments import StudyMoments
 from myofit.fit.likelihood.statistics import StudyStatistics
@@ -92,7 +93,7 @@ def _interval_ends_at(estimate: StudyEstimate, rival: Fit) -> Iterator[dict[Quan
     lows = {}
     highs = {}
     for quantity, value in confidence.estimates.items():
-        if value and not is_instrumental(quantity.parameter):
+        if value and quantity.is_of_motors:
             low, high = confidence.intervals[quantity]
             lows[quantity] = at_rival[quantity] * low / value
             # The width grows as the interval's own upper end would. In proportion to the value, it
@@ -198,8 +199,8 @@ class LikelihoodMethod:
         second_checks = replace(second_checks, outcomes=second_checks.outcomes + of_steps)
         return _Checked(second_estimate, second_checks, steps_dropped=True)
 
-    def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
-        """Go from the finished starts, the best first, to the findings. See `Method.examine`."""
+    def matched(self, fits: Sequence[Fit], seed: Seed) -> tuple[Search, list[int]]:
+        """Match from the finished starts. Return the search, and the `_leaders` of its guesses."""
         progress.tell("stage 1 of 4: first guesses")
         random = seed.child("tries").generator()
         further_guesses = [self.start(n, random) for n in range(len(fits), _FEWEST_GUESSES)]
@@ -208,6 +209,11 @@ class LikelihoodMethod:
 
         with progress.within("stage 2 of 4: matching by simulation"):
             search = self._search({leader: guesses[leader] for leader in leaders}, seed)
+        return search, leaders
+
+    def examine(self, fits: Sequence[Fit], seed: Seed, effort: Effort) -> Findings:
+        """Go from the finished starts, the best first, to the findings. See `Method.examine`."""
+        search, leaders = self.matched(fits, seed)
 
         checking = "stage 3 of 4: checking the fit"
         progress.tell(checking)
@@ -236,7 +242,8 @@ class LikelihoodMethod:
             curves=[*fitted_curves(estimate), *temperature_curves(estimate)],
             profiles=list(estimate.confidence.profiles()),
             budget=error_budget(estimate),
-            sensitivity=q10_sensitivity(estimate),
+            sensitivity=sensitivity(estimate),
+            allowed_motors=allowed_motors(estimate),
             leave_one_out=leave_one_out(estimate),
             laws=list(law_points(estimate)),
         )
@@ -271,6 +278,7 @@ class LikelihoodMethod:
             rig=rig,
             histogram_estimates=self._histogram_estimates(seed.child("histogram").generator()),
             degrees=estimate.confidence.degrees,
+            if_freed=ratios_if_freed(estimate),
             is_beaten_by=lambda values: match.distance(values) < match.distance() - RIVAL_DISTANCE,
         )
 

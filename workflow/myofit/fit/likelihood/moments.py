@@ -58,6 +58,13 @@ class StudyMoments(MomentProblem):
         return self.study.problem.preparations.degrees_of_freedom
 
     @property
+    def unit_groups(self) -> list[np.ndarray]:
+        """The preparations that have the same conditions. One that is alone joins the most."""
+        *smaller, largest = sorted(self.study.problem.preparations.strata, key=len)
+        alone = [stratum for stratum in smaller if len(stratum) == 1]
+        return [*smaller[len(alone) :], np.concatenate([largest, *alone])]
+
+    @property
     def unit_fractions(self) -> np.ndarray:
         """Each preparation's fraction of each statistic's samples."""
         return self.study.preparation_fractions

@@ -18,7 +18,6 @@ from myofit.fit.likelihood.statistics import StudySample, StudyStatistics
 from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import is_instrumental
 from myofit.model.rig import LOAD_PREFIX, RIG_KINDS
 from myofit.protocols.interface import TRAITS, Panel, Setup
 from myofit.simulation.draws import record_keys
@@ -33,8 +32,10 @@ _TINY = 1e-300  # Divides in place of zero, where the numerator is zero too.
 
 def numbers_of(study: StudyStatistics, parameters: Parameters, values: Values) -> list[Numbers]:
     """Return the numbers that simulate each block, after the Q10, the ties and the laws."""
-    of_rig = {name: value for name, value in values.items() if is_instrumental(name)}
-    return [parameters.numbers(values, block.condition) | of_rig for block in study.blocks]
+    return [
+        parameters.numbers(values, block.condition) | parameters.rig(values, block.condition.label)
+        for block in study.blocks
+    ]
 
 
 def setup_of(numbers: Numbers, settings: FitSettings) -> Setup:

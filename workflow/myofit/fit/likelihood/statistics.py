@@ -139,7 +139,11 @@ class StudyStatistics:
     @cached_property
     def observed(self) -> StudySample:
         """The real records' statistics, as a sample of one replicate."""
-        by_record = [block.statistics.observed[None] for block in self.blocks]
+        return self.sample_of([block.statistics.observed for block in self.blocks])
+
+    def sample_of(self, contributions_by_block: Sequence[np.ndarray]) -> StudySample:
+        """Make one replicate of each block's contributions, which have a row for each record."""
+        by_record = [contributions[None] for contributions in contributions_by_block]
         traits = [
             contributions @ block.statistics.trait_weights
             for block, contributions in zip(self.blocks, by_record, strict=True)

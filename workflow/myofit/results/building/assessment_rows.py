@@ -9,10 +9,11 @@ from dataclasses import asdict
 import numpy as np
 
 from myofit.fit.assessment import Assessment, Estimate
+from myofit.fit.causes import confounded_causes, sharing_behind
 from myofit.fit.findings import Findings
 from myofit.fit.omissions import omissions
 from myofit.fit.problem import Problem
-from myofit.fit.ratio_tests import count_comparisons, ratio_tests
+from myofit.fit.ratio_tests import count_comparisons, is_planned, ratio_tests
 from myofit.fit.scheme_comparison import Candidate
 from myofit.model.conditions import Condition, concentrations_text
 from myofit.records.measures.summary import Summary
@@ -95,15 +96,17 @@ def _interval_rows(assessment: Assessment) -> list[Row]:
     return [_estimate_row(e) for e in assessment.estimates if not e.quantity.ratio]
 
 
-def _contrast_rows(assessment: Assessment) -> list[Row]:
+def _contrast_rows(problem: Problem, assessment: Assessment) -> list[Row]:
     """Return a row for each ratio between conditions, with its test against one."""
     tests = ratio_tests(assessment)
     comparison_count = count_comparisons(assessment)
+    rests_on = sharing_behind(problem, assessment)
+    confounded = confounded_causes(problem, assessment)
     rows = []
     for ratio in assessment.estimates:
         if not ratio.quantity.ratio:
             continue
-        p_value, changed = tests[ratio.quantity]
+        p_value, p_adjusted, changed = tests[ratio.quantity]
         rows.append(
             {
                 **_estimate_row(ratio),
@@ -111,6 +114,10 @@ def _contrast_rows(assessment: Assessment) -> list[Row]:
                 "changed": changed,
                 "comparisons": comparison_count,
                 "tested": not assessment.doubt.covers(ratio.quantity.parameter),
+                "planned": is_planned(assessment, ratio.quantity),
+                "p_adjusted": p_adjusted,
+                "rests_on": " ".join(rests_on.get(ratio.quantity, ())),
+                "confounded_with": confounded.get(ratio.quantity, ""),
             }
         )
     return rows
@@ -174,13 +181,17 @@ def _budget_rows(findings: Findings) -> list[Row]:
 
 
 def _sensitivity_rows(findings: Findings) -> list[Row]:
-    """Return a row for each Q10 that was given as exact, and each estimate that it bears on."""
+    """Return a row for each number that was stated as exact, and each estimate that it bears on."""
     rows = []
-    for q10, relative_changes in findings.sensitivity.items():
+    for assumption, relative_changes in findings.sensitivity.items():
+        of_assumption: Row = {"assumption": assumption, "q10": assumption}
+        if assumption == "motors":
+            low, high = findings.allowed_motors or (np.nan, np.nan)
+            of_assumption |= {"q10": "", "allowed_low": low, "allowed_high": high}
         for quantity, change in relative_changes.items():
             name = findings.parameters.short_name(quantity)
             if name and not quantity.ratio:
-                rows.append({"parameter": name, "q10": q10, "change": change})
+                rows.append({"parameter": name, "change": change, **of_assumption})
     return rows
 
 
@@ -216,7 +227,7 @@ def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) ->
         "rig": [asdict(finding) for finding in findings.rig],
         "candidates": [asdict(Candidate.of(problem.settings.scheme_name, assessment))],
         "intervals": _interval_rows(assessment),
-        "contrasts": _contrast_rows(assessment),
+        "contrasts": _contrast_rows(problem, assessment),
     }
     if detailed:
         tables |= {

@@ -169,6 +169,11 @@ def _most(flags: pd.Series) -> bool:
     return bool(flags.mean() > 0.5)
 
 
+def _commonest(texts: pd.Series) -> str:
+    """Return the text that most data sets have, which may be empty."""
+    return str(as_text(texts).mode().iloc[0])
+
+
 def _contrasts_table(contrast_rows: Sequence[Row], truth: Quantities) -> pd.DataFrame:
     """Return contrasts.csv: each ratio's mean over the data sets, and their majority's verdict."""
     table = _table(contrast_rows, [*COLUMNS["contrasts"], "estimate"])
@@ -192,6 +197,10 @@ def _contrasts_table(contrast_rows: Sequence[Row], truth: Quantities) -> pd.Data
                 "comparisons": rows.comparisons.max(),
                 # The rows of earlier releases do not say, and count as tested.
                 "tested": not _most(rows.tested.eq(False)),
+                "planned": not rows.planned.eq(False).any(),
+                "p_adjusted": rows.p_adjusted.astype(float).quantile(0.5),
+                "rests_on": _commonest(rows.rests_on),
+                "confounded_with": _commonest(rows.confounded_with),
             }
         )
     return _table(contrasts, COLUMNS["contrasts"])

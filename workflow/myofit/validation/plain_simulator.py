@@ -1,0 +1,243 @@
+"""The calibration's own simulator: the paper's motors in a length clamp, in small steps of time.
+
+Records from the fit's simulator cannot show that it assumes something wrong. This one is written
+from the physics alone (docs/theory.md, equations 1 and 2), and shares no code with it. It can also
+let each preparation respond to a condition in its own way, which the fit's cannot.
+
+Lengths are in nm, forces in pN and times in s. Nothing here is tuned for speed.
+"""
+
+import math
+from collections.abc import Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from myofit.records.records import Dataset, Record, Records
+
+_KT = 4.1  # In pN·nm.
+# A motor's shortest usual visit is over 100 steps. The bead may relax within one, which is harmless
+# under the implicit midpoint rule: it keeps both the bead's variance and its slow response right.
+_LONGEST_STEP_S = 40e-6
+_SETTLING_S = 0.02  # Before the baseline, for the bead to forget its start.
+
+# The states are D, A1 and A2, in a cycle. Each has the rate of a step onward and of one back.
+_RATES = (("k1", ""), ("k2", "km1"), ("k3", "km2"))
+_LOWEST_FORCES = (0.0, -1.0, 0.1)  # In units of f0. A force is drawn evenly from there to f0.
+
+
+class _Motors(NamedTuple):
+    """One preparation's motors in one condition.
+
+    `rates` and `distances` have a row for each state, with the step onward and the step back.
+    """
+
+    number: int
+    f0: float
+    stiffness: float
+    rates: np.ndarray
+    distances: np.ndarray
+
+
+class _Rig(NamedTuple):
+    """The trap's stiffness, the bead's drag, the loop's rate in 1/s and the series compliance."""
+
+    trap: float
+    drag: float
+    loop_rate: float
+    compliance: float
+
+
+@njit
+def _trap_force(
+    motors: _Motors,
+    rig: _Rig,
+    resting: int,
+    samples: int,
+    interval_s: float,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """Return the trap's mean force over each of the samples. The motors start after `resting`."""
+    steps_per_sample = math.ceil(interval_s / _LONGEST_STEP_S)
+    step_s = interval_s / steps_per_sample
+    thermal_sd = math.sqrt(2 * _KT * rig.drag / step_s)
+    friction = 2 * rig.drag / step_s
+    lag = 1 / (1 + rig.loop_rate * step_s / 2)  # How much of a move the support has yet to follow.
+
+    states = np.zeros(motors.number, np.int64)
+    # A motor's own force is its entry here, less its stiffness times the filament's slide.
+    unslid = np.zeros(motors.number)
+    anchors = np.zeros(motors.number)
+    # A motor leaves its state when its rates have used up an exponential number.
+    remaining = random.standard_exponential(motors.number)
+    onward = np.full(motors.number, motors.rates[0, 0])
+    back = np.zeros(motors.number)
+    feels_load = motors.distances.any()
+    unslid_sum = 0.0
+    stiffness = 0.0  # Of all the attached motors.
+    bead = 0.0
+    support = 0.0
+    means = np.zeros(samples)
+    for step in range(samples * steps_per_sample):
+        # The forces on the bead balance at the middle of the step.
+        yielding = 1 / (1 + stiffness * rig.compliance)
+        spring = stiffness * yielding * lag
+        pushed = friction * bead + unslid_sum * yielding + spring * support
+        middle = (pushed + thermal_sd * random.standard_normal()) / (friction + rig.trap + spring)
+        support += rig.loop_rate * step_s * lag * (middle - support)
+        bead = 2 * middle - bead
+        sample = step // steps_per_sample
+        means[sample] += rig.trap * middle / steps_per_sample
+        if sample < resting:
+            continue
+
+        force = (unslid_sum - stiffness * (bead - support)) * yielding
+        slide = bead - support + rig.compliance * force
+        if feels_load:  # By Bell's law. A detached motor bears no force.
+            for motor, state in enumerate(states):
+                own_force = unslid[motor] - motors.stiffness * slide if state else 0.0
+                onward[motor] = motors.rates[state, 0] * math.exp(
+                    -own_force * motors.distances[state, 0] / _KT
+                )
+                back[motor] = motors.rates[state, 1] * math.exp(
+                    -own_force * motors.distances[state, 1] / _KT
+                )
+        for motor in range(motors.number):
+            total = onward[motor] + back[motor]
+            remaining[motor] -= total * step_s
+            if remaining[motor] > 0:
+                continue
+            remaining[motor] = random.standard_exponential()
+            state = states[motor]
+            new = (state + (1 if random.random() * total < onward[motor] else 2)) % 3
+            onward[motor] = motors.rates[new, 0]
+            back[motor] = motors.rates[new, 1]
+            if state == 0:  # A motor attaches unstrained.
+                anchors[motor] = slide
+            drawn = motors.f0 * random.uniform(_LOWEST_FORCES[new], 1.0)
+            states[motor] = new
+            unslid[motor] = drawn + motors.stiffness * anchors[motor] if new else 0.0
+            unslid_sum = unslid.sum()
+            stiffness = motors.stiffness * np.count_nonzero(states)
+    return means
+
+
+class _Preparation(NamedTuple):
+    """How one preparation departs from the truth: in motors, in log rates, and in its gain."""
+
+    extra_motors: float
+    log_rates: np.ndarray
+    gain: float
+
+
+def _draw_preparations(
+    truth: Mapping[str, Any],
+    design: Mapping[str, Any],
+    plain: Mapping[str, Any],
+    random: np.random.Generator,
+) -> dict[tuple[str, str], _Preparation]:
+    """Return the preparations, by each condition's label and their own name."""
+    rig = truth["rig"]
+    labels = list(truth["conditions"]) or [""]
+    is_paired = design.get("paired", "true") == "true"
+    untreated: dict[str, _Preparation] = {}
+    preparations = {}
+    for label, number in product(labels, range(1, design["preparations"] + 1)):
+        name = str(number) if is_paired else f"{label} {number}"
+        if name not in untreated:
+            untreated[name] = _Preparation(
+                extra_motors=random.normal(0, rig.get("motors_sd", 0)),
+                log_rates=random.normal(0, rig.get("rates_sd", 0), (3, 2)),
+                gain=random.normal(1, rig.get("calibration_sd", 0)),
+            )
+        extra_motors, log_rates, gain = untreated[name]
+        if label != labels[0]:
+            extra_motors += random.normal(0, plain.get("response_motors_sd", 0))
+            log_rates = log_rates + random.normal(0, plain.get("response_rates_sd", 0), (3, 2))
+        preparations[label, name] = _Preparation(extra_motors, log_rates, gain)
+    return preparations
+
+
+def _motors(
+    truth: Mapping[str, Any], label: str, temperature_c: float, preparation: _Preparation
+) -> _Motors:
+    """Return a preparation's motors under a label and at a temperature."""
+    factors = truth["conditions"].get(label, {})
+    tens_of_degrees = (temperature_c - truth["reference_temperature_c"]) / 10
+    rates = np.zeros((3, 2))
+    distances = np.zeros((3, 2))
+    for state, way in product(range(3), range(2)):
+        if name := _RATES[state][way]:
+            warming = truth["q10"][name] ** tens_of_degrees
+            rates[state, way] = truth["rates"][name] * factors.get(name, 1) * warming
+            distance = truth.get("load", {}).get(name, 0)
+            distances[state, way] = distance * factors.get(f"load_{name}", 1)
+    mean_number = round(truth["motors"] * factors.get("motors", 1))
+    return _Motors(
+        number=max(round(mean_number + preparation.extra_motors), 1),
+        f0=float(truth["f0"] * factors.get("f0", 1)),
+        stiffness=float(truth["rig"]["motor_stiffness"] * factors.get("motor_stiffness", 1)),
+        rates=rates * np.exp(preparation.log_rates),
+        distances=distances,
+    )
+
+
+def _recorded(
+    motors: _Motors,
+    truth: Mapping[str, Any],
+    design: Mapping[str, Any],
+    random: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return one record's baseline, and its force from the sample that ends at the onset."""
+    given = truth["rig"]
+    rig = _Rig(
+        trap=float(given["trap_stiffness"]),
+        drag=given["trap_stiffness"] / (2 * math.pi * given["trap_hz"]),
+        loop_rate=2 * math.pi * given["loop_hz"],
+        compliance=given.get("coupling", 0) / given["motor_stiffness"],
+    )
+    interval_s = 1 / design["sample_rate_hz"]
+    settling = math.ceil(_SETTLING_S / interval_s)
+    onset = settling + round(design["baseline_s"] / interval_s)
+    samples = onset + round(design["duration_s"] / interval_s)
+    force = _trap_force(motors, rig, onset + 1, samples, interval_s, random)
+    force += random.normal(0, truth["noise_sd"], samples)
+    force += random.normal(0, given.get("drift", 0) * math.sqrt(interval_s), samples).cumsum()
+    force -= force[settling:onset].mean()
+    return force[settling:onset], force[onset:]
+
+
+def plain_dataset(
+    truth: Mapping[str, Any],
+    design: Mapping[str, Any],
+    plain: Mapping[str, Any],
+    temperatures_c: list[float],
+    random: np.random.Generator,
+) -> Dataset:
+    """Simulate one data set, from a resolved case's `truth`, `design` and `plain`.
+
+    Each condition's records are dealt out to its preparations in turn.
+    """
+    preparations = _draw_preparations(truth, design, plain, random)
+    dataset = {}
+    for temperature_c in temperatures_c:
+        records = []
+        for index, ((label, name), preparation) in enumerate(preparations.items()):
+            motors = _motors(truth, label, temperature_c, preparation)
+            count = design["preparations"]
+            for number in range(index % count, design["records"], count):
+                baseline, force = _recorded(motors, truth, design, random)
+                record = Record(
+                    name=f"{label} {number + 1}".strip(),
+                    force_pn=preparation.gain * force,
+                    sample_rate_hz=float(design["sample_rate_hz"]),
+                    baseline_pn=preparation.gain * baseline,
+                    baseline_sd_pn=float(preparation.gain * baseline.std(ddof=1)),
+                    preparation=name,
+                    condition=label,
+                )
+                records.append(record)
+        dataset[temperature_c] = Records(records)
+    return dataset
