@@ -161,6 +161,7 @@ def _point_estimates(
     """
     problem = method.problem
     values = problem.quantities(findings.parameters, findings.values)
+    values.update(findings.measured)
     tie_limit = method.tie_limit(finished[0].loss)
     ties = [fit for fit in finished if fit.loss <= tie_limit]
     tied_values = [problem.quantities(method.parameters, fit.values) for fit in ties]

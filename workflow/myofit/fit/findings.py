@@ -189,6 +189,8 @@ class Findings:
     ----------
     parameters, values
         The model that was estimated, and the estimate.
+    measured
+        The quantities that are estimated from their own measurement, and not from `values` alone.
     intervals
         Each quantity's 95 % confidence interval, in its own unit.
     covariance
@@ -229,6 +231,7 @@ class Findings:
 
     parameters: Parameters
     values: Values
+    measured: Mapping[Quantity, float] = field(default_factory=dict)
     intervals: Intervals = field(default_factory=dict)
     covariance: np.ndarray | None = None
     undetermined: frozenset[Quantity] = frozenset()

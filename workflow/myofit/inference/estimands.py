@@ -1,7 +1,7 @@
 """What is reported of the parameters, and the forms in which intervals and profiles are given."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
@@ -27,15 +27,14 @@ class Estimands(Generic[Key]):
         Their level sets are curved, so that a straight step to the end of an interval would
         misstate them. They are taken to be linear in their logarithm instead.
     direct
-        Those of `derived` that each unit shows by itself, as it does its own mean. They hardly
-        depend on the model, so their interval is that of the units' scatter, and no profile of a
-        parameter widens it.
+        Those of `derived` that the statistics measure almost directly. Each has the gradient of its
+        measurement's logarithm along the statistics, of shape (S,). See `direct.py`.
     """
 
     evaluate: "Callable[[Values], dict[Key, float]]"
     parameter_of: Mapping[Key, str]
     derived: Collection[Key] = ()
-    direct: Collection[Key] = ()
+    direct: Mapping[Key, np.ndarray] = field(default_factory=dict)
 
     @staticmethod
     def of_parameters(space: "ParameterSpace") -> "Estimands[str]":

@@ -9,7 +9,8 @@ An estimand's interval is found in three steps (docs/theory.md, "What is reporte
    Its interval is then read from the profile, and the other intervals are widened to hold the
    values that their estimands take along the way.
 
-A derived estimand's interval is then cut to what the parameters' own intervals allow.
+A derived estimand's interval is then cut to what the parameters' own intervals allow. One that
+the statistics measure almost directly takes none of these steps (see `direct`).
 """
 
 import math
@@ -23,6 +24,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import stdtrit
 
+from myofit.inference.direct import DirectEstimate, direct_estimates
 from myofit.inference.estimands import Estimands, Key, Profile, widened
 from myofit.inference.linearisation import Linearisation, bounded_least_squares
 from myofit.inference.margins import QUANTILE, margins
@@ -97,9 +99,15 @@ class Confidence(Generic[Key]):
     follows_profiles: bool = True
 
     @cached_property
+    def direct(self) -> dict[Key, DirectEstimate]:
+        """The estimands that the statistics measure almost directly."""
+        return direct_estimates(self.match, self.estimands)
+
+    @cached_property
     def estimates(self) -> dict[Key, float]:
-        """Each estimand at the estimate."""
-        return self.estimands.evaluate(self.match.values)
+        """Each estimand at the estimate, or a direct one from its own measurement."""
+        measured = {key: estimate.value for key, estimate in self.direct.items()}
+        return self.estimands.evaluate(self.match.values) | measured
 
     def _is_nuisance(self, key: Key) -> bool:
         """Tell whether an estimand is a nuisance parameter."""
@@ -132,8 +140,7 @@ class Confidence(Generic[Key]):
         """
         match = self.match
         gradients = np.array(list(self.gradients.values()))
-        is_direct = np.array([key in self.estimands.direct for key in self.gradients])
-        found = margins(match, match.linearisation, gradients, is_direct)
+        found = margins(match, match.linearisation, gradients)
         pairs = zip(found.criticals.tolist(), found.degrees.tolist(), strict=True)
         by_key = dict(zip(self.gradients, pairs, strict=True))
         degrees = match.problem.unit_degrees_of_freedom
@@ -145,10 +152,13 @@ class Confidence(Generic[Key]):
     @property
     def degrees(self) -> dict[Key, float]:
         """The degrees of freedom of each estimand's interval."""
-        return {key: degrees for key, (_, degrees) in self._margins.items()}
+        of_direct = {key: estimate.degrees for key, estimate in self.direct.items()}
+        return {key: degrees for key, (_, degrees) in self._margins.items()} | of_direct
 
-    def _linearised_interval(self, key: Key) -> tuple[float, float]:
+    def linearised_interval(self, key: Key) -> tuple[float, float]:
         """Return an estimand's interval under the linearised distance. It holds the estimate."""
+        if key in self.direct:
+            return self.direct[key].low, self.direct[key].high
         linearisation = self.match.linearisation
         gradient = self.gradients[key]
         critical, _ = self._margins[key]
@@ -243,7 +253,7 @@ class Confidence(Generic[Key]):
             if self.estimands.parameter_of.get(key) in self._followed:
                 intervals[key] = estimate, estimate  # Its profile widens this below.
             else:
-                intervals[key] = self._linearised_interval(key)
+                intervals[key] = self.linearised_interval(key)
         for name, profile in self._followed.items():
             lowest, highest = self.match.space.bounds[name]
             intervals = widened(intervals, self._within_interval(name, profile.below, lowest))

@@ -109,26 +109,34 @@ def _centred_influences(
     return contributions @ influence.T - fractions @ of_all
 
 
-def _variance_by_units(
-    match: Match, linearisation: Linearisation, gradients: np.ndarray
+def variance_by_units(
+    match: Match, influence: np.ndarray, other_variance: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each estimate's variance as the real units show it, and its degrees of freedom.
+    """Return E estimates' variances as the real units show them, and their degrees of freedom.
 
     In each group of units, the model's variance is multiplied by the real influences' sum of
     squares over the simulated ones'. Treating both alike allows for the centring, for units of any
-    size. The priors' variance stays as it is, and Welch's formula adds up the degrees of freedom.
-    For n equal units this gives the textbook's s²/n, with n − 1 degrees of freedom.
+    size. Welch's formula adds up the degrees of freedom. For n equal units this gives the
+    textbook's s²/n, with n − 1 degrees of freedom.
+
+    Parameters
+    ----------
+    match
+        Has the real and the simulated units.
+    influence
+        The estimates' derivatives along the statistics, of shape (E, S).
+    other_variance
+        What does not come from the units, such as the priors' part, of shape (E,).
     """
     fractions = match.problem.unit_fractions
-    influence = gradients @ linearisation.influence
     root = match.covariance_root
     # Each of these three has the shape (U, E).
     modelled = ((root @ influence.T) ** 2).sum(axis=0)
     expected = (_centred_influences(root, fractions, influence) ** 2).sum(axis=0)
     real = _centred_influences(match.unit_residuals[None], fractions, influence)[0] ** 2
 
-    variance = ((gradients @ linearisation.covariance) * gradients).sum(axis=1)
-    uncertainty = np.zeros(len(gradients))  # Each part's square over its degrees of freedom.
+    variance = other_variance.clip(min=0)
+    uncertainty = np.zeros(len(influence))  # Each part's square over its degrees of freedom.
     for units in match.problem.unit_groups:
         of_model = modelled[units].sum(axis=0)
         expected_sum = expected[units].sum(axis=0).clip(min=_TINY)
@@ -136,31 +144,21 @@ def _variance_by_units(
         degrees = degrees.clip(max=len(units) - 1)
         is_shown = degrees >= _FEWEST_DEGREES
         of_units = is_shown * of_model * real[units].sum(axis=0) / expected_sum
-        variance += of_units - is_shown * of_model
+        variance += np.where(is_shown, of_units, of_model)
         uncertainty += of_units**2 / degrees.clip(min=1)
     variance = variance.clip(min=_TINY)
     return variance, 1 / (uncertainty / variance**2).clip(min=1 / _MOST_DEGREES)
 
 
-def margins(
-    match: Match,
-    linearisation: Linearisation,
-    gradients: np.ndarray,
-    is_direct: np.ndarray | bool = False,
-) -> Margins:
-    """Return the wider of the model's and the real units' margins. See `degrees_of_freedom`.
-
-    An estimate that `is_direct` gets the units' own margin, even if narrower, where they show one.
-    """
+def margins(match: Match, linearisation: Linearisation, gradients: np.ndarray) -> Margins:
+    """Return the wider of the model's and the real units' margins. See `degrees_of_freedom`."""
     model_variance = ((gradients @ linearisation.covariance) * gradients).sum(axis=1)
     model_degrees = degrees_of_freedom(match, linearisation, gradients)
     of_model = stdtrit(model_degrees, QUANTILE)
-    unit_variance, unit_degrees = _variance_by_units(match, linearisation, gradients)
+
+    influence = gradients @ linearisation.influence
+    from_data = ((match.covariance_root @ influence.T) ** 2).sum(axis=(0, 1))
+    unit_variance, unit_degrees = variance_by_units(match, influence, model_variance - from_data)
     scale = np.sqrt(unit_variance / model_variance.clip(min=_TINY))
     of_units = scale * stdtrit(unit_degrees, QUANTILE)
-
-    units_decide = is_direct & (unit_degrees < _MOST_DEGREES / 2)
-    return Margins(
-        criticals=np.where(units_decide, of_units, np.maximum(of_model, of_units)),
-        degrees=np.where(units_decide, unit_degrees, np.minimum(model_degrees, unit_degrees)),
-    )
+    return Margins(np.maximum(of_model, of_units), np.minimum(model_degrees, unit_degrees))

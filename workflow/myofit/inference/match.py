@@ -62,6 +62,8 @@ class Match:
         The data and the model.
     jacobian, weights
         Estimated where the round began.
+    jacobian_values, sample_values
+        The parameters' values there, and where `sample` was simulated.
     linearisation
         The distance about the estimate.
     residual
@@ -79,6 +81,8 @@ class Match:
     problem: MomentProblem
     jacobian: Jacobian
     weights: Weights
+    jacobian_values: Values
+    sample_values: Values
     linearisation: Linearisation
     residual: np.ndarray
     simulator: Simulator

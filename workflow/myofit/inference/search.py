@@ -282,6 +282,8 @@ def one_round(
         problem=problem,
         jacobian=jacobian,
         weights=weights,
+        jacobian_values=values,
+        sample_values=final.values,
         linearisation=final.moved(last_step),
         residual=best.residual - mean_jacobian @ last_step,
         simulator=simulator,

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
+from myofit.fit.assessment import Estimate
 from myofit.fit.findings import STATED_ERROR, IfFreed, Sensitivity
 from myofit.fit.likelihood.checks import FACTOR_BOUNDS
 from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.ratio_tests import ratio_p_value
 from myofit.inference.linearisation import Linearisation
-from myofit.inference.margins import QUANTILE, margins
+from myofit.inference.margins import margins
 from myofit.inference.match import Match
 from myofit.inference.profiles import step_along_valley
 from myofit.model.conditions import Where
@@ -108,14 +109,13 @@ def _ratio_p_values(estimate: StudyEstimate, shared: tuple[str, ...]) -> dict[Qu
     freed = estimate.match.relinearised(free=dict.fromkeys(factors, FACTOR_BOUNDS))
     match = replace(estimate.match, linearisation=freed.moved(freed.best_step()))
     confidence = StudyEstimate(match).confidence
-
-    ratios = [q for q, value in confidence.estimates.items() if q.ratio and value > 0]
-    gradients = np.array([confidence.gradients[ratio] for ratio in ratios])
-    criticals, degrees = margins(match, freed, gradients)
-    reaches = criticals * np.sqrt(((gradients @ freed.covariance) * gradients).sum(axis=1))
-    logs = np.log([confidence.estimates[ratio] for ratio in ratios])
-    t = np.abs(logs) / reaches.clip(min=1e-100) * stdtrit(degrees, QUANTILE)
-    return dict(zip(ratios, (2 * stdtr(degrees, -t)).tolist(), strict=True))
+    p_values = {}
+    for quantity, value in confidence.estimates.items():
+        if quantity.ratio:
+            low, high = confidence.linearised_interval(quantity)
+            ratio = Estimate(quantity, value, low, high, None, degrees=confidence.degrees[quantity])
+            p_values[quantity] = ratio_p_value(ratio)
+    return p_values
 
 
 def ratios_if_freed(estimate: StudyEstimate) -> IfFreed:

@@ -1,7 +1,10 @@
 """A match of the inference, in the study's own terms: its quantities, and their intervals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.moments import StudyMoments, StudySimulator
@@ -53,13 +56,20 @@ class StudyEstimate:
         """Return all that is reported, at any values of the parameters."""
         return self.problem.quantities(self.parameters, values)
 
-    def _is_recorded_plateau(self, quantity: Quantity) -> bool:
-        """Tell whether a quantity is a plateau force, or a ratio of two, that records show."""
-        places = [quantity.place]
-        if quantity.ratio:
-            places.append(quantity.place._replace(label=self.parameters.labels[0]))
-        is_recorded = all(place in self.problem.summaries for place in places)
-        return quantity.parameter == "plateau_force" and is_recorded
+    def _measured_plateaus(self, quantities: Iterable[Quantity]) -> dict[Quantity, np.ndarray]:
+        """Return the `Estimands.direct`: each plateau force, or ratio of two, that has records."""
+        of_conditions = self.study.plateau_gradients
+        direct = {}
+        for quantity in quantities:
+            place = quantity.place
+            reference = place._replace(label=self.parameters.labels[0])
+            if quantity.parameter != "plateau_force" or place not in of_conditions:
+                continue
+            if not quantity.ratio:
+                direct[quantity] = of_conditions[place]
+            elif reference in of_conditions:
+                direct[quantity] = of_conditions[place] - of_conditions[reference]
+        return direct
 
     @cached_property
     def confidence(self) -> Confidence[Quantity]:
@@ -71,6 +81,6 @@ class StudyEstimate:
             if len(behind) == 1 and not quantity.ratio:
                 [parameter_of[quantity]] = behind
         derived = {quantity for quantity in quantities if quantity.parameter in DERIVED}
-        direct = {quantity for quantity in derived if self._is_recorded_plateau(quantity)}
+        direct = self._measured_plateaus(quantities)
         estimands = Estimands(self.quantities, parameter_of, derived, direct)
         return Confidence(self.match, estimands, self.follows_profiles)

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
 from myofit.fit.findings import Budget, HeldOut, LeaveOneOut
 from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.inference.direct import measured_without_each_unit
 from myofit.inference.influence import (
     conditional_covariances,
     held_out_residuals,
@@ -70,8 +72,13 @@ def held_out(estimate: StudyEstimate) -> HeldOut:
     return HeldOut(held_out_residuals(match), match.weights.whitening, match.distance())
 
 
-def _factors_after(estimate: StudyEstimate, step: np.ndarray) -> dict[Quantity, float]:
-    """Return the factor by which a step changes each quantity that is neither zero nor infinite."""
+def _factors_after(
+    estimate: StudyEstimate, step: np.ndarray, log_measured: Mapping[Quantity, float]
+) -> dict[Quantity, float]:
+    """Return the factor by which a step changes each quantity that is neither zero nor infinite.
+
+    `log_measured` has the change in the logarithm of each direct quantity's own measurement.
+    """
     linearisation = estimate.match.linearisation
     confidence = estimate.confidence
     step = step.clip(*linearisation.step_limits)
@@ -80,7 +87,10 @@ def _factors_after(estimate: StudyEstimate, step: np.ndarray) -> dict[Quantity, 
     for quantity, value in confidence.estimates.items():
         if not 0 < abs(value) < math.inf:
             continue
-        if quantity.parameter in DERIVED:  # See `Estimands.derived`.
+        if quantity in confidence.direct:
+            correction = confidence.direct[quantity].correction_gradient @ step
+            factors[quantity] = math.exp(log_measured[quantity] + correction)
+        elif quantity.parameter in DERIVED:  # See `Estimands.derived`.
             factors[quantity] = math.exp(confidence.gradients[quantity] @ step)
         else:
             factors[quantity] = moved[quantity] / value
@@ -103,9 +113,14 @@ def leave_one_out(estimate: StudyEstimate) -> LeaveOneOut:
         members_by_label[condition.label].update(numbers)
 
     reference_label = estimate.parameters.labels[0]
+    measured_changes = {
+        quantity: measured_without_each_unit(estimate.match, measurement)
+        for quantity, measurement in estimate.confidence.estimands.direct.items()
+    }
     by_preparation = {}
     for number, step in enumerate(steps_without_each_unit(estimate.match)):
-        factors = _factors_after(estimate, step)
+        log_measured = {quantity: changes[number] for quantity, changes in measured_changes.items()}
+        factors = _factors_after(estimate, step, log_measured)
         lost_labels = [label for label, members in members_by_label.items() if members == {number}]
         for quantity in factors:
             loses_its_reference = quantity.ratio and reference_label in lost_labels

@@ -77,7 +77,7 @@ def _fit_of_start(estimate: StudyEstimate, end: Values) -> Fit:
     is_inside = all(
         low <= at_end[quantity] <= high
         for quantity, (low, high) in estimate.confidence.intervals.items()
-        if not is_instrumental(quantity.parameter)
+        if not (is_instrumental(quantity.parameter) or quantity in estimate.confidence.direct)
     )
     if is_inside:
         status = "converged" if match.converged else "not_converged"
@@ -93,7 +93,7 @@ def _interval_ends_at(estimate: StudyEstimate, rival: Fit) -> Iterator[dict[Quan
     lows = {}
     highs = {}
     for quantity, value in confidence.estimates.items():
-        if value and quantity.is_of_motors:
+        if value and quantity.is_of_motors and quantity not in confidence.direct:
             low, high = confidence.intervals[quantity]
             lows[quantity] = at_rival[quantity] * low / value
             # The width grows as the interval's own upper end would. In proportion to the value, it
@@ -271,6 +271,7 @@ class LikelihoodMethod:
         return Findings(
             parameters=listed,
             values=match.values,
+            measured={q: direct.value for q, direct in estimate.confidence.direct.items()},
             intervals=intervals,
             covariance=match.linearisation.covariance[np.ix_(indexes, indexes)],
             checks=[as_check(outcome) for outcome in checked.checks.outcomes],

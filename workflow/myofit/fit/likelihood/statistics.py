@@ -12,7 +12,7 @@ from myofit.fit.likelihood.blocks import Block
 from myofit.fit.problem import Problem
 from myofit.model.conditions import Condition
 from myofit.model.rig import MAINS_HZ
-from myofit.protocols.interface import Statistics
+from myofit.protocols.interface import TRAITS, Statistics
 from myofit.protocols.layout import make_panels
 
 _TYPICAL_SAMPLES = 5000  # In a record. The inference's sample sizes count records of this length.
@@ -163,6 +163,16 @@ class StudyStatistics:
             fractions[:, columns] = block.membership @ counts / counts.sum(axis=0)
         fractions[:, self.scatter_columns] = 1 / preparations
         return fractions
+
+    @cached_property
+    def plateau_gradients(self) -> dict[Condition, np.ndarray]:
+        """For each condition, the gradient of its mean plateau force's logarithm: shape (size,)."""
+        plateau = TRAITS.index("plateau_force")
+        weights = {condition: np.zeros(self.size) for condition in self.condition_columns}
+        for block, columns in zip(self.blocks, self.block_columns, strict=True):
+            weights[block.condition][columns] = block.statistics.trait_weights[:, plateau]
+        [totals] = self.observed.totals
+        return {c: of_sum / (of_sum @ totals) for c, of_sum in weights.items() if of_sum.any()}
 
     def typical_records(self, length_exponent: float = 1.0) -> float:
         """Return how many records of a typical length a block is worth, on average.
