@@ -47,6 +47,9 @@ def test_a_drug_that_halves_k3_is_found(drugged):
         "In drug, compared with control, [^.;]*k₃ fell", " ".join(repr(result).split())
     )
     assert result.figure("contrasts").axes
+    control, drug = result.models.values()
+    assert drug.rates["k3"] / control.rates["k3"] == pytest.approx(ratios.ratio["k3"])
+    assert (drug.rates["k1"], drug.motors) == (result.model.rates["k1"], 20)
 
 
 def test_sharing_what_differs_is_rejected_by_name(drugged):
@@ -54,16 +57,6 @@ def test_sharing_what_differs_is_rejected_by_name(drugged):
     [message] = result.warnings.message[result.warnings.code == "poor_fit"]
     assert "Add k3 to 'differ'" in message
     assert not result.contrasts.changed.any()
-
-
-def test_a_change_allows_for_the_number_of_comparisons():
-    def changed(others):
-        ratios = [Estimate(Quantity("k3", 25, "drug", True), 0.8, 0.67, 0.96, True)]
-        ratios += [Estimate(Quantity(n, 25, "drug", True), 1.01, 0.9, 1.1, True) for n in others]
-        return ratio_tests(Assessment(ratios, [], None))[ratios[0].quantity]
-
-    assert changed([]) == (pytest.approx(0.0165, abs=0.001), True)
-    assert not changed(["f0", "k1", "k2", "km1"])[1]
 
 
 def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
@@ -79,6 +72,13 @@ def test_verdicts_take_the_simplest_that_the_scatter_does_not_reject():
     )
     assert [v.verdict for v in judged] == ["rejected", "chosen", "as_good", *["rejected"] * 2]
     assert (judged[1].score, judged[1].score_error) == pytest.approx((4, 20 / np.sqrt(19)))
+
+
+def test_a_scheme_whose_search_did_not_converge_is_not_rejected():
+    stalled = Candidate("stalled", 3, np.ones(20), True, unfinished=True)
+    judged = compare_schemes([stalled, Candidate("right", 6, np.zeros(20), False)])
+    assert [v.verdict for v in judged] == ["undecided", "chosen"]
+    assert np.isnan(judged[0].score)
 
 
 def test_without_scores_a_scheme_that_fails_is_not_chosen():

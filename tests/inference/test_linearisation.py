@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from myofit.inference.checks import tail_probability
-from myofit.inference.intervals import degrees_of_freedom, farthest_step
+from myofit.inference.intervals import farthest_step
 from myofit.inference.linearisation import Linearisation
+from myofit.inference.margins import degrees_of_freedom
 from myofit.inference.weights import Weights
 from myofit.model.parameters import Given, Parameters
 

@@ -7,6 +7,7 @@ from scipy import stats
 
 import myofit
 from myofit.report import answers, manuscript, preparations, views, wording
+from myofit.report.figures.drawing import estimates as estimates_figure
 from myofit.report.text import statistics
 from myofit.results.facts.groups import group_measures
 from report import handmade
@@ -56,7 +57,7 @@ def test_what_a_warning_covers_is_not_compared():
     poor = study(warnings=table("dataset code fatal message", (0, "poor_fit", True, "Poor.")))
     assert answers.what_changed(poor)[0].endswith("was made, because the model does not fit.")
     assert set(views.contrasts(poor).Changed) == {"not tested"} and not preparations.reliance(poor)
-    assert "do not quote" in manuscript.contrasts_latex(poor)
+    assert "0.300" not in manuscript.contrasts_latex(poor)
     assert statistics.statistics(poor).endswith("1 warning: “Poor.”")
     partly = study(contrasts=study().contrasts.assign(tested=[False, True]))
     assert answers.what_changed(partly)[0].endswith("No test was made of k₃, because of a warning.")
@@ -99,6 +100,83 @@ def test_no_range_is_offered_for_what_a_warning_puts_in_doubt():
     assert "the records allow" not in wording.headline(
         study(estimates=estimates, warnings=warnings)
     )
+
+
+@pytest.mark.parametrize(
+    ("doubt", "still_given"),
+    [("rates", {"f0", "plateau"}), ("model", {"plateau"}), ("everything", set())],
+)
+def test_no_interval_that_a_warning_voids_reaches_a_manuscript_or_a_figure(doubt, still_given):
+    warning = (0, "offset", doubt == "everything", "Text.", doubt)
+    own = study(warnings=table("dataset code fatal message doubt", warning))
+    lower_ends = {"f0": "2.70", "plateau": "15.1", "k2": "135"}
+    for text in (manuscript.estimates_latex(own), repr(own), views.comparison([own]).to_string()):
+        assert {name for name, end in lower_ends.items() if end in text} == still_given
+    drawn = estimates_figure.gather(own).query("series == 'interval'").dropna(subset="ci_low")
+    assert ("f0" in set(drawn.parameter)) == ("f0" in still_given)
+    assert "k2" not in set(drawn.parameter)
+
+
+def test_causes_that_the_records_cannot_tell_apart_are_named_with_a_remedy():
+    ratios = table(
+        RATIOS + " confounded_with",
+        ("k1", 1.5, 0.5, 4.0, 0.4, False, "motors"),
+        ("motors", 1.2, 0.8, 1.9, 0.4, False, "k1"),
+        ("plateau_force", 1.4, 1.3, 1.5, 1e-5, True, ""),
+    )
+    own = study(contrasts=ratios.assign(condition="mutant", temperature_c=25.0))
+    assert answers.what_changed(own)[1] == (
+        "The records do not show which property of the motors caused the change in mutant. In "
+        "mutant, the records cannot tell a change in k₁ from one in motors N. To tell them apart, "
+        "count each preparation’s working motors, and give them in the sheet."
+    )
+
+
+@pytest.mark.parametrize(
+    ("rests_on", "said"),
+    [
+        ("motors", "The change in k₁ in mutant rests on sharing motors N"),
+        ("", "The changes do not rest on that assumption."),
+    ],
+)
+def test_the_report_says_which_claims_rest_on_what_is_shared(rests_on, said):
+    ratios = study().contrasts.assign(p_adjusted=0.01, rests_on=["", rests_on])
+    own = handmade.result(study().tables | {"contrasts": ratios}, differ=["k1", "k3"])
+    assert said in answers.what_changed(own)[1]
+
+
+def test_only_planned_comparisons_have_a_verdict():
+    ratios = study().contrasts.assign(
+        planned=[False, True], p_adjusted=[np.nan, 1e-5], comparisons=1
+    )
+    own = handmade.result(study().tables | {"contrasts": ratios}, compare=["k1"])
+    assert views.contrasts(own).Changed.tolist() == ["not planned", "yes"]
+    assert "suggests a change" not in answers.what_changed(own)[0]
+    assert "of k₁, could count as changes" in statistics.statistics(own)
+    assert "Holm’s correction for 1 comparison." in statistics.statistics(own)
+
+
+def test_a_fitted_value_that_the_preparations_contradict_is_named():
+    told = " ".join(repr(study()).split())
+    assert "plateau force at 25 °C, mutant is fitted as 16.8 pN, but measured as 11.4 pN" in told
+    assert "force at 25 °C, wt is fitted" not in told
+
+
+@pytest.mark.parametrize(
+    ("allowed", "said"),
+    [
+        ((15.2, 31), "allow 15 to 31 motors."),
+        ((25, np.inf), "allow 25 motors or more. That leaves out the stated number"),
+        ((0, np.inf), "cannot check that number"),
+    ],
+)
+def test_the_top_of_the_report_says_what_depends_on_the_stated_motors(allowed, said):
+    rows = table("parameter change", ("f0", 0.01), ("k1", -0.3))
+    rows = rows.assign(assumption="motors", allowed_low=allowed[0], allowed_high=allowed[1])
+    own = study(sensitivity=rows)
+    told = " ".join(repr(own).split())
+    assert "With 20 % more motors, k₁ would be 30 % lower. The others" in told and said in told
+    assert list(views.sensitivity(own)) == ["Quantity", "motors N"] and not answers.q10_doubt(own)
 
 
 def test_one_sentence_says_whether_a_conclusion_rests_on_one_preparation():

@@ -68,7 +68,7 @@ def test_a_change_is_told_only_where_the_table_claims_one():
         "ratios: k₁, 1.01 to 1.40; "
         "k₂, 0.100 to 40.0. For k₁ the interval excludes 1, which suggests a change, "
         "but the evidence is too weak once the 5 comparisons are allowed for.",
-        "The fit assumed that the conditions share f₀, k₋₁ and k₋₂.",
+        "The fit assumed that the conditions share f₀, k₋₁, k₋₂ and motors N.",
     ]
     symbols = [text.split()[-1] for text in views.contrasts(study).Quantity]
     assert symbols == ["k₁", "k₂", "k₃", "r", "r"]

@@ -32,7 +32,7 @@ class Result(FittedStudy):
         Where it was loaded from.
     estimates : pandas.DataFrame
         Each quantity with its 95 % interval. Forces are in pN, and rates in 1/s per motor. Where
-        `resolved` is false, quote the interval and not the estimate.
+        `resolved` is false, quote only the interval, and where `doubted` is true, neither.
     warnings, checks : pandas.DataFrame
         What casts doubt on the fit, and the p-value of each check of it.
     preparations : pandas.DataFrame

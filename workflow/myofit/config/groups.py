@@ -1,6 +1,7 @@
 """A study's groups: their labels, what may differ between them, and what is to be compared."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.methods import traits_of
@@ -20,21 +21,24 @@ def labels(settings: Settings, listed: Sequence[Listed]) -> list[str]:
     return given
 
 
+def shows_stiffness(settings: Mapping[str, Any]) -> bool:
+    """Tell whether the motors' stiffness acts on a study's records, as its fit models them."""
+    rig = settings.get("rig") or {}
+    has_effect = any(rig.get(name, "none") not in ("none", 0) for name in (TRAP, COUPLING))
+    return has_effect and traits_of(settings).models_rig
+
+
 def _obstacle(name: str, settings: Settings, listed: Sequence[Listed]) -> str:
     """Say why a parameter cannot differ between conditions, or return "" if it can."""
     if name in settings["fixed"] or name.removeprefix(Q10_PREFIX) in settings["tied"]:
         return "which is not fitted. Remove it, or set it free"
     if name == "motors" and all(entry.motors is not None for entry in listed):
         return "but every record has its own count of them. Remove it"
-    if name == STIFFNESS:
-        has_effect = any(
-            settings["rig"].get(key, "none") not in ("none", 0) for key in (TRAP, COUPLING)
+    if name == STIFFNESS and not shows_stiffness(settings):
+        return (
+            "which shows only through a clamp or a coupling, with method: likelihood. Give one "
+            "under 'rig', or remove it"
         )
-        if not (has_effect and traits_of(settings).models_rig):
-            return (
-                "which shows only through a clamp or a coupling, with method: likelihood. Give "
-                "one under 'rig', or remove it"
-            )
     if name.startswith(LOAD_PREFIX) and name.removeprefix(LOAD_PREFIX) not in settings.get(
         "load", {}
     ):

@@ -25,7 +25,7 @@ def sharing_behind(problem: Problem, assessment: Assessment) -> dict[Quantity, l
     """Return, for each claimed change, the shared properties without which it is not claimed.
 
     These are each of those that would undo it alone, or else all of them if they would together.
-    If the method cannot tell, a change rests on them all.
+    If the method cannot tell, a change rests on them all, but for that of the plateau force.
     """
     shared = tuple(problem.shared_properties)
     if_freed = assessment.findings.if_freed
@@ -33,9 +33,10 @@ def sharing_behind(problem: Problem, assessment: Assessment) -> dict[Quantity, l
     rests_on = {}
     for ratio, test in ratio_tests(assessment).items():
         if test.changed:
+            is_unknown = not if_freed and ratio.parameter != "plateau_force"
             undoing = [names for names, tests in tests_if_freed.items() if not tests[ratio].changed]
             alone = [name for name in shared if (name,) in undoing]
-            rests_on[ratio] = alone or (list(shared) if undoing or not if_freed else [])
+            rests_on[ratio] = alone or (list(shared) if undoing or is_unknown else [])
     return rests_on
 
 

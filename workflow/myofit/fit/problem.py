@@ -10,12 +10,13 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from myofit.config.methods import TRAITS
 from myofit.fit.findings import Findings, Fit
 from myofit.fit.preparations import Preparations
 from myofit.fit.settings import FitSettings
 from myofit.model.conditions import Concentrations, Condition
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import Quantity
+from myofit.model.quantities import Quantity, is_instrumental
 from myofit.records.measures.summary import Summary
 from myofit.records.records import Dataset, Records, by_condition
 from myofit.support.seeds import Seed
@@ -99,10 +100,12 @@ class Problem:
         settings = self.settings
         if len(settings.labels) < 2:
             return []
-        known = ["motors"] if self.motors_are_counted else []
-        return [
-            name for name in settings.motor_properties if name not in (*settings.differ, *known)
-        ]
+        shared = [name for name in settings.motor_properties if name not in settings.differ]
+        if self.motors_are_counted:
+            shared = [name for name in shared if name != "motors"]
+        if not TRAITS[settings.method].models_rig:
+            shared = [name for name in shared if not is_instrumental(name)]
+        return shared
 
     def quantities(self, parameters: Parameters, values: Values) -> dict[Quantity, float]:
         """Return every reported quantity that these values give, at the records' temperatures."""

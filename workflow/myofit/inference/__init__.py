@@ -14,7 +14,9 @@ In the order in which to read them:
 `linearisation`     The distance near one point, as a least-squares problem
 `match`             An estimate, with all that the later steps need of it
 `search`            Gauss–Newton rounds that find the estimate
+`margins`           How many standard errors an interval must reach, given the real units' scatter
 `intervals`         95 % intervals, with `profiles` for poorly determined parameters
+`direct`            Estimates of what the statistics show almost directly
 `checks`            Tests of whether the model fits
 `influence`         What the estimate owes to each unit
 ==================  ================================================================================

@@ -12,7 +12,7 @@ from myofit.report.text.prose import Prose
 from myofit.report.text.statistics import ratio_tests, statistics
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.latex import latex_symbol, latex_table, latex_text
-from myofit.results.notation.names import is_instrumental, meanings, place, unit_in
+from myofit.results.notation.names import is_of_rig, meanings, place, unit_in
 from myofit.results.notation.numbers import with_interval
 from myofit.results.table_conventions import at_reference
 from myofit.support.files import write_text
@@ -53,12 +53,13 @@ def estimates_latex(study: FittedStudy) -> str:
     conditions = study.conditions
     cells = {(row.parameter, row.condition): with_interval(row) for row in estimates.itertuples()}
     names = list(estimates.parameter.unique())
+    of_rig = set(estimates.parameter[is_of_rig(study, estimates)])
     motor_rows = []
     rig_rows = []
     for name, meaning in zip(names, meanings(study.steps, names), strict=True):
         row = [_quantity(meaning, name, unit_in(study, name))]
         row += [latex_text(cells.get((name, condition), "")) for condition in conditions]
-        if is_instrumental(name):
+        if name in of_rig:
             rig_rows.append(row)
         else:
             motor_rows.append(row)

@@ -106,6 +106,8 @@ def headline(study: FittedStudy) -> None:
     questions = {
         "From what?": f"{records.design(study)} {records.exclusions(study)}".strip(),
         "Does the model fit?": goodness.does_it_fit(study),
+        "Does it agree with what was measured?": preparations.conflicts(study),
+        "What rests on the number of motors?": precision.stated_motors(study),
         "Does it rest on one preparation?": preparations.reliance(study),
         "What limits f₀?": precision.limit(study),
     }

@@ -16,7 +16,7 @@ from myofit.report.text.doubts import in_doubt
 from myofit.report.text.estimates import interval_name
 from myofit.report.text.goodness import check_descriptions, first_checks
 from myofit.report.text.grammar import p_text
-from myofit.report.text.precision import motors_sensitivity
+from myofit.report.text.precision import resolved_sensitivity
 from myofit.results.facts import accuracy
 from myofit.results.facts.contrasts import distinct_contrasts
 from myofit.results.facts.groups import group_measures
@@ -24,6 +24,7 @@ from myofit.results.facts.side_by_side import as_cells, columns_of, side_by_side
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.names import doses, heading, in_words, name_with_unit, place, words
 from myofit.results.notation.numbers import (
+    WITHHELD,
     estimate_and_interval,
     interval_in_words,
     number,
@@ -150,9 +151,16 @@ def contrast_cells(result: FittedStudy) -> pd.DataFrame:
     tested = table.tested & tests_hold
     return table.assign(
         value=[number(row.ratio) if row.resolved else "not resolved" for row in table.itertuples()],
-        interval=[interval_in_words(row.ci_low, row.ci_high) for row in table.itertuples()],
+        interval=[
+            WITHHELD if row.doubted else interval_in_words(row.ci_low, row.ci_high)
+            for row in table.itertuples()
+        ],
         p=["" if pd.isna(p_value) else p_text(p_value) for p_value in table.p_value.where(tested)],
-        verdict=np.select([~tested, table.changed], ["not tested", "yes"], default="not shown"),
+        verdict=np.select(
+            [~tested, ~table.planned, table.changed],
+            ["not tested", "not planned", "yes"],
+            default="not shown",
+        ),
     )
 
 
@@ -213,8 +221,8 @@ def preparations(result: FittedStudy) -> pd.DataFrame:
 
 
 def _estimate_under(result: FittedStudy, scheme: Any, name: str) -> str:
-    """Return a quantity's estimate and interval in a row of schemes.csv, unless it is rejected."""
-    if scheme.verdict == "rejected":
+    """Return a quantity's estimate and interval in a row of schemes.csv, if they can be quoted."""
+    if scheme.verdict in ("rejected", "undecided") or result.reference.doubted[name]:
         return ""
     estimate = number(getattr(scheme, name)) if result.reference.resolved[name] else "not resolved"
     interval = interval_in_words(getattr(scheme, f"{name}_low"), getattr(scheme, f"{name}_high"))
@@ -243,11 +251,13 @@ def schemes(result: FittedStudy) -> pd.DataFrame:
 
 
 def sensitivity(result: FittedStudy) -> pd.DataFrame:
-    """View the change in each resolved estimate (rows) if one Q10 (columns) were 20 % higher."""
-    table = motors_sensitivity(result)
+    """View the change in each resolved estimate (rows) if a stated number were 20 % higher."""
+    table = resolved_sensitivity(result)
     if table.empty:
         return pd.DataFrame()
-    changes = table.pivot_table(values="change", index="parameter", columns="q10", sort=False)
+    changes = table.pivot_table(
+        values="change", index="parameter", columns="assumption", sort=False
+    )
     cells = changes.map(lambda change: percent(100 * change), na_action="ignore").fillna("")
     cells = cells.rename(index=partial(in_words, result), columns=words)
     return cells.rename_axis(index="Quantity", columns=None).reset_index()

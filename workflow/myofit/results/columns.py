@@ -9,9 +9,9 @@ LABEL_COLUMNS = ("condition", "concentrations", "name")
 # For each table, by the name of its CSV file, the columns that it has at least.
 _COLUMNS = {
     "estimates": "parameter temperature_c truth estimate sd_starts sd_datasets ci_low ci_high "
-    "resolved warnings condition concentrations range_low range_high judged",
+    "resolved warnings condition concentrations range_low range_high judged doubted",
     "intervals": "dataset parameter temperature_c estimate ci_low ci_high resolved "
-    "histogram_estimate condition concentrations range_low range_high",
+    "histogram_estimate condition concentrations range_low range_high doubted",
     "fits": "dataset start status loss reached_best message",
     "warnings": "dataset code fatal message doubt",
     "checks": "dataset check temperature_c p_value condition concentrations",

@@ -18,7 +18,13 @@ from myofit.config.schemes import scheme_from
 from myofit.model.conditions import concentrations_text
 from myofit.results.columns import COLUMNS
 from myofit.results.migrations import named_steps, parameters_table
-from myofit.results.table_conventions import as_text, at_reference, scheme_tables, with_labels
+from myofit.results.table_conventions import (
+    as_text,
+    at_reference,
+    scheme_tables,
+    with_doubted,
+    with_labels,
+)
 from myofit.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,7 +47,7 @@ def _with_all_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:  # pandas joins it to another table only if their columns' types agree.
         table = table.astype({c: float if c == "temperature_c" else object for c in table})
     for column in table.columns.intersection(
-        ["warnings", "message", "rests_on", "confounded_with"]
+        ["warnings", "message", "rests_on", "confounded_with", "q10"]
     ):
         table[column] = as_text(table[column])
     return with_labels(table)
@@ -146,6 +152,8 @@ class FittedStudy:
         table = self.tables.get(name, pd.DataFrame())
         if name in ("steps", "states") and table.empty:
             return scheme_tables()[name]  # A release without these tables had the paper's scheme.
+        if name in ("estimates", "intervals") and len(table):  # Earlier releases lack the column.
+            return with_doubted(table, self.warnings, self.datasets)
         if name == "steps":
             return named_steps(table)
         if name == "parameters" and table.empty:

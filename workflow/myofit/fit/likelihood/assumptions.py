@@ -103,7 +103,10 @@ def allowed_motors(estimate: StudyEstimate) -> tuple[float, float] | None:
 
 
 def _ratio_p_values(estimate: StudyEstimate, shared: tuple[str, ...]) -> dict[Quantity, float]:
-    """Return each ratio's p-value if these shared properties had a value for each label."""
+    """Return each ratio's p-value if these shared properties had a value for each label.
+
+    A measured plateau force does not depend on them, and is left out.
+    """
     labels = estimate.parameters.labels[1:]
     factors = [Parameter(name, departure=Where("", label)) for name in shared for label in labels]
     freed = estimate.match.relinearised(free=dict.fromkeys(factors, FACTOR_BOUNDS))
@@ -111,7 +114,7 @@ def _ratio_p_values(estimate: StudyEstimate, shared: tuple[str, ...]) -> dict[Qu
     confidence = StudyEstimate(match).confidence
     p_values = {}
     for quantity, value in confidence.estimates.items():
-        if quantity.ratio:
+        if quantity.ratio and quantity not in confidence.estimands.direct:
             low, high = confidence.linearised_interval(quantity)
             ratio = Estimate(quantity, value, low, high, None, degrees=confidence.degrees[quantity])
             p_values[quantity] = ratio_p_value(ratio)

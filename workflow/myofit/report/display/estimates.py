@@ -1,18 +1,11 @@
 """A study's estimates as HTML tables, for the report's page and for a `Result` in Jupyter."""
 
-import pandas as pd
-
 from myofit.report import views
 from myofit.report.display import markup
 from myofit.report.text.doubts import has_no_fit
 from myofit.report.text.estimates import motors_caption, rig_caption
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import is_instrumental, place
-
-
-def is_of_rig(estimates: pd.DataFrame) -> pd.Series:
-    """Mark the rows of estimates.csv that are the rig's, and not the motors'."""
-    return estimates.parameter.map(is_instrumental).astype(bool)
+from myofit.results.notation.names import is_of_rig, place
 
 
 def motor_tables(study: FittedStudy) -> str:
@@ -24,7 +17,7 @@ def motor_tables(study: FittedStudy) -> str:
     if has_no_fit(study):
         return ""
     estimates = study.estimates
-    estimates = estimates[~is_of_rig(estimates)]
+    estimates = estimates[~is_of_rig(study, estimates)]
     estimates = estimates.assign(dosed=estimates.concentrations != "")
     groups = estimates.groupby(["temperature_c", "condition", "dosed"], sort=False)
     shown = []
@@ -43,7 +36,7 @@ def motor_tables(study: FittedStudy) -> str:
 
 def rig_table(study: FittedStudy) -> str:
     """Make the table of the fitted sizes of the rig's effects."""
-    rows = study.reference[is_of_rig(study.reference)]
+    rows = study.reference[is_of_rig(study, study.reference)]
     return markup.table(views.estimates(study, rows), rig_caption(study, rows))
 
 

@@ -6,20 +6,20 @@ from html import escape
 import pandas as pd
 
 from myofit.report.display import markup
-from myofit.report.display.estimates import estimate_tables, is_of_rig
+from myofit.report.display.estimates import estimate_tables
 from myofit.report.plot import study_figure_names
 from myofit.report.text.changes import what_changed
 from myofit.report.text.concentrations import reference_concentrations, what_follows
 from myofit.report.text.doubts import in_doubt, notices
 from myofit.report.text.estimates import interval_name, no_intervals, too_few_datasets, unjudged
 from myofit.report.text.goodness import does_it_fit
-from myofit.report.text.precision import limit
-from myofit.report.text.preparations import reliance
+from myofit.report.text.precision import limit, stated_motors
+from myofit.report.text.preparations import conflicts, reliance
 from myofit.report.text.records import exclusions
 from myofit.report.text.rig import rig_findings
 from myofit.report.text.scheme import which_scheme
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import unit_in
+from myofit.results.notation.names import is_of_rig, unit_in
 from myofit.results.notation.numbers import estimate_and_interval
 from myofit.results.table_conventions import at_reference
 
@@ -44,6 +44,8 @@ def _findings(study: FittedStudy) -> list[str]:
         paragraphs.append(too_few_datasets())
     paragraphs += [
         f"Does the model fit? {does_it_fit(study)}",
+        conflicts(study),
+        stated_motors(study),
         limit(study),
         *what_changed(study),
         reliance(study),
@@ -54,9 +56,9 @@ def _findings(study: FittedStudy) -> list[str]:
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
-def _blocks(estimates: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _blocks(study: FittedStudy, estimates: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Split rows of estimates.csv by title: the motors in each condition, and then the rig."""
-    of_rig = is_of_rig(estimates)
+    of_rig = is_of_rig(study, estimates)
     blocks = {}
     for condition, rows in estimates[~of_rig].groupby("condition", sort=False):
         blocks[f"Motors in {condition}" if condition else "Motors"] = rows
@@ -72,7 +74,7 @@ def _estimate_lines(study: FittedStudy) -> list[str]:
     for name in estimates.parameter:
         unit = unit_in(study, name)
         labels[name] = f"{name} ({unit})" if unit else name
-    blocks = _blocks(estimates)
+    blocks = _blocks(study, estimates)
     width = max([_LEAST_NAME_WIDTH, *map(len, labels.values()), *map(len, blocks)])
 
     lines = []

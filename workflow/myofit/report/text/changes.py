@@ -8,12 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from myofit.config.groups import shows_stiffness
 from myofit.report.text.doubts import in_doubt, misfits
+from myofit.report.text.precision import coupling_is_unknown, motors_were_counted
 from myofit.report.text.prose import Prose
-from myofit.results.facts.contrasts import comparisons, distinct_contrasts
+from myofit.results.facts.contrasts import comparisons, correction, distinct_contrasts
 from myofit.results.facts.groups import group_measures
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import in_words
+from myofit.results.notation.names import DERIVED, in_words
 
 _PROSE = Prose("report/text/templates/changes.jinja")
 # A measured difference is mentioned below this p-value, the conventional one for a single test.
@@ -38,7 +40,7 @@ def _changes_in(result: FittedStudy, condition: str, ratios: pd.DataFrame) -> st
     others = ratios[~ratios.parameter.isin(changed.parameter)]
     was_tested = others.tested & (others.ci_high > others.ci_low)
     not_shown = others[was_tested]
-    suggestive = not_shown[(not_shown.ci_low > 1) | (not_shown.ci_high < 1)]
+    suggestive = not_shown[not_shown.planned & ((not_shown.ci_low > 1) | (not_shown.ci_high < 1))]
     return _PROSE.write(
         "changes_in",
         condition=condition,
@@ -48,16 +50,69 @@ def _changes_in(result: FittedStudy, condition: str, ratios: pd.DataFrame) -> st
         suggestive=_first_of_each(suggestive),
         untested=others.parameter[~was_tested].unique().tolist(),
         comparisons=comparisons(result),
+        planned=result.settings.get("compare", ()),
+    )
+
+
+def _telling_apart(result: FittedStudy, names: set[str]) -> str:
+    """Name the kind of measurement that would tell changes in these two properties apart."""
+    if "motors" in names:
+        return "count"
+    if "motor_stiffness" in names:
+        return "stiffness"
+    if any(name.startswith("load_") for name in names):
+        return "load"
+    if len(result.temperatures_c) == 1:
+        return "temperature"
+    return "compliance" if "f0" in names and coupling_is_unknown(result) else "preparations"
+
+
+def _causes_in(result: FittedStudy, condition: str, ratios: pd.DataFrame) -> str:
+    """Say which causes the records cannot tell apart in one condition, and what would."""
+    pairs_by_remedy: dict[str, list[list[str]]] = {}
+    for row in ratios[ratios.tested & ratios.confounded_with.ne("")].itertuples():
+        pair = [row.parameter, row.confounded_with]
+        pairs = pairs_by_remedy.setdefault(_telling_apart(result, set(pair)), [])
+        if pair[::-1] not in pairs:
+            pairs.append(pair)
+    changed = set(ratios.parameter[ratios.changed])
+    return _PROSE.write(
+        "causes_in",
+        condition=condition,
+        has_no_cause=bool(changed) and changed <= set(DERIVED) and "compare" not in result.settings,
+        pairs_by_remedy=pairs_by_remedy,
     )
 
 
 def _assumed_shared(result: FittedStudy) -> list[str]:
-    """Name the fitted force and rates that the config did not let differ between conditions."""
-    may_differ = result.settings.get("differ")
-    if not may_differ:
+    """Name the properties of the motors that the config did not let differ between conditions."""
+    settings = result.settings
+    if not settings.get("differ"):
         return []
-    fitted = [name for name in ("f0", *result.rates) if name in result.reference.index]
-    return [name for name in fitted if name not in may_differ]
+    properties = [name for name in ("f0", *result.rates) if name in result.reference.index]
+    if not motors_were_counted(result):
+        properties.append("motors")
+    if shows_stiffness(settings):
+        properties.append("motor_stiffness")
+    properties += [f"load_{rate}" for rate in settings.get("load", ())]
+    return [name for name in properties if name not in settings["differ"]]
+
+
+def _sharing(result: FittedStudy) -> str:
+    """Say what the conditions were assumed to share, and which claimed changes rest on that."""
+    shared = _assumed_shared(result)
+    if not shared:
+        return ""
+    ratios = distinct_contrasts(result)
+    claims = ratios[ratios.changed].drop_duplicates(["parameter", "condition"])
+    resting = claims[claims.rests_on.ne("")]
+    return _PROSE.write(
+        "assumed_shared",
+        parameters=shared,
+        resting=[(row, row.rests_on.split()) for row in resting.itertuples()],
+        # Earlier releases did not look, and stored nothing.
+        others_hold=len(claims) > len(resting) and correction(result) == "Holm",
+    )
 
 
 def _fitted_changes(result: FittedStudy) -> list[str]:
@@ -67,14 +122,13 @@ def _fitted_changes(result: FittedStudy) -> list[str]:
             "no_comparison", has_intervals=result.has_confidence_intervals, misfits=misfits(result)
         )
         return [why_not]
-    paragraphs = [
-        _changes_in(result, str(condition), ratios)
-        for condition, ratios in distinct_contrasts(result).groupby("condition", sort=False)
-    ]
-    shared = _assumed_shared(result)
-    if paragraphs and shared:
-        paragraphs.append(_PROSE.write("assumed_shared", parameters=shared))
-    return paragraphs
+    paragraphs = []
+    for condition, ratios in distinct_contrasts(result).groupby("condition", sort=False):
+        paragraphs.append(_changes_in(result, str(condition), ratios))
+        paragraphs.append(_causes_in(result, str(condition), ratios))
+    if paragraphs:
+        paragraphs.append(_sharing(result))
+    return [paragraph for paragraph in paragraphs if paragraph]
 
 
 def _measured_changes(result: FittedStudy) -> list[str]:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 
 from myofit.report.text.concentrations import reference_concentrations
-from myofit.report.text.doubts import has_no_fit, model_in_doubt
+from myofit.report.text.doubts import has_no_fit
 from myofit.report.text.prose import Prose
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.numbers import estimate_and_interval, is_judged
+from myofit.results.notation.numbers import WITHHELD, estimate_and_interval, is_judged
 from myofit.results.table_conventions import at_reference
 
 _PROSE = Prose("report/text/templates/estimates.jinja")
@@ -65,13 +65,16 @@ def _force_clause(result: FittedStudy, condition: str) -> str:
     """Say what the motor force is in one condition."""
     f0 = _estimates_in(result, condition).loc["f0"]
     estimate, interval = estimate_and_interval(f0)
-    has_interval = result.has_confidence_intervals and interval not in ("none", "any value")
+    has_interval = result.has_confidence_intervals and interval not in (
+        "none",
+        "any value",
+        WITHHELD,
+    )
     return _PROSE.write(
         "force_clause",
         resolved=f0.resolved,
         estimate=estimate,
         interval=interval if has_interval else None,
-        model_in_doubt=model_in_doubt(result),
     )
 
 
@@ -127,7 +130,7 @@ def _how_to_read(result: FittedStudy, rows: pd.DataFrame) -> str:
         has_intervals=result.has_confidence_intervals,
         any_unjudged=unjudged(result),
         datasets=result.datasets,
-        model_in_doubt=model_in_doubt(result),
+        any_withheld=rows.doubted.any(),
         all_resolved=rows.resolved.all(),
     )
 

@@ -36,7 +36,12 @@ def _estimator(result: FittedStudy) -> str:
         )
     with_steps = settings.get("steps") != "ignore" and not _steps_misfit(result)
     if _by_simulated_moments(result):
-        return _PROSE.write("by_simulated_moments", software=software, with_steps=with_steps)
+        return _PROSE.write(
+            "by_simulated_moments",
+            software=software,
+            with_steps=with_steps,
+            robust=result.estimator_version > 2,
+        )
     return _PROSE.write(
         "by_kalman_filter",
         software=software,

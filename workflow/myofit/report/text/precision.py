@@ -1,4 +1,4 @@
-"""What limits the precision? The motor force's error budget, and the effect of a wrong Q10."""
+"""What limits the precision? The motor force's error budget, and the effect of what was stated."""
 
 import math
 from collections.abc import Mapping
@@ -28,6 +28,8 @@ _LOPSIDED_RATIO = 1.5
 _MORE_PREPARATIONS = 4
 # Beyond this ratio of an interval's ends, a quantity is not resolved, and a ± would say little.
 _RESOLVED_RATIO = 3
+# An estimate depends on the number of motors if 20 % more of them would change it by this fraction.
+_NOTABLE_CHANGE = 0.05
 
 
 def _coupling_setting(result: FittedStudy) -> Any:
@@ -114,7 +116,7 @@ def what_coupling_is() -> str:
     return _PROSE.write("what_coupling_is")
 
 
-def _motors_were_counted(result: FittedStudy) -> bool:
+def motors_were_counted(result: FittedStudy) -> bool:
     """Tell whether the record sheet gives the number of motors for every fitted record."""
     counts = used_records(result).reindex(columns=["motors"]).motors
     return bool(len(counts) and counts.notna().all())
@@ -128,7 +130,7 @@ def left_out_of_interval(result: FittedStudy) -> str:
     coupling = _coupling_setting(result)
     return _PROSE.write(
         "left_out_of_interval",
-        exact_motors=motors_have_no_sd and not _motors_were_counted(result),
+        exact_motors=motors_have_no_sd and not motors_were_counted(result),
         exact_coupling=not isinstance(coupling, Mapping) and not coupling_is_unknown(result),
         no_compliance=coupling in ("none", 0),
     )
@@ -148,13 +150,20 @@ def what_limits(result: FittedStudy) -> list[str]:
     return paragraphs
 
 
-def motors_sensitivity(result: FittedStudy) -> pd.DataFrame:
+def resolved_sensitivity(result: FittedStudy) -> pd.DataFrame:
     """Return the rows of sensitivity.csv for those of the motors' quantities that are resolved."""
     resolved = at_reference(result.estimates).query("resolved == True")
     names = in_condition(resolved, result.conditions[0])
     of_motors = [name for name in names if not is_instrumental(name)]
     sensitivity = result.sensitivity.dropna(subset="change").astype({"change": float})
+    # The tables of earlier releases have only Q10, and no column `assumption`.
+    sensitivity["assumption"] = sensitivity.q10.mask(sensitivity.q10 == "", sensitivity.assumption)
     return sensitivity[sensitivity.parameter.isin(of_motors)]
+
+
+def motors_sensitivity(result: FittedStudy) -> pd.DataFrame:
+    """Return the rows of `resolved_sensitivity` that are of a Q10."""
+    return resolved_sensitivity(result).query("q10 != ''")
 
 
 def q10_doubt(result: FittedStudy) -> list[str]:
@@ -164,3 +173,27 @@ def q10_doubt(result: FittedStudy) -> list[str]:
         return []
     largest = sensitivity.iloc[sensitivity.change.abs().argmax()]
     return [_PROSE.write("q10_doubt", largest=largest)]
+
+
+def stated_motors(result: FittedStudy) -> str:
+    """Say which estimates depend on a stated number of motors, and what the records allow of it."""
+    rows = result.sensitivity.query("assumption == 'motors'").dropna(subset="change")
+    reference = result.reference
+    names = reference.parameter[~reference.doubted & ~reference.parameter.map(is_instrumental)]
+    rows = rows[rows.parameter.isin(names)]
+    if rows.empty or model_in_doubt(result):
+        return ""
+    depends = rows.change.abs() >= _NOTABLE_CHANGE
+    stated = result.settings["motors"]
+    fewest, most = rows[["allowed_low", "allowed_high"]].iloc[0].astype(float)
+    return _PROSE.write(
+        "stated_motors",
+        stated=stated,
+        dependent=list(rows[depends].itertuples()),
+        others=rows.parameter[~depends].tolist(),
+        notable=_NOTABLE_CHANGE,
+        fewest=round(fewest) if fewest > 0 else None,
+        most=round(most) if most < math.inf else None,
+        was_tested=not math.isnan(fewest),
+        is_outside=stated < fewest or stated > most,
+    )

@@ -8,6 +8,7 @@ import pandas as pd
 from myofit.records.measures.outliers import FALSE_ALARMS
 from myofit.report.text.doubts import in_doubt
 from myofit.report.text.prose import Prose
+from myofit.results.facts.groups import group_measures
 from myofit.results.facts.leave_one_out import omissions
 from myofit.results.fitted_study import FittedStudy
 
@@ -32,6 +33,17 @@ def agreement(study: FittedStudy) -> str:
         outliers=outliers(study),
         false_alarms=FALSE_ALARMS,
         datasets=study.datasets,
+    )
+
+
+def conflicts(study: FittedStudy) -> str:
+    """Name the fitted values that conflict with what the preparations show with no model."""
+    measures = group_measures(study)
+    conflicting = list(measures[measures.conflicts.eq(True)].itertuples())
+    return (
+        _PROSE.write("conflicts", groups=conflicting, datasets=study.datasets)
+        if conflicting
+        else ""
     )
 
 

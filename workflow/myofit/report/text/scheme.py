@@ -13,8 +13,8 @@ _PROSE = Prose("report/text/templates/scheme.jinja")
 
 
 def _range_over(result: FittedStudy, schemes: pd.DataFrame, name: str) -> dict[str, Any] | None:
-    """Describe how a quantity varies over some rows of schemes.csv, if it was estimated."""
-    if name not in result.reference.index:
+    """Describe how a quantity varies over some rows of schemes.csv, if it can be quoted."""
+    if name not in result.reference.index or result.reference.doubted[name]:
         return None
     return {
         "resolved": result.reference.resolved[name],
@@ -33,12 +33,13 @@ def which_scheme(result: FittedStudy) -> list[str]:
     schemes = result.schemes
     if len(schemes) < 2:
         return []
-    remaining = schemes[schemes.verdict != "rejected"]
+    remaining = schemes[schemes.verdict.isin(["chosen", "as_good"])]
     paragraph = _PROSE.write(
         "which_scheme",
         chosen=schemes.scheme[schemes.verdict == "chosen"].tolist(),
         as_good=schemes.scheme[schemes.verdict == "as_good"].tolist(),
         rejected=schemes.scheme[schemes.verdict == "rejected"].tolist(),
+        undecided=schemes.scheme[schemes.verdict == "undecided"].tolist(),
         misfits=misfits(result),
         remaining=len(remaining),
         force=_range_over(result, remaining, "f0"),

@@ -4,7 +4,7 @@ from myofit.report.text.doubts import in_doubt, notices
 from myofit.report.text.preparations import agreement, reliance
 from myofit.report.text.prose import Prose
 from myofit.report.text.records import exclusions
-from myofit.results.facts.contrasts import comparisons, distinct_contrasts
+from myofit.results.facts.contrasts import comparisons, correction, distinct_contrasts
 from myofit.results.facts.groups import GROUP, group_measures
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.names import place
@@ -39,7 +39,11 @@ def ratio_tests(result: FittedStudy) -> str:
     if not (result.has_confidence_intervals and distinct_contrasts(result).tested.any()):
         return ""
     return _PROSE.write(
-        "ratio_tests", reference=result.conditions[0], comparisons=comparisons(result)
+        "ratio_tests",
+        reference=result.conditions[0],
+        comparisons=comparisons(result),
+        correction=correction(result),
+        planned=result.settings.get("compare", ()),
     )
 
 

@@ -23,7 +23,7 @@ from myofit.model.quantities import DERIVED, Quantity, is_instrumental
 from myofit.model.rig import EFFECTS
 from myofit.results.columns import COLUMNS
 from myofit.results.storage.batch_rows import Row, Rows
-from myofit.results.table_conventions import as_text, scheme_tables, with_condition
+from myofit.results.table_conventions import as_text, scheme_tables, with_condition, with_doubted
 
 # The columns that say which number a row is about.
 _QUANTITY_COLUMNS = ["parameter", "temperature_c", "condition", "concentrations"]
@@ -323,7 +323,8 @@ def study_tables(
     estimates["warnings"] = _warning_codes(tables["warnings"], datasets)
     return {
         **tables,
-        "estimates": estimates,
+        "estimates": with_doubted(estimates, tables["warnings"], datasets),
+        "intervals": with_doubted(tables["intervals"], tables["warnings"], datasets),
         "fits": _fits_table(fits, quantities_by_fit, settings),
         "contrasts": _contrasts_table(rows_of_chosen("contrasts"), truth),
         "schemes": schemes,

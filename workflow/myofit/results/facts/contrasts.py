@@ -4,8 +4,6 @@ contrasts.csv has a ratio for every quantity at every temperature. Many of them 
 construction, or repeat each other, and would make a few findings look like many.
 """
 
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 
@@ -14,19 +12,23 @@ from myofit.results.fitted_study import FittedStudy
 # Ratios that agree to this many decimals are one ratio. That is coarser than a table's rounding,
 # and finer than any ratio's error.
 _SAME_DECIMALS = 4
+_WIDEST_RESOLVED = 3  # The ratio of an interval's ends, as for an estimate.
 
 
 def _both_values_resolved(result: FittedStudy, contrasts: pd.DataFrame) -> np.ndarray:
-    """Tell for each ratio whether its quantity is resolved in its condition and the reference."""
-    resolved_in = defaultdict(set)
-    for row in result.estimates.itertuples():
-        if row.resolved:
-            resolved_in[row.parameter, row.temperature_c, row.concentrations].add(row.condition)
-    reference = result.conditions[0]
+    """Tell for each ratio whether its quantity is resolved in its condition and the reference.
+
+    A value that was stated, or that only the ratio shows, has no estimate. The ratio's own interval
+    must then be narrow.
+    """
+    keys = ["parameter", "temperature_c", "concentrations", "condition"]
+    resolved = result.estimates.set_index(keys).resolved.eq(True).to_dict()
     flags = []
     for row in contrasts.itertuples():
-        conditions = resolved_in[row.parameter, row.temperature_c, row.concentrations]
-        flags.append(row.condition in conditions and reference in conditions)
+        quantity = row.parameter, row.temperature_c, row.concentrations
+        is_narrow = row.ci_high <= _WIDEST_RESOLVED * row.ci_low
+        conditions = row.condition, result.conditions[0]
+        flags.append(all(resolved.get((*quantity, label), is_narrow) for label in conditions))
     return np.array(flags, dtype=bool)
 
 
@@ -35,7 +37,8 @@ def distinct_contrasts(result: FittedStudy) -> pd.DataFrame:
 
     What the conditions share is left out. A ratio that several temperatures have in common is given
     once, and the rows at the reference temperature come first. The added column `resolved` says
-    whether both of a ratio's values are. Without confidence intervals, no ratio has `changed`.
+    whether both of a ratio's values are, and `doubted` whether a warning voids it. Without
+    confidence intervals, no ratio has `changed`.
     """
     table = result.contrasts.astype({"ratio": float, "ci_low": float, "ci_high": float})
     has_width = table.ci_high - table.ci_low > 10**-_SAME_DECIMALS
@@ -47,15 +50,25 @@ def distinct_contrasts(result: FittedStudy) -> pd.DataFrame:
     rounded = table[["parameter", "condition", "concentrations", "ratio"]].round(_SAME_DECIMALS)
     table = table[~rounded.duplicated()]
 
+    # The tables of earlier releases leave `tested` and `planned` empty.
+    is_fatal = result.warnings.dataset[result.warnings.fatal.eq(True)]
+    doubted = table.tested.eq(False) | (2 * is_fatal.nunique() > result.datasets)
     return table.assign(
         changed=table.changed.eq(True) & result.has_confidence_intervals,
-        resolved=_both_values_resolved(result, table),
-        tested=~table.tested.eq(False),  # The tables of earlier releases leave it empty.
+        resolved=_both_values_resolved(result, table) & ~doubted,
+        tested=~doubted,
+        doubted=doubted,
+        planned=~table.planned.eq(False),
     )
 
 
+def correction(result: FittedStudy) -> str:
+    """Name the rule that allowed for the number of comparisons. Before 0.5 it was Bonferroni's."""
+    return "Holm" if result.contrasts.p_adjusted.notna().any() else "Bonferroni"
+
+
 def comparisons(result: FittedStudy) -> int:
-    """Return the number of ratios that Bonferroni's rule allowed for.
+    """Return the number of ratios that the `correction` allowed for.
 
     The tables of earlier releases do not store it, so there the distinct ratios are counted.
     """

@@ -13,7 +13,23 @@ from myofit.results.fitted_study import FittedStudy
 
 GROUP = ["temperature_c", "condition", "concentrations"]  # The columns that name a group.
 MEASURES = ("plateau_force", "k_tr")
-_COLUMNS = [*GROUP, "measure", "preparations", "mean", "sd", "fitted", "ratio", "p_value", "paired"]
+_COLUMNS = [
+    *GROUP,
+    "measure",
+    "preparations",
+    "mean",
+    "sd",
+    "fitted",
+    "conflicts",
+    "ratio",
+    "p_value",
+    "paired",
+]
+
+# A fitted value conflicts with the measured one if a t-test at this level tells them apart, and
+# they differ by more than this fraction. With very many preparations, any trifle would be found.
+_CONFLICT_LEVEL = 0.01
+_LEAST_CONFLICT = 0.1
 
 Group = tuple[float, str, str]  # The values of those columns.
 
@@ -65,6 +81,14 @@ def _fitted(study: FittedStudy, group: Group, measure: str) -> float:
     return _fitted_plateau_force(study, group)
 
 
+def _conflicts(values: pd.Series, fitted: float) -> bool:
+    """Tell whether a fitted value lies farther from the preparations' mean than chance allows."""
+    if len(values) < 2:
+        return False
+    allowed = scipy.special.stdtrit(len(values) - 1, 1 - _CONFLICT_LEVEL / 2) * values.sem()
+    return bool(abs(fitted - values.mean()) > max(allowed, _LEAST_CONFLICT * abs(values.mean())))
+
+
 def _compared(values: pd.Series, reference: pd.Series) -> dict[str, float]:
     """Return the columns that compare a group's values with the reference's, both by preparation.
 
@@ -83,9 +107,9 @@ def _compared(values: pd.Series, reference: pd.Series) -> dict[str, float]:
 def group_measures(study: FittedStudy) -> pd.DataFrame:
     """Return a row for each group and each of the MEASURES that its preparations show.
 
-    A row has the `mean` and `sd` over the `preparations`, and the model's value as `fitted`. Its
-    `ratio`, `p_value` and `paired` compare it with the reference condition at the same temperature
-    and concentrations.
+    A row has the `mean` and `sd` over the `preparations`, the model's value as `fitted`, and
+    whether that `conflicts` with them. Its `ratio`, `p_value` and `paired` compare it with the
+    reference condition at the same temperature and concentrations.
     """
     table = study.preparations.set_index("preparation")
     reference_label = study.conditions[0]
@@ -97,13 +121,15 @@ def group_measures(study: FittedStudy) -> pd.DataFrame:
             values = preparations[measure].dropna()
             if values.empty:
                 continue
+            fitted = _fitted(study, group, measure)
             row = {
                 **dict(zip(GROUP, group, strict=True)),
                 "measure": measure,
                 "preparations": len(values),
                 "mean": values.mean(),
                 "sd": values.std(),
-                "fitted": _fitted(study, group, measure),
+                "fitted": fitted,
+                "conflicts": _conflicts(values, fitted),
             }
             reference_values = reference[measure].dropna()
             if label != reference_label and len(reference_values):

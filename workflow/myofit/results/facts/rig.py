@@ -46,7 +46,7 @@ def _size_in_words(row: Any) -> str:
     if row.resolved:
         return f"{number(row.estimate)} {unit(row.parameter)}".strip()
     interval = interval_in_words(row.ci_low, row.ci_high)
-    if interval in ("none", "any value"):
+    if row.doubted or interval in ("none", "any value"):
         return "an unknown size (not resolved)"
     return f"{interval} {unit(row.parameter)}".strip() + " (not resolved)"
 

@@ -7,7 +7,7 @@ import pandas as pd
 from myofit.results.notation.latex import latex_symbol, latex_table, latex_text
 from myofit.results.notation.names import unit
 from myofit.results.notation.numbers import with_interval
-from myofit.results.table_conventions import at_reference, with_condition
+from myofit.results.table_conventions import at_reference, with_condition, without_void_intervals
 
 
 def side_by_side(estimates: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -18,7 +18,7 @@ def side_by_side(estimates: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """
     by_study = {name: at_reference(with_condition(rows)) for name, rows in estimates.items()}
     table = pd.concat(by_study, names=["study"])
-    return table.reset_index("study").reset_index(drop=True)
+    return without_void_intervals(table.reset_index("study").reset_index(drop=True))
 
 
 def columns_of(table: pd.DataFrame) -> pd.DataFrame:

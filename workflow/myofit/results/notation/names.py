@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from myofit.model.laws import LAWS, Law, dependences_from
-from myofit.model.quantities import is_instrumental, is_rate, plain, symbol, unit, words
+from myofit.model.quantities import DERIVED, is_instrumental, is_rate, plain, symbol, unit, words
 
 if TYPE_CHECKING:  # pandas is slow to import, and naming a parameter does not need it.
     import pandas as pd
@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # pandas is slow to import, and naming a parameter does not n
     from myofit.results.fitted_study import FittedStudy
 
 __all__ = [
+    "DERIVED",
     "doses",
     "doses_in",
     "followed_laws",
@@ -26,6 +27,7 @@ __all__ = [
     "in_condition",
     "in_words",
     "is_instrumental",
+    "is_of_rig",
     "is_rate",
     "meanings",
     "name_with_unit",
@@ -74,6 +76,16 @@ def in_condition(table: "pd.DataFrame", reference: str) -> list[str]:
         row.parameter if row.condition == reference else f"{row.parameter}@{row.condition}"
         for row in table.itertuples()
     ]
+
+
+def is_of_rig(study: "FittedStudy", rows: "pd.DataFrame") -> "pd.Series":
+    """Mark the rows of estimates.csv that are the rig's, and not the motors'.
+
+    A stiffness or a distance is listed with the motors if each condition has its own.
+    """
+    estimates = study.estimates
+    differing = estimates.parameter[estimates.condition != study.conditions[0]]
+    return rows.parameter.map(is_instrumental).astype(bool) & ~rows.parameter.isin(differing)
 
 
 def meanings(steps: "pd.DataFrame", parameters: Iterable[str]) -> list[str]:

@@ -13,6 +13,7 @@ _DIGITS_OF_ERROR = 2
 # No quantity of the model means anything at this size, so a smaller value is written as 0.
 _NEGLIGIBLE = 1e-6
 _LEAST_SD = 1e-4  # A smaller SD is given only as being below this, which keeps a column narrow.
+WITHHELD = "withheld"  # In place of an interval that a warning voids.
 
 
 def _decimals_for(value: float, digits: int) -> int:
@@ -75,11 +76,19 @@ def is_judged(row: Any) -> bool:
     return getattr(row, "judged", True) != False  # noqa: E712 (it may be NaN or a NumPy bool)
 
 
+def is_doubted(row: Any) -> bool:
+    """Tell whether a warning voids a row of estimates.csv. Without that column, none does."""
+    return getattr(row, "doubted", False) == True  # noqa: E712 (it may be NaN or a NumPy bool)
+
+
 def estimate_and_interval(row: Any) -> tuple[str, str]:
     """Write a row of estimates.csv as its estimate and its interval.
 
-    The digits follow half the interval's width, or without one the SD between data sets.
+    The digits follow half the interval's width, or without one the SD between data sets. An
+    interval that a warning voids is not written, because a reader would quote that too.
     """
+    if is_doubted(row):
+        return "not resolved", WITHHELD
     if not row.resolved:
         verdict = "not resolved" if is_judged(row) else "not judged"
         return verdict, interval_in_words(row.ci_low, row.ci_high)
@@ -91,4 +100,4 @@ def estimate_and_interval(row: Any) -> tuple[str, str]:
 def with_interval(row: Any) -> str:
     """Write a row of estimates.csv for one cell, such as "3.00 (2.70 to 3.30)"."""
     estimate, interval = estimate_and_interval(row)
-    return estimate if interval == "none" else f"{estimate} ({interval})"
+    return estimate if interval in ("none", WITHHELD) else f"{estimate} ({interval})"

@@ -26,6 +26,7 @@ from myofit.report.style import (
 )
 from myofit.results.facts.contrasts import distinct_contrasts
 from myofit.results.fitted_study import FittedStudy
+from myofit.results.table_conventions import without_void_intervals
 
 _PANELS_IN_A_ROW = 3
 # The axis reaches from 1/x to x, with x between these two. Ratios that are all near 1 then look
@@ -37,7 +38,7 @@ _TRUTH: dict[str, Any] = TRUE_VALUE | {"ms": 9, "mew": 0.5}
 
 def gather(study: FittedStudy) -> DataFrame:
     """Take the distinct rows of contrasts.csv, without those at single concentrations."""
-    table = distinct_contrasts(study)
+    table = without_void_intervals(distinct_contrasts(study))
     return table[table.concentrations == ""].assign(reference=study.conditions[0])
 
 

@@ -30,7 +30,7 @@ from myofit.report.style import (
 )
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.names import in_condition, is_instrumental, symbol, words
-from myofit.results.table_conventions import at_reference
+from myofit.results.table_conventions import at_reference, without_void_intervals
 from myofit.support.plotting.theme import page_width, small_type, type_scale
 
 _SHOWN_DATASETS = 20  # The lines of more would merge within a row.
@@ -57,7 +57,7 @@ def gather(study: FittedStudy) -> DataFrame:
     relative_to = estimates.truth.where(estimates.truth.notna(), estimates.estimate)
     scales = estimates.assign(relative_to=relative_to)
     scales = scales[_is_scale(scales.relative_to)]
-    shown = study.intervals.query(f"dataset < {_SHOWN_DATASETS}")
+    shown = without_void_intervals(study.intervals).query(f"dataset < {_SHOWN_DATASETS}")
     intervals = scales[[*keys, "truth", "relative_to"]].merge(shown, on=keys)
     intervals["parameter"] = in_condition(intervals, reference)
     series = [intervals.assign(series="interval"), study.correlations.assign(series="correlation")]

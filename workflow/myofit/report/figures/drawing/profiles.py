@@ -18,7 +18,7 @@ from myofit.report.style import (
 )
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.names import in_condition
-from myofit.results.table_conventions import at_reference
+from myofit.results.table_conventions import at_reference, without_void_intervals
 from myofit.support.plotting.theme import small_type
 
 _PANELS_IN_A_ROW = 4
@@ -29,7 +29,7 @@ _WIDEST_STRETCH = 3
 def gather(study: FittedStudy) -> DataFrame:
     """Take profiles.csv, and add each parameter's reported interval in the first data set."""
     reference = study.conditions[0]
-    intervals = at_reference(study.intervals.query("dataset == 0"))
+    intervals = at_reference(without_void_intervals(study.intervals).query("dataset == 0"))
     intervals = intervals.set_axis(in_condition(intervals, reference))
     parameters = study.profiles.parameter
     return study.profiles.assign(
