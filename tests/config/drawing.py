@@ -71,6 +71,7 @@ _WORDS = {
     ("tied", "*"): ["0.5 * km1", "k1"],
     ("conditions",): [LABELS, LABELS[::-1]],
     ("differ",): [["f0"], ["k3", "motors"], []],
+    ("compare",): [["k3"], ["f0", "plateau_force"]],
     ("rig",): ["auto", "ideal"],
     ("simulation", "conditions"): [{"control": {}, "drug": {"k3": 0.5, "f0": 1.2}}],
     ("fixed",): [{"f0": 3}, {"f0": 3, **RATES}, {"half_k3": 4}, {"ratio_k2": _ROUGH}],

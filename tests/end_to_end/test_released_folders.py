@@ -39,8 +39,11 @@ def test_it_opens_whole(folder, release, study):
     pd.testing.assert_frame_equal(result.estimates[stored.columns], stored, check_dtype=False)
     assert {t: len(records) for t, records in result.records.items()} == STUDIES[study]
     assert result.model.f0 == pytest.approx(stored.estimate[0])
-    shown = stored.estimate[0] if result.estimates.resolved[0] else stored.ci_low[0]
-    assert f"{shown:.2f}" in repr(result) and "<table" in result._repr_html_()
+    f0 = result.estimates.iloc[0]
+    shown = f"{f0.estimate if f0.resolved else f0.ci_low:.2f}"
+    assert ("withheld" if f0.doubted else shown) in repr(
+        result
+    ) and "<table" in result._repr_html_()
     assert result.figure("fit").axes
     if study == "measured" and release == "0.4":
         assert "simulated moments" in methods(result) and "Kalman filter" not in methods(result)

@@ -4,6 +4,7 @@ from contextlib import nullcontext
 from unittest.mock import patch
 
 import numpy as np
+from scipy import stats
 
 from myofit.config.listed import Listed
 from myofit.config.loading import study_from_python
@@ -78,7 +79,10 @@ class Fitted:
 
     def width(self, name):
         """About the standard error of the logarithm."""
-        return np.log(self.estimates[name].ci_high / self.estimates[name].ci_low) / 3.92
+        estimate = self.estimates[name]
+        return np.log(estimate.ci_high / estimate.ci_low) / (
+            2 * stats.t.ppf(0.975, estimate.degrees)
+        )
 
     def covered(self, truth):
         return [

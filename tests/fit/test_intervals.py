@@ -87,7 +87,7 @@ def test_a_rival_optimum_is_warned_of_and_spanned(usual, monkeypatch):
 
 def test_a_rival_of_a_rate_that_is_near_zero_gets_no_absurd_interval():
     km1 = Quantity("km1", 25)
-    confidence = SimpleNamespace(estimates={km1: 0.05}, intervals={km1: (0.05, 15.0)})
+    confidence = SimpleNamespace(estimates={km1: 0.05}, intervals={km1: (0.05, 15.0)}, direct={})
     estimate = SimpleNamespace(confidence=confidence, quantities=lambda v: {km1: v["km1"]})
     low, high = method._intervals_spanning(estimate, [Fit("converged", 1.0, {"km1": 10.0})])[km1]
     assert low == 0.05 and 25 < high < 50

@@ -160,8 +160,12 @@ def test_a_wrong_q10_is_named_and_a_rough_one_is_forgiven():
 
 def test_doubt_about_the_motors_widens_the_intervals():
     dataset = simulated(records=10, duration_s=3)
-    exact, rough = (Fitted(dataset, motors=m, steps="ignore") for m in (20, {"value": 20, "sd": 3}))
-    assert rough.width("duty_ratio") > 1.3 * exact.width("duty_ratio")
+    exact = Fitted(dataset, motors=20, steps="ignore")
+    rough = Fitted(dataset, motors={"value": 20, "sd": 3}, steps="ignore", full=True)
+    budget = rough.assessment.findings.budget[rough.estimates["duty_ratio"].quantity]
+    # The records' own scatter widens both intervals by chance, so the model's parts are compared.
+    assert np.hypot(budget["motors"], budget["records"]) > 1.3 * budget["records"]
+    assert rough.width("duty_ratio") > exact.width("duty_ratio")
 
 
 @pytest.mark.parametrize("method", ["likelihood", "histogram"])

@@ -34,7 +34,9 @@ def test_leaving_one_out_is_as_good_as_a_refit():
     before = whole.reference
     errors = np.log(before.ci_high / before.ci_low) / 3.92
     gaps = np.log(refit.reference.estimate / before.estimate / (1 + table.change)) / errors
-    assert gaps.abs().max(skipna=False) < 1 and table.standard_errors["f0"] < -1.5
+    assert gaps.abs().max(skipna=False) < 1
+    # The odd preparation widens the interval itself, so it moves f0 by one standard error at most.
+    assert abs(gaps["f0"]) < 0.5 and table.standard_errors["f0"] < -0.7
     assert "p0" not in {*refit.preparations.preparation, *refit.leave_one_out.preparation}
     text = methods_markdown(refit)
     assert "21 force records from 7 preparations" in text and "n = 7 (21 records)" in text

@@ -147,7 +147,7 @@ def test_a_ratios_p_value_is_that_of_its_t_interval(t, degrees):
     ratio, reach = np.exp(0.1 * t), np.exp(0.1 * stats.t.ppf(0.975, degrees))
     quantity = Quantity("k3", 25, "drug", True)
     estimate = Estimate(quantity, ratio, ratio / reach, ratio * reach, True, degrees=degrees)
-    p_value, _ = ratio_tests(Assessment([estimate], [], None))[quantity]
+    p_value = ratio_tests(Assessment([estimate], [], None))[quantity].p_value
     assert p_value == pytest.approx(2 * stats.t.sf(abs(t), degrees))
 
 

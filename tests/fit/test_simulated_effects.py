@@ -46,7 +46,8 @@ def test_an_unknown_coupling_is_found_and_limits_f0(coupled):
     fitted.assert_recovers(TRUTH | {"coupling": 0.1}, widest=0.4)
     budget = fitted.assessment.findings.budget[F0]
     assert budget["coupling"] > 3 * budget["records"] > 0
-    assert np.linalg.norm(list(budget.values())) == pytest.approx(fitted.width("f0"), rel=0.05)
+    modelled = np.sqrt(fitted.assessment.findings.covariance[0, 0])
+    assert np.linalg.norm(list(budget.values())) == pytest.approx(modelled, rel=1e-3)
 
 
 @pytest.mark.slow

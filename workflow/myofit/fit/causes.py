@@ -25,18 +25,18 @@ def sharing_behind(problem: Problem, assessment: Assessment) -> dict[Quantity, l
     """Return, for each claimed change, the shared properties without which it is not claimed.
 
     These are each of those that would undo it alone, or else all of them if they would together.
-    If the method cannot tell, a change rests on them all, but for that of the plateau force.
+    If the method cannot tell, a change rests on them all. The plateau force is measured, and
+    rests on none.
     """
     shared = tuple(problem.shared_properties)
     if_freed = assessment.findings.if_freed
     tests_if_freed = {names: ratio_tests(assessment, p) for names, p in if_freed.items()}
     rests_on = {}
     for ratio, test in ratio_tests(assessment).items():
-        if test.changed:
-            is_unknown = not if_freed and ratio.parameter != "plateau_force"
+        if test.changed and ratio.parameter != "plateau_force":
             undoing = [names for names, tests in tests_if_freed.items() if not tests[ratio].changed]
             alone = [name for name in shared if (name,) in undoing]
-            rests_on[ratio] = alone or (list(shared) if undoing or is_unknown else [])
+            rests_on[ratio] = alone or (list(shared) if undoing or not if_freed else [])
     return rests_on
 
 
