@@ -141,3 +141,25 @@ def test_a_fault_is_named_with_its_file(load, old, new, said):
 def test_two_studies_cannot_share_a_folder(load):
     with pytest.raises(InputError, match="taken by another study"):
         load(CONFIG + CONFIG.removeprefix("studies:\n").replace("soleus", "Soleus"))
+
+
+@pytest.mark.parametrize(
+    ("in_simulation", "in_case", "message"),
+    [
+        ("rig: {lag_hz: 80}", "plain: {}", "plain cannot simulate rig.lag_hz"),
+        ("onsets: given", "plain: {}", "plain needs a simulation with a baseline_s"),
+        ("onsets: given", "linearised: 5", r"linearised needs methods: \[likelihood\]"),
+        (
+            "conditions: {a: {}, b: {motor_stiffness: 2}}",
+            "starts: 1",
+            "a clamp or a coupling",
+        ),
+        ("conditions: {a: {}, b: {load_k3: 2}}", "starts: 1", "that rate's distance under 'load'"),
+    ],
+)
+def test_a_case_that_cannot_be_simulated_is_refused(load, in_simulation, in_case, message):
+    truth = "f0: 3, rates: {k1: 5, km1: 15, k2: 150, km2: 10, k3: 3}"
+    simulation = f"{{{truth}, temperatures_c: [25], records: 6, duration_s: 1, {in_simulation}}}"
+    case = f"{{name: own, motors: 20, {in_case}, simulation: {simulation}}}"
+    with pytest.raises(InputError, match=message):
+        load(f"{CONFIG}calibration: {{cases: [{case}]}}")

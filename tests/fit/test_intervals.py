@@ -8,12 +8,15 @@ import pytest
 
 from fit.studies import Fitted, quicker, searching, simulated
 from myofit import Model, Records, simulate
-from myofit.fit.assessment import assess
-from myofit.fit.findings import Fit
+from myofit.fit.assessment import Assessment, assess
+from myofit.fit.findings import Findings, Fit
 from myofit.fit.likelihood import method
+from myofit.fit.likelihood.diagnosis import concerns_of
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.moments import StudyMoments
 from myofit.fit.problem import Effort
+from myofit.fit.scheme_comparison import Candidate
+from myofit.inference.checks import Checks, Outcome
 from myofit.inference.influence import held_out_residuals
 from myofit.inference.profiles import half_profile
 from myofit.inference.search import RIVAL_DISTANCE, Search, fine_match, rough_match
@@ -78,6 +81,18 @@ def outcome(usual, monkeypatch, k2, excess):
     starts = [Fit("converged", 0.0, match.values), Fit("converged", 1.0, other)]
     found = assess(search, starts, Seed(0), Effort(0, full=False))
     return [c.code for c in found.concerns], found.findings.intervals[Quantity("k2", 25)]
+
+
+@pytest.mark.parametrize(("improvement", "is_undecided"), [(1e4, True), (0.0, False)])
+def test_a_poor_fit_counts_against_its_scheme_only_if_the_search_had_ended(
+    usual, improvement, is_undecided
+):
+    estimate = StudyEstimate(replace(usual[1], converged=False, improvement=improvement))
+    checks = Checks([], failures=[Outcome("rise", None, 0.0, 100.0)], cause=None)
+    concerns = list(concerns_of(estimate, checks, {}, [], steps_dropped=False, has_rival=False))
+    assessment = Assessment([], concerns, Findings(estimate.parameters, estimate.values))
+    candidate = Candidate.of("paper", assessment)
+    assert candidate.fails and candidate.unfinished == is_undecided
 
 
 def test_a_rival_optimum_is_warned_of_and_spanned(usual, monkeypatch):

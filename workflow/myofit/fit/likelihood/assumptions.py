@@ -1,6 +1,6 @@
 """What the estimates owe to the config's assumptions: a stated number, or what the labels share.
 
-Each assumption is lifted in turn. That is done to first order, except in `allowed_motors`.
+Each assumption is lifted in turn. That is done to first order, except for the number of motors.
 """
 
 import math
@@ -19,6 +19,7 @@ from myofit.inference.margins import margins
 from myofit.inference.match import Match
 from myofit.inference.profiles import step_along_valley
 from myofit.model.conditions import Where
+from myofit.model.parameters import Values
 from myofit.model.quantities import Parameter, Quantity
 
 _UNBOUNDED = (1e-9, 1e9)  # For a stated number that is freed only to be moved by set steps.
@@ -28,20 +29,42 @@ _MOTOR_STRIDE = 0.4
 _MOTOR_STRIDES = 3
 _FEWEST_MOTORS = 1.5  # One more stride would go below a single motor.
 _INTERPOLATED_POINTS = 500
+# To follow the estimate to a slightly different number of motors. The second step mends the first.
+_SIMULATED_STEPS = 2
+_LONGEST_STEP = 0.7  # In a coordinate, as in the search.
+
+
+def _with_other_q10(match: Match, name: str, log_factor: float) -> Values:
+    """Return the values that the fit would find, to first order, if a Q10 were stated otherwise."""
+    freed = match.relinearised(free={name: _UNBOUNDED})
+    return freed.moved(freed.best_step(held={freed.space.index(name): log_factor})).values
+
+
+def _with_other_motors(match: Match, name: str, log_factor: float) -> Values:
+    """Do the same for the number of motors, by simulation, since its slope is too noisy."""
+    stated = {name: match.values[name] * math.exp(log_factor)}
+    current = match.linearisation
+    step = np.zeros(len(current.point))
+    for _ in range(_SIMULATED_STEPS if log_factor else 0):
+        current = current.moved(step, match.residual_at(current.moved(step).values | stated))
+        step = current.best_step(_LONGEST_STEP)
+    return current.moved(current.best_step(_LONGEST_STEP)).values | stated
 
 
 def sensitivity(estimate: StudyEstimate) -> Sensitivity:
-    """Return each estimate's relative change if a stated number were STATED_ERROR higher."""
+    """Return each estimate's relative change if a stated number were STATED_ERROR higher.
+
+    A measured plateau force stays as it is.
+    """
     changes = {}
     for name in estimate.problem.exact_assumptions:
-        freed = estimate.match.relinearised(free={name: _UNBOUNDED})
-        index = freed.space.index(name)
-        step_as_given = freed.best_step(held={index: 0.0})
-        step_if_higher = freed.best_step(held={index: math.log1p(STATED_ERROR)})
-        as_given = estimate.quantities(freed.moved(step_as_given).values)
-        if_higher = estimate.quantities(freed.moved(step_if_higher).values)
+        with_other = _with_other_motors if name == "motors" else _with_other_q10
+        as_given = estimate.quantities(with_other(estimate.match, name, 0.0))
+        if_higher = estimate.quantities(with_other(estimate.match, name, math.log1p(STATED_ERROR)))
         changes[name] = {
-            quantity: if_higher[quantity] / value - 1
+            quantity: 0.0
+            if quantity in estimate.confidence.direct
+            else if_higher[quantity] / value - 1
             for quantity, value in as_given.items()
             if 0 < value < math.inf
         }

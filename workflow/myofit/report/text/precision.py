@@ -28,8 +28,10 @@ _LOPSIDED_RATIO = 1.5
 _MORE_PREPARATIONS = 4
 # Beyond this ratio of an interval's ends, a quantity is not resolved, and a ± would say little.
 _RESOLVED_RATIO = 3
-# An estimate depends on the number of motors if 20 % more of them would change it by this fraction.
+# An estimate depends on the number of motors if 20 % more of them would change it by this fraction
+# of itself, and by this fraction of its interval's half-width. Less would be lost in its error.
 _NOTABLE_CHANGE = 0.05
+_NOTABLE_OF_REACH = 0.25
 
 
 def _coupling_setting(result: FittedStudy) -> Any:
@@ -183,7 +185,9 @@ def stated_motors(result: FittedStudy) -> str:
     rows = rows[rows.parameter.isin(names)]
     if rows.empty or model_in_doubt(result):
         return ""
-    depends = rows.change.abs() >= _NOTABLE_CHANGE
+    reaches = (reference.ci_high - reference.ci_low) / 2 / reference.estimate.abs()
+    least = (_NOTABLE_OF_REACH * rows.parameter.map(reaches).astype(float)).fillna(0)
+    depends = rows.change.abs() >= least.clip(lower=_NOTABLE_CHANGE)
     stated = result.settings["motors"]
     fewest, most = rows[["allowed_low", "allowed_high"]].iloc[0].astype(float)
     return _PROSE.write(
@@ -191,7 +195,6 @@ def stated_motors(result: FittedStudy) -> str:
         stated=stated,
         dependent=list(rows[depends].itertuples()),
         others=rows.parameter[~depends].tolist(),
-        notable=_NOTABLE_CHANGE,
         fewest=round(fewest) if fewest > 0 else None,
         most=round(most) if most < math.inf else None,
         was_tested=not math.isnan(fewest),
