@@ -11,6 +11,7 @@ from myofit.config.loading import study_from_python
 from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.causes import confounded_causes
 from myofit.fit.findings import Findings
+from myofit.fit.omissions import omissions
 from myofit.fit.problem import Problem
 from myofit.fit.ratio_tests import holm, ratio_tests
 from myofit.model.conditions import Condition
@@ -43,6 +44,13 @@ def test_a_change_allows_for_the_comparisons_that_were_planned():
     assert claimed(k3=0.02, k1=0.5, k2=0.5) == []
     assert claimed(k3=0.02, k1=0.001, k2=0.5) == ["k3", "k1"]  # Bonferroni's rule would miss k3.
     assert claimed(["k3"], k3=0.04, k1=0.001, k2=0.5) == ["k3"]
+
+
+def test_a_distance_that_may_be_zero_is_not_made_a_change_by_leaving_one_out():
+    quantity = Quantity("load_k3", 25, "drug", ratio=True)
+    findings = Findings(None, {}, leave_one_out={"p1": {quantity: 0.05}})
+    [omission] = omissions(Assessment([Estimate(quantity, 0.8, -3, 4, False)], [], findings))
+    assert not omission.decisive
 
 
 @pytest.mark.parametrize(

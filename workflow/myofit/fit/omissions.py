@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.ratio_tests import in_standard_errors, ratio_p_value, ratio_tests
 from myofit.model.quantities import Quantity
@@ -62,10 +64,11 @@ def omissions(assessment: Assessment) -> Iterator[Omission]:
 
 
 def _scaled(estimate: Estimate, factor: float) -> Estimate:
-    """Multiply an estimate and its interval by a factor, so that the relative width stays."""
-    return replace(
-        estimate,
-        estimate=factor * estimate.estimate,
-        ci_low=factor * estimate.ci_low,
-        ci_high=factor * estimate.ci_high,
-    )
+    """Multiply an estimate by a factor, and move its interval so that the relative width stays.
+
+    An interval that reaches below zero, as a distance's may, keeps its absolute width instead.
+    """
+    ends = np.array([estimate.ci_low, estimate.ci_high])
+    moved = factor * estimate.estimate
+    low, high = ends + (moved - estimate.estimate) if estimate.ci_low < 0 else factor * ends
+    return replace(estimate, estimate=moved, ci_low=low, ci_high=high)
