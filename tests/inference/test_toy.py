@@ -88,7 +88,7 @@ def test_the_best_of_several_starts_wins(match):
 def test_a_far_start_is_given_up_only_once_another_has_found_a_fit(
     monkeypatch, match, order, rounds
 ):
-    monkeypatch.setattr(search, "_TRUST_RADIUS", 0.2)  # So that the far start needs many rounds.
+    monkeypatch.setattr("myofit.inference.rounds._TRUST_RADIUS", 0.2)  # The far start needs long.
     starts = [{"mean": 90, "sd": 30, "memory": 3}, toy.TRUTH]
     begun = []
     best_match(match.problem, toy.SPACE, {n: starts[n] for n in order}, Seed(1), begun.append)

@@ -13,7 +13,8 @@ In the order in which to read them:
 `weights`           The statistics' covariance, whose inverse weighs them in the distance
 `linearisation`     The distance near one point, as a least-squares problem
 `match`             An estimate, with all that the later steps need of it
-`search`            Gauss–Newton rounds that find the estimate
+`rounds`            Gauss–Newton steps with the Jacobian and the weights of one point
+`search`            The rounds from each start, which find the estimate
 `margins`           How many standard errors an interval must reach, given the real units' scatter
 `intervals`         95 % intervals, with `profiles` for poorly determined parameters
 `direct`            Estimates of what the statistics show almost directly

@@ -159,6 +159,7 @@ def _derived_that_differ(parameters: "Parameters", has_load: bool) -> tuple[str,
     """
     differing = {name.quantity for name in parameters.names if name.label} - {STIFFNESS}
     forces = {name for name in differing if name == "f0" or name.startswith(FORCE_PREFIX)}
-    if differing - {"motors"} - (set() if has_load else forces):
+    scale_the_plateau = {"motors"} if has_load else {"motors", *forces}
+    if differing - scale_the_plateau:
         return DERIVED
     return ("plateau_force",) if differing else ()

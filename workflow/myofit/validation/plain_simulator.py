@@ -4,7 +4,7 @@ Records from the fit's simulator cannot show that it assumes something wrong. Th
 from the physics alone (docs/theory.md, equations 1 and 2), and shares no code with it. It can also
 let each preparation respond to a condition in its own way, which the fit's cannot.
 
-Lengths are in nm, forces in pN and times in s. Nothing here is tuned for speed.
+Lengths are in nm, forces in pN and times in s.
 """
 
 import math
@@ -59,7 +59,11 @@ def _trap_force(
     interval_s: float,
     random: np.random.Generator,
 ) -> np.ndarray:
-    """Return the trap's mean force over each of the samples. The motors start after `resting`."""
+    """Return the trap's mean force over each of the samples. The motors start after `resting`.
+
+    Each step first moves the bead and its support by the implicit midpoint rule, whose two linear
+    equations are solved here by hand. It then lets each motor that is due change its state.
+    """
     steps_per_sample = math.ceil(interval_s / _LONGEST_STEP_S)
     step_s = interval_s / steps_per_sample
     thermal_sd = math.sqrt(2 * _KT * rig.drag / step_s)
@@ -98,12 +102,10 @@ def _trap_force(
         if feels_load:  # By Bell's law. A detached motor bears no force.
             for motor, state in enumerate(states):
                 own_force = unslid[motor] - motors.stiffness * slide if state else 0.0
-                onward[motor] = motors.rates[state, 0] * math.exp(
-                    -own_force * motors.distances[state, 0] / _KT
-                )
-                back[motor] = motors.rates[state, 1] * math.exp(
-                    -own_force * motors.distances[state, 1] / _KT
-                )
+                slowing_onward = math.exp(-own_force * motors.distances[state, 0] / _KT)
+                slowing_back = math.exp(-own_force * motors.distances[state, 1] / _KT)
+                onward[motor] = motors.rates[state, 0] * slowing_onward
+                back[motor] = motors.rates[state, 1] * slowing_back
         for motor in range(motors.number):
             total = onward[motor] + back[motor]
             remaining[motor] -= total * step_s

@@ -21,7 +21,7 @@ from myofit.fit.likelihood.moments import StudyMoments
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
-from myofit.inference.search import FINE, one_round
+from myofit.inference.rounds import FINE, one_round
 from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
 from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.records.measures.summary import summarise_dataset

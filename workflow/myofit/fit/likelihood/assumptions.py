@@ -62,12 +62,11 @@ def sensitivity(estimate: StudyEstimate) -> Sensitivity:
         as_given = estimate.quantities(with_other(estimate.match, name, 0.0))
         if_higher = estimate.quantities(with_other(estimate.match, name, math.log1p(STATED_ERROR)))
         changes[name] = {
-            quantity: 0.0
-            if quantity in estimate.confidence.direct
-            else if_higher[quantity] / value - 1
+            quantity: if_higher[quantity] / value - 1
             for quantity, value in as_given.items()
             if 0 < value < math.inf
         }
+        changes[name] |= dict.fromkeys(estimate.confidence.direct, 0.0)
     return changes
 
 

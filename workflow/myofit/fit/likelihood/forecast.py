@@ -13,7 +13,8 @@ from typing import NamedTuple
 from numba.core.event import TimingListener, install_listener
 
 from myofit.fit.likelihood.statistics import StudyStatistics
-from myofit.inference.search import Announce, Round, RoundPlan
+from myofit.inference.rounds import RoundPlan
+from myofit.inference.search import Announce, Round
 from myofit.support import progress
 
 # What is usual, as seen in the calibration's cases.
