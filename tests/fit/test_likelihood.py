@@ -81,7 +81,7 @@ def test_the_match_finds_its_way_from_a_poor_start(monkeypatch):
 
 
 def test_a_match_that_does_not_arrive_says_so(monkeypatch):
-    monkeypatch.setattr(search, "_has_converged", lambda *_: False)
+    monkeypatch.setattr("myofit.inference.rounds._has_converged", lambda *_: False)
     monkeypatch.setattr(search, "ROUGH", search.ROUGH._replace(most_rounds=1))
     monkeypatch.setattr(search, "FINE", search.FINE._replace(most_rounds=1))
     fitted = Fitted(simulated([25], records=6, duration_s=1.5))
