@@ -7,7 +7,7 @@ import pytest
 from end_to_end.runs import SNAKEMAKE, configure, planned, run, small_config, snakemake, tables
 from myofit.model.rig import EFFECTS
 from myofit.support.locations import ROOT
-from reference import CLAMP, RATES
+from reference import CLAMP, Q10, RATES
 
 
 def test_deleted_figures_are_redrawn_alone(copy):
@@ -59,17 +59,21 @@ def test_calibration(tmp_path):
 
 def test_a_linearised_case_from_the_calibrations_own_simulator(tmp_path):
     """The drug halves f0, which is plain even from records this short."""
-    simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25], "records": 6, "duration_s": 1.5}
+    simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25, 15], "records": 6}
+    simulation |= {"duration_s": 1.5, "paired": False, "load": {"k3": 0.5}}
     simulation |= {"baseline_s": 0.2, "onsets": "given", "preparations": 6, "noise_sd": 0.15}
     simulation |= {"rig": CLAMP, "conditions": {"control": {}, "drug": {"f0": 0.5}}, "datasets": 4}
     case = {"name": "drug", "simulation": simulation, "motors": 20, "methods": ["likelihood"]}
     case |= {"rig": dict.fromkeys((effect.size for effect in EFFECTS), "none") | CLAMP}
-    case |= {"fixed": {"km1": 15, "k2": 150}, "differ": ["f0", "k3"], "compare": ["f0"]}
+    case |= {"fixed": {"km1": 15, "k2": 150}, "q10": Q10, "load": {"k3": 0.5}, "compare": ["f0"]}
+    case |= {"differ": ["f0", "q10_k3", "load_k3", "motor_stiffness"]}
     case |= {"plain": {"response_rates_sd": 0.05}, "linearised": 4}
     configure(tmp_path, small_config() | {"calibration": {"cases": [case]}})
     snakemake(tmp_path, "calibration")
     folder = tmp_path / "results" / "calibration"
-    ratios = pd.read_csv(folder / "trials.csv").query("parameter == 'f0@drug/control'").estimate
+    trials = pd.read_csv(folder / "trials.csv")
+    assert {"load_k3@drug", "motor_stiffness@drug/control"} <= set(trials.parameter)
+    ratios = trials.query("parameter == 'f0@drug/control'").estimate
     assert ratios.nunique() == 4 and ratios.tolist() == pytest.approx([0.5] * 4, rel=0.15)
     times = pd.read_csv(folder / "outcomes.csv").set_index("outcome").times
     assert times["changed f0"] == times["changed f0 as planned"] == 4

@@ -1,21 +1,25 @@
 """Which changes between conditions are claimed, and which causes they are put down to."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import myofit
-from fit.studies import quicker, settings
+from fit.studies import quicker, searching, settings, simulated
 from myofit.config.listed import Listed
 from myofit.config.loading import study_from_python
 from myofit.fit.assessment import Assessment, Estimate
 from myofit.fit.causes import confounded_causes
 from myofit.fit.findings import Findings
+from myofit.fit.likelihood.moments import StudyMoments
 from myofit.fit.omissions import omissions
 from myofit.fit.problem import Problem
 from myofit.fit.ratio_tests import holm, ratio_tests
 from myofit.model.conditions import Condition
 from myofit.model.quantities import Quantity
+from myofit.records.records import Records
 from myofit.validation.plain_simulator import plain_dataset
 from reference import CLAMP, Q10, RATES
 
@@ -178,3 +182,32 @@ def test_two_wide_ratios_whose_errors_go_together_are_confounded(correlation, wi
     assessment = Assessment(ratios, [], Findings(parameters, values, covariance=covariance))
     confounded = confounded_causes(Problem(own, {}, {}), assessment)
     assert confounded.get(ratios[1].quantity) == partner
+
+
+def two_groups(preparations=("abc", "def"), **given):
+    """The same short records under two labels, dealt out to each label's preparations."""
+    records = simulated([25], records=6, duration_s=2)[25]
+    labelled = [
+        replace(record, name=f"{label}{n}", condition=label, preparation=names[n % len(names)])
+        for label, names in zip(("wild", "mutant"), preparations, strict=True)
+        for n, record in enumerate(records)
+    ]
+    return searching({25.0: Records(labelled)}, **given)
+
+
+def test_a_first_guess_gives_like_groups_like_values_where_the_closed_form_cannot_tell():
+    guess = two_groups().start(0, np.random.default_rng(0)).values
+    for name in ("k1", "km1", "k3", "motors"):
+        assert guess[f"{name}@mutant"] == pytest.approx(guess[name], rel=0.15)
+
+
+def test_a_groups_own_motors_have_a_weak_prior_about_the_stated_number():
+    parameters = two_groups().parameters
+    means, precisions = parameters.prior_terms
+    index = parameters.index("motors@mutant")
+    assert (np.exp(means[index]), precisions[index] ** -0.5) == pytest.approx((20, 1.5))
+
+
+def test_a_preparation_that_is_alone_in_its_conditions_joins_the_largest_group():
+    [group] = StudyMoments(two_groups(("abc", "d")).study).unit_groups
+    assert sorted(group) == [0, 1, 2, 3]

@@ -62,6 +62,17 @@ def test_a_part_of_a_replicate_gives_the_statistics_of_the_whole():
     assert np.abs((of_part - of_whole).mean(axis=0) / errors).max() < 5
 
 
+@pytest.mark.parametrize("fewest", [1, 2])
+def test_a_large_studys_slopes_simulate_only_the_records_that_were_asked_for(fewest):
+    method = searching(simulated([25], 400, duration_s=5))
+    numbers = numbers_of(method.study, method.parameters, method.parameters.fixed | TRUTH)
+    random = np.random.default_rng(0)
+    replicates = jacobian._replicates_for_slopes(method.study, numbers, 200, fewest, random)
+    assert len(replicates) == fewest
+    # Each record is included by chance, so their number has an SD of at most 18.
+    assert sum(len(batch.rows) for batch in replicates.batches()) == pytest.approx(200, abs=72)
+
+
 def test_a_few_replicates_that_stand_for_many_show_their_own_error():
     few = np.random.default_rng(0).normal(size=(5, 3, 2))
     many = jacobian._spread_over(few, 20)

@@ -131,3 +131,18 @@ def test_a_derived_estimand_stays_within_what_its_parameters_can_give():
     intervals = Confidence(match, Estimands(evaluate, {"memory": "memory"}, ["share"])).intervals
     highest = evaluate({"memory": intervals["memory"][1]})["share"]
     assert intervals["share"][1] == pytest.approx(highest) and highest < 1
+
+
+@pytest.mark.parametrize("reference", [0.001, 0.05])
+def test_a_ratio_to_a_value_near_zero_gets_fiellers_lower_end(reference):
+    """Both means have a standard error of 0.005. Fieller's end solves (b − ρa)² = t²s²(1 + ρ²)."""
+    match = confidence(np.full(4, 1 + reference), np.full(4, 1.012), paired=False).match
+    a, b = match.values["first"] - 1, match.values["second"] - 1
+
+    def evaluate(values):
+        return {"ratio": (values["second"] - 1) / max(values["first"] - 1, 1e-6)}
+
+    low, _ = Confidence(match, Estimands(evaluate, {})).intervals["ratio"]
+    reach = 1.96**2 * MODEL_SD**2 / 4
+    roots = np.roots([a**2 - reach, -2 * a * b, b**2 - reach])
+    assert low == pytest.approx(roots[roots > 0].min(), rel=0.12)

@@ -13,6 +13,7 @@ from myofit.inference.checks import Constraint, check_fit
 from myofit.inference.estimands import Estimands
 from myofit.inference.influence import steps_without_each_unit
 from myofit.inference.intervals import Confidence
+from myofit.inference.profiles import step_along_valley
 from myofit.inference.search import best_match
 from myofit.support.seeds import Seed
 
@@ -157,3 +158,11 @@ def test_leaving_out_a_unit_moves_the_mean_as_it_moves_the_average(match):
     # Each unit's own simulated mean has the noise of 10 replicates, so the correlation is 0.95.
     assert np.corrcoef(steps, exact)[0, 1] > 0.9
     assert np.polyfit(exact, steps, 1)[0] == pytest.approx(1, abs=0.2)
+
+
+def test_along_a_valley_no_other_parameter_leaps(match):
+    """Here the data show only mean × sd^0.02, so a stride of the mean asks 50 strides of sd."""
+    slopes = np.array([[1000.0, 20.0, 0.0], [0.0, 0.0, 10.0]])
+    start = replace(match.linearisation, jacobian=slopes, residual=np.zeros(2))
+    end = step_along_valley(match, start, index=0, stride=0.07, simulate=False)
+    assert end.point - start.point == pytest.approx([0.07, -2, 0], abs=1e-6)

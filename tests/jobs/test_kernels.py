@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 pytestmark = pytest.mark.slow
@@ -150,3 +151,17 @@ print(json.dumps(np.concatenate([np.ravel(part) for part in found]).tolist()))
     fast, plain = (python(code, tests, NUMBA_DISABLE_JIT=off) for off in "01")
     assert len(fast) > 12
     assert fast == pytest.approx(plain, rel=1e-3, abs=1e-5)
+
+
+def test_sums_in_any_order_are_the_same_just_compiled_as_from_the_cache(tmp_path):
+    code = """
+import numpy as np
+from myofit.protocols.isometric import sums
+parts, windows = np.array([0, 500, 600, 900, 3000, 5500]), np.array([500, 2000, 5500])
+grid = sums.Grid(parts, windows, 4.0, np.ones(8), np.ones((2, 1000), np.float32))
+tables = sums.empty_sums(2, grid)
+sums.fill_sums(np.random.default_rng(0).standard_normal((2, 5500), np.float32), grid, tables)
+print(sums.flattened(tables).tolist())
+"""
+    first, second = (python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert np.any(first) and first == second

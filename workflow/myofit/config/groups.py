@@ -5,7 +5,7 @@ from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.methods import traits_of
-from myofit.model.quantities import DERIVED, Q10_PREFIX
+from myofit.model.quantities import DERIVED, Q10_PREFIX, motor_properties
 from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP
 from myofit.model.scheme import Scheme
 
@@ -39,9 +39,8 @@ def _obstacle(name: str, settings: Settings, listed: Sequence[Listed]) -> str:
             "which shows only through a clamp or a coupling, with method: likelihood. Give one "
             "under 'rig', or remove it"
         )
-    if name.startswith(LOAD_PREFIX) and name.removeprefix(LOAD_PREFIX) not in settings.get(
-        "load", {}
-    ):
+    loaded_rates = settings.get("load", {})
+    if name.startswith(LOAD_PREFIX) and name.removeprefix(LOAD_PREFIX) not in loaded_rates:
         return "but that rate feels no load. Give its distance under 'load', or remove it"
     if name.startswith(Q10_PREFIX) and len({entry.temperature_c for entry in listed}) < 2:
         return "which one temperature cannot show. Remove it"
@@ -67,8 +66,7 @@ def what_differs(
 
     rates = [name for scheme in schemes for name in scheme.rate_names]
     forces = [name for scheme in schemes for name in scheme.force_names]
-    distances = [LOAD_PREFIX + rate for rate in rates]
-    properties = dict.fromkeys(["f0", *rates, *forces, "motors", STIFFNESS, *distances])
+    properties = dict.fromkeys(motor_properties(rates, forces))
     return [name for name in properties if not _obstacle(name, settings, listed)]
 
 

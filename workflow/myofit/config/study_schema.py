@@ -4,14 +4,14 @@ The schema's file cannot list those names. Where a group takes them as its keys,
 rule for one entry under `each`, and this module repeats that rule for every name.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import deepcopy
 
 from myofit.config import rig
 from myofit.config.validation import Schema
 from myofit.model.laws import CONCENTRATION_LAWS, LAWS
-from myofit.model.quantities import DERIVED, Q10_PREFIX
-from myofit.model.rig import LOAD_PREFIX, RIG_KINDS, STIFFNESS
+from myofit.model.quantities import DERIVED, Q10_PREFIX, motor_properties
+from myofit.model.rig import RIG_KINDS
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
 
@@ -34,7 +34,7 @@ def study_schema(fitted: list[Scheme], true: Scheme, followers: Iterable[str] = 
     _allow_keys(study["tied"], [*rates, *forces])
     _allow_keys(study["load"], rates)
     _make_group(study["rig"], {name: rig.setting_schema(name) for name in RIG_KINDS})
-    may_differ = [*_motor_properties(rates, forces), *(Q10_PREFIX + r for r in rates), *constants]
+    may_differ = [*motor_properties(rates, forces), *(Q10_PREFIX + r for r in rates), *constants]
     study["differ"]["items"]["enum"] = may_differ
     study["compare"]["items"]["enum"] = [*may_differ, *DERIVED]
     study["q10"]["oneForAll"] = True
@@ -46,7 +46,7 @@ def study_schema(fitted: list[Scheme], true: Scheme, followers: Iterable[str] = 
     _allow_keys(simulation["follows"], ["f0", *true.rate_names])
     _allow_keys(simulation["constants"], constants)
     _allow_keys(simulation["load"], true.rate_names)
-    true_properties = _motor_properties(true.rate_names, true.force_names)
+    true_properties = motor_properties(true.rate_names, true.force_names)
     _allow_keys(simulation["conditions"]["additionalProperties"], true_properties)
     _make_group(simulation["rig"], {name: rig.true_value_schema(name) for name in RIG_KINDS})
     simulation["q10"]["oneForAll"] = True
@@ -56,11 +56,6 @@ def study_schema(fitted: list[Scheme], true: Scheme, followers: Iterable[str] = 
 def rate_names(schemes: Iterable[Scheme]) -> list[str]:
     """Return the names of all these schemes' rates, each once."""
     return list(dict.fromkeys(name for scheme in schemes for name in scheme.rate_names))
-
-
-def _motor_properties(rates: Sequence[str], forces: Sequence[str]) -> list[str]:
-    """Return the name of everything that describes motors with these rates and named forces."""
-    return ["f0", *rates, *forces, "motors", STIFFNESS, *(LOAD_PREFIX + rate for rate in rates)]
 
 
 def _constant_names(followers: Iterable[str]) -> list[str]:

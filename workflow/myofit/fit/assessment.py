@@ -18,13 +18,9 @@ from myofit.fit.concerns import (
 from myofit.fit.findings import EqualFits, Findings, Fit
 from myofit.fit.problem import Effort, Method
 from myofit.fit.settings import FitSettings
-from myofit.model.quantities import Quantity, plain
+from myofit.model.quantities import WIDEST_RESOLVED, Quantity, plain
 from myofit.records.measures.concerns import Concern, Doubt
 from myofit.support.seeds import Seed
-
-# An estimate is resolved if its interval's upper end is at most this many times its lower end. It
-# is a judgement of how wide an interval may be before the estimate alone would mislead.
-WIDEST_RESOLVED = 3.0
 
 # An interval that comes within this factor of a bound of the search was cut off by that bound. The
 # margin is there because an optimiser stops a little short of a bound.

@@ -11,7 +11,7 @@ import numpy as np
 from myofit.fit.assessment import Assessment
 from myofit.fit.problem import Problem
 from myofit.fit.ratio_tests import ratio_tests
-from myofit.inference.problem import neighbours
+from myofit.inference.problem import Values, differentiate
 from myofit.model.quantities import DERIVED, Quantity
 
 # Two ratios are confounded if their errors correlate by more than this. Knowing either would then
@@ -43,10 +43,13 @@ def sharing_behind(problem: Problem, assessment: Assessment) -> dict[Quantity, l
 def _correlations(problem: Problem, assessment: Assessment, ratios: list[Quantity]) -> np.ndarray:
     """Return the correlation matrix of these ratios' errors."""
     findings = assessment.findings
-    centre, shifted, steps = neighbours(findings.parameters, findings.values)
-    points = [problem.quantities(findings.parameters, values) for values in (centre, *shifted)]
-    at_centre, *at_shifted = np.array([[point[ratio] for ratio in ratios] for point in points])
-    gradients = (np.array(at_shifted) - at_centre).T / steps
+
+    def ratios_at(values: Values) -> list[float]:
+        """Return the value of each ratio."""
+        quantities = problem.quantities(findings.parameters, values)
+        return [quantities[ratio] for ratio in ratios]
+
+    _, gradients = differentiate(ratios_at, findings.parameters, findings.values)
     covariance = gradients @ findings.covariance @ gradients.T
     sds = np.sqrt(np.diag(covariance)).clip(min=1e-100)
     return covariance / np.outer(sds, sds)

@@ -16,7 +16,15 @@ from myofit.model.conditions import Concentrations
 from myofit.model.instrument import Instrument
 from myofit.model.laws import Dependence, dependences_from
 from myofit.model.parameters import Given, Parameters, Tie
-from myofit.model.quantities import HALF_PREFIX, Q10_PREFIX, bounds_key, in_condition, kind, plain
+from myofit.model.quantities import (
+    HALF_PREFIX,
+    Q10_PREFIX,
+    bounds_key,
+    in_condition,
+    kind,
+    motor_properties,
+    plain,
+)
 from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
@@ -151,8 +159,7 @@ class FitSettings:
     @cached_property
     def motor_properties(self) -> list[str]:
         """All that describes the motors and may differ between labels, but for the laws."""
-        names = ["f0", *self.scheme.rate_names, *self.scheme.force_names, "motors", STIFFNESS]
-        names += [LOAD_PREFIX + rate for rate in self.scheme.rate_names]
+        names = motor_properties(self.scheme.rate_names, self.scheme.force_names)
         return [name for name in names if name in self.numbers]
 
     def exact_q10(self, temperatures_c: Sequence[float]) -> dict[str, float]:

@@ -17,9 +17,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from myofit.inference.estimands import Estimands, Key
-from myofit.inference.margins import QUANTILE, variance_by_units
+from myofit.inference.margins import QUANTILE, variance_beside_units, variance_by_units
 from myofit.inference.match import Match
-from myofit.inference.problem import neighbours
+from myofit.inference.problem import Values, differentiate
 
 
 class DirectEstimate(NamedTuple):
@@ -45,13 +45,15 @@ def _correction_gradients(match: Match, estimands: Estimands[Key]) -> np.ndarray
 
     Both terms are taken where the Jacobian was, since they must nearly cancel.
     """
+
+    def direct_estimands(values: Values) -> list[float]:
+        """Return q for each direct estimand."""
+        every_estimand = estimands.evaluate(values)
+        return [every_estimand[key] for key in estimands.direct]
+
     where = {**match.values, **match.jacobian_values}
-    centre, shifted, steps = neighbours(match.space, where)
-    points = [estimands.evaluate(values) for values in (centre, *shifted)]
-    at_centre, *at_shifted = np.array(
-        [[point[key] for key in estimands.direct] for point in points]
-    )
-    of_estimands = (np.array(at_shifted) / at_centre - 1).T / steps
+    at_centre, gradients = differentiate(direct_estimands, match.space, where)
+    of_estimands = gradients / at_centre[:, None]
     measurements = np.array(list(estimands.direct.values()))
     return of_estimands - measurements @ match.jacobian.along(match.space, where).mean(axis=0)
 
@@ -72,8 +74,7 @@ def direct_estimates(match: Match, estimands: Estimands[Key]) -> dict[Key, Direc
     log_factors = measurements @ misfit + gradients @ step
 
     of_correction = gradients @ linearisation.influence
-    from_data = ((match.covariance_root @ of_correction.T) ** 2).sum(axis=(0, 1))
-    from_priors = ((gradients @ linearisation.covariance) * gradients).sum(axis=1) - from_data
+    from_priors = variance_beside_units(match, linearisation, gradients)
     variances, degrees = variance_by_units(match, measurements + of_correction, from_priors)
     reaches = stdtrit(degrees, QUANTILE) * np.sqrt(variances)
 
@@ -91,7 +92,5 @@ def measured_without_each_unit(match: Match, measurement: np.ndarray) -> np.ndar
     fractions = match.problem.unit_fractions
     centred = match.unit_residuals - fractions * match.residual
     remaining = 1 - fractions
-    return (
-        -np.divide(centred, remaining, out=np.zeros_like(centred), where=remaining > 0)
-        @ measurement
-    )
+    unit_pulls = np.divide(centred, remaining, out=np.zeros_like(centred), where=remaining > 0)
+    return -unit_pulls @ measurement

@@ -40,6 +40,11 @@ _POORLY_DETERMINED = 3.0
 _MULTIPLIERS = (0.0, 1.001, 1.5, 4.0, 100.0)
 _END_TOLERANCE = 0.003  # Of an end, as a fraction of its distance from the estimate.
 _LARGEST_EXPONENT = 30  # Keeps the ends of an undetermined estimand finite.
+# The search for a curved estimand's end turns at most so often, and stops once the end moves by
+# less than the fraction `_SETTLED`. Each turn takes a gradient with this step in a coordinate.
+_TURNS = 4
+_SETTLED = 0.02
+_TURN_STEP = 1e-5
 
 
 def farthest_step(
@@ -149,7 +154,7 @@ class Confidence(Generic[Key]):
                 by_key[key] = float(stdtrit(degrees, QUANTILE)), degrees
         return by_key
 
-    @property
+    @cached_property
     def degrees(self) -> dict[Key, float]:
         """The degrees of freedom of each estimand's interval."""
         of_direct = {key: estimate.degrees for key, estimate in self.direct.items()}
@@ -159,18 +164,41 @@ class Confidence(Generic[Key]):
         """Return an estimand's interval under the linearised distance. It holds the estimate."""
         if key in self.direct:
             return self.direct[key].low, self.direct[key].high
-        linearisation = self.match.linearisation
-        gradient = self.gradients[key]
-        critical, _ = self._margins[key]
-        ends = [self.estimates[key]]
-        for side in (-1, 1):
-            step = farthest_step(linearisation, side * gradient, critical)
-            if key in self.estimands.derived:
-                exponent = np.clip(gradient @ step, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
-                ends.append(self.estimates[key] * math.exp(exponent))
-            else:
-                ends.append(self.estimands.evaluate(linearisation.moved(step).values)[key])
+        ends = [self.estimates[key], *self._towards_end(key, -1), *self._towards_end(key, 1)]
         return min(ends), max(ends)
+
+    def _towards_end(self, key: Key, side: int) -> Iterator[float]:
+        """Yield values that an estimand takes on its interval's threshold, on one side (−1 or 1).
+
+        The farthest step follows the estimand's gradient. But a ratio to a value near zero has all
+        its gradient along that value, until the step has raised it. So where the estimand has
+        several parameters, the step is made again with the gradient at its end.
+        """
+        linearisation = self.match.linearisation
+        critical, _ = self._margins[key]
+        gradient = self.gradients[key]
+        step = farthest_step(linearisation, side * gradient, critical)
+        if key in self.estimands.derived:
+            exponent = np.clip(gradient @ step, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+            yield self.estimates[key] * math.exp(exponent)
+            return
+
+        def value_after(step: np.ndarray) -> float:
+            """Return the estimand at the end of a step."""
+            return self.estimands.evaluate(linearisation.moved(step).values)[key]
+
+        value = value_after(step)
+        yield value
+        involved = np.flatnonzero(gradient)
+        for _ in range(_TURNS if len(involved) > 1 else 0):
+            shifts = _TURN_STEP * np.eye(len(step))[involved]
+            turned = np.zeros(len(step))
+            turned[involved] = [value_after(step + shift) - value for shift in shifts]
+            step = farthest_step(linearisation, side * turned, critical)
+            last_value, value = value, value_after(step)
+            yield value
+            if math.isclose(value, last_value, rel_tol=_SETTLED):
+                return
 
     @cached_property
     def _critical_values(self) -> dict[str, float]:

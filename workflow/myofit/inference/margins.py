@@ -40,6 +40,11 @@ class Margins(NamedTuple):
     degrees: np.ndarray
 
 
+def _variances(gradients: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Return gᵀ·covariance·g for each of E gradients g. This is the delta method."""
+    return ((gradients @ covariance) * gradients).sum(axis=1)
+
+
 def degrees_of_freedom(
     match: Match, linearisation: Linearisation, gradients: np.ndarray
 ) -> np.ndarray:
@@ -63,11 +68,6 @@ def degrees_of_freedom(
     numpy.ndarray
         Of shape (E,).
     """
-
-    def variances(covariance: np.ndarray) -> np.ndarray:
-        """Return gᵀ·covariance·g for each gradient g."""
-        return ((gradients @ covariance) * gradients).sum(axis=1)
-
     space = linearisation.space
     variance_gradients = np.zeros((len(gradients), len(linearisation.point)))
     for name, effect in match.weights.random_effects.items():
@@ -75,11 +75,10 @@ def degrees_of_freedom(
             index = space.index(name)
             # The coordinate x is ½·log(SD² + a constant), so SD² has the derivative 2·exp(2x).
             derivative = 2 * math.exp(2 * linearisation.point[index])
-            per_variance = variances(effect.estimate_covariance(linearisation.influence))
-            variance_gradients[:, index] = derivative * per_variance
-    weighted = variance_gradients @ linearisation.covariance
-    variance_of_variance = (weighted * variance_gradients).sum(axis=1)
-    variance = variances(linearisation.covariance).clip(min=_TINY)
+            per_variance = effect.estimate_covariance(linearisation.influence)
+            variance_gradients[:, index] = derivative * _variances(gradients, per_variance)
+    variance_of_variance = _variances(variance_gradients, linearisation.covariance)
+    variance = _variances(gradients, linearisation.covariance).clip(min=_TINY)
     inverse_degrees = variance_of_variance / (2 * variance**2)
     fewest = match.problem.unit_degrees_of_freedom
     return 1 / inverse_degrees.clip(1 / _MOST_DEGREES, 1 / fewest)
@@ -107,6 +106,15 @@ def _centred_influences(
     """
     of_all = contributions.sum(axis=1)[:, :, None] * influence.T
     return contributions @ influence.T - fractions @ of_all
+
+
+def variance_beside_units(
+    match: Match, linearisation: Linearisation, gradients: np.ndarray
+) -> np.ndarray:
+    """Return what the units do not explain of E estimates' variances, such as the priors' part."""
+    influence = gradients @ linearisation.influence
+    from_units = ((match.covariance_root @ influence.T) ** 2).sum(axis=(0, 1))
+    return _variances(gradients, linearisation.covariance) - from_units
 
 
 def variance_by_units(
@@ -152,13 +160,13 @@ def variance_by_units(
 
 def margins(match: Match, linearisation: Linearisation, gradients: np.ndarray) -> Margins:
     """Return the wider of the model's and the real units' margins. See `degrees_of_freedom`."""
-    model_variance = ((gradients @ linearisation.covariance) * gradients).sum(axis=1)
+    model_variance = _variances(gradients, linearisation.covariance)
     model_degrees = degrees_of_freedom(match, linearisation, gradients)
     of_model = stdtrit(model_degrees, QUANTILE)
 
     influence = gradients @ linearisation.influence
-    from_data = ((match.covariance_root @ influence.T) ** 2).sum(axis=(0, 1))
-    unit_variance, unit_degrees = variance_by_units(match, influence, model_variance - from_data)
+    other_variance = variance_beside_units(match, linearisation, gradients)
+    unit_variance, unit_degrees = variance_by_units(match, influence, other_variance)
     scale = np.sqrt(unit_variance / model_variance.clip(min=_TINY))
     of_units = scale * stdtrit(unit_degrees, QUANTILE)
     return Margins(np.maximum(of_model, of_units), np.minimum(model_degrees, unit_degrees))

@@ -5,10 +5,11 @@ Parameters' names are only keys here, and are never interpreted.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from myofit.inference.weights import Weights
 
@@ -199,3 +200,16 @@ def neighbours(space: ParameterSpace, values: Values) -> tuple[Values, list[Valu
     steps = np.where(has_room, _DERIVATIVE_STEP, -_DERIVATIVE_STEP)
     shifted: list[Values] = [space.values(moved) for moved in point + np.diag(steps)]
     return space.values(point), shifted, steps
+
+
+def differentiate(
+    function: Callable[[Values], ArrayLike], space: ParameterSpace, values: Values
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a smooth function's E results at `values`, and their gradients, of shape (E, P).
+
+    The gradients are along the coordinates, by forward differences to the `neighbours`.
+    """
+    centre, shifted, steps = neighbours(space, values)
+    at_centre = np.asarray(function(centre))
+    changes = np.array([function(moved) for moved in shifted]) - at_centre
+    return at_centre, changes.T / steps

@@ -10,17 +10,20 @@ these:
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from myofit.model import conditions
 from myofit.model.kinds import Kind
-from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, Effect, load_effect
+from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, STIFFNESS, Effect, load_effect
 
 # What is reported of a model beside its parameters. Each is a property of `Model`.
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
+# An estimate is resolved if its interval's upper end is at most this many times its lower end. It
+# is a judgement of how wide an interval may be before the estimate alone would mislead.
+WIDEST_RESOLVED = 3.0
 # The parameters of the transducer and of the rig's effects.
 INSTRUMENTAL = ("noise_sd", "cutoff_hz", *RIG_KINDS)
 
@@ -214,6 +217,11 @@ def effects_among(names: Iterable[str]) -> list[Effect]:
     """Return the whole table of effects, and then an effect for each load among these names."""
     loads = dict.fromkeys(name for name in names if name.startswith(LOAD_PREFIX))
     return [*EFFECTS, *map(_effect_of_load, loads)]
+
+
+def motor_properties(rates: Sequence[str], forces: Sequence[str]) -> list[str]:
+    """Return the name of everything that describes motors with these rates and named forces."""
+    return ["f0", *rates, *forces, "motors", STIFFNESS, *(LOAD_PREFIX + rate for rate in rates)]
 
 
 def is_rate(name: str) -> bool:

@@ -15,6 +15,7 @@ from myofit.model.rig import STIFFNESS, TRAP, distances_nm
 if TYPE_CHECKING:
     from myofit.model.parameters import Parameters
 
+# Stands for a reference value of zero, such as a distance at its bound, so that a ratio is finite.
 _NEARLY_ZERO = 1e-9
 
 

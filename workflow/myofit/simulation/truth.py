@@ -15,7 +15,7 @@ from myofit.model.conditions import Concentrations, Condition
 from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition
+from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition, motor_properties
 from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, distances_nm
 
 
@@ -83,8 +83,7 @@ class Truth:
         values |= {"f0": self.f0, **self.rates, **self.forces, "motors": self.motors}
 
         # The first condition has the plain names, and the others have their label added.
-        properties = ["f0", *self.rates, *self.forces, "motors", STIFFNESS]
-        properties += [LOAD_PREFIX + name for name in self.load]
+        properties = motor_properties(list(self.rates), list(self.forces))
         of_motors = {name: values[name] for name in properties if name in values}
         for label in self.labels:
             factors = self.conditions.get(label, {})

@@ -34,8 +34,12 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """Compile a kernel that may add in any order, so its last digits vary between processors."""
-    return compiled(function, fastmath=_ANY_ORDER)
+    """Compile a kernel that may add in any order, so its last digits vary between processors.
+
+    LLVM copies it into any kernel that calls it. Otherwise the caller would run one version of it
+    just after compiling, and another, which adds in another order, once loaded from the cache.
+    """
+    return compiled(function, fastmath=_ANY_ORDER, forceinline=True)
 
 
 def in_place(function: Function) -> Function:

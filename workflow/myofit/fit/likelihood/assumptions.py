@@ -28,7 +28,7 @@ _UNBOUNDED = (1e-9, 1e9)  # For a stated number that is freed only to be moved b
 _MOTOR_STRIDE = 0.4
 _MOTOR_STRIDES = 3
 _FEWEST_MOTORS = 1.5  # One more stride would go below a single motor.
-_INTERPOLATED_POINTS = 500
+_INTERPOLATED_POINTS = 500  # Finds the range's ends to 0.2 % of the span that was tried in 1/N.
 # To follow the estimate to a slightly different number of motors. The second step mends the first.
 _SIMULATED_STEPS = 2
 _LONGEST_STEP = 0.7  # In a coordinate, as in the search.

@@ -15,7 +15,7 @@ from myofit.fit.likelihood.checks import FACTOR_BOUNDS, departures
 from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.inference.linearisation import Linearisation
-from myofit.inference.problem import neighbours
+from myofit.inference.problem import differentiate
 from myofit.model.conditions import TEMPERATURE, Concentrations, Condition
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import DERIVED
@@ -52,11 +52,10 @@ def _without_law(
 def _value_and_error(fit: Linearisation, name: str, condition: Condition) -> tuple[float, float]:
     """Return a quantity under this fit, and its standard error by the delta method."""
     parameters = as_parameters(fit.space)
-    centre, shifted, steps = neighbours(parameters, fit.values)
-    value = _value_in(parameters, centre, name, condition)
-    at_shifted = np.array([_value_in(parameters, moved, name, condition) for moved in shifted])
-    gradient = (at_shifted - value) / steps
-    return value, float(np.sqrt(gradient @ fit.covariance @ gradient))
+    (value,), (gradient,) = differentiate(
+        lambda values: [_value_in(parameters, values, name, condition)], parameters, fit.values
+    )
+    return float(value), float(np.sqrt(gradient @ fit.covariance @ gradient))
 
 
 def temperature_curves(estimate: StudyEstimate) -> Iterator[Curve]:

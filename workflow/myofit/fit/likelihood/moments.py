@@ -59,7 +59,10 @@ class StudyMoments(MomentProblem):
 
     @property
     def unit_groups(self) -> list[np.ndarray]:
-        """The preparations that have the same conditions. One that is alone joins the most."""
+        """The preparations' numbers, grouped by the conditions that they were recorded in.
+
+        A group of one shows no scatter, so its preparation is added to the largest group.
+        """
         *smaller, largest = sorted(self.study.problem.preparations.strata, key=len)
         alone = [stratum for stratum in smaller if len(stratum) == 1]
         return [*smaller[len(alone) :], np.concatenate([largest, *alone])]

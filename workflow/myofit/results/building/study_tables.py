@@ -13,13 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myofit.fit.assessment import WIDEST_RESOLVED
 from myofit.fit.scheme_comparison import Candidate, compare_schemes
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import METHODS
 from myofit.model.conditions import Condition, concentrations_text
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import DERIVED, Quantity, is_instrumental
+from myofit.model.quantities import DERIVED, WIDEST_RESOLVED, Quantity, is_instrumental
 from myofit.model.rig import EFFECTS
 from myofit.results.columns import COLUMNS
 from myofit.results.storage.batch_rows import Row, Rows

@@ -7,12 +7,12 @@ construction, or repeat each other, and would make a few findings look like many
 import numpy as np
 import pandas as pd
 
+from myofit.model.quantities import WIDEST_RESOLVED
 from myofit.results.fitted_study import FittedStudy
 
 # Ratios that agree to this many decimals are one ratio. That is coarser than a table's rounding,
 # and finer than any ratio's error.
 _SAME_DECIMALS = 4
-_WIDEST_RESOLVED = 3  # The ratio of an interval's ends, as for an estimate.
 
 
 def _both_values_resolved(result: FittedStudy, contrasts: pd.DataFrame) -> np.ndarray:
@@ -26,7 +26,7 @@ def _both_values_resolved(result: FittedStudy, contrasts: pd.DataFrame) -> np.nd
     flags = []
     for row in contrasts.itertuples():
         quantity = row.parameter, row.temperature_c, row.concentrations
-        is_narrow = row.ci_high <= _WIDEST_RESOLVED * row.ci_low
+        is_narrow = row.ci_high <= WIDEST_RESOLVED * row.ci_low
         conditions = row.condition, result.conditions[0]
         flags.append(all(resolved.get((*quantity, label), is_narrow) for label in conditions))
     return np.array(flags, dtype=bool)
@@ -51,8 +51,8 @@ def distinct_contrasts(result: FittedStudy) -> pd.DataFrame:
     table = table[~rounded.duplicated()]
 
     # The tables of earlier releases leave `tested` and `planned` empty.
-    is_fatal = result.warnings.dataset[result.warnings.fatal.eq(True)]
-    doubted = table.tested.eq(False) | (2 * is_fatal.nunique() > result.datasets)
+    doubted_datasets = result.warnings.dataset[result.warnings.fatal.eq(True)].nunique()
+    doubted = table.tested.eq(False) | (2 * doubted_datasets > result.datasets)
     return table.assign(
         changed=table.changed.eq(True) & result.has_confidence_intervals,
         resolved=_both_values_resolved(result, table) & ~doubted,
