@@ -304,6 +304,55 @@ calibration:
       motors: 40
       simulation: {<<: *clamped, motors: 20}
 
+    # A rig that is slightly imperfect, of which the fit is told nothing.
+    - &imperfect
+      <<: *plain
+      name: pink_noise
+      simulation: *clamped
+      plain: {coloured: [&pink {sd: 0.25, spectrum: [[0.2, 2500], [500, 1]]}]}
+    - {<<: *imperfect, name: varying_drag, plain: &drag {drag_spread: 0.1}}
+    - {<<: *imperfect, name: varying_noise, plain: &days {noise_spread: 0.4}}
+    - {<<: *imperfect, name: resonance, plain: &ringing {resonance: {sd: 0.15, hz: 170, q: 8}}}
+    - {<<: *imperfect, name: harmonics, plain: &mains {hums: [[50, 0.15], [150, 0.15], [250, 0.08]]}}
+    - {<<: *imperfect, name: blurred, plain: &blur {blur: 0.08}}
+    - {<<: *imperfect, name: missed_glitches, plain: &bumps {small_glitches: 2}, simulation: {<<: *clamped, glitches: 2}}
+
+    # The spectra of two public recordings of optical traps. docs/calibration.md credits them.
+    - <<: *imperfect
+      name: myosin_trap_noise
+      plain:
+        coloured:
+          - &recorded
+            sd: 0.3
+            spectrum: [[1, 230], [4, 120], [8, 93], [16, 50], [24, 36], [32, 33], [45, 16], [64, 9.2], [128, 3.5], [256, 1.6], [450, 1]]
+    - <<: *imperfect
+      name: protein_trap_noise
+      plain:
+        coloured:
+          - sd: 0.3
+            spectrum: [[1, 200], [4, 30], [8, 32], [16, 14], [24, 8.4], [32, 7.7], [45, 6.5], [64, 4.4], [128, 2], [256, 1.3], [450, 1]]
+
+    - <<: *imperfect
+      name: all_imperfections
+      simulation: {<<: *clamped, glitches: 2, datasets: 30}
+      plain: {<<: [*drag, *days, *ringing, *mains, *blur, *bumps], coloured: [*pink, *recorded]}
+
+    - <<: *imperfect
+      name: all_at_half_size
+      simulation: {<<: *clamped, glitches: 1, datasets: 30}
+      plain:
+        drag_spread: 0.05
+        noise_spread: 0.2
+        resonance: {sd: 0.075, hz: 170, q: 8}
+        hums: [[50, 0.075], [150, 0.075], [250, 0.04]]
+        blur: 0.04
+        small_glitches: 1
+        coloured: [{<<: *pink, sd: 0.125}, {<<: *recorded, sd: 0.15}]
+
+    # Two flaws that had no part in the design of the fit.
+    - {<<: *imperfect, name: delayed_loop, plain: {loop_delay_s: 0.00008}}
+    - {<<: *imperfect, name: coarse_converter, plain: {converter_step: 0.4}}
+
     # A placebo, to which each preparation may respond in its own way.
     - &placebo
       <<: *plain

@@ -57,6 +57,26 @@ def test_calibration(tmp_path):
     assert errors == pytest.approx({"histogram": 0, "likelihood": 0}, abs=0.2)
 
 
+def test_a_case_with_every_imperfection_of_the_rig(tmp_path):
+    simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25], "records": 12, "duration_s": 2}
+    simulation |= {"baseline_s": 0.3, "onsets": "given", "preparations": 6, "noise_sd": 0.15}
+    simulation |= {"rig": CLAMP, "glitches": 1}
+    plain = {"drag_spread": 0.05, "noise_spread": 0.1, "blur": 0.05, "small_glitches": 1}
+    plain |= {"coloured": [{"sd": 0.1, "spectrum": [[1, 100], [100, 1]]}], "hums": [[150, 0.3]]}
+    plain |= {"resonance": {"sd": 0.1, "hz": 170, "q": 8}}
+    plain |= {"converter_step": 0.05, "loop_delay_s": 0.00004}
+    rig = dict.fromkeys((effect.size for effect in EFFECTS), "none") | CLAMP
+    rig |= {"peak_sd": "auto", "blur": "auto", "noise_32hz": "fit", "noise_spread": 0.1}
+    case = {"name": "flawed", "simulation": simulation, "plain": plain, "motors": 20, "rig": rig}
+    case |= {"methods": ["likelihood"], "starts": 1, "fixed": {"km1": 15, "k3": 3}}
+    configure(tmp_path, small_config() | {"calibration": {"cases": [case]}})
+    snakemake(tmp_path, "calibration")
+    folder = tmp_path / "results" / "calibration"
+    assert "found peak_sd" in set(pd.read_csv(folder / "outcomes.csv").outcome)
+    [f0] = pd.read_csv(folder / "trials.csv").query("parameter == 'f0'").estimate
+    assert f0 == pytest.approx(3, rel=0.1)
+
+
 def test_a_linearised_case_from_the_calibrations_own_simulator(tmp_path):
     """The drug halves f0, which is plain even from records this short."""
     simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25, 15], "records": 6}

@@ -13,6 +13,7 @@ from myofit.fit.problem import Effort, Problem
 from myofit.fit.settings import FitSettings
 from myofit.fit.starts import method_for, run_start
 from myofit.inference import search
+from myofit.model.temperature import rig_at
 from myofit.records.measures.summary import summarise_dataset
 from myofit.simulation.recording import simulate
 from myofit.support.seeds import Seed
@@ -39,8 +40,11 @@ def settings(listed=_TWO, schemes=None, **changes):
 def simulated(temperatures_c=(15, 25), records=60, duration_s=4, seed=1, rate_hz=1000, **options):
     models = {t: WARM.with_temperature_change(t - 25, Q10) for t in temperatures_c}
     options = {"noise_sd_pn": 0.3} | options
+    rig = options.pop("rig", {})
     return {
-        float(t): simulate(model, records, duration_s, rate_hz, 100 * seed + t, **options)
+        float(t): simulate(
+            model, records, duration_s, rate_hz, 100 * seed + t, rig=rig_at(rig, t, 25), **options
+        )
         for t, model in models.items()
     }
 

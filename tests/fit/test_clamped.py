@@ -7,7 +7,7 @@ from fit.studies import Fitted, settings, simulated
 from myofit.config.schemes import scheme_from
 from myofit.model.loaded import plateau_under_load
 from myofit.model.rig import EFFECTS
-from reference import CLAMP, Q10, RATES, WARM
+from reference import CLAMP, KT, Q10, RATES, WARM
 
 TRUTH = {"f0": 3.0, **RATES}
 NO_RIG = {effect.size: "none" for effect in EFFECTS}
@@ -43,7 +43,8 @@ def test_a_rate_is_reported_at_no_load_and_the_plateau_under_load():
     load = {"k3": 1.5}
     dataset = simulated(records=24, duration_s=3, load=load)
     fitted = Fitted(dataset, load={"k3": {"value": 1.5, "sd": 0.1}})
-    fitted.assert_recovers(TRUTH | {"load_k3": 1.5} | plateau_under_load(WARM, load), widest=0.15)
+    under_load = plateau_under_load(WARM, {"k3": 1.5 / KT})
+    fitted.assert_recovers(TRUTH | {"load_k3": 1.5} | under_load, widest=0.15)
     assert "Bell's law" in fitted.assessment.findings.rig[0].finding
     assert Fitted(dataset, steps="ignore").estimates["k3"].ci_high < RATES["k3"]
 

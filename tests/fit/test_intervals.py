@@ -14,6 +14,7 @@ from myofit.fit.likelihood import method
 from myofit.fit.likelihood.diagnosis import concerns_of
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.moments import StudyMoments
+from myofit.fit.likelihood.second_match import Checked, Verdict
 from myofit.fit.problem import Effort
 from myofit.fit.scheme_comparison import Candidate
 from myofit.inference.checks import Checks, Outcome
@@ -89,7 +90,9 @@ def test_a_poor_fit_counts_against_its_scheme_only_if_the_search_had_ended(
 ):
     estimate = StudyEstimate(replace(usual[1], converged=False, improvement=improvement))
     checks = Checks([], failures=[Outcome("rise", None, 0.0, 100.0)], cause=None)
-    concerns = list(concerns_of(estimate, checks, {}, [], steps_dropped=False, has_rival=False))
+    concerns = list(
+        concerns_of(Checked(estimate, checks, Verdict.POOR_FIT), {}, [], has_rival=False)
+    )
     assessment = Assessment([], concerns, Findings(estimate.parameters, estimate.values))
     candidate = Candidate.of("paper", assessment)
     assert candidate.fails and candidate.unfinished == is_undecided

@@ -106,7 +106,8 @@ def test_a_wrong_force_law_falls_back_on_the_means_and_variances():
     }
     fitted = Fitted(dataset)
     assert set(fitted.warnings) == {"force_law"} and not fitted.estimates["k2"].resolved
-    fitted.assert_recovers(TRUTH, widest=0.12)
+    # The noise's SD is left out. It takes up what the cut-off of wild samples does to another law.
+    fitted.assert_recovers({"f0": 3.0, **RATES}, widest=0.12)
 
 
 def test_a_declared_filter_leaves_no_bias_and_an_undeclared_one_a_warning():

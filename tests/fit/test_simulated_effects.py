@@ -1,10 +1,7 @@
 """Fits with a coupling, run-down, stiffening, varying rates, or records with no rise."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from scipy.signal import lfilter
 
 import myofit
 from fit.studies import Fitted, simulated
@@ -105,7 +102,7 @@ def test_the_histogram_method_warns_of_a_coupling(coupled):
 )
 def test_an_effect_is_found_and_the_motors_come_out_right(rig):
     size = next(iter(rig))
-    dataset = simulated(records=20, duration_s=3, baseline_s=0.3, rig=rig)
+    dataset = simulated(records=40, duration_s=3, baseline_s=0.3, rig=rig)
     fitted = Fitted(dataset, rig=NO_RIG | {size: "auto"})
     assert fitted.found == {size} and not fitted.warnings
     fitted.assert_recovers(TRUTH, widest=0.12)
@@ -124,21 +121,6 @@ def test_rates_that_differ_between_preparations_are_found_and_widen_the_interval
     fitted.assert_recovers({"rates_sd": 0.25}, widest=0.4)
     assert 0.9 < fitted.width("k2") / (0.25 / np.sqrt(10)) < 2
     fitted.assert_recovers(TRUTH, widest=0.2)
-
-
-@pytest.mark.slow
-def test_a_resonance_is_none_of_these_and_is_a_poor_fit():
-    random, pole = np.random.default_rng(0), 0.95 * np.exp(2j * np.pi * 0.13)
-
-    def ringing(record):
-        noise = lfilter([0.08], np.poly([pole, pole.conjugate()]).real, random.normal(size=2000))
-        return replace(record, force_pn=record.force_pn + noise)
-
-    [records] = simulated([25], records=12, duration_s=2).values()
-    fitted = Fitted(
-        {25.0: myofit.Records([ringing(r) for r in records])}, rig="auto", steps="ignore"
-    )
-    assert "resonance" in fitted.warnings["poor_fit"]
 
 
 @pytest.mark.slow

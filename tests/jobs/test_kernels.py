@@ -158,7 +158,8 @@ def test_sums_in_any_order_are_the_same_just_compiled_as_from_the_cache(tmp_path
 import numpy as np
 from myofit.protocols.isometric import sums
 parts, windows = np.array([0, 500, 600, 900, 3000, 5500]), np.array([500, 2000, 5500])
-grid = sums.Grid(parts, windows, 4.0, np.ones(8), np.ones((2, 1000), np.float32))
+limits = sums.Limits(np.float32(-3), np.float32(3), np.full((2, 8), 4, np.float32))
+grid = sums.Grid(parts, windows, 4.0, np.ones(8), np.ones((2, 1000), np.float32), limits)
 tables = sums.empty_sums(2, grid)
 sums.fill_sums(np.random.default_rng(0).standard_normal((2, 5500), np.float32), grid, tables)
 print(sums.flattened(tables).tolist())

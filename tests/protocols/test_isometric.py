@@ -29,6 +29,11 @@ def changed(records, change):
     return {25.0: Records([replace(r, **change(i, r)) for i, r in enumerate(records)])}
 
 
+def winsorised(changes):
+    limit = np.nanquantile(np.abs(changes), 0.995)
+    return changes.clip(-limit, limit)
+
+
 def test_the_statistics_are_the_plain_means_that_they_are_said_to_be():
     [records] = simulated([25], records=4, duration_s=2).values()
     force = records.force_pn.copy()
@@ -46,7 +51,8 @@ def test_the_statistics_are_the_plain_means_that_they_are_said_to_be():
     assert found["spread", 0, sums.CUBE, ()] == pytest.approx(np.nanmean(plateau**3) / sd**3, 1e-3)
 
     after, steady = (sums.EARLY, sums.RISING, sums.PLATEAU, sums.LATE), (sums.PLATEAU, sums.LATE)
-    u = np.diff(force) / np.sqrt(np.nanmean(np.diff(force) ** 2))
+    changes = winsorised(np.diff(force))
+    u = changes / np.sqrt(np.nanmean(changes**2))
     expected = {sums.BUMP + 1: 1 / (1 + u**2), sums.TILT + 2: u / (1 + 10 * u**2) ** 2}
     for moment, values in expected.items():
         assert found["differences", 0, moment, after] == pytest.approx(np.nanmean(values), 1e-3)
@@ -62,7 +68,24 @@ def test_the_variance_at_a_scale_is_allans(scale):
     totals = np.pad(records.force_pn.cumsum(axis=1), ((0, 0), (1, 0)))
     changes = totals[:, 2 * length :] - 2 * totals[:, length:-length] + totals[:, : -2 * length]
     count, total = own.sums_pn.differences[scale, :, :2].sum(axis=0)
-    assert total / count == pytest.approx(np.mean((changes[:, :: length // 2] / length) ** 2), 1e-4)
+    # The limit is that of every second difference, whose windows do not overlap.
+    limit = np.quantile(np.abs(changes[:, ::length]), 0.995)
+    limited = changes[:, :: length // 2].clip(-limit, limit)
+    assert total / count == pytest.approx(np.mean((limited / length) ** 2), 1e-4)
+
+
+def test_a_few_wild_samples_move_no_statistic_far():
+    """One record in five gets a sample that is 200 SDs of the plateau too high."""
+    [records] = simulated([25], records=20, duration_s=4).values()
+    wild = records.force_pn.copy()
+    wild[::5, 3300] += 1000
+    own = statistics_of(searching({25.0: Records.from_matrix(wild, 1000)}))
+    [panel] = own.panels
+    before, after = (
+        own.contributions(force.astype(np.float32), panel) for force in (records.force_pn, wild)
+    )
+    # The statistics are of order one. With no limits, the skewness would move by about 400.
+    assert np.abs((after - before).sum(axis=0)).max() < 0.15
 
 
 def test_the_statistics_do_not_depend_on_the_units_of_force_and_time():
@@ -83,7 +106,7 @@ def test_a_rest_from_elsewhere_gives_the_rigs_noise():
     rests = np.random.default_rng(0).normal(0, 0.5, (4, 1000))
     own = statistics_of(searching(changed(records, lambda i, _: {"rest_pn": rests[i]})))
     count, total = own.sums_pn.differences[0, sums.REST, :2]
-    assert total / count == pytest.approx(np.mean(np.diff(rests) ** 2), rel=1e-4)
+    assert total / count == pytest.approx(np.mean(winsorised(np.diff(rests)) ** 2), rel=1e-4)
 
 
 def test_preparations_that_differ_show_in_the_scatter():

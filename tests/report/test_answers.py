@@ -24,6 +24,7 @@ def checked(*codes, p_value=0.3):
         (checked("poor_fit", p_value=1e-5), "No."),
         (checked("no_match"), "Unknown."),
         (checked("force_law"), "Only in part."),
+        (checked("minor_misfit"), "Well enough."),
         (checked(p_value=np.nan), "Unknown."),
     ],
 )
@@ -34,6 +35,8 @@ def test_whether_the_model_fits_is_answered_first(study, answer):
 def test_the_fit_figure_says_whether_its_gaps_are_chance():
     assert "within chance (smallest p-value 0.30)" in goodness.by_chance(checked())
     assert "within chance" not in goodness.by_chance(checked("poor_fit", p_value=1e-5))
+    assert "hardly bears" in goodness.by_chance(checked("minor_misfit", p_value=1e-5))
+    assert "chance alone" not in goodness.smallest_p(checked("minor_misfit", p_value=1e-5))
     assert list(views.checks(checked()).iloc[0])[1:] == ["The mean force while it rises", "0.30"]
 
 

@@ -129,7 +129,7 @@ def test_a_record_with_no_rise_has_settled_under_a_load_that_slows_it():
 def test_the_reported_plateau_is_that_under_load():
     load = {"k3": 1.5, "k2": 0.5}
     records = simulate(WARM, 300, 5, 10, 1, load=load, counts=True)
-    expected = plateau_under_load(WARM, load)
+    expected = plateau_under_load(WARM, {rate: nm / KT for rate, nm in load.items()})
     attached = (records.n1 + records.n2)[:, 25:].mean(axis=1) / 20
     means = np.column_stack([records.force_pn[:, 25:].mean(axis=1), attached])
     assert np.abs(z_scores(means, [expected["plateau_force"], expected["duty_ratio"]])).max() < 3.5

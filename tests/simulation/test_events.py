@@ -36,7 +36,7 @@ def recorder_and_setup(model, records, seconds, on_clocks, rig, nominal=None, se
     keys = record_keys(np.random.default_rng(seed), records)
     sampling = Sampling(1000, round(1000 * seconds))
     recorder = Recorder(keys, sampling, nominal or model, rig, on_clocks=on_clocks)
-    deviations = np.zeros((records, 2 + len(model.rates)))
+    deviations = np.zeros((records, 3 + len(model.rates)))
     return recorder, PreparationFactors.of(np.full(records, model.motors), {}, deviations)
 
 

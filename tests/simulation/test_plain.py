@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from myofit.config.loading import study_from_python
 from myofit.simulation.synthetic import Design, simulate_design
@@ -69,7 +70,38 @@ def test_each_preparation_responds_in_its_own_way():
     assert np.sqrt(placebo.var() - control.var()) == pytest.approx(expected_pn, rel=0.35)
 
 
+@pytest.mark.slow
+def test_a_delayed_loop_rings_as_its_transfer_function_says():
+    """Motors that never leave A2 are one spring, and the noise is then that of a linear loop."""
+    rates = {"k1": 5000, "km1": 1e-6, "k2": 5000, "km2": 1e-6, "k3": 1e-6}
+    rig = CLAMP | {"coupling": 0, "loop_hz": 100}
+    changes = {"records": 6, "duration_s": 4, "sample_rate_hz": 5000, "noise_sd": 0}
+    case = study(rates=rates, rig=rig, conditions={"wild": {}, "mutant": {}}, **changes)
+    force = plain_records(case, loop_delay_s=0.001).force_pn[:, 10_000:]
+    frequencies_hz, power = signal.welch(force, 5000, nperseg=500)
+
+    s = 2j * np.pi * frequencies_hz[4:60]  # The window smears lower ones, where the power is steep.
+    drag = 0.27 / (2 * np.pi * CLAMP["trap_hz"]) * 1.138 / 0.890
+    loop = 2 * np.pi * 100 * np.exp(-0.001 * s)
+    stiffness = drag * s + 0.27 + 20 * CLAMP["motor_stiffness"] * s / (s + loop)
+    expected = 4 * 3.978 * drag * np.abs(0.27 / stiffness) ** 2
+    assert power.mean(axis=0)[4:60] == pytest.approx(expected, rel=0.35)
+
+
+def test_a_days_drag_and_noise_differ_by_their_spreads():
+    case = study(records=60, preparations=60, duration_s=0.02, baseline_s=1, noise_sd=0)
+    loud = study(records=60, preparations=60, duration_s=0.02, baseline_s=1, noise_sd=5)
+    for records, expected in (
+        (plain_records(case, drag_spread=0.4), 0.2),  # The bead's SD goes as the drag's root.
+        (plain_records(loud, noise_spread=0.4), 0.4),
+    ):
+        log_sds = np.log([record.baseline_sd_pn for record in records])
+        assert log_sds.std() == pytest.approx(expected, rel=0.35)
+
+
 def test_it_takes_only_the_type_of_a_record_from_myofit():
-    source = (ROOT / "workflow/myofit/validation/plain_simulator.py").read_text(encoding="utf-8")
-    imports = [line for line in source.splitlines() if "myofit" in line]
-    assert imports == ["from myofit.records.records import Dataset, Record, Records"]
+    folder = ROOT / "workflow/myofit/validation"
+    files = [folder / "plain_simulator.py", folder / "imperfections.py"]
+    lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
+    modules = [line.split()[1] for line in lines if "myofit" in line]
+    assert modules == ["myofit.records.records", "myofit.validation.imperfections"]

@@ -22,7 +22,7 @@ from reference import CLAMP, RATES
 
 RECORDS = 20
 KEYS = record_keys(np.random.default_rng(0), RECORDS)
-DEVIATIONS = np.random.default_rng(1).standard_normal((RECORDS, 2 + len(RATES)))
+DEVIATIONS = np.random.default_rng(1).standard_normal((RECORDS, 3 + len(RATES)))
 SAMPLING = Sampling(1000, samples=300, before=20)
 
 # The paper's scheme, with a name for one of its forces.

@@ -447,6 +447,73 @@ properties:
                   description: the SD with which its number of motors does
                   type: number
                   minimum: 0
+                drag_spread:
+                  description: the relative SD of the bead's drag between preparations, up to 1
+                  type: number
+                  minimum: 0
+                  maximum: 1
+                noise_spread:
+                  description: the relative SD of the white noise's size between preparations, up to 1
+                  type: number
+                  minimum: 0
+                  maximum: 1
+                coloured:
+                  description: a list of noises, each as {sd, spectrum}
+                  type: array
+                  items:
+                    description: a noise, as {sd, spectrum}
+                    type: object
+                    additionalProperties: false
+                    required: [sd, spectrum]
+                    properties:
+                      sd: &noise_size
+                        description: the noise's SD in pN
+                        type: number
+                        minimum: 0
+                      spectrum:
+                        description: a list of pairs, each a frequency in Hz and the relative power there
+                        type: array
+                        minItems: 1
+                        items: &positive_pair
+                          description: a pair of numbers above zero, of which the first is a frequency in Hz
+                          type: array
+                          minItems: 2
+                          maxItems: 2
+                          items: &above_zero
+                            description: a number above zero
+                            type: number
+                            exclusiveMinimum: 0
+                resonance:
+                  description: a noise that rings, as {sd, hz, q}
+                  type: object
+                  additionalProperties: false
+                  required: [sd, hz, q]
+                  properties:
+                    sd: *noise_size
+                    hz: *above_zero
+                    q: *above_zero
+                hums:
+                  description: a list of pairs, each a frequency in Hz and an amplitude in pN
+                  type: array
+                  items: *positive_pair
+                small_glitches:
+                  description: how many bumps of 2 to 10 pN each record gets
+                  type: integer
+                  minimum: 0
+                blur:
+                  description: the share of each sample that comes from the one before, from -0.5 to 0.5
+                  type: number
+                  minimum: -0.5
+                  maximum: 0.5
+                converter_step:
+                  description: the step in pN to which each sample is rounded
+                  type: number
+                  minimum: 0
+                loop_delay_s:
+                  description: the delay in s of the clamp's loop, up to 0.01
+                  type: number
+                  minimum: 0
+                  maximum: 0.01
             linearised:
               description: so many data sets share one whole fit, and are each fitted to first order about it
               type: integer

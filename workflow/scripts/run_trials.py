@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 with step(snakemake):
     params = snakemake.params
     name = snakemake.wildcards["case"]
+    # The cases of the calibration's own simulator share their random numbers. A flaw of the rig is
+    # then compared with the clean rig on the same motors, which is far more precise.
+    stream = name if params.plain is None else "plain"
     case = Case(
         truth=params.truth,
         design=params.design,
@@ -22,7 +25,7 @@ with step(snakemake):
         summary=params.summary,
         fit=params.settings,
         effort=params.effort,
-        seed=Seed(params.seed).child("calibration", name),
+        seed=Seed(params.seed).child("calibration", stream),
     )
     parts = []
     for number in span(snakemake.wildcards["datasets"]):

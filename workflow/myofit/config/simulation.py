@@ -13,7 +13,7 @@ from myofit.readers.limits import MAX_VALUES
 _FEWEST_SAMPLES = 20  # In a record. Fewer could not show both a rise and a plateau.
 # The effects that validation/plain_simulator.py has, and the keys of a simulation that it lacks.
 _PLAIN_RIG = (*Clamp._fields, "motors_sd", "rates_sd", "calibration_sd", "drift")
-_NOT_PLAIN = ("instrument", "glitches", "redraw_rate", "concentrations", "follows")
+_NOT_PLAIN = ("instrument", "redraw_rate", "concentrations", "follows")
 
 
 def simulated_groups(simulation: Settings) -> list[Listed]:

@@ -25,6 +25,8 @@ from myofit.records.records import Records
 # By the code of each warning of a misfit: what it has seen, without its guess at the cause.
 MISFIT_SYMPTOMS = {
     "poor_fit": "Poor fit: the records differ from the model by more than chance allows.",
+    "minor_misfit": "A minor misfit: a check fails, but the estimates are about the same without "
+    "its statistics, and the intervals span both fits.",
     "force_law": "The sizes of the force's steps contradict the model, so they are not used, and "
     "only the plateau force is resolved.",
     "skewed_forces": "Single forces have a longer tail than the scheme says, so only the plateau "

@@ -176,7 +176,7 @@ def _group_tests(
     """
     order = np.concatenate([np.flatnonzero(in_group) for in_group in groups.values()])
     whiten = whitening(match.weights.covariance[np.ix_(order, order)])
-    squares = np.empty_like(residuals)
+    squares = np.zeros_like(residuals)
     squares[:, order] = (residuals[:, order] @ whiten.T) ** 2
     for part, columns in {None: slice(None), **parts}.items():
         for name, in_group in groups.items():
@@ -214,7 +214,7 @@ def check_fit(
     match
         The fit.
     groups
-        By name, a mask of shape (S,) of each group's statistics. Every statistic is in one group.
+        By name, a mask of shape (S,) of each group's statistics. No statistic is in two groups.
         A group is tested for what it adds to those before it, so the order matters.
     parts
         The statistics of each part of the data within which the groups are also tested, if any.

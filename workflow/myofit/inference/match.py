@@ -5,7 +5,7 @@ computed from the match that the last round gives.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -149,6 +149,14 @@ class Match:
         values = dict.fromkeys(free, 1.0) | self.values
         rows = self.covariance_root.reshape(-1, len(self.residual))
         return Linearisation.of(space, values, self.jacobian, self.weights, self.residual, rows)
+
+    def ignoring(self, ignored: np.ndarray) -> "Match":
+        """Return the match, to first order, without the statistics of a mask of shape (S,)."""
+        reweighted = replace(self, weights=self.weights.ignoring(ignored))
+        linearisation = reweighted.relinearised()
+        step = linearisation.best_step()
+        residual = self.residual - self.mean_jacobian(self.space) @ step
+        return replace(reweighted, linearisation=linearisation.moved(step), residual=residual)
 
     def _smooth_mean(self, values: Values) -> np.ndarray:
         """Return the mean statistics of a few replicates, with common random numbers."""

@@ -205,6 +205,9 @@ def one_round(
     fewest = 2 if plan.gives_errors else 1  # It takes two replicates to show the Jacobian's noise.
     jacobian = problem.jacobian(space, values, plan.jacobian_size, fewest, seed.child("slopes"))
     weights = problem.weights(space, values, plan.weights_size, seed.child("weights"), jacobian)
+    if plan.gives_errors:  # A rough Jacobian could not tell a misfit from what a step removes.
+        slopes = jacobian.along(space, values).mean(axis=0)
+        weights = weights.discounting_outliers(residual, _TRUST_RADIUS**2 * slopes @ slopes.T)
     weights = weights.inflated_for(residual)
 
     def linearise(values: Values, sample: Sample, residual: np.ndarray) -> Linearisation:

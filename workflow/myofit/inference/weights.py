@@ -4,6 +4,7 @@ Only the estimate's precision depends on how good the weights are. The intervals
 weights, because their covariance comes from a sample of its own (see `linearisation`).
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,6 +22,12 @@ _PLAUSIBLE_DISTANCE = 3
 # A model with fewer statistics is allowed the distance of this many. Otherwise an inflated distance
 # would lie below the search's tolerances, and the search would stop however far off it was.
 _FEWEST_COUNTED = 20
+# A statistic gets an inflation of its own if it is more than so many SDs from what the others
+# predict. Among a few hundred statistics of a right model, that seldom happens.
+_OUTLYING_SDS = 3.5
+# At most this fraction of the statistics get one. Where more misfit, the fault is not theirs alone.
+_MOST_OUTLYING = 0.05
+_IGNORED_INFLATION = 1e8  # Leaves a statistic no say, and still lets the covariance be inverted.
 # Correlations are shrunk by this fraction where there are as many statistics as observations of
 # them, and never by more than half. More would cost precision, and less would let noise in the
 # covariance pass for information.
@@ -101,13 +108,16 @@ class Weights:
         a few units show it.
     inflation
         Each statistic's variance is raised by this multiple of itself. Far from the estimate that
-        keeps the steps safe. For a wrong model it keeps one precise statistic from ruling the fit
-        (after Frazier and Drovandi 2021, who give each statistic an inflation of its own).
+        keeps the steps safe.
+    own_inflations
+        A further such multiple for each statistic, of shape (S,). It keeps one that misfits from
+        ruling the estimate (after Frazier and Drovandi 2021).
     """
 
     covariance: np.ndarray
     random_effects: Mapping[str, RandomEffect] = field(default_factory=dict)
     inflation: float = 0.0
+    own_inflations: np.ndarray | float = 0.0
 
     @classmethod
     def of(
@@ -120,7 +130,8 @@ class Weights:
         """Return the least inflation that makes a residual of shape (S,) plausible. It may be 0."""
         sds = np.sqrt(np.diag(self.covariance))
         # Along the correlation matrix's eigenvectors, an inflation simply adds to each eigenvalue.
-        eigenvalues, eigenvectors = np.linalg.eigh(self.covariance / np.outer(sds, sds))
+        correlation = self.covariance / np.outer(sds, sds) + self.own_inflations * np.eye(len(sds))
+        eigenvalues, eigenvectors = np.linalg.eigh(correlation)
         eigenvalues = eigenvalues.clip(min=1e-12)
         squares = (residual / sds @ eigenvectors) ** 2
         plausible = _PLAUSIBLE_DISTANCE * max(1, _FEWEST_COUNTED / len(residual))
@@ -137,10 +148,45 @@ class Weights:
         """Return these weights with the inflation that makes the residual plausible."""
         return replace(self, inflation=self.inflation_for(residual))
 
+    def ignoring(self, ignored: np.ndarray) -> "Weights":
+        """Return weights that give no say to the statistics of a mask of shape (S,)."""
+        own_inflations = np.where(ignored, _IGNORED_INFLATION, self.own_inflations)
+        return replace(self, own_inflations=own_inflations)
+
+    def discounting_outliers(self, residual: np.ndarray, leeway: np.ndarray) -> "Weights":
+        """Give the statistics that misfit most an inflation of their own, one after another.
+
+        Each gets just enough to bring it within `_OUTLYING_SDS` of what the others predict. The
+        farther out a statistic is, the less it then pulls on the estimate.
+
+        Parameters
+        ----------
+        residual
+            Of shape (S,).
+        leeway
+            The covariance of the changes that the parameters can make to the statistics, of shape
+            (S, S). A residual that a step would remove is no misfit.
+        """
+        variances = np.diag(self.covariance)
+        own_inflations = self.own_inflations + np.zeros(len(residual))
+        precision = np.linalg.inv(self.covariance + np.diag(self.added_variances) + leeway)
+        for _ in range(math.ceil(_MOST_OUTLYING * len(residual))):
+            squares = (precision @ residual) ** 2 / np.diag(precision)
+            worst = squares.argmax()
+            # Its variance, given the other statistics, must grow by this factor.
+            factor = squares[worst] / _OUTLYING_SDS**2
+            if factor <= 1:
+                break
+            added = (factor - 1) / precision[worst, worst]
+            own_inflations[worst] += added / variances[worst]
+            # This is Sherman and Morrison's update of an inverse.
+            precision -= np.outer(precision[worst], precision[worst]) * added / factor
+        return replace(self, own_inflations=own_inflations)
+
     @property
     def added_variances(self) -> np.ndarray:
         """What inflation and rounding add to each statistic's simulated variance: shape (S,)."""
-        return self.inflation * np.diag(self.covariance) + ROUNDING_SD**2
+        return (self.inflation + self.own_inflations) * np.diag(self.covariance) + ROUNDING_SD**2
 
     @cached_property
     def whitening(self) -> np.ndarray:

@@ -48,6 +48,10 @@ class Kind:
         For a parameter of the rig, the value in `unit` that one would expect on an unknown rig.
         A search starts there, and it is the centre of a weak prior. Give `absent` for an effect
         that most rigs lack. With None the parameter has no prior.
+    prior_sd
+        That prior's SD in the coordinate. Nineteen times in twenty, the default puts the value
+        within a factor of 20. That steadies an effect which the records hardly show, and hardly
+        pulls on one that they do show.
     difference_step
         How far a fit moves the coordinate each way to take a slope from simulations. On a
         logarithm, the default of 0.2 is about 20 %. A number that changes the motors' events needs
@@ -71,6 +75,7 @@ class Kind:
     linear_below: float | None = None
     power: int = 2
     typical: float | None = None
+    prior_sd: float = 1.5
     difference_step: float = 0.2
     rough_slope: bool = False
     scales_with_records: bool = True
@@ -108,6 +113,12 @@ class Kind:
         if self.signed:
             return value / self.linear_below
         return math.log(value**self.power + self.linear_below**self.power) / self.power
+
+    def log_slope(self, value: float) -> float:
+        """Return the coordinate's derivative along the logarithm of a number that is not signed."""
+        if self.linear_below is None:
+            return 1.0
+        return value**self.power / (value**self.power + self.linear_below**self.power)
 
     def value(self, coordinate: float) -> float:
         """Return the value in `unit` at a coordinate. Beyond that of `absent`, it is `absent`."""

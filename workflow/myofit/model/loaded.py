@@ -15,7 +15,6 @@ from numpy.polynomial import hermite_e, legendre
 
 from myofit.model.ensemble import Model, cycle_flux
 from myofit.model.occupancy import stationary_occupancy
-from myofit.model.rig import THERMAL_PN_NM
 
 # A part of a force law is a uniform force plus a normal one, so a mean over it is a product of two
 # Gaussian quadratures. A visit's length is a smooth function of the force, so few nodes will do.
@@ -34,7 +33,7 @@ def _force_nodes(low: float, high: float, sd: float) -> np.ndarray:
 
 
 def _mean_visits(
-    model: Model, distances_nm: Mapping[str, float]
+    model: Model, sensitivities: Mapping[str, float]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Average one visit to each state over the forces that may be drawn. A redraw ends a visit.
 
@@ -49,8 +48,7 @@ def _mean_visits(
     """
     scheme = model.scheme
     unloaded_rates = np.array([model.rates[name] for name in scheme.rate_names])
-    distances = np.array([distances_nm.get(name, 0.0) for name in scheme.rate_names])
-    exponents_per_pn = distances / THERMAL_PN_NM
+    exponents_per_pn = np.array([sensitivities.get(name, 0.0) for name in scheme.rate_names])
 
     states = len(scheme.states)
     durations_s = np.zeros(states)
@@ -75,17 +73,17 @@ def _mean_visits(
     return durations_s, impulses_pn_s, exit_probabilities
 
 
-def plateau_under_load(model: Model, distances_nm: Mapping[str, float]) -> dict[str, float]:
+def plateau_under_load(model: Model, sensitivities: Mapping[str, float]) -> dict[str, float]:
     """Return the `plateau_force` in pN, the `duty_ratio`, and the `cycle_rate` in 1/s per motor.
 
     Parameters
     ----------
     model
         The motors, with their rates at no load.
-    distances_nm
-        Bell's distance δ, by name, of each rate that feels load.
+    sensitivities
+        δ / kT in 1/pN, by name, of each rate that feels load.
     """
-    durations_s, impulses_pn_s, exit_probabilities = _mean_visits(model, distances_nm)
+    durations_s, impulses_pn_s, exit_probabilities = _mean_visits(model, sensitivities)
     mean_forces_pn = impulses_pn_s / durations_s
     mean_rates = exit_probabilities / durations_s[:, None]
     occupancy = stationary_occupancy(mean_rates - np.diag(mean_rates.sum(axis=1)))

@@ -24,16 +24,13 @@ from myofit.model.laws import Dependence
 from myofit.model.quantities import Parameter, Quantity, is_instrumental, kind, plain
 from myofit.model.rig import COUPLING, STIFFNESS
 from myofit.model.scheme import PAPER_SCHEME, Scheme
+from myofit.model.temperature import rig_at
 
 Values = Mapping[str, float]
 
 # A coordinate this near to its bound counts as being at it, since a search may stop just short.
 # On a logarithm it is about 1 %.
 _AT_BOUND = 0.01
-# The SD of the weak prior on an effect's coordinate. Nineteen times in twenty, it puts the value
-# within a factor of 20. That steadies an effect which the records hardly show, and hardly pulls
-# on one that they do show.
-_WEAK_PRIOR_SD = 1.5
 # The share of a prior's SD over which the slope of its coordinate is taken. It is small enough for
 # the curvature not to matter, and large enough for rounding not to.
 _SLOPE_STEP = 1e-5
@@ -192,7 +189,7 @@ class Parameters:
             typical = self.kind(name).typical
             if typical is not None:
                 means[index] = self.kind(name).coordinate(typical)
-                precisions[index] = _WEAK_PRIOR_SD**-2
+                precisions[index] = self.kind(name).prior_sd ** -2
         for parameter, given in self.priors.items():
             index = self.index(parameter)
             coordinate = self.kind(parameter).coordinate
@@ -256,6 +253,11 @@ class Parameters:
             for name, value in self.under_label(values, label).items()
             if is_instrumental(name) and plain(name) == name
         }
+
+    def rig_in(self, values: Values, condition: Condition) -> dict[str, float]:
+        """Return the `rig` of a condition's label, as it is at that condition's temperature."""
+        rig = self.rig(values, condition.label)
+        return rig_at(rig, condition.temperature_c, self.reference_temperature_c)
 
     def numbers(self, values: Values, condition: Condition) -> dict[str, float]:
         """Apply the ties, the Q10 and the laws to `values`, to get one condition's numbers.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from myofit.model.conditions import Condition
 from myofit.model.loaded import plateau_under_load
 from myofit.model.quantities import DERIVED, FORCE_PREFIX, Quantity, is_rate
-from myofit.model.rig import STIFFNESS, TRAP, distances_nm
+from myofit.model.rig import STIFFNESS, TRAP, distances_nm, load_sensitivities
 
 if TYPE_CHECKING:
     from myofit.model.parameters import Parameters
@@ -114,9 +114,9 @@ def _derived_numbers(
     They are those on a rigid rig, and under load if some rate feels it.
     """
     model = parameters.model(values, condition)
-    distances = distances_nm(parameters.rig(values, condition.label))
-    if distances:
-        derived = plateau_under_load(model, distances)
+    sensitivities = load_sensitivities(parameters.rig_in(values, condition))
+    if sensitivities:
+        derived = plateau_under_load(model, sensitivities)
     else:
         derived = {name: getattr(model, name) for name in DERIVED}
     if parameters.scheme.closing_state is None:

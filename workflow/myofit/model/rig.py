@@ -36,20 +36,25 @@ the fit does with them.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
 from myofit.model.kinds import Kind
+from myofit.model.octaves import OCTAVES_HZ, bell_covariance, peak_covariance
 
 Rig = Mapping[str, float]
 
 COUPLING = "coupling"
 TRAP = "trap_stiffness"
 STIFFNESS = "motor_stiffness"
+PEAK = "peak_sd"
+THERMAL = "thermal_pn_nm"  # kT. It is no effect, but `temperature.rig_at` adds it to a rig.
 LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in Bell's law.
 
-THERMAL_PN_NM = 4.1  # kT. From 0 to 37 °C it differs from this by 8 % at most.
+USUAL_THERMAL_PN_NM = 4.1  # kT at 24 °C, for a rig that has been given no temperature.
 HIGHEST_TESTED_COUPLING = 0.5  # The fit is untested above this, and so resolves nothing there.
 MAINS_HZ = (50.0, 60.0)
 
@@ -118,6 +123,27 @@ class Effect:
 def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
     """Return the autocovariance in pN² of a noise whose spectrum has one corner."""
     return sd_pn**2 * np.exp(-2 * math.pi * corner_hz * lags_s)
+
+
+def _octave(name: str, centre_hz: float) -> Effect:
+    """Return the effect of the noise in one octave."""
+    size = Kind(
+        symbol=rf"\sigma_{{{centre_hz}}}",
+        words=f"noise near {centre_hz} Hz",
+        unit="pN",
+        bounds=(0, 100),
+        linear_below=0.08,  # About half of a quiet rig's white noise.
+        typical=0,
+        difference_step=0.3,  # A fainter step would be lost among the motors' own fluctuations.
+        rough_slope=True,
+    )
+    return Effect(
+        title=f"a noise near {centre_hz} Hz",
+        kinds={name: size},
+        finding=f"There is a noise of {{{name}}} in the octave about {centre_hz} Hz.",
+        covariance=partial(bell_covariance, centre_hz),
+        second_to="bead_sd",
+    )
 
 
 def _clamp_kind(*, symbol: str, words: str, unit: str, typical: float, span: float = 100) -> Kind:
@@ -402,8 +428,8 @@ EFFECTS = (
                 linear_below=0.3,  # A mixture is linear in its weights over most of their range.
                 power=1,
                 typical=0,
-                difference_step=0.3,  # It changes single draws, so a short step would be noisy.
-                rough_slope=True,
+                # A share of a few per cent already bears on f0, and a longer step would miss how.
+                difference_step=0.08,
             )
         },
         finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "
@@ -437,6 +463,71 @@ EFFECTS = (
         "A motor's stiffness is {motor_stiffness}.",
         replaces=("lag_hz", "lag2_hz", "bead_sd", "stiffening"),
     ),
+    # The rig's noises are multiplied by exp(noise_spread·z) in each preparation.
+    Effect(
+        title="a noise that differs between preparations",
+        kinds={
+            "noise_spread": Kind(
+                symbol=r"\sigma_\mathrm{noise}",
+                words="relative SD of noise",
+                bounds=(0, 1),
+                linear_below=0.2,
+                power=2,
+                typical=0.0,
+                rough_slope=True,
+            )
+        },
+        finding="The noise differs between preparations, with a relative SD of {noise_spread}.",
+        between_preparations=True,
+    ),
+    # Each sample is 1 − blur of its own value and blur of the one before. That is the first term of
+    # any small error in the instrument's response. A negative blur sharpens the record.
+    Effect(
+        title="a blur between samples",
+        kinds={
+            "blur": Kind(
+                symbol="b",
+                words="blur",
+                bounds=(-0.5, 0.5),
+                linear_below=0.05,  # Its prior then allows about ±0.15.
+                typical=0,
+                difference_step=0.4,
+                rough_slope=True,
+            )
+        },
+        finding="Each sample takes a share of {blur} from the one before.",
+    ),
+    # A resonance, or a harmonic of the mains. Left to `auto`, it has the spectrum of all the peaks
+    # that the baselines show, and peak_hz is only the frequency of the highest.
+    Effect(
+        title="a peak in the noise's spectrum",
+        kinds={
+            PEAK: Kind(
+                symbol=r"\sigma_\mathrm{peak}",
+                words="SD of peaked noise",
+                unit="pN",
+                bounds=(0, 100),
+                linear_below=0.08,  # This and the step are those of an octave.
+                typical=0,
+                difference_step=0.3,
+                rough_slope=True,
+            ),
+            "peak_hz": Kind(
+                symbol=r"f_\mathrm{peak}",
+                words="peak frequency",
+                unit="Hz",
+                bounds=(0.5, 1e5),
+                typical=150,  # Within the band that the samples cover.
+                difference_step=0.05,  # About the peak's own width.
+            ),
+        },
+        finding="Peaks in the noise's spectrum have an SD of {peak_sd}. The highest is at "
+        "{peak_hz}.",
+        covariance=peak_covariance,
+        second_to="bead_sd",
+    ),
+    # Together these make a noise of any smooth spectrum. A fit takes those that baselines show.
+    *starmap(_octave, OCTAVES_HZ.items()),
     # A new effect goes here.
 )
 
@@ -446,12 +537,17 @@ RIG_KINDS = {name: kind for effect in EFFECTS for name, kind in effect.kinds.ite
 BETWEEN_PREPARATIONS = [effect.size for effect in EFFECTS if effect.between_preparations]
 # The names of the coloured noises' parameters.
 COLOURED = [name for effect in EFFECTS if effect.covariance for name in effect.kinds]
+# The names of the parameters of all that is added to the force. A raw trace has these noises from
+# end to end, and so leaves them out of its rises.
+NOISE_PARAMETERS = (*COLOURED, "drift", "hum", "hum_hz")
+# Those that are the size of a noise, with that of the white noise.
+NOISE_SIZES = ("noise_sd", *(effect.size for effect in EFFECTS if effect.size in NOISE_PARAMETERS))
 
 
 class Clamp(NamedTuple):
     """The numbers of a rig that move the bead of a length clamp, under their names in the rig.
 
-    The stiffnesses are in pN/nm, and the coupling is a pure number.
+    The stiffnesses are in pN/nm, the coupling is a pure number, and the last is kT.
     """
 
     trap_stiffness: float
@@ -459,13 +555,15 @@ class Clamp(NamedTuple):
     loop_hz: float
     motor_stiffness: float
     coupling: float
+    thermal_pn_nm: float
 
     @classmethod
     def of(cls, rig: Rig) -> "Clamp | None":
         """Return the rig's clamp, or None if it has no trap."""
         if not rig.get(TRAP):
             return None
-        return cls._make(rig.get(name, 0.0) for name in cls._fields)
+        rig = {COUPLING: 0.0, THERMAL: USUAL_THERMAL_PN_NM, **rig}
+        return cls._make(rig[name] for name in cls._fields)
 
 
 def load_effect(name: str, rate: Kind) -> Effect:
@@ -506,6 +604,12 @@ def distances_nm(values: Mapping[str, float]) -> dict[str, float]:
     }
 
 
+def load_sensitivities(rig: Rig) -> dict[str, float]:
+    """Return Bell's distance over kT in 1/pN, by the rate's name, for each rate that has one."""
+    thermal_pn_nm = rig.get(THERMAL, USUAL_THERMAL_PN_NM)
+    return {rate: distance / thermal_pn_nm for rate, distance in distances_nm(rig).items()}
+
+
 def noise_covariance(rig: Rig, lags_s: np.ndarray) -> np.ndarray:
     """Return the autocovariance of the rig's coloured noises together, in pN², at each lag."""
     total = np.zeros(len(lags_s))
@@ -522,6 +626,8 @@ def check_rig(rig: Rig) -> None:
     Each name must be in the table, each value within its bounds, and each effect complete.
     """
     for name, value in rig.items():
+        if name == THERMAL:
+            continue
         if name not in RIG_KINDS:
             raise ValueError(f"rig has no {name!r}. Its keys are {', '.join(RIG_KINDS)}")
         low, high = RIG_KINDS[name].bounds

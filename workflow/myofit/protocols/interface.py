@@ -22,6 +22,7 @@ import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
+from myofit.model.octaves import Peaks
 from myofit.model.rig import Rig
 from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
@@ -263,6 +264,8 @@ class Statistics(ABC):
         The frequency at which to measure mains hum.
     with_steps
         Whether statistics of the group "steps" are wanted.
+    noise_peaks
+        Any peaks that the study's rests show in the noise's spectrum.
     guessed_effects
         The rig's parameters on which `guess_misfits` depends. The first guess holds the others.
     """
@@ -270,6 +273,7 @@ class Statistics(ABC):
     panels: Sequence[Panel]
     mains_hz: float
     with_steps: bool = True
+    noise_peaks: Peaks | None = None
 
     guessed_effects: ClassVar[tuple[str, ...]] = ()
 

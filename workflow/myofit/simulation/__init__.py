@@ -7,12 +7,12 @@ runs the stages below in order. docs/theory.md, "The simulator", has the equatio
 ============  =================  ===========================================  ====================
 Stage         File               An effect goes here if it changes            For example
 ============  =================  ===========================================  ====================
-Preparations  `preparations.py`  motors, rates or gain between preparations   motors_sd, rates_sd
+Preparations  `preparations.py`  anything between preparations                motors_sd, rates_sd
 Events        `kinetics.py`      a motor's rates, forces or first state       attached, tail
 Mechanics     `mechanics.py`     how the motors' forces add up                coupling
 Response      `response.py`      the force's timing: a lag, delay or filter   lag_hz
 Noise         `noise.py`         what is added to the force                   drift, hum
-Gain          `gain.py`          each sample alone: a factor or a distortion  stiffening
+Gain          `gain.py`          the sum: a factor, a distortion or a blur    stiffening
 ============  =================  ===========================================  ====================
 
 A new effect of the rig takes two files: its entry in `EFFECTS` of `model/rig.py`, and its piece in

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from myofit.model.rig import THERMAL_PN_NM, Clamp
+from myofit.model.rig import Clamp
 from myofit.simulation.draws import QUANTILE_BITS, normal_quantiles, normals
 from myofit.simulation.noise import THERMAL_SOURCE
 from myofit.simulation.sampling import Sampling
@@ -170,7 +170,7 @@ def _equations(clamp: Clamp, attached: np.ndarray) -> tuple[np.ndarray, np.ndarr
     restoring[:, 0, _SLIP] = attached / (1 + clamp.coupling * attached)
     drift = -mobility[:, None] * restoring
     drift[:, _SLIP, _SLIP] -= loop_rate
-    drive = mobility * math.sqrt(2 * THERMAL_PN_NM * clamp.trap_stiffness / trap_rate)
+    drive = mobility * math.sqrt(2 * clamp.thermal_pn_nm * clamp.trap_stiffness / trap_rate)
     return drift, drive
 
 

@@ -2,6 +2,8 @@
 
     record = calibration · (f0 · fading(t) · force + noise / √(1 + stiffening · |force| / plateau))
 
+The noise has its preparation's factor, and any blur then mixes each sample with the one before.
+
 This last stage is cheap and is never reused, so it is given the whole model and rig. To add an
 effect of the rig that scales or distorts the samples, read it from `rig` in `scaled_sum`. There,
 `records_pn` is at first the force without noise, which is then added to it. A transducer's
@@ -12,6 +14,7 @@ import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.rig import Rig
+from myofit.simulation.preparations import PreparationFactors
 from myofit.simulation.sampling import Sampling
 
 
@@ -21,7 +24,7 @@ def scaled_sum(
     model: Model,
     rig: Rig,
     sampling: Sampling,
-    calibration_gains: np.ndarray,
+    preparations: PreparationFactors,
 ) -> np.ndarray:
     """Return the records in pN, as a new float32 array of shape (records, sampling.width).
 
@@ -33,8 +36,8 @@ def scaled_sum(
         From `Noise.total`. Both arrays belong to cached stages, and must not be changed.
     model, rig, sampling
         Those that are being recorded.
-    calibration_gains
-        For each record, the factor by which the force's calibration is off.
+    preparations
+        Has each record's factors on the calibration and on the noise.
     """
     records_pn = np.empty((len(force), sampling.width), np.float32)
     rest_samples = sampling.width - force.shape[1]
@@ -43,14 +46,19 @@ def scaled_sum(
     np.multiply(force, scale_pn, out=records_pn[:, rest_samples:])
 
     if noise_pn is not None:
+        if (preparations.noise_factors != 1).any():
+            noise_pn = noise_pn * preparations.noise_factors[:, None].astype(np.float32)
         stiffening = rig.get("stiffening", 0.0)
         if stiffening:
             stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
             noise_pn = noise_pn / np.sqrt(1 + np.abs(records_pn) * stiffening_per_pn)
         records_pn += noise_pn
 
-    if (calibration_gains != 1).any():
-        records_pn *= calibration_gains[:, None].astype(np.float32)
+    if rig.get("blur"):
+        records_pn[:, 1:] -= np.float32(rig["blur"]) * np.diff(records_pn)
+
+    if (preparations.gains != 1).any():
+        records_pn *= preparations.gains[:, None].astype(np.float32)
     return records_pn
 
 

@@ -21,7 +21,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.model.rig import THERMAL_PN_NM
 from myofit.model.scheme import Scheme
 from myofit.simulation import queues
 from myofit.simulation.chain import FIRST_EXIT_SUBKEY, visit_draw
@@ -67,17 +66,17 @@ class Load(NamedTuple):
 
     @classmethod
     def of(
-        cls, scheme: Scheme, rates: np.ndarray, distances_nm: Mapping[str, float], most_motors: int
+        cls, scheme: Scheme, rates: np.ndarray, sensitivities: Mapping[str, float], most_motors: int
     ) -> "Load":
-        """Pick the loaded transitions out of the `transition_rates`, by their rates' distances."""
-        distances = np.array([distances_nm.get(name, math.nan) for name in scheme.rate_names])
-        is_loaded = np.isfinite(distances)[:, None] & scheme.attached  # Shape (rates, sources).
+        """Pick the loaded transitions out of the `transition_rates`, by their rates' δ / kT."""
+        per_pn = np.array([sensitivities.get(name, math.nan) for name in scheme.rate_names])
+        is_loaded = np.isfinite(per_pn)[:, None] & scheme.attached  # Shape (rates, sources).
         named_rates, sources, targets = np.nonzero(scheme.unit_jumps * is_loaded[..., None])
         count = len(sources)
         return cls(
             sources=np.ascontiguousarray(sources),
             targets=np.ascontiguousarray(targets),
-            sensitivities_per_pn=distances[named_rates] / THERMAL_PN_NM,
+            sensitivities_per_pn=per_pn[named_rates],
             rates=np.ascontiguousarray(rates[:, sources, targets]),
             origins_pn=np.empty(count),
             factors=np.empty(count),

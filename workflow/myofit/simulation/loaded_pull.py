@@ -97,19 +97,19 @@ def pull_under_load(
     kinetics: Kinetics,
     on_clocks: bool,
     nominal_rates: np.ndarray,
-    distances_nm: Mapping[str, float],
+    sensitivities: Mapping[str, float],
     ensembles: Ensembles,
     mechanics: Mechanics,
     trap: Trap | None,
 ) -> Pull:
     """Return the events and the force of motors whose rates feel their load.
 
-    `distances_nm` has Bell's distance for each such rate. The other rates are drawn from a plain
+    `sensitivities` has δ / kT in 1/pN for each such rate. The other rates are drawn from a plain
     stream, or else `on_clocks` that suit the `nominal_rates`.
     """
     most_motors = int(ensembles.motors.max())
     rates = transition_rates(kinetics)
-    load = Load.of(kinetics.scheme, rates, distances_nm, most_motors)
+    load = Load.of(kinetics.scheme, rates, sensitivities, most_motors)
     unloaded_rates = rates.copy()
     unloaded_rates[:, load.sources, load.targets] = 0.0
     chain = chain_of(unloaded_rates, kinetics)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myofit.model.ensemble import Model
-from myofit.model.rig import COUPLING, THERMAL_PN_NM, Clamp, Rig, distances_nm
+from myofit.model.rig import COUPLING, Clamp, Rig, distances_nm, load_sensitivities
 from myofit.simulation.bead import Beads, Trap
 from myofit.simulation.chain import FORCE_QUANTUM
 from myofit.simulation.draws import subkey
@@ -97,14 +97,14 @@ def lead_time_s(model: Model, rig: Rig) -> float:
     is needed. Otherwise their strains must settle too. The time constant of that is taken as the
     mean time attached, times 1 + cn, with c no greater than 1.
     """
-    distances = distances_nm(rig)
-    if not (COUPLING in rig or Clamp.of(rig) or distances):
+    sensitivities = load_sensitivities(rig)
+    if not (COUPLING in rig or Clamp.of(rig) or sensitivities):
         return 0.0
     attached_s = model.duty_ratio / (model.occupancy @ model.attachment_rates)
     slowing_by_coupling = 1 + min(rig.get(COUPLING, 0.0), 1) * model.motors * model.duty_ratio
     slowing_by_load = 1.0
-    if distances:
-        exponent = max(map(abs, distances.values())) * model.f0 / THERMAL_PN_NM
+    if sensitivities:
+        exponent = max(map(abs, sensitivities.values())) * model.f0
         exponent += math.log(_STRAIN_MARGIN)
         slowing_by_load = math.exp(min(exponent, math.log(_MOST_SLOWING_BY_LOAD)))
     return _SETTLING_TIME_CONSTANTS * attached_s * slowing_by_coupling * slowing_by_load

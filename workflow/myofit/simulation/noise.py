@@ -1,8 +1,9 @@
 """The stage of noise: white and coloured noise, a drifting zero and mains hum.
 
 A new coloured noise needs nothing here, as its entry in `EFFECTS` gives its covariance. To add any
-other noise of the rig, name its parameters in `NOISE_PARAMETERS`, write a function that makes it at
-a size of 1, and add a term in `Noise.total`. If it is random, give it a source's number below.
+other noise of the rig, name its parameters in `NOISE_PARAMETERS` beside that table. Then write a
+function that makes it at a size of 1, and add a term in `Noise.total`. If it is random, give it a
+source's number below.
 """
 
 import math
@@ -13,15 +14,12 @@ import numpy as np
 import scipy  # It loads `scipy.fft` on first use, and most simulations never do.
 
 from myofit.model.instrument import Instrument
-from myofit.model.rig import COLOURED, Rig, noise_covariance
+from myofit.model.octaves import Peaks
+from myofit.model.rig import COLOURED, NOISE_PARAMETERS, PEAK, Rig, noise_covariance
 from myofit.simulation.draws import normals
 from myofit.simulation.sampling import Sampling
 from myofit.simulation.stages import StageCache
 from myofit.support.compiled import compiled
-
-# The rig's parameters that this stage is given. A raw trace has these noises from end to end, and
-# so leaves them out of its rises.
-NOISE_PARAMETERS = (*COLOURED, "drift", "hum", "hum_hz")
 
 # Each source of noise has its own draws. Changing a number would change the records of every seed.
 _WHITE_SOURCE = 0
@@ -54,11 +52,14 @@ class Noise:
         When the samples are taken.
     zero_ages_s
         For each record, the time between a zero that was measured elsewhere and the onset.
+    peaks
+        Any measured spectrum for the effect `peak_sd`.
     """
 
     keys: np.ndarray
     sampling: Sampling
     zero_ages_s: np.ndarray | float = 0.0
+    peaks: Peaks | None = None
     _cache: StageCache = field(default_factory=StageCache)
 
     def total(self, noise_sd_pn: float, rig: Rig, instrument: Instrument) -> np.ndarray | None:
@@ -80,8 +81,9 @@ class Noise:
 
         coloured = tuple((name, rig[name]) for name in COLOURED if name in rig)
         if coloured or filtered_sd_pn:
-            noise_pn = run(_coloured, keys, sampling, coloured, filtered_sd_pn, instrument)
-            terms.append((1.0, noise_pn))
+            sds = _coefficient_sds(coloured, filtered_sd_pn, sampling, instrument, self.peaks)
+            draws = run(_coefficient_draws, keys, len(sds))
+            terms.append((1.0, run(_coloured, draws, sds, sampling.width)))
 
         if rig.get("drift"):
             terms.append((rig["drift"], run(_drift, keys, sampling, self.zero_ages_s)))
@@ -106,21 +108,18 @@ def _white(keys: np.ndarray, sampling: Sampling) -> np.ndarray:
     return normals(keys, _WHITE_SOURCE, sampling.width) / np.float32(math.sqrt(sampling.block))
 
 
-def _coloured(
-    keys: np.ndarray,
-    sampling: Sampling,
-    parameters: ColouredParameters,
-    filtered_sd_pn: float,
-    instrument: Instrument,
-) -> np.ndarray:
+def _coefficient_draws(keys: np.ndarray, count: int) -> np.ndarray:
+    """Return so many complex numbers for each record, whose two parts are standard normal."""
+    return normals(keys, _COLOURED_SOURCE, 2 * count).view(np.complex64)
+
+
+def _coloured(draws: np.ndarray, coefficient_sds: np.ndarray, samples: int) -> np.ndarray:
     """Return the coloured noises together in pN, with any white noise that passes the filter.
 
     This is Davies and Harte's circulant embedding: the Fourier coefficients of a periodic,
     stationary Gaussian noise are independent, so they are drawn and transformed back.
     """
-    coefficient_sds = _coefficient_sds(parameters, filtered_sd_pn, sampling, instrument)
-    draws = normals(keys, _COLOURED_SOURCE, 2 * len(coefficient_sds)).view(np.complex64)
-    return scipy.fft.irfft(draws * coefficient_sds, overwrite_x=True)[:, : sampling.width]
+    return scipy.fft.irfft(draws * coefficient_sds, overwrite_x=True)[:, :samples]
 
 
 @lru_cache(maxsize=_SPECTRA_KEPT)
@@ -129,6 +128,7 @@ def _coefficient_sds(
     filtered_sd_pn: float,
     sampling: Sampling,
     instrument: Instrument,
+    peaks: Peaks | None,
 ) -> np.ndarray:
     """Return the SD in pN of the real and of the imaginary part of each Fourier coefficient.
 
@@ -145,9 +145,11 @@ def _coefficient_sds(
     fine_points = period * sampling.block * oversampling
     fine_rate_hz = sampling.rate_hz * oversampling
 
+    modelled = dict(parameters)
+    peaks_sd_pn = modelled.pop(PEAK, 0.0) if peaks else 0.0
     # The Fourier transform of a symmetric covariance is the cosine transform of one half of it.
     lags_s = np.arange(fine_points // 2 + 1) / fine_rate_hz
-    power = scipy.fft.dct(noise_covariance(dict(parameters), lags_s), type=1).clip(min=0)
+    power = scipy.fft.dct(noise_covariance(modelled, lags_s), type=1).clip(min=0)
     frequencies_hz = np.arange(len(power)) * fine_rate_hz / fine_points
     if filtered_sd_pn:  # That SD holds after the filter, and before the mean over a block.
         unblocked = Sampling(sampling.rate_hz, samples=1)
@@ -157,6 +159,9 @@ def _coefficient_sds(
 
     two_sided = np.append(power, power[-2:0:-1])
     folded = two_sided.reshape(-1, period).mean(axis=0)[: period // 2 + 1]
+    if peaks:  # They were measured in the samples, and so have passed the filter already.
+        of_peaks = peaks.spectrum(frequencies_hz[: len(folded)]) / sampling.interval_s
+        folded += peaks_sd_pn**2 * of_peaks
     folded[[0, -1]] *= 2  # These two coefficients have no imaginary part to share their power.
     return np.sqrt(folded * period / 2).astype(np.float32)
 

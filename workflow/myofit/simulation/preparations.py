@@ -1,6 +1,6 @@
-"""The stage of preparations: how their motors, calibration and rates differ from the model's.
+"""The stage of preparations: how they differ in their motors, calibration, rates and noise.
 
-To add an effect of the rig that makes one of these three differ between preparations, read it from
+To add an effect of the rig that makes one of these differ between preparations, read it from
 the rig in `PreparationFactors.of`. Both simulated studies and fits draw their preparations there.
 """
 
@@ -12,13 +12,17 @@ import numpy as np
 
 from myofit.model.rig import Rig
 
-# The columns of a preparation's standard normal deviations. One for each rate follows.
-_MOTORS, _CALIBRATION, _FIRST_RATE = range(3)
+# The columns of a preparation's standard normal deviations. The rates have one each.
+_MOTORS = 0
+_CALIBRATION = 1
+_RATES = slice(2, -1)
+_NOISE = -1
+_BESIDE_RATES = 3
 
 
 def deviation_count(rates: int) -> int:
     """Return how many standard normal numbers a preparation needs, in a scheme of so many rates."""
-    return _FIRST_RATE + rates
+    return _BESIDE_RATES + rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +37,18 @@ class PreparationFactors:
         Shape (records,). The factor by which the force's calibration is off.
     rate_factors
         Shape (records, the scheme's rates). Factors on the model's rates.
+    noise_factors
+        Shape (records,). The factor on the rig's noises. A clamp's bead is not among them.
     """
 
     motors: np.ndarray
     gains: np.ndarray
     rate_factors: np.ndarray
+    noise_factors: np.ndarray
 
     @classmethod
     def of(cls, motors: np.ndarray, rig: Rig, deviations: np.ndarray) -> "PreparationFactors":
-        """Let preparations differ as the rig says: normally, but log-normally in their rates.
+        """Let preparations differ as the rig says: normally, or in rates and noise log-normally.
 
         Parameters
         ----------
@@ -51,12 +58,13 @@ class PreparationFactors:
             Has the SDs between preparations.
         deviations
             Shape (records, `deviation_count`). Standard normal numbers of each record's
-            preparation: for the number of motors, for the calibration, and then for each rate.
+            preparation: for the number of motors, the calibration, each rate, and the noise.
         """
         return cls(
             motors=motors + rig.get("motors_sd", 0.0) * deviations[:, _MOTORS],
             gains=1 + rig.get("calibration_sd", 0.0) * deviations[:, _CALIBRATION],
-            rate_factors=np.exp(rig.get("rates_sd", 0.0) * deviations[:, _FIRST_RATE:]),
+            rate_factors=np.exp(rig.get("rates_sd", 0.0) * deviations[:, _RATES]),
+            noise_factors=np.exp(rig.get("noise_spread", 0.0) * deviations[:, _NOISE]),
         )
 
     @classmethod
@@ -69,6 +77,7 @@ class PreparationFactors:
             rate_factors=np.array(
                 [preparation.rate_factors or no_factors for preparation in preparations]
             ),
+            noise_factors=np.array([preparation.noise_factor for preparation in preparations]),
         )
 
     @cached_property
@@ -91,12 +100,15 @@ class Preparation:
         The factor by which the force's calibration is off.
     rate_factors
         A factor on each of the scheme's rates. It is empty if all are 1.
+    noise_factor
+        The factor on the rig's noises.
     """
 
     label: str
     motors: int
     gain: float
     rate_factors: tuple[float, ...] = ()
+    noise_factor: float = 1.0
 
     @classmethod
     def draw(
@@ -111,11 +123,18 @@ class Preparation:
         cls, labels: Sequence[str], motors: float, rig: Rig, random: np.random.Generator, rates: int
     ) -> "list[Preparation]":
         """Draw one for each label, as `draw` does."""
-        deviations = random.standard_normal((len(labels), deviation_count(rates)))
-        factors = PreparationFactors.of(np.full(len(labels), motors), rig, deviations)
-        rate_factors = factors.rate_factors.tolist() if rig.get("rates_sd") else [()] * len(labels)
-        columns = labels, factors.whole_motors.tolist(), factors.gains.tolist(), rate_factors
+        count = len(labels)
+        # The noise's are drawn apart, so that a seed gives the motors that it gives without them.
+        of_motors = random.standard_normal((count, deviation_count(rates) - 1))
+        deviations = np.column_stack([of_motors, random.standard_normal(count)])
+        factors = PreparationFactors.of(np.full(count, motors), rig, deviations)
         return [
-            cls(label, whole_motors, gain, tuple(of_rates))
-            for label, whole_motors, gain, of_rates in zip(*columns, strict=True)
+            cls(
+                label,
+                motors=int(factors.whole_motors[row]),
+                gain=float(factors.gains[row]),
+                rate_factors=tuple(factors.rate_factors[row]) if rig.get("rates_sd") else (),
+                noise_factor=float(factors.noise_factors[row]),
+            )
+            for row, label in enumerate(labels)
         ]

@@ -13,7 +13,8 @@ import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
-from myofit.model.rig import Clamp, Rig, distances_nm
+from myofit.model.octaves import Peaks
+from myofit.model.rig import Clamp, Rig, distances_nm, load_sensitivities
 from myofit.simulation.bead import Trap, thermal_kicks
 from myofit.simulation.events import Ensembles, Events, time_order
 from myofit.simulation.gain import scaled_sum
@@ -85,6 +86,8 @@ class Recorder:
     on_clocks
         Whether a small change of a rate must change few events, as a difference between two
         recordings needs. The events then take several times longer, but have the same distribution.
+    peaks
+        Any measured spectrum for the effect `peak_sd`.
     """
 
     keys: np.ndarray
@@ -95,6 +98,7 @@ class Recorder:
     zero_ages_s: np.ndarray | float = 0.0
     redraw_rate: float = 0.0
     on_clocks: bool = False
+    peaks: Peaks | None = None
     _cache: StageCache = field(default_factory=StageCache)
 
     def __post_init__(self) -> None:
@@ -132,7 +136,7 @@ class Recorder:
         pull = self._pull(model, rig, filters, preparations)
         force = self._cache.run(recorded_force, pull, self._onsets_s, self.sampling, filters)
         noise_pn = self._noise.total(noise_sd_pn, rig, instrument)
-        return scaled_sum(force, noise_pn, model, rig, self.sampling, preparations.gains)
+        return scaled_sum(force, noise_pn, model, rig, self.sampling, preparations)
 
     def events(
         self, model: Model, rig: Rig, instrument: Instrument, preparations: PreparationFactors
@@ -154,14 +158,14 @@ class Recorder:
         clamp = Clamp.of(rig)
         trap = Trap(clamp, sampling, self._thermal_kicks) if clamp else None
 
-        distances = distances_nm(rig)
-        if distances:
+        sensitivities = load_sensitivities(rig)
+        if sensitivities:
             return run(
                 pull_under_load,
                 kinetics,
                 self.on_clocks,
                 self._nominal_rates,
-                distances,
+                sensitivities,
                 ensembles,
                 mechanics,
                 trap,
@@ -199,4 +203,4 @@ class Recorder:
     @cached_property
     def _noise(self) -> Noise:
         """The stage of noise, which keeps its own first results."""
-        return Noise(self.keys, self.sampling, self.zero_ages_s)
+        return Noise(self.keys, self.sampling, self.zero_ages_s, self.peaks)

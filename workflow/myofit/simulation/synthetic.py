@@ -10,8 +10,7 @@ from itertools import product
 from typing import Any
 
 from myofit.config.concentrations import combinations
-from myofit.model.conditions import concentrations_text
-from myofit.model.ensemble import Model
+from myofit.model.conditions import Condition, concentrations_text
 from myofit.model.instrument import Instrument
 from myofit.records.records import Record, Records
 from myofit.simulation.measuring import cut_records, entry_of_raw_trace, entry_of_record
@@ -87,7 +86,7 @@ def simulate_design(
             noise_sd_pn=truth.noise_sd,
             instrument=Instrument(**design.instrument),
             redraw_rate=design.redraw_rate,
-            rig=truth.rig_of(label),
+            rig=truth.rig_of(label, temperature_c),
             load=truth.load_of(label),
             baseline_s=0.0 if plateau else design.baseline_s,
             preparations=preparations,
@@ -108,10 +107,11 @@ def simulate_design(
                 )
 
         if design.onsets == "cut":
-            raw_traces = _raw_traces(truth, design, label, model, preparations, condition_seed)
+            condition = Condition(temperature_c, label, concentrations)
+            raw_traces = _raw_traces(truth, design, condition, preparations, condition_seed)
             all_records += _cut_from(raw_traces, labelled, design, temperature_c, condition_seed)
         else:
-            all_records += _as_measured(labelled, design, temperature_c, condition_seed)
+            all_records += as_measured(labelled, design, temperature_c, condition_seed)
     return Records(all_records)
 
 
@@ -137,12 +137,12 @@ def _draw_preparations(
 def _raw_traces(
     truth: Truth,
     design: Design,
-    label: str,
-    model: Model,
+    condition: Condition,
     preparations: list[Preparation],
     seed: Seed,
 ) -> list[RawTrace]:
     """Simulate a trace for each preparation, with a rise for each of its records."""
+    model = truth.model(condition.temperature_c, condition.label, condition.concentrations)
     raw_traces = []
     for index, preparation in enumerate(preparations):
         rises = len(range(index, design.records, len(preparations)))  # Records are dealt in turn.
@@ -153,9 +153,9 @@ def _raw_traces(
             seed.child(index).sequence(),
             baseline_s=design.baseline_s,
             noise_sd_pn=truth.noise_sd,
-            rig=truth.rig_of(label),
+            rig=truth.rig_of(condition.label, condition.temperature_c),
             preparation=preparation,
-            load=truth.load_of(label),
+            load=truth.load_of(condition.label),
         )
         raw_traces.append(raw_trace)
     return raw_traces
@@ -179,7 +179,7 @@ def _cut_from(
     return cut_records(entries, design.glitches, seed.generator())
 
 
-def _as_measured(
+def as_measured(
     records: list[Record], design: Design, temperature_c: float, seed: Seed
 ) -> list[Record]:
     """Pass records through the cutting, if it has their onsets to detect or glitches to mask."""

@@ -11,9 +11,9 @@ import numpy as np
 
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL
-from myofit.model.rig import Clamp, Rig
+from myofit.model.rig import NOISE_PARAMETERS, Clamp, Rig
 from myofit.simulation.draws import record_keys
-from myofit.simulation.noise import NOISE_PARAMETERS, Noise
+from myofit.simulation.noise import Noise
 from myofit.simulation.preparations import Preparation
 from myofit.simulation.recording import Seedlike, generator, simulate
 from myofit.simulation.sampling import Sampling

@@ -16,7 +16,7 @@ from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition, motor_properties
-from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, distances_nm
+from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, THERMAL, distances_nm
 
 
 @dataclass(frozen=True)
@@ -118,10 +118,10 @@ class Truth:
         """Return the true model of one condition."""
         return self.parameters.model(self.values, Condition(temperature_c, label, concentrations))
 
-    def rig_of(self, label: str) -> dict[str, float]:
-        """Return the `rig` as the motors of one condition meet it, with their own stiffness."""
-        own = self.parameters.rig(self.values, label)
-        return {name: own[name] for name in self.rig}
+    def rig_of(self, label: str, temperature_c: float) -> dict[str, float]:
+        """Return the `rig` as one condition's motors meet it: with their stiffness, and as warm."""
+        own = self.parameters.rig_in(self.values, Condition(temperature_c, label))
+        return {name: own[name] for name in (*self.rig, THERMAL)}
 
     def load_of(self, label: str) -> dict[str, float]:
         """Return the `load` of one condition's motors."""

@@ -9,9 +9,9 @@ from myofit.fit.likelihood.method import LikelihoodMethod
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.records.measures.summary import summarise_dataset
-from myofit.records.records import Dataset
+from myofit.records.records import Dataset, Records
 from myofit.results.storage.batch_rows import Rows
-from myofit.simulation.synthetic import Design, simulate_design
+from myofit.simulation.synthetic import Design, as_measured, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
 from myofit.validation.linearised import linearised_assessment
@@ -23,7 +23,7 @@ from myofit.validation.trials import as_a_lab_knows, scored, trial
 class Case:
     """The parts of a resolved case, each as the property of that name in `Study` has it.
 
-    Its `seed` is the case's own, from which each data set derives one.
+    Each data set derives a seed of its own from `seed`.
     """
 
     truth: Mapping[str, Any]
@@ -38,11 +38,16 @@ class Case:
 
     def dataset(self, seed: Seed) -> Dataset:
         """Simulate one data set, with the calibration's own simulator or with the fit's."""
+        design = Design(**self.design)
         if self.plain is not None:
             random = seed.child("plain").generator()
-            return plain_dataset(self.truth, self.design, self.plain, self.temperatures_c, random)
+            plain = plain_dataset(self.truth, self.design, self.plain, self.temperatures_c, random)
+            # Any glitches are added here, and pass through the masking as a lab's would.
+            return {
+                t: Records(as_measured(list(records), design, t, seed.child("glitches", t)))
+                for t, records in plain.items()
+            }
         truth = Truth(**self.truth)
-        design = Design(**self.design)
         return {t: simulate_design(truth, design, t, seed) for t in self.temperatures_c}
 
     def _problem(self, seed: Seed) -> Problem:

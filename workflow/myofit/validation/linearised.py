@@ -18,7 +18,7 @@ from myofit.fit.problem import Problem
 from myofit.records.measures.concerns import Doubt
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Repeated(StudyMoments):
     """A study's moments, with the statistics of a `repeat` of it as the observed ones."""
 
@@ -45,7 +45,7 @@ def _statistics_as_in(study: StudyStatistics, repeat: Problem) -> StudySample:
 def linearised_assessment(whole_fit: StudyEstimate, repeat: Problem) -> Assessment:
     """Fit `repeat` by one Gauss–Newton step from the whole fit of a data set of the same design."""
     match = whole_fit.match
-    moments = _Repeated(whole_fit.study, _statistics_as_in(whole_fit.study, repeat))
+    moments = _Repeated(whole_fit.study, repeat=_statistics_as_in(whole_fit.study, repeat))
     residual = match.residual + moments.observed.totals[0] - match.problem.observed.totals[0]
     start = match.linearisation.moved(np.zeros(len(match.space.names)), residual)
     step = start.best_step()

@@ -2,7 +2,8 @@
 
 Records from the fit's simulator cannot show that it assumes something wrong. This one is written
 from the physics alone (docs/theory.md, equations 1 and 2), and shares no code with it. It can also
-let each preparation respond to a condition in its own way, which the fit's cannot.
+let each preparation respond to a condition in its own way, and give the rig `imperfections`,
+which the fit's cannot.
 
 Lengths are in nm, forces in pN and times in s.
 """
@@ -16,8 +17,9 @@ import numpy as np
 from numba import njit
 
 from myofit.records.records import Dataset, Record, Records
+from myofit.validation.imperfections import added_noise, as_converted
 
-_KT = 4.1  # In pN·nm.
+_BOLTZMANN = 0.01380649  # In pN·nm/K.
 # A motor's shortest usual visit is over 100 steps. The bead may relax within one, which is harmless
 # under the implicit midpoint rule: it keeps both the bead's variance and its slow response right.
 _LONGEST_STEP_S = 40e-6
@@ -42,12 +44,14 @@ class _Motors(NamedTuple):
 
 
 class _Rig(NamedTuple):
-    """The trap's stiffness, the bead's drag, the loop's rate in 1/s and the series compliance."""
+    """The trap's stiffness, the bead's drag, the loop's rate and delay, the compliance and kT."""
 
     trap: float
     drag: float
     loop_rate: float
+    loop_delay_s: float
     compliance: float
+    kt: float
 
 
 @njit
@@ -66,9 +70,13 @@ def _trap_force(
     """
     steps_per_sample = math.ceil(interval_s / _LONGEST_STEP_S)
     step_s = interval_s / steps_per_sample
-    thermal_sd = math.sqrt(2 * _KT * rig.drag / step_s)
+    thermal_sd = math.sqrt(2 * rig.kt * rig.drag / step_s)
     friction = 2 * rig.drag / step_s
-    lag = 1 / (1 + rig.loop_rate * step_s / 2)  # How much of a move the support has yet to follow.
+    gain = rig.loop_rate * step_s
+    # A loop with a delay moves the support by what it measured so many steps ago. One without
+    # follows a part of the bead's move within the step, and `lag` is the part that is left.
+    delayed_moves = np.zeros(round(rig.loop_delay_s / step_s))
+    lag = 1.0 if len(delayed_moves) else 1 / (1 + gain / 2)
 
     states = np.zeros(motors.number, np.int64)
     # A motor's own force is its entry here, less its stiffness times the filament's slide.
@@ -88,9 +96,15 @@ def _trap_force(
         # The forces on the bead balance at the middle of the step.
         yielding = 1 / (1 + stiffness * rig.compliance)
         spring = stiffness * yielding * lag
+        due = delayed_moves[step % len(delayed_moves)] if len(delayed_moves) else 0.0
+        support += due / 2
         pushed = friction * bead + unslid_sum * yielding + spring * support
         middle = (pushed + thermal_sd * random.standard_normal()) / (friction + rig.trap + spring)
-        support += rig.loop_rate * step_s * lag * (middle - support)
+        move = gain * lag * (middle - support)
+        if len(delayed_moves):
+            delayed_moves[step % len(delayed_moves)] = move
+            move = due / 2
+        support += move
         bead = 2 * middle - bead
         sample = step // steps_per_sample
         means[sample] += rig.trap * middle / steps_per_sample
@@ -102,8 +116,8 @@ def _trap_force(
         if feels_load:  # By Bell's law. A detached motor bears no force.
             for motor, state in enumerate(states):
                 own_force = unslid[motor] - motors.stiffness * slide if state else 0.0
-                slowing_onward = math.exp(-own_force * motors.distances[state, 0] / _KT)
-                slowing_back = math.exp(-own_force * motors.distances[state, 1] / _KT)
+                slowing_onward = math.exp(-own_force * motors.distances[state, 0] / rig.kt)
+                slowing_back = math.exp(-own_force * motors.distances[state, 1] / rig.kt)
                 onward[motor] = motors.rates[state, 0] * slowing_onward
                 back[motor] = motors.rates[state, 1] * slowing_back
         for motor in range(motors.number):
@@ -127,11 +141,13 @@ def _trap_force(
 
 
 class _Preparation(NamedTuple):
-    """How one preparation departs from the truth: in motors, in log rates, and in its gain."""
+    """How one preparation departs from the truth. The last three are factors."""
 
     extra_motors: float
     log_rates: np.ndarray
     gain: float
+    drag: float
+    white_noise: float
 
 
 def _draw_preparations(
@@ -139,6 +155,7 @@ def _draw_preparations(
     design: Mapping[str, Any],
     plain: Mapping[str, Any],
     random: np.random.Generator,
+    rig_random: np.random.Generator,
 ) -> dict[tuple[str, str], _Preparation]:
     """Return the preparations, by each condition's label and their own name."""
     rig = truth["rig"]
@@ -153,12 +170,17 @@ def _draw_preparations(
                 extra_motors=random.normal(0, rig.get("motors_sd", 0)),
                 log_rates=random.normal(0, rig.get("rates_sd", 0), (3, 2)),
                 gain=random.normal(1, rig.get("calibration_sd", 0)),
+                drag=rig_random.lognormal(0, plain.get("drag_spread", 0)),
+                white_noise=rig_random.lognormal(0, plain.get("noise_spread", 0)),
             )
-        extra_motors, log_rates, gain = untreated[name]
+        own = untreated[name]
         if label != labels[0]:
-            extra_motors += random.normal(0, plain.get("response_motors_sd", 0))
-            log_rates = log_rates + random.normal(0, plain.get("response_rates_sd", 0), (3, 2))
-        preparations[label, name] = _Preparation(extra_motors, log_rates, gain)
+            further_motors = random.normal(0, plain.get("response_motors_sd", 0))
+            responses = random.normal(0, plain.get("response_rates_sd", 0), (3, 2))
+            own = own._replace(
+                extra_motors=own.extra_motors + further_motors, log_rates=own.log_rates + responses
+            )
+        preparations[label, name] = own
     return preparations
 
 
@@ -186,29 +208,49 @@ def _motors(
     )
 
 
+def _viscosity(kelvin: float) -> float:
+    """Return water's viscosity in mPa·s."""
+    return 0.02414 * 10 ** (247.8 / (kelvin - 140))
+
+
+def _rig(
+    truth: Mapping[str, Any],
+    plain: Mapping[str, Any],
+    temperature_c: float,
+    preparation: _Preparation,
+) -> _Rig:
+    """Return the rig on a preparation's day. Its stated corner is at the reference temperature."""
+    given = truth["rig"]
+    kelvin = temperature_c + 273.15
+    thickening = _viscosity(kelvin) / _viscosity(truth["reference_temperature_c"] + 273.15)
+    usual_drag = given["trap_stiffness"] / (2 * math.pi * given["trap_hz"])
+    return _Rig(
+        trap=float(given["trap_stiffness"]),
+        drag=usual_drag * thickening * preparation.drag,
+        loop_rate=2 * math.pi * given["loop_hz"],
+        loop_delay_s=float(plain.get("loop_delay_s", 0)),
+        compliance=given.get("coupling", 0) / given["motor_stiffness"],
+        kt=_BOLTZMANN * kelvin,
+    )
+
+
 def _recorded(
     motors: _Motors,
-    truth: Mapping[str, Any],
+    rig: _Rig,
+    noise_sd: float,
+    drift: float,
     design: Mapping[str, Any],
     random: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return one record's baseline, and its force from the sample that ends at the onset."""
-    given = truth["rig"]
-    rig = _Rig(
-        trap=float(given["trap_stiffness"]),
-        drag=given["trap_stiffness"] / (2 * math.pi * given["trap_hz"]),
-        loop_rate=2 * math.pi * given["loop_hz"],
-        compliance=given.get("coupling", 0) / given["motor_stiffness"],
-    )
+) -> tuple[np.ndarray, int]:
+    """Return one record with its baseline, and the number of the sample that ends at the onset."""
     interval_s = 1 / design["sample_rate_hz"]
     settling = math.ceil(_SETTLING_S / interval_s)
     onset = settling + round(design["baseline_s"] / interval_s)
     samples = onset + round(design["duration_s"] / interval_s)
     force = _trap_force(motors, rig, onset + 1, samples, interval_s, random)
-    force += random.normal(0, truth["noise_sd"], samples)
-    force += random.normal(0, given.get("drift", 0) * math.sqrt(interval_s), samples).cumsum()
-    force -= force[settling:onset].mean()
-    return force[settling:onset], force[onset:]
+    force += random.normal(0, noise_sd, samples)
+    force += random.normal(0, drift * math.sqrt(interval_s), samples).cumsum()
+    return force[settling:], onset - settling
 
 
 def plain_dataset(
@@ -220,23 +262,32 @@ def plain_dataset(
 ) -> Dataset:
     """Simulate one data set, from a resolved case's `truth`, `design` and `plain`.
 
-    Each condition's records are dealt out to its preparations in turn.
+    Each condition's records are dealt out to its preparations in turn. The imperfections have a
+    random stream of their own, so that the motors do the same with and without them.
     """
-    preparations = _draw_preparations(truth, design, plain, random)
+    [rig_random] = random.spawn(1)
+    preparations = _draw_preparations(truth, design, plain, random, rig_random)
+    drift = truth["rig"].get("drift", 0)
+    rate_hz = float(design["sample_rate_hz"])
     dataset = {}
     for temperature_c in temperatures_c:
         records = []
         for index, ((label, name), preparation) in enumerate(preparations.items()):
             motors = _motors(truth, label, temperature_c, preparation)
+            rig = _rig(truth, plain, temperature_c, preparation)
+            noise_sd = truth["noise_sd"] * preparation.white_noise
             count = design["preparations"]
             for number in range(index % count, design["records"], count):
-                baseline, force = _recorded(motors, truth, design, random)
+                force, onset = _recorded(motors, rig, noise_sd, drift, design, random)
+                force += added_noise(plain, len(force), rate_hz, rig_random)
+                force = preparation.gain * as_converted(plain, force)
+                force -= force[:onset].mean()
                 record = Record(
                     name=f"{label} {number + 1}".strip(),
-                    force_pn=preparation.gain * force,
-                    sample_rate_hz=float(design["sample_rate_hz"]),
-                    baseline_pn=preparation.gain * baseline,
-                    baseline_sd_pn=float(preparation.gain * baseline.std(ddof=1)),
+                    force_pn=force[onset:],
+                    sample_rate_hz=rate_hz,
+                    baseline_pn=force[:onset],
+                    baseline_sd_pn=float(force[:onset].std(ddof=1)),
                     preparation=name,
                     condition=label,
                 )

@@ -122,17 +122,21 @@ def numpy_loss(models: Mapping[float, Model], summaries: Sequence[Summary]) -> C
     )
 
 
-def numpy_variances(force_pn: np.ndarray, start: int, scales: int) -> Callable[[], np.ndarray]:
+def numpy_variances(
+    force_pn: np.ndarray, start: int, limits_pn: np.ndarray
+) -> Callable[[], np.ndarray]:
     """The mean squared difference between neighbouring windows at each scale, from `start` on.
 
-    Windows overlap by half, as myofit's do, and all records are taken at once.
+    As in myofit, windows overlap by half, and each scale's differences are cut off at its limit.
+    All records are taken at once.
     """
 
     def variances() -> np.ndarray:
         means, found = force_pn, []
-        for scale in range(scales):
+        for scale, limit_pn in enumerate(limits_pn):
             stride, apart = max(1, 2**scale // 2), min(scale + 1, 2)
             changes = (means[:, apart:] - means[:, :-apart])[:, max(0, start // stride - apart) :]
+            np.clip(changes, -limit_pn, limit_pn, out=changes)
             found.append(np.einsum("rt,rt->", changes, changes, dtype=float) / changes.size)
             means = (means[:, apart::apart] + means[:, :-apart:apart]) / 2
         return np.array(found)

@@ -17,6 +17,7 @@ from myofit import fit_records
 from myofit.fit.histogram.method import HistogramMethod
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.protocols.isometric import sums
+from myofit.protocols.isometric.limits import limits_of
 from myofit.protocols.isometric.statistics import IsometricStatistics
 from myofit.simulation.recording import simulate
 from myofit.support.errors import InputError
@@ -85,9 +86,10 @@ def _likelihood() -> Race:
     steady = statistics.sums_pn.differences[:, sums.PLATEAU :].sum(axis=1)
     ours = steady[:, sums.SQUARE] / steady[:, sums.COUNT]
     start = statistics.rise_edges[-1] // 2
+    _, limits_pn = limits_of([panel], statistics.scales).differences_pn
     return Race(
         partial(statistics.contributions, panel.force_pn, panel),
-        {"numpy": partial(peers.numpy_variances, panel.force_pn, start, statistics.scales)},
+        {"numpy": partial(peers.numpy_variances, panel.force_pn, start, limits_pn)},
         lambda variances: np.abs(variances / ours - 1).max() < 1e-4,
     )
 

@@ -22,6 +22,7 @@ What is made of its answer:
 ==================  ================================================================================
 `estimate`          The match in the study's own terms, with its intervals
 `checks`            The assumptions that are tested
+`second_match`      Whether a failed check matters
 `diagnosis`         The warnings
 `effects`           Which of the rig's effects the records show
 `influence`         The error budget, and what depends on one preparation

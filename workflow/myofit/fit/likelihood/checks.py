@@ -1,7 +1,7 @@
 """Tell the inference what to test in a study: its groups of statistics, and its assumptions."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from myofit.fit.findings import Check
 from myofit.fit.likelihood.estimate import StudyEstimate
@@ -62,10 +62,10 @@ def _constraints(estimate: StudyEstimate) -> list[Constraint]:
     return constraints
 
 
-def check_study(estimate: StudyEstimate, seed: Seed) -> Checks:
-    """Test the constraints, and each group of statistics overall and in each condition."""
+def check_study(estimate: StudyEstimate, seed: Seed, ignored: Sequence[str] = ()) -> Checks:
+    """Test the constraints, and each group that is not `ignored`, overall and in each condition."""
     study = estimate.study
-    groups = {group: study.groups == group for group in GROUPS}
+    groups = {group: study.groups == group for group in GROUPS if group not in ignored}
     conditions: dict[Hashable, slice] = {}
     if len(study.condition_columns) > 1:
         conditions.update(study.condition_columns.items())

@@ -10,9 +10,10 @@ from myofit.fit.settings import FitSettings
 from myofit.inference.problem import ParameterSpace
 from myofit.model.conditions import Condition
 from myofit.model.kinds import Kind
+from myofit.model.octaves import OCTAVES_HZ, sampled_octaves
 from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import INSTRUMENTAL, kind
-from myofit.model.rig import BETWEEN_PREPARATIONS
+from myofit.model.rig import BETWEEN_PREPARATIONS, PEAK
 from myofit.model.scheme import Scheme
 
 # The records for which the table of effects in model/rig.py states its sizes.
@@ -24,6 +25,11 @@ _TYPICAL_DURATION_S = 5.0
 # rates that compete with it. Above that, it acts by its logarithm.
 _MINOR_FRACTION = 0.25
 _ROUNDING = 1e-9  # Competing rates below this fraction of a rate are only a rounding error.
+_FEWEST_CYCLES = 1.9  # Of an octave's centre in a rest, so that half a second shows 4 Hz.
+# All octaves together could stand in for the white noise. A narrow prior on the highest keeps them
+# from doing so, and still gives way to a noise there that the records show precisely.
+_TOP_OCTAVE_PRIOR_SD = 0.1
+_ANY_HZ = 1.0  # The frequency of a noise that has no size.
 
 
 def as_parameters(space: ParameterSpace) -> Parameters:
@@ -64,18 +70,47 @@ def _centred_on_reference(settings: FitSettings) -> dict[str, Kind]:
     return {name: replace(kind(name), typical=settings.central(name, 0.0)) for name in stated}
 
 
+def _shown_octaves(study: StudyStatistics) -> list[str]:
+    """Return the octaves whose noise some records' rests can show, from the lowest."""
+    shown = set()
+    for block in study.blocks:
+        for panel in block.statistics.panels:
+            interval_s = panel.sampling.interval_s
+            rest_s = panel.sampling.before * interval_s
+            sampled = sampled_octaves(interval_s)
+            shown |= {name for name, hz in sampled.items() if hz * rest_s >= _FEWEST_CYCLES}
+    return [name for name in OCTAVES_HZ if name in shown]
+
+
 def searched_parameters(study: StudyStatistics) -> Parameters:
     """Return all that the config leaves free, except what no search can find.
 
-    The mains frequency is read from the records' spectrum. One preparation cannot show how
-    preparations differ, so those SDs are then zero unless the config gives them a prior.
+    - The mains frequency and the noise's peaks are read from the records' spectrum.
+    - One preparation cannot show how preparations differ, so those SDs are then zero unless the
+      config gives them a prior.
+    - Without a rest, the noise in an octave could not be told from the motors' own fluctuations.
+      The octaves that rests do show take the place of the second coloured noise.
     """
-    parameters = study.problem.settings.parameters
+    settings = study.problem.settings
+    parameters = settings.parameters
+    kinds = _scaled_kinds(study) | _centred_on_reference(settings)
     held = {"hum_hz": study.blocks[0].statistics.mains_hz}
+    if peaks := study.blocks[0].statistics.noise_peaks:
+        held["peak_hz"] = peaks.highest_hz
+    elif settings.numbers.get(PEAK) == "auto":
+        held |= {PEAK: 0.0, "peak_hz": _ANY_HZ}
     if len(study.problem.preparations) < 2:
         held |= {name: 0.0 for name in BETWEEN_PREPARATIONS if name not in parameters.priors}
+
+    sought = [name for name in OCTAVES_HZ if settings.numbers.get(name) == "auto"]
+    octaves = [name for name in _shown_octaves(study) if name in sought]
+    held |= {name: 0.0 for name in sought if name not in octaves}
+    if octaves:
+        kinds[octaves[-1]] = replace(kinds[octaves[-1]], prior_sd=_TOP_OCTAVE_PRIOR_SD)
+        if settings.numbers.get("bead2_sd") == "auto":
+            held |= {"bead2_sd": 0.0, "bead2_hz": _ANY_HZ}
+
     held = {name: value for name, value in held.items() if name in parameters.names}
-    kinds = _scaled_kinds(study) | _centred_on_reference(study.problem.settings)
     return replace(parameters.holding(held), kinds=kinds)
 
 

@@ -18,7 +18,7 @@ from myofit.fit.likelihood import scatter
 from myofit.fit.likelihood.jacobian import StudyJacobian
 from myofit.fit.likelihood.replicates import Numbers, Replicates
 from myofit.inference.weights import RandomEffect, Weights, covariance_of_sum
-from myofit.model.rig import BETWEEN_PREPARATIONS
+from myofit.model.rig import BETWEEN_PREPARATIONS, NOISE_SIZES
 from myofit.simulation.preparations import PreparationFactors
 
 
@@ -30,7 +30,7 @@ def _block_loadings(
     The change is for a deviation of one, where the SD `sd_name` is one and all other SDs are zero.
     The result is of shape (deviations, the block's statistics).
     """
-    model = replicates.references[index].model
+    model, noise_sd, rig, _ = replicates.references[index]
     deviations = replicates.deviations.shape[2]
     factors = PreparationFactors.of(
         np.full(deviations, model.motors), {sd_name: 1.0}, np.eye(deviations)
@@ -40,15 +40,14 @@ def _block_loadings(
         "f0": factors.gains - 1,  # A calibration scales the motors' force as f0 does.
         **dict(zip(model.scheme.rate_names, np.log(factors.rate_factors).T, strict=True)),
     }
-    numbers = {"motors": model.motors, "f0": model.f0, **model.rates}
+    relative_changes |= dict.fromkeys(NOISE_SIZES, np.log(factors.noise_factors))
+    numbers = {"motors": model.motors, "f0": model.f0, "noise_sd": noise_sd, **model.rates, **rig}
 
     kinds = jacobian.kinds[index]
     coordinate_changes = np.zeros((deviations, len(kinds)))
     for column, (name, kind) in enumerate(kinds.items()):
         if name in relative_changes:
-            # The coordinate of such a number is log(number + linear_below).
-            change = relative_changes[name] * numbers[name]
-            coordinate_changes[:, column] = change / (numbers[name] + (kind.linear_below or 0))
+            coordinate_changes[:, column] = relative_changes[name] * kind.log_slope(numbers[name])
     derivatives = jacobian.along_numbers[:, jacobian.study.block_columns[index]].mean(axis=0)
     return coordinate_changes @ derivatives.T
 

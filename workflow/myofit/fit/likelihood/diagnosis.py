@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from myofit.fit.findings import Intervals, RigFinding
-from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.likelihood.second_match import Checked, Verdict
 from myofit.fit.settings import FitSettings
 from myofit.inference.checks import Checks, Outcome
 from myofit.inference.search import was_cut_short
@@ -22,7 +22,8 @@ _FORCE_LAW = Concern(
     "force_law",
     "The sizes of the force's steps contradict the scheme's force laws, or the rig's model, so the "
     "steps are not used. The estimates still rest on the mean and variance of those laws, and only "
-    "the plateau force is resolved. Try another force law under 'schemes', and check 'instrument'.",
+    "the plateau force is resolved. Try another force law under 'schemes', check 'instrument', "
+    "and look for glitches or a strong hum.",
     Doubt.MODEL,
 )
 _SKEWED = Concern(
@@ -76,7 +77,7 @@ _EXPLANATIONS = {
     ),
     "noise": _Explanation(
         "the fluctuations differ between the baseline, the rise and the plateau",
-        "a resonance, or a noise that changes as motors attach. Check 'rig'",
+        "a noise that changes as motors attach, or one that no baseline shows. Check 'rig'",
     ),
     "whiteness": _Explanation("the force's correlation in time differs from the model's", _FILTER),
     "spectrum": _Explanation("the force's spectrum differs from the model's", _FILTER),
@@ -160,6 +161,17 @@ def _poor_fit(checks: Checks, settings: FitSettings) -> Concern:
     return Concern("poor_fit", message, Doubt.EVERYTHING)
 
 
+def _minor_misfit(checked: Checked) -> Concern:
+    """Return the note of what did not fit, where that hardly changes the motors' estimates."""
+    symptoms = ", and ".join(_EXPLANATIONS[group].symptom for group in checked.at_fault)
+    return Concern(
+        "minor_misfit",
+        f"A minor misfit: {symptoms}. A second fit without those statistics passes all checks and "
+        "gives about the same estimates, so the intervals span both fits. The likeliest cause is "
+        f"{_EXPLANATIONS[checked.at_fault[0]].cause}.",
+    )
+
+
 def _rival(settings: FitSettings) -> Concern:
     """Return the warning of a rival optimum. Its advice names only what the config leaves free."""
     fitted = [name for name, setting in settings.numbers.items() if setting == "fit"]
@@ -176,27 +188,20 @@ def _rival(settings: FitSettings) -> Concern:
 
 
 def concerns_of(
-    estimate: StudyEstimate,
-    checks: Checks,
-    intervals: Intervals,
-    rig: Sequence[RigFinding],
-    *,
-    steps_dropped: bool,
-    has_rival: bool,
+    checked: Checked, intervals: Intervals, rig: Sequence[RigFinding], *, has_rival: bool
 ) -> Iterator[Concern]:
     """Yield the warnings about a final estimate.
 
     Parameters
     ----------
-    estimate, checks, intervals
-        The fit, its tests and its intervals.
+    checked, intervals
+        The fit with its tests, and its intervals.
     rig
         What was found of each effect.
-    steps_dropped
-        Whether the fit was made again without the statistics of the steps.
     has_rival
         Whether another optimum fits about as well.
     """
+    estimate = checked.estimate
     problem = estimate.problem
     settings = problem.settings
     coupling = settings.central(COUPLING, estimate.values.get(COUPLING, 0.0))
@@ -206,15 +211,18 @@ def concerns_of(
     elif max(highest_couplings, default=0.0) > _UNBOUNDED:
         yield _UNBOUNDED_COUPLING
 
-    if checks.failures:
-        yield _poor_fit(checks, settings)
-    if steps_dropped:
+    fits_poorly = checked.verdict is Verdict.POOR_FIT
+    if fits_poorly:
+        yield _poor_fit(checked.checks, settings)
+    elif checked.verdict is Verdict.MINOR_MISFIT:
+        yield _minor_misfit(checked)
+    elif checked.verdict is Verdict.FORCE_LAW:
         yield _FORCE_LAW
     # A poor fit may itself be why a tail is found, or why the search stalls short of converging.
     has_tail = any(finding.effect == "tail" and finding.status == "found" for finding in rig)
-    if has_tail and not checks.failures:
+    if has_tail and not fits_poorly:
         yield _SKEWED
-    if not estimate.match.converged and (not checks.failures or was_cut_short(estimate.match)):
+    if not estimate.match.converged and (not fits_poorly or was_cut_short(estimate.match)):
         yield _NO_MATCH
 
     records = sum(len(of_condition) for of_condition in problem.records.values())

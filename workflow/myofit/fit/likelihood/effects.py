@@ -9,13 +9,15 @@ from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.model.kinds import Kind
+from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.parameters import Given
 from myofit.model.quantities import effects_among, kind
-from myofit.model.rig import COUPLING, EFFECTS, Effect
+from myofit.model.rig import COUPLING, EFFECTS, PEAK, Effect
 
 # An effect is found if it is so many standard errors from none. That is a test at 0.5 % on a side,
 # so that a dozen absent effects together raise a false alarm in about one study of twenty.
 _FOUND_ERRORS = 2.6
+_LIKE_OCTAVES = ("noise_sd", "bead_sd", PEAK)  # The octaves together can stand in for these noises.
 
 
 def _distance_from_absent(size_kind: Kind, coordinate: float) -> float:
@@ -68,6 +70,21 @@ def unseen_effects(estimate: StudyEstimate) -> list[Effect]:
         for effect in sought
         if not (effect.present(estimate.values) and _is_significant(estimate, effect))
     ]
+
+
+def with_octaves_shares(estimate: StudyEstimate, intervals: Intervals) -> Intervals:
+    """Raise the upper end of each noise's interval by what the fitted octaves may have taken of it.
+
+    A fit that lowers such a noise frees every octave from its bound at zero, and so gains more than
+    a threshold for one parameter allows for. Such an interval would miss one time in three.
+    """
+    octaves_pn = [estimate.values[name] for name in OCTAVES_HZ if name in estimate.parameters.names]
+    raised = {
+        quantity: (low, math.hypot(high, *octaves_pn))
+        for quantity, (low, high) in intervals.items()
+        if quantity.parameter in _LIKE_OCTAVES
+    }
+    return {**intervals, **raised}
 
 
 def _with_unit(name: str, value: float) -> str:

@@ -21,7 +21,6 @@ from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental, is_rate, kind
 from myofit.model.rig import (
-    BETWEEN_PREPARATIONS,
     COUPLING,
     EFFECTS,
     LOAD_PREFIX,
@@ -41,6 +40,9 @@ _FEWEST_PREPARATIONS = 50
 # Under load every number of the mechanics moves events, so a very short step would be noisy. One
 # twice as long errs by the statistics' curvature, and makes the interval of f0 6 % too narrow.
 _LEAST_STEP_UNDER_LOAD = 0.05
+# These SDs between preparations move all statistics but the scatter by less than the noise of such
+# a derivative. That of the noise is not among them, since it changes the steps' distribution.
+_OF_SCATTER_ALONE = ("motors_sd", "calibration_sd", "rates_sd")
 
 _Variant = list[Numbers]  # The numbers of each block.
 
@@ -207,8 +209,7 @@ class StudyJacobian:
         for columns, block_widths in zip(study.block_columns, widths, strict=True):
             derivatives[:, columns] /= block_widths
         derivatives[:, study.scatter_columns] /= widths.mean(axis=0)
-        # Those SDs move all but the scatter by less than the noise of such a derivative.
-        derivatives[:, : study.scatter_columns.start, np.isin(names, BETWEEN_PREPARATIONS)] = 0.0
+        derivatives[:, : study.scatter_columns.start, np.isin(names, _OF_SCATTER_ALONE)] = 0.0
         return cls(study, kinds, derivatives)
 
     def _coordinates(self, parameters: Parameters, values: Values) -> np.ndarray:

@@ -4,29 +4,29 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
 from myofit.fit.findings import Findings, Fit, Intervals
 from myofit.fit.histogram.method import HistogramMethod
 from myofit.fit.likelihood.assumptions import allowed_motors, ratios_if_freed, sensitivity
-from myofit.fit.likelihood.checks import as_check, check_study
+from myofit.fit.likelihood.checks import as_check
 from myofit.fit.likelihood.coordinates import searched_parameters
 from myofit.fit.likelihood.curves import fitted_curves
 from myofit.fit.likelihood.diagnosis import concerns_of
-from myofit.fit.likelihood.effects import describe_effects, unseen_effects
+from myofit.fit.likelihood.effects import describe_effects, unseen_effects, with_octaves_shares
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.first_guess import FirstGuess
 from myofit.fit.likelihood.forecast import forecasting
 from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
 from myofit.fit.likelihood.moments import StudyMoments
+from myofit.fit.likelihood.second_match import Checked, checked_estimate
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Effort, Problem
-from myofit.inference.checks import Checks
 from myofit.inference.estimands import widened
-from myofit.inference.search import RIVAL_DISTANCE, Search, best_match, fine_match, rough_match
+from myofit.inference.search import RIVAL_DISTANCE, Search, best_match
 from myofit.model.parameters import Values
 from myofit.model.quantities import Quantity, is_instrumental
 from myofit.protocols.table import protocol_of
@@ -44,14 +44,6 @@ _MOST_MATCHES = 3  # Of distinct guesses that are followed by simulation, which 
 _HOPELESS_FACTOR = 2.0  # A guess is not followed if its closed form fits this many times worse.
 _TIE = 0.05  # A loss within this of the best counts as the same.
 _HISTOGRAM_STARTS = 2  # For the paper's estimate, which is only shown beside this method's.
-
-
-class _Checked(NamedTuple):
-    """An estimate with its checks, and whether it was matched without the group "steps"."""
-
-    estimate: StudyEstimate
-    checks: Checks
-    steps_dropped: bool
 
 
 def _with_corrected_records(problem: Problem) -> Problem:
@@ -173,32 +165,6 @@ class LikelihoodMethod:
         unmoved = {number: guess.values for number, guess in guesses.items()}
         return search._replace(ends=unmoved | search.ends)
 
-    def _check(self, estimate: StudyEstimate, seed: Seed) -> _Checked:
-        """Check an estimate, and replace it if only the statistics of the steps are at fault.
-
-        The steps' sizes depend on the whole force law, and all else only on its mean and variance.
-        So if the steps fail, and a match without them passes, that match is the one to report.
-        """
-        checks = check_study(estimate, seed.child("checks"))
-        as_it_is = _Checked(estimate, checks, steps_dropped=False)
-        if checks.cause or not any(failure.name == "steps" for failure in checks.failures):
-            return as_it_is
-
-        seed = seed.child("without steps")
-        moments = StudyMoments(self.study.without_steps())
-        with forecasting(moments.study, len(self.parameters.names)) as announce:
-            rough = rough_match(moments, self.parameters, estimate.values, seed, announce)
-            if rough.is_implausible:
-                return as_it_is
-            second_estimate = StudyEstimate(fine_match(rough, seed, announce))
-        second_checks = check_study(second_estimate, seed.child("checks"))
-        if second_checks.failures:
-            return as_it_is
-        # The report still shows the test that the steps failed.
-        of_steps = [outcome for outcome in checks.outcomes if outcome.name == "steps"]
-        second_checks = replace(second_checks, outcomes=second_checks.outcomes + of_steps)
-        return _Checked(second_estimate, second_checks, steps_dropped=True)
-
     def matched(self, fits: Sequence[Fit], seed: Seed) -> tuple[Search, list[int]]:
         """Match from the finished starts. Return the search, and the `_leaders` of its guesses."""
         progress.tell("stage 1 of 4: first guesses")
@@ -218,7 +184,7 @@ class LikelihoodMethod:
         checking = "stage 3 of 4: checking the fit"
         progress.tell(checking)
         with progress.within(checking):
-            checked = self._check(StudyEstimate(search.match), seed)
+            checked = checked_estimate(StudyEstimate(search.match), seed)
         estimate = checked.estimate
 
         progress.tell("stage 4 of 4: intervals")
@@ -248,21 +214,15 @@ class LikelihoodMethod:
             laws=list(law_points(estimate)),
         )
 
-    def _findings(self, checked: _Checked, rivals: Sequence[Fit], seed: Seed) -> Findings:
+    def _findings(self, checked: Checked, rivals: Sequence[Fit], seed: Seed) -> Findings:
         """Return the intervals, the checks, the warnings and what was found of the rig."""
         estimate = checked.estimate
         match = estimate.match
-        intervals = _intervals_spanning(estimate, rivals)
+        intervals = widened(_intervals_spanning(estimate, rivals), checked.second_interval_ends())
+        intervals = with_octaves_shares(estimate, intervals)
         unseen = unseen_effects(estimate)
         rig = list(describe_effects(estimate, unseen, intervals))
-        concerns = concerns_of(
-            estimate,
-            checked.checks,
-            intervals,
-            rig,
-            steps_dropped=checked.steps_dropped,
-            has_rival=bool(rivals),
-        )
+        concerns = concerns_of(checked, intervals, rig, has_rival=bool(rivals))
 
         # An effect that the records do not show was fitted all the same, but is not listed.
         unlisted = {name: match.values[name] for effect in unseen for name in effect.kinds}

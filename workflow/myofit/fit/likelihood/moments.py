@@ -37,10 +37,11 @@ class StudySimulator:
 class StudyMoments(MomentProblem):
     """Fills in `MomentProblem`, which explains each member, for the records of `study`.
 
-    A `size` counts the records of each block.
+    A `size` counts the records of each block. The statistics of the `ignored` groups get no weight.
     """
 
     study: StudyStatistics
+    ignored: tuple[str, ...] = ()
 
     @property
     def observed(self) -> StudySample:
@@ -111,4 +112,5 @@ class StudyMoments(MomentProblem):
         # One more, because the replicates' own mean uses up one degree of freedom.
         count = 1 + self.study.replicates_for(size, _WEIGHTS_LENGTH_EXPONENT)
         replicates = Replicates.draw(self.study, numbers, count, seed.generator())
-        return study_weights(replicates, numbers, jacobian)
+        weights = study_weights(replicates, numbers, jacobian)
+        return weights.ignoring(np.isin(self.study.groups, self.ignored))

@@ -18,7 +18,7 @@ from myofit.fit.likelihood.statistics import StudySample, StudyStatistics
 from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
 from myofit.model.parameters import Parameters, Values
-from myofit.model.rig import LOAD_PREFIX, RIG_KINDS
+from myofit.model.rig import LOAD_PREFIX, RIG_KINDS, THERMAL
 from myofit.protocols.interface import TRAITS, Panel, Setup
 from myofit.simulation.draws import record_keys
 from myofit.simulation.preparations import PreparationFactors, deviation_count
@@ -33,7 +33,7 @@ _TINY = 1e-300  # Divides in place of zero, where the numerator is zero too.
 def numbers_of(study: StudyStatistics, parameters: Parameters, values: Values) -> list[Numbers]:
     """Return the numbers that simulate each block, after the Q10, the ties and the laws."""
     return [
-        parameters.numbers(values, block.condition) | parameters.rig(values, block.condition.label)
+        parameters.numbers(values, block.condition) | parameters.rig_in(values, block.condition)
         for block in study.blocks
     ]
 
@@ -54,7 +54,7 @@ def setup_of(numbers: Numbers, settings: FitSettings) -> Setup:
     rig = {
         name: value
         for name, value in numbers.items()
-        if name in RIG_KINDS or name.startswith(LOAD_PREFIX)
+        if name in RIG_KINDS or name == THERMAL or name.startswith(LOAD_PREFIX)
     }
     return Setup(model, numbers["noise_sd"], rig, instrument)
 
@@ -159,7 +159,8 @@ class Replicates:
         """
         panel = batch.panel
         positions = panel.positions[batch.rows]
-        preparations = self.study.blocks[batch.block_index].preparation_numbers[positions]
+        block = self.study.blocks[batch.block_index]
+        preparations = block.preparation_numbers[positions]
         reference = self.references[batch.block_index]
         recorder = Recorder(
             self.keys[batch.block_index][batch.replicates, positions],
@@ -169,6 +170,7 @@ class Replicates:
             panel.first_times_s[batch.rows],
             panel.zero_ages_s[batch.rows],
             on_clocks=self.on_clocks,
+            peaks=block.statistics.noise_peaks,
         )
         counted_motors = panel.motors[batch.rows]
         is_counted = np.isfinite(counted_motors)

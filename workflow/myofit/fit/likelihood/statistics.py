@@ -1,6 +1,7 @@
 """A study's statistics as one vector: a block for each condition, and then the scatter."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,9 +12,11 @@ from myofit.fit.likelihood import scatter
 from myofit.fit.likelihood.blocks import Block
 from myofit.fit.problem import Problem
 from myofit.model.conditions import Condition
-from myofit.model.rig import MAINS_HZ
+from myofit.model.octaves import Peaks
+from myofit.model.rig import MAINS_HZ, PEAK
 from myofit.protocols.interface import TRAITS, Statistics
 from myofit.protocols.layout import make_panels
+from myofit.protocols.peaks import peaks_at_rest
 
 _TYPICAL_SAMPLES = 5000  # In a record. The inference's sample sizes count records of this length.
 _LEAST_LENGTH = 0.5  # A shorter record counts as this fraction of one, for its fixed costs.
@@ -53,6 +56,17 @@ def _mains_frequency_hz(conditions: Sequence[Statistics]) -> float:
     )
 
 
+def _noise_peaks(conditions: Sequence[Statistics], mains_hz: float) -> Peaks | None:
+    """Return the peaks in the rests of all records that have the commonest interval of samples."""
+    rests_by_interval: dict[float, list[np.ndarray]] = defaultdict(list)
+    for statistics in conditions:
+        for panel in statistics.panels:
+            rests_pn = panel.force_pn[:, : panel.sampling.before]
+            rests_by_interval[panel.sampling.interval_s].extend(rests_pn)
+    interval_s, rests = max(rests_by_interval.items(), key=lambda item: sum(map(len, item[1])))
+    return peaks_at_rest(rests, interval_s, mains_hz)
+
+
 @dataclass(frozen=True, eq=False)
 class StudyStatistics:
     """How a study's statistics are taken, and their values for its real records.
@@ -71,7 +85,7 @@ class StudyStatistics:
 
     @classmethod
     def of(cls, problem: Problem) -> "StudyStatistics":
-        """Lay the records out, and take the mains frequency from them unless the config gives it.
+        """Lay the records out, and read the noise's frequencies from them unless they are given.
 
         Raises
         ------
@@ -90,15 +104,10 @@ class StudyStatistics:
         if "hum_hz" in settings.parameters.names:
             mains_hz = _mains_frequency_hz(every_statistics)
             every_statistics = [replace(s, mains_hz=mains_hz) for s in every_statistics]
+        if settings.numbers.get(PEAK) == "auto":
+            peaks = _noise_peaks(every_statistics, mains_hz)
+            every_statistics = [replace(s, noise_peaks=peaks) for s in every_statistics]
         return cls(problem, [Block(s, problem.preparations) for s in every_statistics])
-
-    def without_steps(self) -> "StudyStatistics":
-        """Return the same study without the statistics of the group "steps"."""
-        blocks = [
-            replace(block, statistics=replace(block.statistics, with_steps=False))
-            for block in self.blocks
-        ]
-        return replace(self, blocks=blocks)
 
     @cached_property
     def block_columns(self) -> list[slice]:

@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from myofit.model.ensemble import Model
-from myofit.model.rig import COUPLING, Clamp, Rig
+from myofit.model.octaves import OCTAVES_HZ, bell_spectrum
+from myofit.model.rig import COUPLING, PEAK, Clamp, Rig
 from myofit.protocols.interface import Setup
 from myofit.protocols.isometric import sums
 from myofit.simulation.bead import clamped_spectra
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
     from myofit.protocols.isometric.statistics import IsometricStatistics
 
 # The rig's parameters that the formula has.
-EFFECTS = ("noise_sd", "cutoff_hz", "lag_hz", "bead_sd", "bead_hz", "drift", "hum", *Clamp._fields)
+_NOISES = ("noise_sd", "bead_sd", "bead_hz", "drift", "hum", PEAK, *OCTAVES_HZ)
+EFFECTS = (*_NOISES, "cutoff_hz", "lag_hz", *Clamp._fields)
 
 _CRUDENESS = 0.02  # The formula's own relative error, so that no precise statistic rules the guess.
 _RISE_SCATTER = 0.2  # The SD of one record's rise about the mean, as a fraction of the plateau.
@@ -249,6 +251,18 @@ class ClosedForm:
             averaged=np.sinc(middles_hz / sampling.rate_hz) ** 2,
         )
 
+    @cached_property
+    def _of_unit_noises(self) -> dict[str, np.ndarray]:
+        """The variance at each scale that each octave and any peaks give, at an SD of 1."""
+        frequencies_hz = self._bands.angular / (2 * math.pi)
+        variances = {
+            name: self._bands.weights @ bell_spectrum(centre_hz, frequencies_hz)
+            for name, centre_hz in OCTAVES_HZ.items()
+        }
+        if peaks := self.statistics.noise_peaks:
+            variances[PEAK] = self._passed_power(peaks.frequencies_hz) @ peaks.shares
+        return variances
+
     def _rise_misfits(self, times_s: np.ndarray, course: np.ndarray, plateau: float) -> np.ndarray:
         """Return the errors of the rise's shape, for a mean force `course` at `times_s`.
 
@@ -315,6 +329,9 @@ class ClosedForm:
         variances = spectra @ self._bands.weights.T
         variances += setup.noise_sd_pn**2 * self._bands.of_white_noise
         variances += rig.get("hum", 0.0) ** 2 / 2 * self._bands.at_mains
+        for name, of_unit_noise in self._of_unit_noises.items():
+            if rig.get(name):
+                variances += rig[name] ** 2 * of_unit_noise
         return variances
 
     def misfits(self, setup: Setup) -> np.ndarray:

@@ -15,6 +15,7 @@ import numpy as np
 
 from myofit.protocols.interface import TRAITS, Panel, Setup, Statistics
 from myofit.protocols.isometric import closed_form, curves, sums
+from myofit.protocols.isometric.limits import limits_of
 from myofit.support.errors import InputError
 
 _ACTIVE = (sums.EARLY, sums.RISING, sums.PLATEAU, sums.LATE)
@@ -142,9 +143,15 @@ class IsometricStatistics(Statistics):
             force_unit_pn=force_pn,
             difference_units_pn=differences_pn,
             waves=waves / np.float32(differences_pn[0]),
+            limits=self._limits,
         )
 
-    # The units, which come from the real records.
+    # The limits and the units, which come from the real records.
+
+    @cached_property
+    def _limits(self) -> sums.Limits:
+        """The force and the differences beyond which a sample is wild."""
+        return limits_of(self.panels, self.scales)
 
     @cached_property
     def sums_pn(self) -> sums.Sums:

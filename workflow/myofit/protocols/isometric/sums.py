@@ -5,6 +5,8 @@ about *differences*. A difference u is the mean force in one window less that in
 before it, in units of its observed RMS. The windows are 1, 2, 4 … samples long, and the exponent of
 that length is the difference's *scale*. The mean of u² is Allan's variance, up to a factor.
 
+Differences and forces are cut off at their `Limits`, so that no sample can move a sum far.
+
 A missing sample is NaN. The loops test for it with `x == x` and choose by conditional expressions,
 since a call or a branch would keep the compiler from using vector instructions. All arithmetic is
 in float32, which doubles the number of samples that one such instruction takes.
@@ -44,6 +46,22 @@ _NARROW = np.float32(10)  # The greatest a, whose bump is about 0.3 RMS wide.
 _LARGEST_SQUARE = np.float32(1e10)  # So that the product of three such terms fits in a float32.
 
 
+class Limits(NamedTuple):
+    """What lies beyond these counts as if it were at them. `limits.py` finds them.
+
+    Attributes
+    ----------
+    lowest_pn, highest_pn
+        Of the force.
+    differences_pn
+        Of a difference's size, of shape (2, scales): at rest, and after it.
+    """
+
+    lowest_pn: np.float32
+    highest_pn: np.float32
+    differences_pn: np.ndarray
+
+
 class Grid(NamedTuple):
     """Where the sums are taken, and in which units. Edges are columns of the records' matrix.
 
@@ -59,6 +77,8 @@ class Grid(NamedTuple):
         The unit of the difference at each scale, of shape (scales,).
     waves
         A cosine and a sine at the mains frequency, of shape (2, samples that are summed in phase).
+    limits
+        Of the force and its differences.
     """
 
     part_edges: np.ndarray
@@ -66,6 +86,7 @@ class Grid(NamedTuple):
     force_unit_pn: float
     difference_units_pn: np.ndarray
     waves: np.ndarray
+    limits: Limits
 
 
 class Sums(NamedTuple):
@@ -109,12 +130,15 @@ def flattened(sums: Sums) -> np.ndarray:
 
 
 @vectorised
-def _moments(force: np.ndarray, centre: np.float32, unit: np.float32) -> tuple[np.float32, ...]:
+def _moments(
+    force: np.ndarray, limits: Limits, centre: np.float32, unit: np.float32
+) -> tuple[np.float32, ...]:
     """Return the count of z = (force − centre) / unit, and the sums of z, z², |z| and z³."""
     count = total = square = absolute = cube = _ZERO
     for i in range(len(force)):
         is_present = force[i] == force[i]
-        z = (force[i] - centre) / unit if is_present else _ZERO
+        limited = min(max(force[i], limits.lowest_pn), limits.highest_pn)
+        z = (limited - centre) / unit if is_present else _ZERO
         count += _ONE if is_present else _ZERO
         total += z
         square += z * z
@@ -127,6 +151,8 @@ def _moments(force: np.ndarray, centre: np.float32, unit: np.float32) -> tuple[n
 def _sum_differences(
     earlier: np.ndarray,
     later: np.ndarray,
+    limits: Limits,
+    limit_pn: np.float32,
     per_difference_unit: np.float32,
     level_pn: np.float32,
     per_force_unit: np.float32,
@@ -134,17 +160,20 @@ def _sum_differences(
 ) -> None:
     """Fill `out`, of shape (MOMENTS,), with the moments of the differences later[i] − earlier[i].
 
-    Both arrays hold the means of windows in pN, and `level_pn` is the record's plateau force.
+    Both arrays hold the means of windows in pN. `limit_pn` is that of these differences, and
+    `level_pn` is the record's plateau force.
     """
     count = square = by_level = cube = _ZERO
     wide_bump = middle_bump = narrow_bump = _ZERO
     wide_tilt = middle_tilt = narrow_tilt = _ZERO
     for i in range(len(later)):
-        u = (later[i] - earlier[i]) * per_difference_unit
-        above_level = (later[i] + earlier[i]) * _HALF - level_pn
-        is_present = u == u
+        difference = later[i] - earlier[i]
+        middle_pn = (later[i] + earlier[i]) * _HALF
+        above_level = min(max(middle_pn, limits.lowest_pn), limits.highest_pn) - level_pn
+        is_present = difference == difference
         weight = _ONE if is_present else _ZERO
-        above_level, u = (above_level, u) if is_present else (_ZERO, _ZERO)
+        above_level, difference = (above_level, difference) if is_present else (_ZERO, _ZERO)
+        u = min(max(difference, -limit_pn), limit_pn) * per_difference_unit
         count += weight
         square += u * u
         cube += u * u * u
@@ -204,7 +233,7 @@ def _doubled_windows(means: np.ndarray, are_samples: bool) -> np.ndarray:
 
 @vectorised
 def _add_mains_power(
-    force: np.ndarray, cosine: np.ndarray, sine: np.ndarray, out: np.ndarray
+    force: np.ndarray, cosine: np.ndarray, sine: np.ndarray, limit_pn: np.float32, out: np.ndarray
 ) -> None:
     """Add to `out` the squared Fourier amplitude of each stretch that is as long as the waves.
 
@@ -218,6 +247,7 @@ def _add_mains_power(
             change = later[i] - earlier[i]
             is_present = change == change
             weight, change = (_ONE, change) if is_present else (_ZERO, _ZERO)
+            change = min(max(change, -limit_pn), limit_pn)
             count += weight
             real += change * cosine[i]
             imaginary += change * sine[i]
@@ -234,14 +264,14 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
         row = force[record]
         for window in range(len(grid.window_edges) - 1):
             inside = row[grid.window_edges[window] : grid.window_edges[window + 1]]
-            count, total, _, _, _ = _moments(inside, _ZERO, force_unit)
+            count, total, _, _, _ = _moments(inside, grid.limits, _ZERO, force_unit)
             sums.windows[record, window, COUNT] = count
             sums.windows[record, window, TOTAL] = total
 
         plateau = row[edges[PLATEAU] :]
-        count, total, _, _, _ = _moments(plateau, _ZERO, _ONE)
+        count, total, _, _, _ = _moments(plateau, grid.limits, _ZERO, _ONE)
         level_pn = total / max(count, _ONE)
-        count, _, square, absolute, cube = _moments(plateau, level_pn, force_unit)
+        count, _, square, absolute, cube = _moments(plateau, grid.limits, level_pn, force_unit)
         sums.spread[record, 0, COUNT] = count
         sums.spread[record, 0, SQUARE] = square
         sums.spread[record, 0, ABSOLUTE] = absolute
@@ -251,7 +281,9 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
         for stretch, (first_part, end_part) in enumerate(((REST, EARLY), (EARLY, PARTS))):
             start = edges[first_part]
             means = row[start : edges[end_part]]
-            _add_mains_power(means, grid.waves[0], grid.waves[1], sums.mains[record, stretch])
+            limits_pn = grid.limits.differences_pn[stretch]
+            mains = sums.mains[record, stretch]
+            _add_mains_power(means, grid.waves[0], grid.waves[1], limits_pn[0], mains)
             for scale in range(len(grid.difference_units_pn)):
                 # `means` has a window at every `spacing` samples. Beyond single samples they
                 # overlap by half, so the next window that does not overlap is two places on.
@@ -265,6 +297,8 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
                     _sum_differences(
                         means[low:],
                         means[low + to_next : high + to_next],
+                        grid.limits,
+                        limits_pn[scale],
                         per_difference_unit,
                         level_pn,
                         _ONE / force_unit,

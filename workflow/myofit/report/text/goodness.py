@@ -15,6 +15,8 @@ from myofit.results.fitted_study import FittedStudy
 _PROSE = Prose("report/text/templates/goodness.jinja")
 # The checks that bear on the curves of the figure "fit".
 _CHECKS_OF_CURVES = ("rise", "steadiness", "histogram")
+# The warnings that come with a failed check.
+_FAILED_CHECK_CODES = ("poor_fit", "force_law", "minor_misfit")
 
 
 def does_it_fit(result: FittedStudy) -> str:
@@ -26,6 +28,7 @@ def does_it_fit(result: FittedStudy) -> str:
         not_converged=not_converged(result),
         checked=result.checks.p_value.notna().any(),
         steps_misfit=mostly_warned(result, "force_law"),
+        minor_misfit=mostly_warned(result, "minor_misfit"),
         skewed_forces=mostly_warned(result, "skewed_forces"),
         failed=datasets_warned(result, "poor_fit"),
         datasets=result.datasets,
@@ -47,7 +50,7 @@ def smallest_p(result: FittedStudy) -> str:
     checks = first_checks(result)
     if checks.empty or result.datasets > 1:
         return ""
-    failed = misfits(result) or not_converged(result) or datasets_warned(result, "force_law") > 0
+    failed = not_converged(result) or result.warnings.code.isin(_FAILED_CHECK_CODES).any()
     return _PROSE.write(
         "smallest_p",
         checks=len(checks),
@@ -74,8 +77,13 @@ def by_chance(result: FittedStudy) -> str:
     if p_values.empty:
         return ""
     warnings = result.warnings
-    first_fits_poorly = (warnings.dataset == 0) & (warnings.code == "poor_fit")
-    return _PROSE.write("by_chance", misfits=first_fits_poorly.any(), p_value=p_values.min())
+    codes = set(warnings.code[warnings.dataset == 0])
+    return _PROSE.write(
+        "by_chance",
+        misfits="poor_fit" in codes,
+        minor_misfit="minor_misfit" in codes,
+        p_value=p_values.min(),
+    )
 
 
 def starts(result: FittedStudy) -> str:

@@ -2,12 +2,12 @@
 
 from myofit.config.methods import traits_of
 from myofit.report.text.assumptions import assumptions
-from myofit.report.text.doubts import has_no_fit, misfits, not_converged
+from myofit.report.text.doubts import datasets_warned, has_no_fit, misfits, not_converged
 from myofit.report.text.prose import Prose
 from myofit.report.text.records import describe_cutting, design
 from myofit.report.text.rig import describe_rig
 from myofit.report.text.scheme import describe_scheme
-from myofit.results.facts.rig import was_corrected
+from myofit.results.facts.rig import has_free_octaves, was_corrected
 from myofit.results.fitted_study import FittedStudy
 
 _PROSE = Prose("report/text/templates/methods.jinja")
@@ -41,6 +41,7 @@ def _estimator(result: FittedStudy) -> str:
             software=software,
             with_steps=with_steps,
             robust=result.estimator_version > 2,
+            octaves=has_free_octaves(result),
         )
     return _PROSE.write(
         "by_kalman_filter",
@@ -59,6 +60,7 @@ def _outcome(result: FittedStudy) -> str:
         not_converged=not_converged(result),
         checked=result.checks.p_value.notna().any(),
         steps_misfit=_steps_misfit(result),
+        minor_misfit=datasets_warned(result, "minor_misfit") > 0,
     )
 
 

@@ -19,7 +19,6 @@ from myofit.fit.starts import METHODS
 from myofit.model.conditions import Condition, concentrations_text
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import DERIVED, WIDEST_RESOLVED, Quantity, is_instrumental
-from myofit.model.rig import EFFECTS
 from myofit.results.columns import COLUMNS
 from myofit.results.storage.batch_rows import Row, Rows
 from myofit.results.table_conventions import as_text, scheme_tables, with_condition, with_doubted
@@ -57,25 +56,12 @@ def _table(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
     return with_condition(table) if "condition" in columns else table
 
 
-def _searched_parameters(fits: Sequence[Row], parameters: Parameters) -> list[str]:
-    """Return the names of the free parameters, less the rig's that no start ended with."""
-    ends = [fit["values"] for fit in fits if fit["values"]]
-    absent: set[str] = set()
-    for effect in EFFECTS:
-        if not any(effect.present(values) for values in ends):
-            absent.update(effect.kinds)
-    for name in parameters.names:
-        if is_instrumental(name) and not any(name in values for values in ends):
-            absent.add(name)
-    return [str(name) for name in parameters.names if name not in absent]
-
-
 def _fits_table(
     fits: Sequence[Row], quantities_by_fit: Sequence[Quantities], settings: FitSettings
 ) -> pd.DataFrame:
     """Return fits.csv: where each start ended, and whether that is its data set's best fit."""
     table = pd.DataFrame(fits, columns=["dataset", "start", "status", "loss"])
-    for name in _searched_parameters(fits, settings.parameters):
+    for name in map(str, settings.parameters.names):
         table[name] = [fit["values"].get(name, np.nan) for fit in fits]
     for name in DERIVED:
         at_reference = Quantity(name, settings.reference_temperature_c, settings.labels[0])

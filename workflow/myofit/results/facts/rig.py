@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.quantities import effects_among
 from myofit.model.rig import COUPLING, Effect
 from myofit.results.fitted_study import FittedStudy
@@ -74,3 +75,8 @@ def finding(study: FittedStudy, row: Any) -> str:
     for estimate in estimates.itertuples():
         texts[estimate.parameter] = _size_in_words(estimate)
     return effect.finding.format(**texts)
+
+
+def has_free_octaves(result: FittedStudy) -> bool:
+    """Tell whether the config let the fit take the noise's spectrum from any baselines."""
+    return any(name in result.fits for name in OCTAVES_HZ)
