@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
-from fit.studies import Fitted, searching, simulated
+from fit.studies import Fitted, quicker, searching, simulated
 from myofit.config.loading import study_from_python
 from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.rig import EFFECTS
+from myofit.protocols.isometric import sums
+from myofit.support.seeds import Seed
 from myofit.validation.plain_simulator import plain_dataset
 from reference import CLAMP, Q10, RATES
 
@@ -59,6 +61,19 @@ def test_a_noise_that_differs_between_days_is_found_and_leaves_the_motors_right(
     assert fitted.found == {"noise_spread"} and not fitted.warnings
     fitted.assert_recovers(TRUTH, widest=0.12)
     fitted.assert_recovers({"noise_spread": 0.5}, widest=0.5)
+
+
+@pytest.mark.slow
+def test_the_weights_know_that_a_days_noise_is_the_same_at_both_temperatures():
+    method = searching(imperfect(noise_spread=0.5), rig=KNOWN_CLAMP | {"noise_spread": 0.5})
+    with quicker():
+        covariance = method.matched([], Seed(0))[0].match.weights.covariance
+    at_rest = []
+    for block, columns in zip(method.study.blocks, method.study.block_columns, strict=True):
+        parts = [entry.parts for entry in block.statistics.entries]
+        at_rest.append(columns.start + parts.index((sums.REST,)))
+    cold, warm = at_rest
+    assert covariance[cold, warm] > 0.4 * np.sqrt(covariance[cold, cold] * covariance[warm, warm])
 
 
 def free_noises(baseline_s, rate_hz=1000, **rig):

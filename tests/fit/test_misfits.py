@@ -35,6 +35,19 @@ def verdicts(monkeypatch):
     return found
 
 
+@pytest.fixture
+def second_matches(monkeypatch):
+    """Collects each second match, or None where none passed the checks."""
+    found = []
+
+    def second_match(*arguments, original=second_match_module._second_match):
+        found.append(original(*arguments))
+        return found[-1]
+
+    monkeypatch.setattr(second_match_module, "_second_match", second_match)
+    return found
+
+
 def changed(dataset, change):
     return {t: Records([replace(r, **change(r)) for r in own]) for t, own in dataset.items()}
 
@@ -47,6 +60,8 @@ def test_a_fault_at_rest_leaves_the_motors_resolved_with_intervals_of_both_fits(
     assert all(fitted.estimates[name].resolved for name in ("f0", "k1", "k2", "km2"))
 
     [checked] = verdicts
+    is_discounted = checked.estimate.match.weights.own_inflations > 0
+    assert "noise" in checked.estimate.study.groups[is_discounted]
     for name in TRUTH:
         estimate = fitted.estimates[name]
         fits = checked.estimate, checked.second
@@ -55,21 +70,15 @@ def test_a_fault_at_rest_leaves_the_motors_resolved_with_intervals_of_both_fits(
 
 
 def test_a_fault_that_moves_the_estimates_is_a_poor_fit_though_a_second_match_passes(
-    dataset, monkeypatch
+    dataset, second_matches
 ):
-    second_matches = []
-
-    def second_match(*arguments, original=second_match_module._second_match):
-        second_matches.append(original(*arguments))
-        return second_matches[-1]
-
-    monkeypatch.setattr(second_match_module, "_second_match", second_match)
     fitted = Fitted(changed(dataset, lambda r: {"baseline_pn": 1.6 * r.baseline_pn}))
     assert "noise" in second_matches[0].at_fault
     assert "poor_fit" in fitted.warnings
     assert not any(estimate.resolved for estimate in fitted.estimates.values())
 
 
-def test_onsets_that_are_stated_too_early_are_never_a_minor_misfit(dataset):
+def test_onsets_that_are_stated_too_early_are_never_a_minor_misfit(dataset, second_matches):
     early = changed(dataset, lambda r: {"force_pn": np.append(r.baseline_pn[:80], r.force_pn)})
     assert "Check onset_s" in Fitted(early).warnings["poor_fit"]
+    assert not any("rise" in second.at_fault for second in second_matches if second)

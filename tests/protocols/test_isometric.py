@@ -173,6 +173,25 @@ def test_simulated_statistics_match_an_independent_rigs_with_its_gaps_and_length
     assert worst_error(dataset, TRUTH | RIG | {"f0": 3.2}, **options) > 4
 
 
+def test_simulated_records_get_the_peaks_that_the_baselines_show():
+    random = np.random.default_rng(0)
+    [records] = simulated([25], records=30, duration_s=1, baseline_s=0.5).values()
+
+    def humming(_, record):
+        turns = np.outer([110, 400], np.arange(1500) / 1000) + random.random((2, 1))
+        hums = 0.5 * np.sin(2 * np.pi * turns).sum(axis=0)
+        return {
+            "baseline_pn": record.baseline_pn + hums[:500],
+            "force_pn": record.force_pn + hums[500:],
+        }
+
+    method = searching(changed(records, humming), rig="auto")
+    entries = statistics_of(method).entries
+    at_rest = [i for i, entry in enumerate(entries) if entry.parts == (sums.REST,)][:3]
+    simulated_pn2 = sampled(method, TRUTH | {"peak_sd": 0.5}).totals.mean(axis=0)[at_rest]
+    assert simulated_pn2 == pytest.approx(method.study.observed.totals[0, at_rest], rel=0.15)
+
+
 @pytest.mark.slow
 def test_simulated_statistics_match_those_of_detected_onsets():
     truth = Truth(3.0, 20, RATES, Q10, 0.6, 25)
