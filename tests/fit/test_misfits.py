@@ -9,7 +9,9 @@ from fit.studies import Fitted, simulated
 from myofit import Records
 from myofit.fit.likelihood import method
 from myofit.fit.likelihood import second_match as second_match_module
-from myofit.fit.likelihood.second_match import checked_estimate
+from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.fit.likelihood.second_match import Verdict, checked_estimate
+from myofit.support.seeds import Seed
 from reference import RATES
 
 pytestmark = pytest.mark.slow
@@ -67,6 +69,9 @@ def test_a_fault_at_rest_leaves_the_motors_resolved_with_intervals_of_both_fits(
         fits = checked.estimate, checked.second
         ends = [fit.confidence.intervals[estimate.quantity] for fit in fits]
         assert (estimate.ci_low, estimate.ci_high) == pytest.approx((np.min(ends), np.max(ends)))
+
+    unsettled = StudyEstimate(replace(checked.estimate.match, converged=False))
+    assert checked_estimate(unsettled, Seed(0)).verdict is Verdict.POOR_FIT
 
 
 def test_a_fault_that_moves_the_estimates_is_a_poor_fit_though_a_second_match_passes(

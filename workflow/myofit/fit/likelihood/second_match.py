@@ -130,7 +130,7 @@ def checked_estimate(first: StudyEstimate, seed: Seed) -> Checked:
     second = None if checks.cause else _second_match(first, seed.child("second match"))
     if second is None:
         return poor_fit
-    if _stay_put(first, second.estimate):
+    if first.match.converged and _stay_put(first, second.estimate):
         return Checked(first, checks, Verdict.MINOR_MISFIT, second.at_fault, second.estimate)
     if second.at_fault != ("steps",):
         return poor_fit
