@@ -21,6 +21,7 @@ from myofit.model.conditions import Condition
 from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.quantities import Quantity
 from myofit.records.records import Records
+from myofit.results.facts.sample_sizes import preparation_count
 from myofit.validation.plain_simulator import plain_dataset
 from reference import CLAMP, Q10, RATES
 
@@ -160,6 +161,15 @@ def test_the_stated_motors_bear_on_the_estimates_as_a_refit_shows(softer_and_mor
     # With the same number attached, k1 would fall as the detached motors grow from 8.8 to 12.8.
     assert 8.8 / 12.8 - 1 < rows.change["k1"] < -0.1
     assert 7 < rows.allowed_low.iloc[0] < 22 < rows.allowed_high.iloc[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("paired", "count"), [("true", 6), ("false", 12)])
+def test_simulated_groups_that_are_not_paired_count_their_own_preparations(
+    softer_and_more, paired, count
+):
+    settings = {**softer_and_more.settings, "simulation": {"preparations": 6, "paired": paired}}
+    assert preparation_count(replace(softer_and_more, settings=settings)) == count
 
 
 @pytest.mark.slow

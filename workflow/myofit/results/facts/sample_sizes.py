@@ -35,7 +35,8 @@ def preparation_count(study: FittedStudy) -> int:
     """
     simulation = study.settings.get("simulation")
     if simulation:
-        return simulation.get("preparations") or record_count(study)
+        groups = len(study.conditions) if simulation.get("paired") == "false" else 1
+        return groups * (simulation.get("preparations") or 0) or record_count(study)
     used = used_records(study)
     if len(used):
         labels = as_text(used.preparation).tolist()
