@@ -125,11 +125,11 @@ def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarra
     return sd_pn**2 * np.exp(-2 * math.pi * corner_hz * lags_s)
 
 
-def _octave(name: str, centre_hz: float) -> Effect:
-    """Return the effect of the noise in one octave."""
-    size = Kind(
-        symbol=rf"\sigma_{{{centre_hz}}}",
-        words=f"noise near {centre_hz} Hz",
+def _band_sd_kind(*, symbol: str, words: str) -> Kind:
+    """Return the kind of the SD of a noise in one band of frequencies: an octave, or a peak."""
+    return Kind(
+        symbol=symbol,
+        words=words,
         unit="pN",
         bounds=(0, 100),
         linear_below=0.08,  # About half of a quiet rig's white noise.
@@ -137,6 +137,11 @@ def _octave(name: str, centre_hz: float) -> Effect:
         difference_step=0.3,  # A fainter step would be lost among the motors' own fluctuations.
         rough_slope=True,
     )
+
+
+def _octave(name: str, centre_hz: float) -> Effect:
+    """Return the effect of the noise in one octave."""
+    size = _band_sd_kind(symbol=rf"\sigma_{{{centre_hz}}}", words=f"noise near {centre_hz} Hz")
     return Effect(
         title=f"a noise near {centre_hz} Hz",
         kinds={name: size},
@@ -502,16 +507,7 @@ EFFECTS = (
     Effect(
         title="a peak in the noise's spectrum",
         kinds={
-            PEAK: Kind(
-                symbol=r"\sigma_\mathrm{peak}",
-                words="SD of peaked noise",
-                unit="pN",
-                bounds=(0, 100),
-                linear_below=0.08,  # This and the step are those of an octave.
-                typical=0,
-                difference_step=0.3,
-                rough_slope=True,
-            ),
+            PEAK: _band_sd_kind(symbol=r"\sigma_\mathrm{peak}", words="SD of peaked noise"),
             "peak_hz": Kind(
                 symbol=r"f_\mathrm{peak}",
                 words="peak frequency",

@@ -39,7 +39,7 @@ GROUPS = (
     "noise",  # The fluctuations differ between the rest, the rise and the plateau.
     "histogram",  # The distribution of the plateau's force differs from the model's.
     "levels",  # The preparations scatter otherwise. The fit takes these statistics itself.
-    "steps",  # The sizes of single steps differ. The fit may go on without these.
+    "steps",  # The sizes of single steps differ.
 )
 # The traits by which preparations are compared with each other (see fit/likelihood/scatter.py). The
 # variances are those of the force's changes over a short, a middle and a long time.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 # A small glitch is a smooth bump, whose height and length are drawn evenly from these ranges. Amid
-# the fluctuations of twenty motors, the masking misses most of them.
+# the fluctuations of twenty motors, the masking misses some of them.
 _GLITCH_HEIGHTS_PN = (2, 10)
 _GLITCH_LENGTHS_S = (0.001, 0.011)
 

@@ -76,7 +76,7 @@ def with_octaves_shares(estimate: StudyEstimate, intervals: Intervals) -> Interv
     """Raise the upper end of each noise's interval by what the fitted octaves may have taken of it.
 
     A fit that lowers such a noise frees every octave from its bound at zero, and so gains more than
-    a threshold for one parameter allows for. Such an interval would miss one time in three.
+    a threshold for one parameter allows for. Unraised, the interval misses one time in three.
     """
     octaves_pn = [estimate.values[name] for name in OCTAVES_HZ if name in estimate.parameters.names]
     raised = {

@@ -22,7 +22,7 @@ from myofit.inference.search import fine_match
 from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
 
-# Of the eight groups of statistics. Without more, too little would be left to check the model by.
+# So many of the eight groups may be left out. Beyond that, too few would remain to check the model.
 _MOST_AT_FAULT = 2
 # No noise changes the mean rise. What does, such as a wrong onset, also spoils the other groups'
 # statistics of the rise, so that a match without this group would stay put and still be wrong.
