@@ -77,6 +77,22 @@ def test_a_case_with_every_imperfection_of_the_rig(tmp_path):
     assert f0 == pytest.approx(3, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("baseline_s", "size", "shape"), [(0, "peak_sd", "peak_hz"), (0.3, "bead2_sd", "bead2_hz")]
+)
+def test_a_noise_that_auto_would_leave_out_is_fitted_on_request(tmp_path, baseline_s, size, shape):
+    simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25], "records": 12, "duration_s": 2}
+    simulation |= {"baseline_s": baseline_s, "onsets": "given", "rig": {size: 1, shape: 170}}
+    rig = dict.fromkeys((effect.size for effect in EFFECTS), "none")
+    rig |= {size: "fit", shape: 170, "noise_32hz": "auto"}
+    case = {"name": "noisy", "simulation": simulation, "motors": 20, "rig": rig}
+    case |= {"methods": ["likelihood"], "starts": 1, "fixed": {"km1": 15, "k3": 3}}
+    configure(tmp_path, small_config() | {"calibration": {"cases": [case]}})
+    snakemake(tmp_path, "calibration")
+    trials = pd.read_csv(tmp_path / "results" / "calibration" / "trials.csv")
+    assert trials.set_index("parameter").estimate[size] == pytest.approx(1, rel=0.15)
+
+
 def test_a_linearised_case_from_the_calibrations_own_simulator(tmp_path):
     """The drug halves f0, which is plain even from records this short."""
     simulation = {"f0": 3, "rates": RATES, "temperatures_c": [25, 15], "records": 6}

@@ -84,7 +84,7 @@ class Fitted:
     def width(self, name):
         """About the standard error of the logarithm."""
         estimate = self.estimates[name]
-        return np.log(estimate.ci_high / estimate.ci_low) / (
+        return abs(np.log(estimate.ci_high / estimate.ci_low)) / (
             2 * stats.t.ppf(0.975, estimate.degrees)
         )
 

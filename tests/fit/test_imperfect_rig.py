@@ -40,6 +40,17 @@ def test_harmonics_of_the_mains_and_a_pink_noise_leave_the_motors_right():
 
 
 @pytest.mark.slow
+def test_octaves_are_not_listed_and_widen_the_noises_that_they_could_stand_in_for():
+    rig = {"bead_sd": 0.4, "bead_hz": 20, "noise_125hz": 0.5}
+    dataset = simulated(records=12, duration_s=3, baseline_s=0.5, rig=rig)
+    fitted = Fitted(dataset, rig=NO_RIG | OCTAVES | {"bead_sd": "fit", "bead_hz": 20})
+    assert fitted.assessment.findings.values["noise_125hz"] == pytest.approx(0.5, rel=0.2)
+    assert not fitted.found and "noise_125hz" not in fitted.estimates
+    for name in ("noise_sd", "bead_sd"):
+        assert fitted.estimates[name].ci_high > np.hypot(fitted.estimates[name].estimate, 0.4)
+
+
+@pytest.mark.slow
 def test_without_baselines_a_peak_is_fitted_at_a_stated_frequency():
     dataset = simulated(records=12, duration_s=3, rig={"peak_sd": 0.5, "peak_hz": 170})
     fitted = Fitted(dataset, rig=NO_RIG | {"peak_sd": "fit", "peak_hz": 170})

@@ -97,8 +97,13 @@ def test_the_histogram_method_warns_of_a_coupling(coupled):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "rig",
-    [{"run_down": 0.1, "stopping": 0}, {"run_down": 0.1, "stopping": 1}, {"stiffening": 2}],
-    ids=["fading", "stopping", "stiffening"],
+    [
+        {"run_down": 0.1, "stopping": 0},
+        {"run_down": 0.1, "stopping": 1},
+        {"stiffening": 2},
+        {"stiffening": -0.7},
+    ],
+    ids=["fading", "stopping", "noise that falls", "noise that grows"],
 )
 def test_an_effect_is_found_and_the_motors_come_out_right(rig):
     size = next(iter(rig))

@@ -6,8 +6,8 @@ from scipy import signal, stats
 
 from myofit import Instrument, Model, simulate
 from myofit.config.schemes import scheme_from
+from myofit.model.clamp import Clamp
 from myofit.model.loaded import plateau_under_load
-from myofit.model.rig import Clamp
 from myofit.simulation.bead import clamped_spectra
 from reference import CLAMP, KT, RATES, WARM, euler_clamp, same_mean, z_scores
 

@@ -11,8 +11,9 @@ import pytest
 
 from myofit import Instrument, Model
 from myofit.config.schemes import scheme_from
+from myofit.model.effect import Effect
 from myofit.model.kinds import Kind
-from myofit.model.rig import EFFECTS, Effect
+from myofit.model.rig import EFFECTS
 from myofit.simulation import noise, recorder
 from myofit.simulation.draws import record_keys
 from myofit.simulation.preparations import PreparationFactors

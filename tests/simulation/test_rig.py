@@ -20,6 +20,16 @@ def steps(force, window):
     return np.diff(means)
 
 
+@pytest.mark.parametrize("stiffening", [3, -0.75])
+def test_the_noises_variance_on_the_plateau_is_that_at_rest_over_one_plus_stiffening(stiffening):
+    many = Model(0.03, 2000, RATES)  # Their force stays close to its mean.
+    clean, noisy = (
+        simulate(many, 2, 2, 1000, 1, noise_sd_pn=sd, stiffening=stiffening, plateau=True).force_pn
+        for sd in (0, 0.5)
+    )
+    assert (noisy - clean).var() == pytest.approx(0.25 / (1 + stiffening), rel=0.08)
+
+
 def waves(force):
     """Each record's means of cos(u·d) and sin(u·d)."""
     means = [

@@ -371,7 +371,7 @@ properties:
             stiffening:
               description: the same as rig.stiffening
               type: number
-              minimum: 0
+              minimum: -0.999
               maximum: 1000
             motors:
               description: the true number of motors; by default the study's

@@ -7,7 +7,8 @@ from myofit.config import concentrations
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.rig import KEYS_BESIDE_RIG, check_instrument
 from myofit.config.study import central
-from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP, Clamp, check_rig
+from myofit.model.clamp import Clamp
+from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP, check_rig
 from myofit.readers.limits import MAX_VALUES
 
 _FEWEST_SAMPLES = 20  # In a record. Fewer could not show both a rise and a plateau.

@@ -18,8 +18,9 @@ class Kind:
     - log(z), for a number that is always positive. Leave out `linear_below`, and give a lower
       bound above zero.
     - log(zᵖ + sᵖ) / p, for the size of an effect that may be absent. Well above s this is log(z),
-      and below s it is linear in zᵖ, so that "no effect" is an ordinary point.
-    - z / s, for a number that may be negative. Give a lower bound below zero.
+      and below s it is linear in zᵖ, so that "no effect" is an ordinary point. With p = 1, such a
+      size may also be negative, as long as it stays above −s.
+    - z / s, for a number that may be lower than that. Give a lower bound below −s.
 
     Attributes
     ----------
@@ -38,8 +39,8 @@ class Kind:
         magnitude matters. If it is far too small, a fit crawls as it nears zero. If it is far too
         large, the weak prior and `difference_step` are wide beside the effect itself.
 
-        For a number that may be negative, give a large plausible size instead. Its prior has an SD
-        of 1.5·s and no long tail, so a fit would miss an effect of many times s.
+        For the coordinate z / s, give a large plausible size instead. The prior then has an SD of
+        1.5·s and no long tail, so a fit would miss an effect of many times s.
     power
         The power p of the size to which the records' statistics respond in proportion, while the
         effect is faint. It is 2 for the SD or amplitude of a noise, since variances add; 1 for a
@@ -87,6 +88,12 @@ class Kind:
         return lowest < 0
 
     @property
+    def is_linear(self) -> bool:
+        """Whether its coordinate is z / s."""
+        lowest, _ = self.bounds
+        return self.linear_below is not None and lowest <= -self.linear_below
+
+    @property
     def is_sd(self) -> bool:
         """Whether it is an effect's SD, whose square the statistics follow almost in proportion."""
         return self.linear_below is not None and self.power == 2
@@ -110,7 +117,7 @@ class Kind:
         """Return the coordinate of a value that is given in `unit`."""
         if self.linear_below is None:
             return math.log(value)
-        if self.signed:
+        if self.is_linear:
             return value / self.linear_below
         return math.log(value**self.power + self.linear_below**self.power) / self.power
 
@@ -121,13 +128,13 @@ class Kind:
         return value**self.power / (value**self.power + self.linear_below**self.power)
 
     def value(self, coordinate: float) -> float:
-        """Return the value in `unit` at a coordinate. Beyond that of `absent`, it is `absent`."""
+        """Return the value in `unit` at a coordinate. Only a signed number passes `absent`."""
         if self.linear_below is None:
             return math.exp(coordinate)
-        if self.signed:
+        if self.is_linear:
             return coordinate * self.linear_below
         # This is (z / s)ᵖ.
         relative_effect = math.expm1(self.power * (coordinate - math.log(self.linear_below)))
-        if relative_effect > _NEGLIGIBLE_EFFECT:
+        if relative_effect > _NEGLIGIBLE_EFFECT or (self.signed and relative_effect < 0):
             return self.linear_below * relative_effect ** (1 / self.power)
         return self.absent

@@ -16,8 +16,10 @@ from functools import cache
 from typing import NamedTuple
 
 from myofit.model import conditions
+from myofit.model.bell import load_effect
+from myofit.model.effect import Effect
 from myofit.model.kinds import Kind
-from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, STIFFNESS, Effect, load_effect
+from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, STIFFNESS
 
 # What is reported of a model beside its parameters. Each is a property of `Model`.
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
@@ -63,6 +65,7 @@ _KINDS_BY_NAME = {
         unit="pN",
         bounds=(0.001, 50),
         linear_below=0.03,  # Under 1 % of the plateau's SD in the records that rig.py describes.
+        difference_step=0.03,  # Its slope must be exact, since other noises nearly match it.
     ),
     "motors": Kind(symbol="N", words="motors N", bounds=(2, 1000), difference_step=0.15),
     "cutoff_hz": Kind(

@@ -7,10 +7,11 @@ number is not repeated at a temperature or a concentration that cannot change it
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from myofit.model.bell import distances_nm, load_sensitivities
 from myofit.model.conditions import Condition
 from myofit.model.loaded import plateau_under_load
 from myofit.model.quantities import DERIVED, FORCE_PREFIX, Quantity, is_rate
-from myofit.model.rig import STIFFNESS, TRAP, distances_nm, load_sensitivities
+from myofit.model.rig import STIFFNESS, TRAP
 
 if TYPE_CHECKING:
     from myofit.model.parameters import Parameters

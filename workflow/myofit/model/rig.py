@@ -34,18 +34,14 @@ the fit does with them.
 """
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import starmap
-from typing import NamedTuple
 
 import numpy as np
 
+from myofit.model.effect import Effect, Rig
 from myofit.model.kinds import Kind
 from myofit.model.octaves import OCTAVES_HZ, bell_covariance, peak_covariance
-
-Rig = Mapping[str, float]
 
 COUPLING = "coupling"
 TRAP = "trap_stiffness"
@@ -57,67 +53,6 @@ LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in 
 USUAL_THERMAL_PN_NM = 4.1  # kT at 24 °C, for a rig that has been given no temperature.
 HIGHEST_TESTED_COUPLING = 0.5  # The fit is untested above this, and so resolves nothing there.
 MAINS_HZ = (50.0, 60.0)
-
-
-@dataclass(frozen=True)
-class Effect:
-    """One way in which a real experiment differs from independent motors and white noise.
-
-    Most effects need only `title`, `kinds` and `finding`.
-
-    Attributes
-    ----------
-    title
-        Completes the report's sentence "No sign of ...", as "mains hum" does.
-    kinds
-        Its parameters by name. The first is its *size*, which switches the whole effect off at its
-        `absent` value, and needs a `linear_below` and a `typical`. Any others give its *shape*,
-        such as a corner frequency, and are fitted only with the size.
-
-        A name becomes a key of the config, a key of the rig and a `parameter` in the tables. Write
-        it in lower case with underscores. It must not start as the names in `quantities.py` do,
-        such as with load_ or force_, and no scheme can then have a rate of that name.
-    finding
-        The report's sentence if the effect is there. A parameter's name in braces stands for its
-        value with its unit, as in "The zero wanders by {drift}." A `Result`'s printout has it only
-        if the effect was left to `auto`, and was found.
-    covariance
-        For a stationary Gaussian noise, a function that gives its autocovariance in pN². It takes
-        an array of lags in s, and then the parameters in the order of `kinds`. The simulator adds
-        such a noise by itself, before the transducer's filter.
-    second_to
-        The name of another effect's size, if this is a second effect of the same form. Either
-        could stand in for the other, so the second is held while the first is tested. It is
-        mentioned only if it is found.
-    between_preparations
-        Whether the size is an SD between preparations, which changes nothing within a record. Only
-        the scatter between preparations then measures it, and a study with one does not fit it.
-    default_shape
-        The values of any shapes that `simulation.rig` may leave out. It must state the others.
-    replaces
-        The names of the sizes of other effects that this one explains. An effect that replaces
-        some is fitted only where the config states it. Those others are then left out, unless the
-        config states them too.
-    """
-
-    title: str
-    kinds: Mapping[str, Kind]
-    finding: str
-    covariance: Callable[..., np.ndarray] | None = field(default=None, repr=False)
-    second_to: str | None = None
-    between_preparations: bool = False
-    default_shape: Mapping[str, float] = field(default_factory=dict)
-    replaces: tuple[str, ...] = ()
-
-    @property
-    def size(self) -> str:
-        """The name of its first parameter, which also names the effect in rig.csv."""
-        return next(iter(self.kinds))
-
-    def present(self, rig: Rig) -> bool:
-        """Tell whether the rig has this effect, at any size but the `absent` one."""
-        absent = self.kinds[self.size].absent
-        return rig.get(self.size, absent) != absent
 
 
 def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
@@ -389,21 +324,23 @@ EFFECTS = (
         "motors that stop for good, and the rest from a force that fades.",
         default_shape={"stopping": 0.0},
     ),
-    # The noise's variance is divided by 1 + stiffening·|force| / plateau force.
+    # On the plateau, the noise's variance is that at rest over 1 + stiffening. Attached motors may
+    # steady a bead, but they may also pass on their support's vibration, so it may be negative.
     Effect(
-        title="a noise that falls as motors attach",
+        title="a noise that changes as motors attach",
         kinds={
             "stiffening": Kind(
                 symbol=r"\beta",
                 words="stiffening",
-                bounds=(0, 1000),
-                linear_below=1,  # Above this, 1 + stiffening grows as the stiffening itself does.
+                bounds=(-0.999, 1000),  # The variance may change a thousandfold either way.
+                linear_below=1,  # The coordinate is then the logarithm of that change.
                 power=1,
                 typical=0,
+                difference_step=0.05,  # Without baselines it can nearly stand in for noise_sd.
             )
         },
-        finding="The noise falls as motors attach: on the plateau its variance is that at rest "
-        "divided by 1 + {stiffening}.",
+        finding="The noise changes as motors attach: on the plateau its variance is that at rest "
+        "divided by 1 + β, where β is {stiffening}.",
     ),
     # Each rate of a preparation is multiplied by exp(rates_sd·z), with a z of its own.
     Effect(
@@ -433,8 +370,7 @@ EFFECTS = (
                 linear_below=0.3,  # A mixture is linear in its weights over most of their range.
                 power=1,
                 typical=0,
-                # A share of a few per cent already bears on f0, and a longer step would miss how.
-                difference_step=0.08,
+                rough_slope=True,
             )
         },
         finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "
@@ -538,72 +474,6 @@ COLOURED = [name for effect in EFFECTS if effect.covariance for name in effect.k
 NOISE_PARAMETERS = (*COLOURED, "drift", "hum", "hum_hz")
 # Those that are the size of a noise, with that of the white noise.
 NOISE_SIZES = ("noise_sd", *(effect.size for effect in EFFECTS if effect.size in NOISE_PARAMETERS))
-
-
-class Clamp(NamedTuple):
-    """The numbers of a rig that move the bead of a length clamp, under their names in the rig.
-
-    The stiffnesses are in pN/nm, the coupling is a pure number, and the last is kT.
-    """
-
-    trap_stiffness: float
-    trap_hz: float
-    loop_hz: float
-    motor_stiffness: float
-    coupling: float
-    thermal_pn_nm: float
-
-    @classmethod
-    def of(cls, rig: Rig) -> "Clamp | None":
-        """Return the rig's clamp, or None if it has no trap."""
-        if not rig.get(TRAP):
-            return None
-        rig = {COUPLING: 0.0, THERMAL: USUAL_THERMAL_PN_NM, **rig}
-        return cls._make(rig[name] for name in cls._fields)
-
-
-def load_effect(name: str, rate: Kind) -> Effect:
-    """Return the effect of load on one rate. It is not in the table, since rates vary by scheme.
-
-    By Bell's law, the rate is k·exp(−the motor's own force × distance / kT).
-
-    Parameters
-    ----------
-    name
-        The name of the distance, such as "load_k3".
-    rate
-        The kind of the rate, which lends its symbol and its words.
-    """
-    distance = Kind(
-        symbol=rf"\delta({rate.symbol})",
-        words=f"load distance of {rate.words}",
-        unit="nm",
-        bounds=(-20, 20),  # A negative distance speeds the step up.
-        linear_below=1,  # At 1 nm, a force of about 4 pN changes the rate by the factor e.
-        typical=0,
-        difference_step=0.25,  # Load changes the events, so a short step would be noisy.
-    )
-    return Effect(
-        title=f"an effect of load on {rate.words}",
-        kinds={name: distance},
-        finding=f"{rate.words} feels the motor's own force by Bell's law, with a distance of "
-        f"{{{name}}}. It is reported at no load.",
-    )
-
-
-def distances_nm(values: Mapping[str, float]) -> dict[str, float]:
-    """Return Bell's distance by the rate's name, for each rate that has one among these values."""
-    return {
-        name.removeprefix(LOAD_PREFIX): value
-        for name, value in values.items()
-        if name.startswith(LOAD_PREFIX)
-    }
-
-
-def load_sensitivities(rig: Rig) -> dict[str, float]:
-    """Return Bell's distance over kT in 1/pN, by the rate's name, for each rate that has one."""
-    thermal_pn_nm = rig.get(THERMAL, USUAL_THERMAL_PN_NM)
-    return {rate: distance / thermal_pn_nm for rate, distance in distances_nm(rig).items()}
 
 
 def noise_covariance(rig: Rig, lags_s: np.ndarray) -> np.ndarray:

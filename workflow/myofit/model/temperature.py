@@ -2,7 +2,8 @@
 
 import math
 
-from myofit.model.rig import THERMAL, Rig
+from myofit.model.effect import Rig
+from myofit.model.rig import THERMAL
 
 _BOLTZMANN_PN_NM_PER_K = 1.380649e-2
 _ZERO_CELSIUS_K = 273.15

@@ -20,10 +20,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.octaves import Peaks
-from myofit.model.rig import Rig
 from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
 from myofit.simulation.sampling import Sampling

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from myofit.model.rig import Clamp
+from myofit.model.clamp import Clamp
 from myofit.simulation.draws import QUANTILE_BITS, normal_quantiles, normals
 from myofit.simulation.noise import THERMAL_SOURCE
 from myofit.simulation.sampling import Sampling

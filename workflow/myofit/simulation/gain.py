@@ -1,6 +1,6 @@
 """The stage of gain: scale the force and the noise, and add them up to the record.
 
-    record = calibration · (f0 · fading(t) · force + noise / √(1 + stiffening · |force| / plateau))
+    record = calibration · (f0 · fading(t) · force + noise · noise's gain(force))
 
 The noise has its preparation's factor, and any blur then mixes each sample with the one before.
 
@@ -12,8 +12,8 @@ distortion goes before the calibration, which is only a wrong conversion to pN.
 
 import numpy as np
 
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
-from myofit.model.rig import Rig
 from myofit.simulation.preparations import PreparationFactors
 from myofit.simulation.sampling import Sampling
 
@@ -48,10 +48,9 @@ def scaled_sum(
     if noise_pn is not None:
         if (preparations.noise_factors != 1).any():
             noise_pn = noise_pn * preparations.noise_factors[:, None].astype(np.float32)
-        stiffening = rig.get("stiffening", 0.0)
-        if stiffening:
-            stiffening_per_pn = np.float32(stiffening / abs(model.plateau_force))
-            noise_pn = noise_pn / np.sqrt(1 + np.abs(records_pn) * stiffening_per_pn)
+        if rig.get("stiffening"):
+            levels = np.abs(records_pn) / np.float32(abs(model.plateau_force))
+            noise_pn = noise_pn * _noise_gains(rig["stiffening"], levels)
         records_pn += noise_pn
 
     if rig.get("blur"):
@@ -60,6 +59,17 @@ def scaled_sum(
     if (preparations.gains != 1).any():
         records_pn *= preparations.gains[:, None].astype(np.float32)
     return records_pn
+
+
+def _noise_gains(stiffening: float, levels: np.ndarray) -> np.ndarray:
+    """Return the factor on the noise at each level of the force, as a fraction of the plateau.
+
+    Its square is 1 at rest, and 1 / (1 + stiffening) on the plateau. Motors that steady a bead add
+    to the inverse of its variance, and motors that bring a noise of their own add to the variance.
+    """
+    if stiffening > 0:
+        return 1 / np.sqrt(1 + np.float32(stiffening) * levels)
+    return np.sqrt(1 - np.float32(stiffening / (1 + stiffening)) * levels)
 
 
 def _fading(rig: Rig, sampling: Sampling, samples: int) -> np.ndarray | float:

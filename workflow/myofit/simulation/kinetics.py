@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
-from myofit.model.rig import Rig
 from myofit.model.scheme import Scheme
 from myofit.simulation.chain import FORCE_QUANTUM, Chain, ForceLaws
 

@@ -14,8 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from myofit.model.bell import distances_nm, load_sensitivities
+from myofit.model.clamp import Clamp
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
-from myofit.model.rig import COUPLING, Clamp, Rig, distances_nm, load_sensitivities
+from myofit.model.rig import COUPLING
 from myofit.simulation.bead import Beads, Trap
 from myofit.simulation.chain import FORCE_QUANTUM
 from myofit.simulation.draws import subkey

@@ -13,9 +13,10 @@ from functools import lru_cache
 import numpy as np
 import scipy  # It loads `scipy.fft` on first use, and most simulations never do.
 
+from myofit.model.effect import Rig
 from myofit.model.instrument import Instrument
 from myofit.model.octaves import Peaks
-from myofit.model.rig import COLOURED, NOISE_PARAMETERS, PEAK, Rig, noise_covariance
+from myofit.model.rig import COLOURED, NOISE_PARAMETERS, PEAK, noise_covariance
 from myofit.simulation.draws import normals
 from myofit.simulation.sampling import Sampling
 from myofit.simulation.stages import StageCache

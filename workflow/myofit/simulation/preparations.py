@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from myofit.model.rig import Rig
+from myofit.model.effect import Rig
 
 # The columns of a preparation's standard normal deviations. The rates have one each.
 _MOTORS = 0

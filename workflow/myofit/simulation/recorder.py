@@ -11,10 +11,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from myofit.model.bell import distances_nm, load_sensitivities
+from myofit.model.clamp import Clamp
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.octaves import Peaks
-from myofit.model.rig import Clamp, Rig, distances_nm, load_sensitivities
 from myofit.simulation.bead import Trap, thermal_kicks
 from myofit.simulation.events import Ensembles, Events, time_order
 from myofit.simulation.gain import scaled_sum

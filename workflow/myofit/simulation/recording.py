@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL, Instrument
 from myofit.model.quantities import kind
-from myofit.model.rig import LOAD_PREFIX, Rig, check_rig
+from myofit.model.rig import LOAD_PREFIX, check_rig
 from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
 from myofit.simulation.events import state_counts
@@ -92,11 +93,10 @@ def simulate(
         raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
     if not (records >= 1 and sample_rate_hz > 0 and 1 <= duration_s * sample_rate_hz < math.inf):
         raise ValueError("records, duration_s and sample_rate_hz must give at least one sample")
-    sizes = noise_sd_pn, redraw_rate, baseline_s, run_down, stiffening
+    sizes = noise_sd_pn, redraw_rate, baseline_s, run_down
     if not all(0 <= size < math.inf for size in sizes):
         raise ValueError(
-            "noise_sd_pn (pN), redraw_rate (1/s), baseline_s, run_down and stiffening must be 0 or "
-            "more"
+            "noise_sd_pn (pN), redraw_rate (1/s), baseline_s and run_down must be 0 or more"
         )
     if plateau and baseline_s:
         raise ValueError("a record with no rise has no baseline: leave out plateau or baseline_s")

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # It loads `scipy.ndimage` on first use, and most simulations never do.
 
+from myofit.model.effect import Rig
 from myofit.model.instrument import Instrument, Response
-from myofit.model.rig import Rig
 from myofit.simulation.chain import FORCE_QUANTUM
 from myofit.simulation.events import Events
 from myofit.simulation.mechanics import Pull

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from myofit.model.clamp import Clamp
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL
-from myofit.model.rig import NOISE_PARAMETERS, Clamp, Rig
+from myofit.model.rig import NOISE_PARAMETERS
 from myofit.simulation.draws import record_keys
 from myofit.simulation.noise import Noise
 from myofit.simulation.preparations import Preparation
@@ -69,7 +71,7 @@ def simulate_trace(
     Parameters
     ----------
     model, sample_rate_hz, seed, noise_sd_pn, rig, load
-        As for `simulate`, but the noise does not fall with `stiffening`.
+        As for `simulate`, but the noise does not change with `stiffening`.
     durations_s
         How long each rise lasts, from its onset to its release.
     baseline_s

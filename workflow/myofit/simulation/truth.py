@@ -11,12 +11,13 @@ from functools import cached_property
 
 from myofit.config.concentrations import combinations
 from myofit.config.schemes import Definition, scheme_from
+from myofit.model.bell import distances_nm
 from myofit.model.conditions import Concentrations, Condition
 from myofit.model.ensemble import Model
 from myofit.model.laws import dependences_from
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import Q10_PREFIX, Quantity, in_condition, motor_properties
-from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, THERMAL, distances_nm
+from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS, THERMAL
 
 
 @dataclass(frozen=True)

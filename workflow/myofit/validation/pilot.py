@@ -13,9 +13,10 @@ import numpy as np
 from myofit.api.result import Result
 from myofit.config.loading import study_from_python
 from myofit.config.study import Study, central
+from myofit.model.bell import distances_nm
 from myofit.model.laws import Dependence, dependences_from
 from myofit.model.quantities import Q10_PREFIX
-from myofit.model.rig import RIG_KINDS, distances_nm
+from myofit.model.rig import RIG_KINDS
 from myofit.records.records import Record
 from myofit.support.errors import InputError
 

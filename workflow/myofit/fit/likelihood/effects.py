@@ -8,11 +8,12 @@ import numpy as np
 from myofit.fit.findings import Intervals, RigFinding
 from myofit.fit.likelihood.coordinates import as_parameters
 from myofit.fit.likelihood.estimate import StudyEstimate
+from myofit.model.effect import Effect
 from myofit.model.kinds import Kind
 from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.parameters import Given
 from myofit.model.quantities import effects_among, kind
-from myofit.model.rig import COUPLING, EFFECTS, PEAK, Effect
+from myofit.model.rig import COUPLING, EFFECTS, PEAK
 
 # An effect is found if it is so many standard errors from none. That is a test at 0.5 % on a side,
 # so that a dozen absent effects together raise a false alarm in about one study of twenty.
@@ -24,8 +25,8 @@ def _distance_from_absent(size_kind: Kind, coordinate: float) -> float:
     """Return how far a size is from no effect, in units that compare with its coordinate's error.
 
     The records change in proportion to size^power, so that is the scale on which to test. The
-    distance on it is divided by its slope along the coordinate. A number that may be negative has
-    a linear coordinate already, and counts on either side of zero.
+    distance on it is divided by its slope along the coordinate. A number that may be negative
+    counts on either side of zero, along its coordinate.
     """
     difference = coordinate - size_kind.coordinate(size_kind.absent)
     if size_kind.signed:
@@ -58,7 +59,10 @@ def _is_significant(estimate: StudyEstimate, effect: Effect) -> bool:
 
 
 def unseen_effects(estimate: StudyEstimate) -> list[Effect]:
-    """Return the effects that the config leaves to `auto`, and that the records do not show."""
+    """Return the effects that the config leaves to `auto`, and that the records do not show.
+
+    Octaves stand in for each other and for the other noises, so no single one counts as shown.
+    """
     settings = estimate.problem.settings.numbers
     sought = [
         effect
@@ -68,7 +72,8 @@ def unseen_effects(estimate: StudyEstimate) -> list[Effect]:
     return [
         effect
         for effect in sought
-        if not (effect.present(estimate.values) and _is_significant(estimate, effect))
+        if effect.size in OCTAVES_HZ
+        or not (effect.present(estimate.values) and _is_significant(estimate, effect))
     ]
 
 

@@ -17,16 +17,11 @@ from myofit.fit.likelihood.coordinates import as_parameters, rate_kinds
 from myofit.fit.likelihood.replicates import Numbers, Replicates, numbers_of
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.inference.problem import ParameterSpace, neighbours
+from myofit.model.bell import distances_nm
 from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental, is_rate, kind
-from myofit.model.rig import (
-    COUPLING,
-    EFFECTS,
-    LOAD_PREFIX,
-    STIFFNESS,
-    distances_nm,
-)
+from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS
 
 # A difference lowers a number of the motors by at most this factor. A minor rate's coordinate would
 # otherwise take it to zero, and break the scheme's cycle.

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.forecast import forecasting
 from myofit.fit.likelihood.moments import StudyMoments
 from myofit.inference.checks import Checks
+from myofit.inference.match import Match
 from myofit.inference.search import fine_match
 from myofit.model.quantities import Quantity
 from myofit.support.seeds import Seed
@@ -76,13 +76,21 @@ class _Second(NamedTuple):
     at_fault: tuple[str, ...]
 
 
-def _excess_without(estimate: StudyEstimate, groups: tuple[str, ...]) -> float:
-    """Return by how much the other groups' distance exceeds their size, after a linear refit."""
+class _Refit(NamedTuple):
+    """A linear refit without some groups, and the excess of the others' distance over chance."""
+
+    left_out: tuple[str, ...]
+    match: Match
+    excess: float
+
+
+def _refit_without(estimate: StudyEstimate, groups: tuple[str, ...]) -> _Refit:
+    """Refit to first order, without these groups of statistics."""
     is_kept = ~np.isin(estimate.study.groups, groups)
     match = estimate.match.ignoring(~is_kept)
     residual = match.residual[is_kept]
     covariance = match.weights.covariance[np.ix_(is_kept, is_kept)]
-    return residual @ np.linalg.solve(covariance, residual) - len(residual)
+    return _Refit(groups, match, residual @ np.linalg.solve(covariance, residual) - len(residual))
 
 
 def _second_match(first: StudyEstimate, seed: Seed) -> _Second | None:
@@ -96,9 +104,10 @@ def _second_match(first: StudyEstimate, seed: Seed) -> _Second | None:
     latest = first
     at_fault: tuple[str, ...] = ()
     for _ in range(_MOST_AT_FAULT):
-        choices = [(*at_fault, group) for group in groups if group not in at_fault]
-        at_fault = min(choices, key=partial(_excess_without, latest))
-        if latest.match.ignoring(np.isin(study.groups, at_fault)).needed_inflation:
+        refits = [_refit_without(latest, (*at_fault, g)) for g in groups if g not in at_fault]
+        best = min(refits, key=lambda refit: refit.excess)
+        at_fault = best.left_out
+        if best.match.needed_inflation:
             continue  # What is left still misfits plainly, and is not worth simulating.
         start = replace(latest.match, problem=StudyMoments(study, at_fault))
         with forecasting(study, len(first.parameters.names)) as announce:

@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from myofit.model.clamp import Clamp
+from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.octaves import OCTAVES_HZ, bell_spectrum
-from myofit.model.rig import COUPLING, PEAK, Clamp, Rig
+from myofit.model.rig import COUPLING, PEAK
 from myofit.protocols.interface import Setup
 from myofit.protocols.isometric import sums
 from myofit.simulation.bead import clamped_spectra

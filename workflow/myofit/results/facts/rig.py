@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from myofit.model.effect import Effect
 from myofit.model.octaves import OCTAVES_HZ
 from myofit.model.quantities import effects_among
-from myofit.model.rig import COUPLING, Effect
+from myofit.model.rig import COUPLING
 from myofit.results.fitted_study import FittedStudy
 from myofit.results.notation.names import unit
 from myofit.results.notation.numbers import interval_in_words, number
