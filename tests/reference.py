@@ -190,3 +190,9 @@ def euler_clamp(model, rig, records, samples, step_s, random, load=None):
         bead += (force - trap * bead) / drag * step_s + kick
         means[:, step // per_sample] += trap * bead / per_sample
     return means[:, settling:]
+
+
+# Motors that slide at a useful speed, and a rig with all three clamps.
+FAST = Model(f0=6.0, motors=16, rates={"k1": 20, "km1": 30, "k2": 300, "km2": 20, "k3": 120})
+FAST_LOAD = {"k3": 1.8}
+MACHINE = CLAMP | {"motor_stiffness": 0.6, "coupling": 0.012, "force_loop_hz": 80}

@@ -353,6 +353,39 @@ calibration:
     - {<<: *imperfect, name: delayed_loop, plain: {loop_delay_s: 0.00008}}
     - {<<: *imperfect, name: coarse_converter, plain: {converter_step: 0.4}}
 
+    # Motors that slide, from the calibration's own simulator. Each clamp has 18 records.
+    - &sliding
+      <<: *plain
+      name: fast_position
+      motors: 16
+      load: {k3: fit}
+      simulation: &quick
+        <<: *clamped
+        f0: 6
+        rates: {k1: 24, km1: 35, k2: 350, km2: 25, k3: 130}
+        load: {k3: 1.6}
+        temperatures_c: [25]
+        clamps: [position]
+        rig: &machine {<<: *bead, motor_stiffness: 0.7, coupling: 0.014, force_loop_hz: 80, length_sd: 0.5}
+        datasets: 10
+    - {<<: *sliding, name: fast_length_position, simulation: {<<: *quick, clamps: [length, position]}}
+    - {<<: *sliding, name: fast_length_force, simulation: &stepped {<<: *quick, clamps: [length, force]}}
+    - {<<: *sliding, name: fast_length, simulation: {<<: *quick, clamps: [length], datasets: 5}}
+    - <<: *sliding
+      name: slow_position
+      simulation: &sluggish
+        <<: *quick
+        f0: 4.5
+        rates: {k1: 9, km1: 12, k2: 110, km2: 9, k3: 30}
+        load: {k3: 2}
+        rig: {<<: *machine, motor_stiffness: 0.5, coupling: 0.01, force_loop_hz: 130}
+    - {<<: *sliding, name: slow_length_position, simulation: {<<: *sluggish, clamps: [length, position]}}
+    - {<<: *sliding, name: slow_length_force, simulation: {<<: *sluggish, clamps: [length, force]}}
+    - {<<: *sliding, name: slow_length, simulation: {<<: *sluggish, clamps: [length], datasets: 5}}
+    - {<<: *sliding, name: ramps, simulation: {<<: *quick, duration_s: 3, ramps: [40, 100, 200, 350]}}
+    - {<<: *sliding, name: force_alone, simulation: {<<: *quick, clamps: [force]}}
+    - {<<: *sliding, name: dragged_off, simulation: *stepped, plain: {dragged_rate: 1000}}
+
     # A placebo, to which each preparation may respond in its own way.
     - &placebo
       <<: *plain

@@ -61,6 +61,9 @@ _TYPICAL = {
     ("bootstrap",): 40,
     ("annealing_evaluations",): 100,
     ("run_down",): 0.02,
+    ("force_steps",): 0.5,
+    ("ramps",): 5,
+    ("step_s",): 0.3,
 }
 _ROUGH = {"value": 0.4, "sd": 0.04}
 _WORDS = {
@@ -77,6 +80,7 @@ _WORDS = {
     ("fixed",): [{"f0": 3}, {"f0": 3, **RATES}, {"half_k3": 4}, {"ratio_k2": _ROUGH}],
     **{("follows", "*", law): [COLUMN] for law in CONCENTRATION_LAWS},
     ("simulation", "concentrations"): [{COLUMN: [1, 5, 25]}, {COLUMN: [2, 9], "conc_y": 3}],
+    ("simulation", "clamps"): [["length"], ["length", "position"], ["force"]],
     ("simulation", "constants"): [{"half_k3": 9}],
     ("simulation", "follows"): [
         {"k3": {"linear": COLUMN}},
@@ -93,6 +97,10 @@ _FILTER = {"filter": "bessel", "order": 2, "cutoff_hz": 120}
 _SERIES = _TRUTH | {"temperatures_c": [25], "records": 4, "concentrations": {COLUMN: [1, 4, 20]}}
 _SATURATING = {"simulation": _SERIES | {"constants": {"half_k3": 4}}}
 _DOSED = {"simulation": _SERIES | {"constants": {"half_k2": 4, "ratio_k2": 0.4}}}
+_MACHINE = {name: size for name, size in CLAMP.items() if name != "coupling"}
+_MACHINE |= {"force_loop_hz": 50, "length_sd": 0.5}
+_SLIDING = _TRUTH | {"temperatures_c": [25], "records": 4, "baseline_s": 0.4, "rig": _MACHINE}
+_SLIDING |= {"clamps": ["position", "force"], "onsets": "given", "step_s": 0.3}
 _PLAIN = [
     _SATURATING | {"follows": {"k3": {"michaelis": COLUMN}}},
     _DOSED | {"follows": {"k2": {"dose": COLUMN}}},
@@ -103,6 +111,7 @@ _PLAIN = [
     {"simulation": _TRUTH | {"conditions": {"control": {}, "drug": {}}}, "motors": "fit"},
     {"simulation": _TRUTH | {"rig": _GUESSES, "baseline_s": 0.4}, "rig": "ideal"},
     {"simulation": _TRUTH | {"rig": CLAMP, "baseline_s": 0.4}, "rig": _SMALL["rig"] | CLAMP},
+    {"simulation": _SLIDING, "rig": _SMALL["rig"] | _MACHINE, "load": {"k3": 0.5}},
     {"simulation": _TRUTH | {"load": {"k3": 0.5}}},
     {"simulation": _TRUTH | _OWN_TRUTH, "scheme": "own", "q10": 2},
     {"records": "one.csv", "q10": 2, "rig": "auto"},

@@ -51,7 +51,7 @@ def simulated(temperatures_c=(15, 25), records=60, duration_s=4, seed=1, rate_hz
 
 def searching(dataset, summaries=None, **changes):
     listed = [
-        Listed(t, r.condition, None if np.isnan(r.motors) else r.motors, r.concentrations)
+        Listed(t, r.condition, None if np.isnan(r.motors) else r.motors, r.concentrations, r.clamp)
         for t, records in dataset.items()
         for r in records
     ]

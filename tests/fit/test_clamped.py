@@ -72,7 +72,7 @@ def test_skewed_forces_that_are_not_stated_are_found_and_leave_the_rates_right()
 
 def test_a_clamp_is_fitted_only_if_stated_and_then_replaces_its_stand_ins():
     usual, clamp = (set(settings(rig=rig).parameters.names) for rig in ("auto", TRAP))
-    assert clamp - usual == set(CLAMP) - {"coupling"}
+    assert clamp - usual == {*CLAMP, "force_loop_hz", "length_sd"} - {"coupling"}
     assert usual - clamp == {"lag_hz", "lag2_hz", "bead_sd", "bead_hz", "stiffening"}
     assert "lag_hz" in settings(rig=TRAP | {"lag_hz": "auto"}).parameters.names
     assert settings(rig={"trap_stiffness": "auto"}).numbers["trap_stiffness"] == "fit"

@@ -82,7 +82,7 @@ def test_a_few_strongly_coupled_motors_are_fitted_without_bias():
 
 
 @pytest.mark.slow
-def test_position_clamp_resolves_nothing():
+def test_a_position_clamp_that_is_not_stated_resolves_nothing():
     dataset = simulated([25], records=6, duration_s=2, rig={"coupling": 2})
     fitted = Fitted(dataset, rig=NO_RIG | {"coupling": 2}, steps="ignore", fixed=RATES)
     assert "position clamp" in fitted.warnings["strong_coupling"]

@@ -143,6 +143,8 @@ def test_a_ratio_to_a_value_near_zero_gets_fiellers_lower_end(reference):
         return {"ratio": (values["second"] - 1) / max(values["first"] - 1, 1e-6)}
 
     low, _ = Confidence(match, Estimands(evaluate, {})).intervals["ratio"]
-    reach = 1.96**2 * MODEL_SD**2 / 4
-    roots = np.roots([a**2 - reach, -2 * a * b, b**2 - reach])
+    variances = np.diag(match.linearisation.covariance) * np.square([1 + a, 1 + b])
+    assert variances == pytest.approx([MODEL_SD**2 / 4] * 2, rel=0.3)
+    of_a, of_b = 1.96**2 * variances
+    roots = np.roots([a**2 - of_a, -2 * a * b, b**2 - of_b])
     assert low == pytest.approx(roots[roots > 0].min(), rel=0.12)

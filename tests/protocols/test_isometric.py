@@ -82,7 +82,8 @@ def test_a_few_wild_samples_move_no_statistic_far():
     own = statistics_of(searching({25.0: Records.from_matrix(wild, 1000)}))
     [panel] = own.panels
     before, after = (
-        own.contributions(force.astype(np.float32), panel) for force in (records.force_pn, wild)
+        own.contributions(panel.observed._replace(force_pn=force.astype(np.float32)), panel)
+        for force in (records.force_pn, wild)
     )
     # The statistics are of order one. With no limits, the skewness would move by about 400.
     assert np.abs((after - before).sum(axis=0)).max() < 0.15

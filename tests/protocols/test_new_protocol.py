@@ -29,8 +29,8 @@ class PlainMoments(Statistics):
         """The scale of the true force, which the records do not show as it is."""
         return self.summary.mean_pn / 2
 
-    def contributions(self, force, panel):
-        scaled = force[:, panel.sampling.before :] / self.plateau_sd_pn
+    def contributions(self, signals, panel):
+        scaled = signals.force_pn[:, panel.sampling.before :] / self.plateau_sd_pn
         moments = np.column_stack([np.nanmean(scaled, axis=1), np.nanvar(scaled, axis=1)])
         return moments / self.counts.sum(axis=0)
 
@@ -44,7 +44,8 @@ class Amplified(Protocol):
         return record.name.startswith("amplified")
 
     def simulate(self, panel, setup, record):
-        return 2 * record(setup)
+        channels = record(setup)
+        return channels._replace(force_pn=2 * channels.force_pn)
 
 
 class Inverted(Protocol):

@@ -67,6 +67,22 @@ def test_files_of_format_version_2_open():
     assert_same(load_summaries(folder / "summaries.h5"), [summarise(Records([stored]), 25)])
 
 
+def test_files_of_format_version_4_open():
+    stored = replace(RECORDS[0], rest_pn=np.array([0.25, -0.25]), plateau=True, zero_age_s=4.5)
+    assert_same(load_records(STORED.with_name("format_4") / "records.h5")[25], [stored, RECORDS[1]])
+
+
+def test_clamps_and_their_channels_come_back(tmp_path):
+    length_nm = np.array([0, -1.5, np.nan, -4])
+    records = [
+        replace(RECORDS[0], clamp="length"),
+        replace(RECORDS[1], clamp="force", length_nm=length_nm, command_pn=np.full(4, 2.5)),
+        replace(RECORDS[1], clamp="position", length_nm=length_nm),
+    ]
+    save_records(tmp_path / "a.h5", [(0, {25: Records(records)})])
+    assert_same(load_records(tmp_path / "a.h5")[25], records)
+
+
 def test_concentrations_split_a_temperature_and_are_stored(tmp_path):
     low, high = ((("conc_atp_um", atp), ("conc_pi_mm", 0.1)) for atp in (50.0, 2000.0))
     records = [

@@ -42,7 +42,7 @@ def recorder_and_setup(model, records, seconds, on_clocks, rig, nominal=None, se
 
 def recorded(model, records, seconds, on_clocks, rig, **options):
     recorder, preparations = recorder_and_setup(model, records, seconds, on_clocks, rig, **options)
-    return recorder.record(model, 0.0, rig, Instrument(), preparations)
+    return recorder.record(model, 0.0, rig, Instrument(), preparations).force_pn
 
 
 def visits(model, on_clocks):

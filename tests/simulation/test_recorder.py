@@ -13,9 +13,10 @@ from myofit import Instrument, Model
 from myofit.config.schemes import scheme_from
 from myofit.model.effect import Effect
 from myofit.model.kinds import Kind
-from myofit.model.rig import EFFECTS
+from myofit.model.rig import CLAMP_PARAMETERS, EFFECTS
 from myofit.simulation import noise, recorder
 from myofit.simulation.draws import record_keys
+from myofit.simulation.drive import Drive
 from myofit.simulation.preparations import PreparationFactors
 from myofit.simulation.recorder import Recorder
 from myofit.simulation.sampling import Sampling
@@ -25,6 +26,9 @@ RECORDS = 20
 KEYS = record_keys(np.random.default_rng(0), RECORDS)
 DEVIATIONS = np.random.default_rng(1).standard_normal((RECORDS, 3 + len(RATES)))
 SAMPLING = Sampling(1000, samples=300, before=20)
+
+ISOMETRIC = Drive()
+FORCE_STEPS = Drive("force", np.full((RECORDS, SAMPLING.samples), 4.0))
 
 # The paper's scheme, with a name for one of its forces.
 SCHEME = scheme_from(
@@ -62,14 +66,18 @@ class Setup(NamedTuple):
     model: Model = MODEL
     noise_sd_pn: float = 0.3
     instrument: Instrument = BESSEL
+    drive: Drive = ISOMETRIC
 
     def recorder(self):
-        return Recorder(KEYS, SAMPLING, self.model, self.rig, on_clocks=True)
+        return Recorder(KEYS, SAMPLING, self.model, self.rig, on_clocks=True, drive=self.drive)
 
     def recorded_by(self, used):
         motors = np.full(RECORDS, self.model.motors)
         preparations = PreparationFactors.of(motors, self.rig, DEVIATIONS)
-        return used.record(self.model, self.noise_sd_pn, self.rig, self.instrument, preparations)
+        channels = used.record(
+            self.model, self.noise_sd_pn, self.rig, self.instrument, preparations
+        )
+        return np.hstack([channel for channel in channels if channel is not None])
 
 
 def check_reuse(first, changed, name):
@@ -99,7 +107,11 @@ def check_effect(effect, name, rig):
     """Halve one of an effect's parameters, as far as its bounds allow."""
     rig = rig | {key: ordinary_value(kind) for key, kind in effect.kinds.items()}
     halved = float(np.clip(rig[name] / 2, *effect.kinds[name].bounds))
-    check_reuse(Setup(rig), Setup(rig | {name: halved}), name)
+    if name == "series_compliance":  # It needs a trap, and takes the coupling's place.
+        rig = CLAMP | rig
+        del rig["coupling"]
+    first = Setup(rig, drive=FORCE_STEPS if name in CLAMP_PARAMETERS["force"] else ISOMETRIC)
+    check_reuse(first, first._replace(rig=rig | {name: halved}), name)
 
 
 @on_every_rig
@@ -114,6 +126,8 @@ def test_every_parameter_of_every_effect(effect, name, rig):
 @on_every_rig
 @pytest.mark.parametrize("effect", EFFECTS, ids=lambda effect: effect.size)
 def test_an_effect_that_only_one_of_the_recordings_has(effect, rig):
+    if effect.size == "series_compliance":
+        rig = {name: size for name, size in (CLAMP | rig).items() if name != "coupling"}
     with_effect = rig | {name: ordinary_value(kind) for name, kind in effect.kinds.items()}
     without = {name: size for name, size in rig.items() if name not in effect.kinds}
     check_reuse(Setup(without), Setup(with_effect), effect.size)

@@ -96,7 +96,8 @@ def test_a_filter_gives_the_filtered_spectrums_autocovariance(instrument, design
 def recorded(sampling, instrument, rig, records=3):
     keys = record_keys(np.random.default_rng(0), records)
     preparations = PreparationFactors.of(np.full(records, 20), {}, np.zeros((records, 8)))
-    return Recorder(keys, sampling, WARM, rig).record(WARM, 0.0, rig, instrument, preparations)
+    recorder = Recorder(keys, sampling, WARM, rig)
+    return recorder.record(WARM, 0.0, rig, instrument, preparations).force_pn
 
 
 @pytest.mark.parametrize("instrument", [Instrument(), BESSEL, Instrument("average")])

@@ -39,7 +39,11 @@ PRODUCTS = catalogue.Products({name: study.described for name, study in STUDIES.
 TABLES = expand("results/{path}", path=PRODUCTS.table_files)
 FIGURES = expand("results/{path}", path=PRODUCTS.figure_files)
 MEASURED = [name for name, study in STUDIES.items() if not study.simulated]
-PREVIEWS = expand("results/{study}/preview.pdf", study=MEASURED)
+DRIVEN = [name for name in MEASURED if STUDIES[name].has_length_channel]
+PREVIEWS = [
+    *expand("results/{study}/preview.pdf", study=MEASURED),
+    *expand("results/{study}/force_velocity.pdf", study=DRIVEN),
+]
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 START_TIME = time.time()
 # Only the main process decides which jobs are due.

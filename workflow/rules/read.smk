@@ -29,11 +29,13 @@ rule read_records:
 
 
 rule measure_preparations:
-    """Each preparation's plateau force and k_tr. For the preview's sake, it reads any files itself."""
+    """What the records show with no model. For the preview's sake, it reads any files itself."""
     input:
         records=lambda w: record_files(w.study) if STUDIES[w.study].simulated else [],
     output:
-        "results/{study}/preparations.csv",
+        preparations="results/{study}/preparations.csv",
+        force_velocity="results/{study}/force_velocity.csv",
+        hill="results/{study}/hill.csv",
     log:
         "results/logs/measure_preparations/{study}.log",
     conda:
@@ -56,7 +58,7 @@ rule measure_preparations:
 rule draw_preview:
     """Each trace and its cuts. It reads the files itself, to show even those that cannot be cut."""
     input:
-        preparations=rules.measure_preparations.output[0],
+        preparations=rules.measure_preparations.output.preparations,
     output:
         pdf="results/{study}/preview.pdf",
         png="results/{study}/preview.png",
@@ -78,6 +80,29 @@ rule draw_preview:
         code=code("draw_preview.py"),
     script:
         "../scripts/draw_preview.py"
+
+
+rule draw_force_velocity:
+    """The steps and ramps of a measured study, with Hill's hyperbola. It is part of the preview."""
+    input:
+        force_velocity=rules.measure_preparations.output.force_velocity,
+        hill=rules.measure_preparations.output.hill,
+    output:
+        multiext("results/{study}/force_velocity", ".png", ".pdf"),
+    log:
+        "results/logs/draw_force_velocity/{study}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        temperatures_c=CONFIG.temperatures_c,
+        style=CONFIG.figure_style,
+        code=code("draw_force_velocity.py"),
+    script:
+        "../scripts/draw_force_velocity.py"
 
 
 rule check_inputs:

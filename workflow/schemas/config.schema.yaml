@@ -352,6 +352,25 @@ properties:
               description: after a baseline, whether onsets are detected from the force, given, or cut from a trace of releases with a length channel; or plateau for no rise
               enum: [detected, given, cut, plateau]
               default: detected
+            clamps: &clamps
+              description: a list of any of length, position and force; each gets so many records
+              type: array
+              minItems: 1
+              uniqueItems: true
+              items: {enum: [length, position, force]}
+            force_steps:
+              description: "a force clamp's loads in turn, as fractions of the plateau; by default [0.8, 0.6, 0.4, 0.2, 0.1]"
+              type: array
+              minItems: 1
+              items: {description: a fraction of the plateau force, type: number, minimum: 0, maximum: 3}
+            ramps:
+              description: velocities of shortening in nm/s, through which a position clamp goes after duration_s
+              type: array
+              items: {description: a velocity in nm/s, type: number, minimum: -1000000, maximum: 1000000}
+            step_s:
+              description: how long each of force_steps and ramps lasts, in s; by default 0.5
+              type: number
+              exclusiveMinimum: 0
             glitches:
               description: glitches of 10 to 40 pN and 1 to 11 ms in each trace, which are then masked
               type: integer
@@ -399,6 +418,7 @@ properties:
         items: *temperatures
       records: {<<: *choices, description: numbers of records at each temperature, items: *records}
       duration_s: {<<: *choices, description: lengths of a record in s, items: *duration}
+      clamps: {<<: *choices, description: "lists of clamps, such as [[position], [length, force]]", items: *clamps}
       concentrations:
         <<: *choices
         description: "sets of concentrations, such as [{conc_atp_um: [10, 100]}, {conc_atp_um: [30, 300]}]"
@@ -509,6 +529,10 @@ properties:
                   description: the step in pN to which each sample is rounded
                   type: number
                   minimum: 0
+                dragged_rate:
+                  description: the rate in 1/s at which a motor in A2 detaches under a negative force, in place of Bell's law
+                  type: number
+                  exclusiveMinimum: 0
                 loop_delay_s:
                   description: the delay in s of the clamp's loop, up to 0.01
                   type: number

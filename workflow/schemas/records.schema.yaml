@@ -85,3 +85,15 @@ properties:
   trigger:
     description: "how to read trigger_column, where myofit cannot tell: 'steps', 'rising', 'falling' or 'train'"
     type: string
+  clamp:
+    description: "how the motors' support was moved: 'length', 'position' or 'force'"
+    type: string
+  length_column:
+    description: the support's position, which falls as the motors shorten; for a force clamp, or for ramps
+    type: string
+  length_scale:
+    description: nm per unit in length_column; may be negative
+    type: number
+  command_column:
+    description: the force that a force clamp was asked to hold, in the force's units
+    type: string

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with step(snakemake), use_style(snakemake.params.style):
-    # A design's temperatures are text such as "25 15", and must stay text if there is only one.
-    designs = pd.read_csv(snakemake.input[0], converters={"temperatures_c": str})
+    # These must stay text, even if they are empty or hold a single temperature.
+    as_text = dict.fromkeys(["temperatures_c", "concentrations", "clamps"], str)
+    designs = pd.read_csv(snakemake.input[0], dtype=as_text).fillna(dict.fromkeys(as_text, ""))
     plan = Plan(designs, snakemake.params.precision)
-    figure = drawn(draw_plan, plan.kinetic, plan.precision)
+    figure = drawn(draw_plan, plan.shown, plan.precision)
     save_figure(figure, snakemake.output[0])

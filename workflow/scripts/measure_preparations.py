@@ -1,11 +1,13 @@
-"""Measure each preparation of a study's first data set, and test whether it disagrees."""
+"""Measure a study's first data set with no model: each preparation, and each step or ramp."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myofit.jobs.receipts import step
 from myofit.jobs.snapshot import refuse_changed
 from myofit.records.from_sheet import fittable_records
 from myofit.records.store import load_records
+from myofit.results.building.force_velocity import force_velocity_tables
 from myofit.results.building.preparations import preparations_table
 from myofit.results.storage.csv_files import write_table
 
@@ -19,4 +21,7 @@ with step(snakemake):
         refuse_changed(params.rows, params.checksums)
     else:
         dataset = load_records(snakemake.input.records)
-    write_table(snakemake.output[0], preparations_table(dataset, params.labels, params.burn_in_s))
+    tables = force_velocity_tables(dataset, params.labels)
+    tables["preparations"] = preparations_table(dataset, params.labels, params.burn_in_s)
+    for path in map(Path, snakemake.output):
+        write_table(path, tables[path.stem])

@@ -25,6 +25,7 @@ from myofit.records.measures.summary import summarise_dataset
 from myofit.records.records import Dataset
 from myofit.records.store import as_stored
 from myofit.results.building.dataset_fit import DatasetFit
+from myofit.results.building.force_velocity import force_velocity_tables
 from myofit.results.building.preparations import preparations_table
 from myofit.results.building.study_tables import study_tables
 from myofit.results.fitted_study import OrderedDataset
@@ -125,6 +126,7 @@ def fit_records(
     tables["records"] = records_table
     burn_in_s = study.summary["burn_in_s"]
     tables["preparations"] = preparations_table(dataset, given.conditions, burn_in_s)
+    tables |= force_velocity_tables(dataset, given.conditions)
     return Result(
         name=name,
         settings=study.described | {"seed": seed},
@@ -143,7 +145,9 @@ def _listed(records: Sequence[RecordAtTemperature], conditions: Sequence[str]) -
     listed = []
     for temperature_c, record in records:
         motors = record.motors if np.isfinite(record.motors) else None
-        listed.append(Listed(temperature_c, record.condition, motors, record.concentrations))
+        listed.append(
+            Listed(temperature_c, record.condition, motors, record.concentrations, record.clamp)
+        )
     return sorted(listed, key=lambda entry: conditions.index(entry.condition))
 
 

@@ -2,12 +2,14 @@
 
 import argparse
 from pathlib import Path
+from types import ModuleType
 
 from myofit.support.errors import InputError
 from myofit.support.files import write_text
 from myofit.support.locations import NOTEBOOK, ROOT
 
 _EXAMPLE_CONFIG = Path(__file__).with_name("example_config.yaml")
+_SLIDING_CONFIG = Path(__file__).with_name("sliding_config.yaml")
 _NOTEBOOK = "my_report.ipynb"
 _NOTEBOOK_KEY = f"report_notebook: {_NOTEBOOK}"
 _AFTER_EXAMPLE = """\
@@ -20,7 +22,13 @@ _AFTER_PAPER = """Change what you like in it. There, `myofit run figure_04` make
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command's arguments."""
     parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="by default this one")
-    parser.add_argument(
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument(
+        "--sliding",
+        action="store_true",
+        help="write an example in length, position and force clamp, which gives velocity and power",
+    )
+    instead.add_argument(
         "--paper",
         action="store_true",
         help="write the paper's config instead, to change and to regenerate its figures from",
@@ -42,15 +50,11 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"config.yaml, with no indent:\n{_NOTEBOOK_KEY}")
         return 0
 
-    names = ["config.yaml"]
-    if not arguments.paper:
-        from myofit.commands import example  # It loads the simulator.
-
-        names += example.FILES
+    config_file, example = _chosen(arguments)
+    names = ["config.yaml", *(example.FILES if example else ())]
     for name in names:
         _refuse_existing(folder / name, remedy="Use an empty folder.")
 
-    config_file = ROOT / "config.yaml" if arguments.paper else _EXAMPLE_CONFIG
     texts = {"config.yaml": config_file.read_text(encoding="utf-8")}
     if arguments.notebook:
         _copy_notebook(folder)
@@ -58,13 +62,23 @@ def run(arguments: argparse.Namespace) -> int:
         texts["config.yaml"] += (
             f"\n{_NOTEBOOK_KEY} # Your own report. Changing it refits nothing.\n"
         )
-    if not arguments.paper:
-        texts |= example.file_texts(_EXAMPLE_CONFIG)
+    if example:
+        texts |= example.file_texts(config_file)
     for name, text in texts.items():
         write_text(folder / name, text)
-    print(f"Wrote {', '.join(names)} in {folder.resolve()}.")
+    outermost = dict.fromkeys(Path(name).parts[0] + "/" * ("/" in name) for name in names)
+    print(f"Wrote {', '.join(outermost)} in {folder.resolve()}.")
     print(_AFTER_PAPER if arguments.paper else _AFTER_EXAMPLE)
     return 0
+
+
+def _chosen(arguments: argparse.Namespace) -> tuple[Path, ModuleType | None]:
+    """Return the config to write, and the module that makes its records, if it has any."""
+    if arguments.paper:
+        return ROOT / "config.yaml", None
+    from myofit.commands import example, sliding_example  # They load the simulator.
+
+    return (_SLIDING_CONFIG, sliding_example) if arguments.sliding else (_EXAMPLE_CONFIG, example)
 
 
 def _copy_notebook(folder: Path) -> None:

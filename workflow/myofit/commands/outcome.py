@@ -47,4 +47,6 @@ def _preview_paths(config: Config, results: Path) -> str:
     if not measured:
         return _NO_PREVIEW
     paths = [results / name / file for name in measured for file in _PREVIEWS]
+    driven = [name for name in measured if config.studies[name].has_length_channel]
+    paths += [results / name / "force_velocity.pdf" for name in driven]
     return "\n".join(f"Preview: {path.resolve()}" for path in paths)

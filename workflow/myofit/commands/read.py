@@ -20,7 +20,7 @@ _SHOWN_RECORDS = 20
 _SHOWN_ONSETS = 4
 _SHOWN_SAMPLES = 3
 # With any of these options, a file's cuts are shown too.
-_CUTTING_OPTIONS = ("rises", "trigger_column", "baseline_s", "exclude_s")
+_CUTTING_OPTIONS = ("rises", "trigger_column", "baseline_s", "exclude_s", "clamp")
 _ROWS_PER_WRITE = 50_000  # Enough to write quickly, with only a few MB of text in memory.
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.methods import traits_of
-from myofit.model.quantities import DERIVED, Q10_PREFIX, motor_properties
+from myofit.model.quantities import DERIVED, PERFORMANCE, Q10_PREFIX, motor_properties
 from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP
 from myofit.model.scheme import Scheme
 
@@ -75,7 +75,7 @@ def check_compare(settings: Settings) -> None:
     if "compare" in settings and len(settings["conditions"]) < 2:
         raise Conflict("compare needs two or more conditions, in the sheet's 'condition'.")
     for name in settings.get("compare", ()):
-        if name not in (*settings["differ"], *settings["tied"], *DERIVED):
+        if name not in (*settings["differ"], *settings["tied"], *DERIVED, *PERFORMANCE):
             raise Conflict(
                 f"compare has {name}, which the conditions share. Add it to 'differ', or remove it."
             )

@@ -20,12 +20,15 @@ class Listed:
         What it was taken under. The condition's label is empty if it has none.
     motors
         The number of motors that was counted for it, if any was.
+    clamp
+        The one that is stated for it, if any is.
     """
 
     temperature_c: float
     condition: str = ""
     motors: float | None = None
     concentrations: Concentrations = ()
+    clamp: str = ""
 
 
 class Conflict(Exception):

@@ -21,6 +21,7 @@ from myofit.config.simulation import resolve_simulation, simulated_groups
 from myofit.config.study import Study, central
 from myofit.config.study_schema import rate_names, study_schema
 from myofit.config.validation import check, tidied
+from myofit.model.clamp import SLIDING_CLAMPS
 from myofit.model.quantities import BOUNDED, is_rate
 from myofit.model.scheme import BUILT_IN, Scheme
 from myofit.readers.sheet import SheetRow, read_sheet
@@ -69,6 +70,7 @@ def _resolve(
     true_scheme = scheme_from(definitions[true_name])
 
     rules = study_schema(schemes, true_scheme, concentrations.followers(settings))
+    as_given = settings
     settings = tidied(settings | {"scheme": names, "rig": resolve_rig(settings)}, rules)
     check(settings, rules, place, whole=False)
 
@@ -92,6 +94,10 @@ def _resolve(
     tested_concentrations = {entry.concentrations for entry in listed if entry.concentrations}
 
     # The rules and defaults that depend on that.
+    if any(entry.clamp for entry in listed):
+        if not traits_of(settings).models_rig and any(e.clamp in SLIDING_CLAMPS for e in listed):
+            raise Conflict("records in a position or a force clamp need method: likelihood.")
+        settings = tidied(settings | {"rig": resolve_rig(as_given, has_trap=True)}, rules)
     reference_c = settings.get("reference_temperature_c", max(temperatures_c))
     settings["reference_temperature_c"] = float(reference_c)
     settings["motors"] = _motors(settings, listed)
@@ -201,6 +207,7 @@ def _listed_in_sheet(rows: Sequence[SheetRow]) -> list[Listed]:
             condition=row.condition,
             motors=row.motors,
             concentrations=row.concentrations,
+            clamp=row.options.clamp or "",
         )
         for row in sorted(rows, key=lambda row: labels.index(row.condition))
         if not row.exclude

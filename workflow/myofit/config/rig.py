@@ -1,7 +1,7 @@
 """A study's `rig` and `instrument`: what the config may say of the apparatus, and what that means.
 
-No effect is named here, except in `KEYS_BESIDE_RIG`. All else comes from the table in
-`model/rig.py`, so a new effect needs no change in this module or in the schema.
+The keys and their limits come from the table in `model/rig.py`, so a new effect needs no change in
+this module or in the schema.
 """
 
 import math
@@ -11,7 +11,7 @@ from myofit.config.listed import Conflict, Settings
 from myofit.config.reading import key_of
 from myofit.config.validation import Schema
 from myofit.model.instrument import ANALOGUE_FILTERS
-from myofit.model.rig import EFFECTS, MAINS_HZ, RIG_KINDS
+from myofit.model.rig import COMPLIANCE, COUPLING, EFFECTS, MAINS_HZ, RIG_KINDS, TRAP
 from myofit.support.locations import schema
 
 # A simulation may state these two effects beside its `rig`, as well as in it.
@@ -59,11 +59,12 @@ def setting_schema(name: str) -> Schema:
     }
 
 
-def resolve_rig(settings: Settings) -> Settings:
+def resolve_rig(settings: Settings, has_trap: bool = False) -> Settings:
     """Return the study's `rig` as a group, with an entry for each effect that is on by default.
 
     The config may give the word `auto` or `ideal`, or a group in which what it does not name is
-    `auto`. The values are not checked here, but by `setting_schema` afterwards.
+    `auto`. The values are not checked here, but by `setting_schema` afterwards. If the records'
+    clamp shows that the rig `has_trap`, its stiffness is fitted unless the config gives it.
     """
     given = settings.get("rig", _default_rig(settings))
     stated: dict[str, Any] = {}
@@ -71,6 +72,19 @@ def resolve_rig(settings: Settings) -> Settings:
         stated = {key_of(name): value for name, value in given.items() if value is not None}
     elif key_of(given) not in ("auto", "ideal"):
         raise Conflict(f"rig is {given!r}. Use auto, ideal, or a group such as {{lag_hz: 80}}.")
+
+    if has_trap and key_of(stated.setdefault(TRAP, "fit")) == "none":
+        raise Conflict(f"rig.{TRAP} is none, but the records have a clamp. Give it, or write fit.")
+    if key_of(stated.get(COMPLIANCE, "none")) != "none":
+        if key_of(stated.get(COUPLING, "none")) != "none":
+            raise Conflict(
+                f"rig has both {COMPLIANCE} and {COUPLING}, which say the same. Keep one."
+            )
+        if key_of(stated.get(TRAP, "none")) == "none":
+            raise Conflict(
+                f"rig.{COMPLIANCE} needs the motors' stiffness, which only a trap shows. Give "
+                f"rig.{TRAP} too, or state the {COUPLING} instead."
+            )
 
     default = "none" if key_of(given) == "ideal" else "auto"
     defaults = {effect.size: default for effect in EFFECTS if not effect.replaces}

@@ -6,24 +6,27 @@ from collections.abc import Sequence
 from myofit.config import concentrations
 from myofit.config.listed import Conflict, Listed, Settings
 from myofit.config.rig import KEYS_BESIDE_RIG, check_instrument
-from myofit.config.study import central
+from myofit.config.study import central, durations_s
 from myofit.model.clamp import Clamp
-from myofit.model.rig import COUPLING, LOAD_PREFIX, STIFFNESS, TRAP, check_rig
+from myofit.model.rig import COUPLING, LOAD_PREFIX, POSITION_CLAMP, STIFFNESS, TRAP, check_rig
 from myofit.readers.limits import MAX_VALUES
 
 _FEWEST_SAMPLES = 20  # In a record. Fewer could not show both a rise and a plateau.
 # The effects that validation/plain_simulator.py has, and the keys of a simulation that it lacks.
-_PLAIN_RIG = (*Clamp._fields, "motors_sd", "rates_sd", "calibration_sd", "drift")
+_PLAIN_RIG = (*Clamp._fields, "length_sd", "motors_sd", "rates_sd", "calibration_sd", "drift")
 _NOT_PLAIN = ("instrument", "redraw_rate", "concentrations", "follows")
+# What is imposed in a simulation that states its clamps, unless it says otherwise.
+_USUAL_DRIVE: Settings = {"force_steps": [0.8, 0.6, 0.4, 0.2, 0.1], "ramps": [], "step_s": 0.5}
 
 
 def simulated_groups(simulation: Settings) -> list[Listed]:
-    """Return an entry for each label, temperature and set of concentrations that is simulated."""
+    """Return an entry for each label, temperature, set of concentrations and clamp."""
     return [
-        Listed(temperature_c=temperature_c, condition=label, concentrations=combination)
+        Listed(temperature_c, condition=label, concentrations=combination, clamp=clamp)
         for label in simulation["conditions"] or [""]
         for temperature_c in simulation["temperatures_c"]
         for combination in concentrations.combinations(simulation.get("concentrations", {}))
+        for clamp in simulation.get("clamps", [""])
     ]
 
 
@@ -51,6 +54,9 @@ def resolve_simulation(
     }
     if simulation["onsets"] == "cut" and (simulation["instrument"] or not simulation["baseline_s"]):
         raise Conflict("simulation.onsets: cut needs a baseline_s, and no instrument.")
+    if "clamps" in simulation:
+        simulation = _USUAL_DRIVE | simulation
+    _check_clamps(simulation)
     if settings.get("load"):
         simulation["load"] = _true_load(simulation, settings["load"])
     if not isinstance(simulation["motors"], int):
@@ -64,6 +70,17 @@ def resolve_simulation(
     _check_factors(simulation)
     _check_size(simulation, burn_in_s=settings.get("burn_in_s", 0))
     return simulation | laws
+
+
+def _check_clamps(simulation: Settings) -> None:
+    """Raise Conflict if something is imposed without its clamp, or clamps are to be cut."""
+    clamps = simulation.get("clamps", ())
+    if simulation.get("ramps") and POSITION_CLAMP not in clamps:
+        raise Conflict("simulation.ramps needs position among simulation.clamps.")
+    if "force_steps" in simulation and not clamps:
+        raise Conflict("simulation.force_steps needs force among simulation.clamps.")
+    if simulation["onsets"] == "cut" and clamps:
+        raise Conflict("simulation.onsets: cut takes no clamps. Remove them, or use onsets: given.")
 
 
 def _central_values(group: Settings) -> Settings:
@@ -102,7 +119,7 @@ def _gather_rig(simulation: Settings) -> None:
         if size:
             simulation["rig"] = simulation["rig"] | {name: size}
     try:
-        check_rig(simulation["rig"])
+        check_rig(simulation["rig"], list(durations_s(simulation)))
     except ValueError as error:
         raise Conflict(f"simulation.{error}.") from None
 
@@ -141,16 +158,17 @@ def check_plain(simulation: Settings) -> None:
 
 def _check_size(simulation: Settings, burn_in_s: float) -> None:
     """Raise Conflict if the records would be too short to fit, or too many to hold in memory."""
-    record_samples = simulation["duration_s"] * simulation["sample_rate_hz"]
-    if record_samples < _FEWEST_SAMPLES:
-        raise Conflict(
-            f"simulation.duration_s must give a record {_FEWEST_SAMPLES} samples or more."
-        )
+    rate_hz = simulation["sample_rate_hz"]
+    for key in ("duration_s", "step_s"):
+        if simulation.get(key, math.inf) * rate_hz < _FEWEST_SAMPLES:
+            raise Conflict(
+                f"simulation.{key} must give a record {_FEWEST_SAMPLES} samples or more."
+            )
 
-    baseline_samples = simulation["baseline_s"] * simulation["sample_rate_hz"]
+    of_clamps_s = [simulation["baseline_s"] + own_s for own_s in durations_s(simulation).values()]
     labels = max(1, len(simulation["conditions"]))
     combinations = math.prod(map(len, simulation.get("concentrations", {}).values()))
-    samples = (record_samples + baseline_samples) * (simulation["records"] * labels) * combinations
+    samples = sum(of_clamps_s) * rate_hz * simulation["records"] * labels * combinations
     if samples > MAX_VALUES:
         raise Conflict(
             f"simulation asks for {samples:,.0f} samples at a temperature; "

@@ -1,11 +1,13 @@
 """One study's resolved settings, and what each stage of the workflow is told of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from myofit.config.methods import TRAITS, MethodTraits, traits_of
 from myofit.config.schemes import Definition
 from myofit.model.conditions import Concentrations
+from myofit.model.rig import FORCE_CLAMP, LENGTH_CLAMP, POSITION_CLAMP
 from myofit.readers.sheet import SheetRow
 from myofit.support.locations import schema
 
@@ -37,6 +39,10 @@ _DESIGN_KEYS = (
     "paired",
     "counts",
     "glitches",
+    "clamps",
+    "force_steps",
+    "ramps",
+    "step_s",
 )
 # A 16-bit converter's sample. Most files take more, so a count of samples by this errs high.
 _BYTES_PER_SAMPLE = 2
@@ -45,6 +51,18 @@ _BYTES_PER_SAMPLE = 2
 def central(setting: Any) -> Any:
     """Return a setting's value, without the SD if it is written as {value, sd}."""
     return setting["value"] if isinstance(setting, dict) else setting
+
+
+def durations_s(simulation: Mapping[str, Any]) -> dict[str, float]:
+    """Return how long a simulated record lasts in each of its clamps, by the clamp's name."""
+    durations = {}
+    for clamp in simulation.get("clamps") or [LENGTH_CLAMP]:
+        durations[clamp] = simulation["duration_s"]
+        if clamp == POSITION_CLAMP:
+            durations[clamp] += len(simulation["ramps"]) * simulation["step_s"]
+        elif clamp == FORCE_CLAMP:
+            durations[clamp] = len(simulation["force_steps"]) * simulation["step_s"]
+    return durations
 
 
 @dataclass(frozen=True)
@@ -88,6 +106,11 @@ class Study:
     def simulated(self) -> bool:
         """Whether its records are simulated, and not measured."""
         return "simulation" in self.settings
+
+    @property
+    def has_length_channel(self) -> bool:
+        """Whether any of a measured study's files give the length, and so any steps or ramps."""
+        return any(row.options.length_column for row in self.rows)
 
     @property
     def datasets(self) -> int:
@@ -201,7 +224,7 @@ class Study:
             paths = {row.path for row in self.rows}
             return sum(path.stat().st_size for path in paths) // _BYTES_PER_SAMPLE
         design = self.design
-        per_record = design["duration_s"] * design["sample_rate_hz"]
+        per_record = sum(durations_s(design).values()) * design["sample_rate_hz"]
         labels = max(1, len(self.settings["conditions"]))
         conditions = len(self.temperatures_c) * labels * max(1, len(self.concentrations))
         return round(conditions * design["records"] * per_record)

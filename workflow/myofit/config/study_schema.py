@@ -10,7 +10,7 @@ from copy import deepcopy
 from myofit.config import rig
 from myofit.config.validation import Schema
 from myofit.model.laws import CONCENTRATION_LAWS, LAWS
-from myofit.model.quantities import DERIVED, Q10_PREFIX, motor_properties
+from myofit.model.quantities import DERIVED, PERFORMANCE, Q10_PREFIX, motor_properties
 from myofit.model.rig import RIG_KINDS
 from myofit.model.scheme import Scheme
 from myofit.support.locations import schema
@@ -36,7 +36,7 @@ def study_schema(fitted: list[Scheme], true: Scheme, followers: Iterable[str] = 
     _make_group(study["rig"], {name: rig.setting_schema(name) for name in RIG_KINDS})
     may_differ = [*motor_properties(rates, forces), *(Q10_PREFIX + r for r in rates), *constants]
     study["differ"]["items"]["enum"] = may_differ
-    study["compare"]["items"]["enum"] = [*may_differ, *DERIVED]
+    study["compare"]["items"]["enum"] = [*may_differ, *DERIVED, *PERFORMANCE]
     study["q10"]["oneForAll"] = True
 
     simulation = study["simulation"]["properties"]

@@ -12,7 +12,7 @@ from myofit.fit.assessment import Assessment
 from myofit.fit.problem import Problem
 from myofit.fit.ratio_tests import ratio_tests
 from myofit.inference.problem import Values, differentiate
-from myofit.model.quantities import DERIVED, Quantity
+from myofit.model.quantities import DERIVED, PERFORMANCE, Quantity
 
 # Two ratios are confounded if their errors correlate by more than this. Knowing either would then
 # narrow the other's interval by 40 % or more.
@@ -65,7 +65,7 @@ def confounded_causes(problem: Problem, assessment: Assessment) -> dict[Quantity
         if estimate.quantity in tests
         and not tests[estimate.quantity].changed
         and estimate.quantity.temperature_c == parameters.reference_temperature_c
-        and estimate.quantity.parameter not in (*DERIVED, *parameters.tied)
+        and estimate.quantity.parameter not in (*DERIVED, *PERFORMANCE, *parameters.tied)
     ]
     if len(open_causes) < 2 or assessment.findings.covariance is None:
         return {}

@@ -13,9 +13,10 @@ from myofit.fit.problem import Method, Problem
 from myofit.model.conditions import Condition
 from myofit.model.parameters import Values
 from myofit.model.quantities import is_instrumental, plain, words
-from myofit.model.rig import COUPLING
+from myofit.model.rig import coupling_of
 from myofit.protocols.table import protocol_of
 from myofit.records.measures.concerns import Concern, Doubt
+from myofit.records.measures.held import in_clamp
 from myofit.records.measures.outliers import Agreement
 from myofit.records.measures.preparations import measure_preparations
 from myofit.records.measures.screening import record_concerns
@@ -44,7 +45,7 @@ def screening_concerns(problem: Problem, values: Values) -> list[Concern]:
     follows_protocols = TRAITS[problem.settings.method].follows_protocols
     concerns = []
     for condition, summary in problem.summaries.items():
-        records = problem.records[condition]
+        records = Records(list(in_clamp(problem.records[condition]).values()))
         for concern in record_concerns(records, summary):
             is_expected = follows_protocols and _is_expected(concern, records, condition)
             if not (is_expected or _is_modelled(concern, values)):
@@ -71,7 +72,7 @@ def _is_modelled(concern: Concern, values: Values) -> bool:
         return values.get("attached", 0) > 0 and concern.doubt == Doubt.RATES
     if concern.code in ("drift", "no_plateau"):
         # Coupled motors creep up to their plateau, and motors that run down leave it.
-        return values.get(COUPLING, 0) > 0 or values.get("run_down", 0) > 0
+        return coupling_of(values) > 0 or values.get("run_down", 0) > 0
     return False
 
 

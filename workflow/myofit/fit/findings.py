@@ -182,6 +182,26 @@ class LawPoint:
 
 
 @dataclass(frozen=True, eq=False)
+class PerformanceCurves:
+    """What is predicted of one motor in a large array, at velocities from zero to the unloaded one.
+
+    Attributes
+    ----------
+    condition
+        The one for which it is predicted.
+    velocities_nm_s
+        Of shortening, of shape (V,).
+    forces_pn, cycle_rates
+        Of shape (3, V): the estimate, and the lower and the upper end of its 95 % band.
+    """
+
+    condition: Condition
+    velocities_nm_s: np.ndarray
+    forces_pn: np.ndarray
+    cycle_rates: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Findings:
     """The estimate, its intervals, and the checks of the fit. A method may leave parts empty.
 
@@ -199,7 +219,7 @@ class Findings:
         The quantities that no amount of such records would determine.
     checks, concerns
         The tests of the fit, and the warnings.
-    curves, profiles, laws
+    curves, profiles, laws, performance
         The data of the figures.
     rig
         What was found of each effect of the rig.
@@ -245,6 +265,7 @@ class Findings:
     degrees: Mapping[Quantity, float] = field(default_factory=dict)
     budget: Budget = field(default_factory=dict)
     laws: Sequence[LawPoint] = ()
+    performance: Sequence[PerformanceCurves] = ()
     equal_fits: Mapping[Quantity, EqualFits] = field(default_factory=dict)
     sensitivity: Sensitivity = field(default_factory=dict)
     allowed_motors: tuple[float, float] | None = None

@@ -14,9 +14,11 @@ from myofit.config.methods import TRAITS
 from myofit.fit.findings import Findings, Fit
 from myofit.fit.preparations import Preparations
 from myofit.fit.settings import FitSettings
+from myofit.model.clamp import SLIDING_CLAMPS
 from myofit.model.conditions import Concentrations, Condition
-from myofit.model.parameters import Parameters, Values
+from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import Quantity, is_instrumental
+from myofit.records.measures.held import clamp_of
 from myofit.records.measures.summary import Summary
 from myofit.records.records import Dataset, Records, by_condition
 from myofit.support.seeds import Seed
@@ -79,6 +81,24 @@ class Problem:
     def preparations(self) -> Preparations:
         """The preparation of every record."""
         return Preparations.of(self.summaries)
+
+    @cached_property
+    def clamps(self) -> set[str]:
+        """Those in which there are records."""
+        return {clamp_of(record) for records in self.records.values() for record in records}
+
+    @property
+    def slides(self) -> bool:
+        """Whether any records are of motors that slide."""
+        return not self.clamps.isdisjoint(SLIDING_CLAMPS)
+
+    @property
+    def knows_load(self) -> bool:
+        """Whether the records slide, or the config states how every rate feels load.
+
+        Isometric records hardly show that, so without either they cannot predict a velocity.
+        """
+        return self.slides or all(isinstance(s, Given) for s in self.settings.load_settings)
 
     @cached_property
     def motors_are_counted(self) -> bool:

@@ -21,6 +21,8 @@ _FAMILYWISE_LEVEL = 0.05
 # The quantile of Student's t at the upper end of a 95 % interval.
 _INTERVAL_QUANTILE = 0.975
 
+_ROUNDING = 1e-4  # An interval this close to one on both sides is only numerical error.
+
 
 class RatioTest(NamedTuple):
     """The test of one ratio against one.
@@ -43,12 +45,14 @@ class RatioTest(NamedTuple):
 def _comparisons(assessment: Assessment) -> list[list[Quantity]]:
     """Return the planned ratios, grouped by comparison.
 
-    A rate has the same ratio at every temperature, and those make one comparison.
+    A rate has the same ratio at every temperature, and those make one comparison. A ratio that the
+    model holds at one makes none, such as the tension cost's if only attachment may differ.
     """
     comparisons = defaultdict(list)
     for ratio in _ratios(assessment):
         quantity = ratio.quantity
-        if is_planned(assessment, quantity):
+        is_held = abs(ratio.ci_low - 1) < _ROUNDING and abs(ratio.ci_high - 1) < _ROUNDING
+        if is_planned(assessment, quantity) and not is_held:
             # Six digits make ratios equal that differ only by rounding.
             key = quantity.parameter, quantity.condition, f"{ratio.estimate:.6g}"
             comparisons[key].append(quantity)

@@ -94,6 +94,11 @@ class FitSettings:
         """Whether the likelihood method also uses the step statistics."""
         return self.steps == "use"
 
+    @property
+    def load_settings(self) -> list[Setting]:
+        """The setting of each distance that the config's `load` names."""
+        return [setting for name, setting in self.numbers.items() if name.startswith(LOAD_PREFIX)]
+
     @classmethod
     def from_config(cls, fit: Mapping[str, Any], scheme_name: str = "") -> "FitSettings":
         """Take the settings from a resolved study.

@@ -16,12 +16,16 @@ from scipy.special import stdtrit
 
 from myofit.inference.linearisation import Linearisation
 from myofit.inference.match import Match
+from myofit.inference.rounds import is_noisy
 
 QUANTILE = 0.975  # The upper end of a two-sided 95 % interval.
 _MOST_DEGREES = 1e6  # Stands for infinity: Student's t is then the normal distribution.
 # Units with fewer degrees of freedom than this show nothing of their scatter. Two units have about
 # one, and a single unit has none.
 _FEWEST_DEGREES = 0.5
+# A Jacobian that is still noisy at the end gives errors that are uncertain themselves, and stops
+# the search short. This factor was set so that such fits' intervals held in simulated studies.
+_WIDER_IF_NOISY = 1.2
 _TINY = 1e-100  # Stands for a variance of zero.
 
 
@@ -169,4 +173,7 @@ def margins(match: Match, linearisation: Linearisation, gradients: np.ndarray) -
     unit_variance, unit_degrees = variance_by_units(match, influence, other_variance)
     scale = np.sqrt(unit_variance / model_variance.clip(min=_TINY))
     of_units = scale * stdtrit(unit_degrees, QUANTILE)
-    return Margins(np.maximum(of_model, of_units), np.minimum(model_degrees, unit_degrees))
+    criticals = np.maximum(of_model, of_units)
+    if is_noisy(match.problem, match.linearisation):
+        criticals *= _WIDER_IF_NOISY
+    return Margins(criticals, np.minimum(model_degrees, unit_degrees))

@@ -14,7 +14,7 @@ import numpy as np
 from myofit.inference.linearisation import Linearisation
 from myofit.inference.match import Match
 
-_MOST_TRIES = 7  # On each side. Each costs one or two small simulations.
+_MOST_TRIES = 7  # On each side. Each costs one to three small simulations.
 # The first stride is just over a standard error, so that two strides pass the threshold of a
 # parabola. It is at most `_LONGEST_FIRST_STRIDE` in the coordinate, so as not to jump a bend.
 _FIRST_STRIDE = 1.05
@@ -27,8 +27,10 @@ _MOST_GROWTH = 1.5
 _MOST_GROWTH_AFTER_OVERSHOOT = 0.5
 _OVERSHOOT = 1.4  # A root beyond this multiple of the critical one is too far to interpolate from.
 # A simulated point whose distance is this far above the valley's floor is corrected and simulated
-# once more. Below that, the correction is small enough for the linearisation.
+# again. Below that, the correction is small enough for the linearisation.
 _OFF_THE_FLOOR = 25
+_MOST_CORRECTIONS = 3
+_CORRECTION = 0.5  # In strides. So short a step goes across the valley, and not along it.
 # The other coordinates move by at most so many strides. Along a direction that the Jacobian hardly
 # shows, they could otherwise leap to values that take minutes to simulate.
 _MOST_STRIDES = 4
@@ -47,15 +49,15 @@ def step_along_valley(
 ) -> Linearisation:
     """Move coordinate `index` by `stride`, and the others to where the distance is then least."""
     current = start
-    step = current.best_step(
-        _MOST_STRIDES * max(abs(stride), _LONGEST_FIRST_STRIDE), {index: stride}
-    )
+    reach = _MOST_STRIDES * (abs(stride) if simulate else max(abs(stride), _LONGEST_FIRST_STRIDE))
+    step = current.best_step(reach, {index: stride})
     if simulate:
-        for _ in range(2):
+        for _ in range(_MOST_CORRECTIONS):
             current = current.moved(step, match.residual_at(current.moved(step).values))
-            step = current.best_step(_MOST_STRIDES * _LONGEST_FIRST_STRIDE, {index: 0.0})
+            step = current.best_step(reach, {index: 0.0})
             if current.distance() - current.distance(step) < _OFF_THE_FLOOR:
                 break
+            step = current.best_step(_CORRECTION * abs(stride), {index: 0.0})
     return current.moved(step)
 
 
@@ -107,6 +109,12 @@ def half_profile(
             growth = (_AIM * critical - root) / max(root - last_root, 1e-9)
             most_growth = _MOST_GROWTH_AFTER_OVERSHOOT if overshoot else _MOST_GROWTH
             stride *= np.clip(growth, _LEAST_GROWTH, most_growth)
-    if overshoot and points[-1].root <= critical:  # No nearer point has passed the threshold.
-        points.append(overshoot)
-    return points
+    if overshoot is None or points[-1].root > critical:
+        return points
+
+    # Even short strides have overshot. The simulations may then have lost the valley, and that must
+    # not pass for a steep wall. So the linearised profile counts if it reaches farther.
+    profiles = [[*points, overshoot]]
+    if simulate:
+        profiles.append(half_profile(match, name, side, critical, simulate=False))
+    return max(profiles, key=lambda profile: side * profile[-1].values[name])

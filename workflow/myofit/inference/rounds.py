@@ -95,12 +95,13 @@ FINE = RoundPlan(
     step_tolerance=3,  # A step this short is made without simulating again.
     round_tolerance=5,
     short_move=0.05,  # The errors then differ by a few per cent from those at the round's end.
-    most_rounds=3,
+    most_rounds=4,
 )
 
-_MOST_STEPS = 5  # In one round. After that many, the Jacobian is out of date.
+_MOST_STEPS = 8  # In one round. After that many, the Jacobian is out of date.
 _TRUST_RADIUS = 0.7  # The longest step in a coordinate, which is a factor of two.
-_RADIUS_DIVISOR = 3  # After two steps that fail, the next is shorter by this factor.
+_RADIUS_DIVISOR = 3  # A correction is shorter by this factor, and so is the step after a failure.
+_MOST_CORRECTIONS = 2
 # The Jacobian's sample is doubled if a parameter of interest has a noise ratio above this. At this
 # ratio, its variance is about a quarter larger than with an exact Jacobian.
 _MOST_NOISE_RATIO = 1.0
@@ -134,28 +135,30 @@ def _descend(
     """Make up to so many Gauss–Newton steps. Return the best iterate, and the last trust radius.
 
     A step along a curved valley leaves the valley's floor, and so may raise the distance although
-    it leads the right way. Such a step gets one further step to come down again. Only if that fails
-    too does the search go back, and shrink the trust radius.
+    it leads the right way. Such a step gets corrections to come down again. They are short, so that
+    they go across the valley, and not farther along it. Only if they fail does the search go back,
+    and shrink the trust radius.
     """
     best = start
     current = start.linearisation
     radius = _TRUST_RADIUS
-    at_best = True
+    failures = 0  # Since the search was last at its best point.
     for _ in range(steps):
-        if at_best and current.distance() - current.least_distance < tolerance:
+        if not failures and current.distance() - current.least_distance < tolerance:
             break
-        step = current.rounded(current.best_step(radius))
+        step = current.rounded(current.best_step(radius / _RADIUS_DIVISOR if failures else radius))
         sample, residual = simulate(current.moved(step).values)
+        last_distance = current.distance()
         current = current.moved(step, residual)
         if current.distance() < best.linearisation.distance():
             best = _Iterate(current, sample, residual)
-            at_best = True
-        elif at_best:
-            at_best = False
+            failures = 0
+        elif not failures or (failures < _MOST_CORRECTIONS and current.distance() < last_distance):
+            failures += 1
         else:
             current = best.linearisation
             radius = np.abs(current.best_step(radius)).max() / _RADIUS_DIVISOR
-            at_best = True
+            failures = 0
     return best, radius
 
 
@@ -163,6 +166,12 @@ def greatest_of_interest(problem: MomentProblem, space: ParameterSpace, sizes: n
     """Return the greatest of `sizes`, one for each coordinate, leaving out nuisance parameters."""
     of_interest = [not problem.is_nuisance(name) for name in space.names]
     return float(sizes[of_interest].max(initial=0))
+
+
+def is_noisy(problem: MomentProblem, linearisation: Linearisation) -> bool:
+    """Tell whether the Jacobian's noise rivals what it tells of some parameter of interest."""
+    ratio = greatest_of_interest(problem, linearisation.space, linearisation.noise_ratios)
+    return ratio > _MOST_NOISE_RATIO
 
 
 def _has_converged(problem: MomentProblem, linearisation: Linearisation, tolerance: float) -> bool:
@@ -218,7 +227,7 @@ def one_round(
         return Linearisation.of(space, values, jacobian, weights, residual, root)
 
     at_start = linearise(values, sample, residual)
-    if greatest_of_interest(problem, space, at_start.noise_ratios) > _MOST_NOISE_RATIO:
+    if is_noisy(problem, at_start):
         more = problem.jacobian(
             space, values, plan.jacobian_size, fewest, seed.child("more slopes")
         )

@@ -16,7 +16,14 @@ from myofit.inference.problem import (
     SeedTree,
     Values,
 )
-from myofit.inference.rounds import FINE, ROUGH, RoundPlan, greatest_of_interest, one_round
+from myofit.inference.rounds import (
+    FINE,
+    ROUGH,
+    RoundPlan,
+    greatest_of_interest,
+    is_noisy,
+    one_round,
+)
 
 # A start near a fit of its own has a plausible residual after one round. So one that has none after
 # this many is given up, provided that an earlier start has found such a fit.
@@ -28,6 +35,12 @@ _FEWEST_COUNTED = 10
 # valley they could otherwise be several times too large.
 _FAR_MOVE = 0.4
 _FAR_STANDARD_ERRORS = 2
+# With a noisy Jacobian a round goes only part of the way along a valley. Both are then lowered by
+# this factor, or the search would stop on the side from which it came.
+_NEARER_IF_NOISY = 2.5
+# An inflated distance is small by design, and so is any gain in it. Such a round is followed by
+# another if it has lowered the inflation that the residual needs to below this fraction.
+_STILL_CLOSING_IN = 0.6
 # Two matches fit about equally well if their distances are within this of each other. The 95 %
 # threshold is about 4, and the rest allows for a match that is only rough.
 RIVAL_DISTANCE = 15.0
@@ -70,9 +83,13 @@ def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
     space = match.space
     moves = np.abs(match.linearisation.point - space.point(start))
     is_inflated = match.weights.inflation > 0
+    if match.needed_inflation < _STILL_CLOSING_IN * match.weights.inflation:
+        return False
     if plan.gives_errors and not is_inflated:
         standard_errors = np.sqrt(np.diag(match.linearisation.covariance))
         far = np.maximum(_FAR_MOVE, _FAR_STANDARD_ERRORS * standard_errors)
+        if is_noisy(match.problem, match.linearisation):
+            far /= _NEARER_IF_NOISY
         if greatest_of_interest(match.problem, space, moves / far) > 1:
             return False
     if _gained_little(match, plan):

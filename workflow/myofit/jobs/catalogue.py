@@ -16,7 +16,8 @@ from myofit.results.columns import COLUMNS
 from myofit.support.files import write_text
 
 # The rules name these tables one by one. `STUDY_TABLES` are the rest, which a study's fit gives.
-_NAMED_TABLES = ("estimates", "records", "files", "preparations")
+_UNFITTED_TABLES = ("preparations", "force_velocity", "hill")
+_NAMED_TABLES = ("estimates", "records", "files", *_UNFITTED_TABLES)
 STUDY_TABLES = tuple(name for name in COLUMNS if name not in _NAMED_TABLES)
 MANUSCRIPT = ("methods.md", "estimates.tex", "contrasts.tex")  # Each study has these files too.
 
@@ -124,7 +125,8 @@ class Products:
         """The files of the target `tables`."""
         plain = []
         for study in self.studies:
-            plain += [f"{study}/{table}" for table in ("estimates", "preparations", *STUDY_TABLES)]
+            tables = ("estimates", *_UNFITTED_TABLES, *STUDY_TABLES)
+            plain += [f"{study}/{table}" for table in tables]
         for study in self.measured:
             plain += [f"{study}/records", f"{study}/files"]
         if self.paper_tables:

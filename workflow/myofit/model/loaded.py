@@ -20,14 +20,14 @@ from myofit.model.occupancy import stationary_occupancy
 # Gaussian quadratures. A visit's length is a smooth function of the force, so few nodes will do.
 _UNIFORM_NODES, _UNIFORM_WEIGHTS = legendre.leggauss(8)
 _NORMAL_NODES, _NORMAL_WEIGHTS = hermite_e.hermegauss(7)
-_PROBABILITIES = np.outer(_UNIFORM_WEIGHTS / 2, _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum()).ravel()
+PROBABILITIES = np.outer(_UNIFORM_WEIGHTS / 2, _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum()).ravel()
 
 # Bell's exponent is held within ± this, so that no rate overflows or becomes zero.
 _LARGEST_EXPONENT = 50
 
 
-def _force_nodes(low: float, high: float, sd: float) -> np.ndarray:
-    """Return the forces that stand for one part of a force law, with `_PROBABILITIES`."""
+def force_nodes(low: float, high: float, sd: float) -> np.ndarray:
+    """Return the forces that stand for one part of a force law, with `PROBABILITIES`."""
     uniform = low + (high - low) * (_UNIFORM_NODES + 1) / 2
     return (uniform[:, None] + sd * _NORMAL_NODES).ravel()
 
@@ -56,7 +56,7 @@ def _mean_visits(
     exit_probabilities = np.zeros((states, states))
     for state_number, weight, low, high, sd in model.force_parts_pn:
         state = int(state_number)
-        forces_pn = _force_nodes(low, high, sd)
+        forces_pn = force_nodes(low, high, sd)
         exponents = np.outer(forces_pn, exponents_per_pn)  # Forces × rates.
         rates = unloaded_rates * np.exp(-exponents.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
         rates_to_states = rates @ scheme.unit_jumps[:, state]  # Forces × states.
@@ -66,7 +66,7 @@ def _mean_visits(
         unnamed_redraw_rate = 0.0 if isinstance(redrawn, str) else redrawn
         leaving_rates = rates_to_states.sum(axis=1) + unnamed_redraw_rate
 
-        weighted_durations_s = weight * _PROBABILITIES / leaving_rates
+        weighted_durations_s = weight * PROBABILITIES / leaving_rates
         durations_s[state] += weighted_durations_s.sum()
         impulses_pn_s[state] += weighted_durations_s @ forces_pn
         exit_probabilities[state] += weighted_durations_s @ rates_to_states

@@ -3,7 +3,7 @@
 A `Parameter` names a number of a fit, and a `Quantity` names a row of the results. A name is one of
 these:
 
-- f0, motors, noise_sd, cutoff_hz, one of `DERIVED`, or a parameter in the table of effects;
+- f0, motors, noise_sd, cutoff_hz, one of `DERIVED` or `PERFORMANCE`, or an effect's parameter;
 - a prefix and another name: a law's constant such as q10_k3, a distance such as load_k3, or a
   number in a force law such as force_low;
 - anything else, which is a rate, because a scheme chooses the names of its own rates.
@@ -23,6 +23,10 @@ from myofit.model.rig import EFFECTS, LOAD_PREFIX, RIG_KINDS, STIFFNESS
 
 # What is reported of a model beside its parameters. Each is a property of `Model`.
 DERIVED = ("plateau_force", "duty_ratio", "cycle_rate")
+# What is predicted of a large array of the motors, if a trap shows their stiffness. The first two
+# need to know how the rates feel load.
+OF_SLIDING = ("v0", "max_power")
+PERFORMANCE = (*OF_SLIDING, "tension_cost")
 # An estimate is resolved if its interval's upper end is at most this many times its lower end. It
 # is a judgement of how wide an interval may be before the estimate alone would mislead.
 WIDEST_RESOLVED = 3.0
@@ -59,6 +63,9 @@ _KINDS_BY_NAME = {
     "plateau_force": Kind(symbol="F_0", words="plateau force F₀", unit="pN"),
     "duty_ratio": Kind(symbol="r", words="duty ratio r"),
     "cycle_rate": Kind(symbol=r"\phi", words="cycle rate φ", unit="1/s"),
+    "v0": Kind(symbol="V_0", words="unloaded velocity V₀", unit="nm/s"),
+    "max_power": Kind(symbol=r"P_\mathrm{max}", words="greatest power", unit="zW"),
+    "tension_cost": Kind(symbol=r"\phi/F", words="tension cost", unit="1/(pN·s)"),
     "noise_sd": Kind(
         symbol=r"\sigma",
         words="noise SD σ",

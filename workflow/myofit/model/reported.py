@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING
 from myofit.model.bell import distances_nm, load_sensitivities
 from myofit.model.conditions import Condition
 from myofit.model.loaded import plateau_under_load
-from myofit.model.quantities import DERIVED, FORCE_PREFIX, Quantity, is_rate
+from myofit.model.performance import performance_of
+from myofit.model.quantities import (
+    DERIVED,
+    FORCE_PREFIX,
+    OF_SLIDING,
+    PERFORMANCE,
+    Quantity,
+    is_rate,
+)
 from myofit.model.rig import STIFFNESS, TRAP
 
 if TYPE_CHECKING:
@@ -112,16 +120,27 @@ def _derived_numbers(
 ) -> dict[str, float]:
     """Return the plateau force in pN, the duty ratio, and any cycle rate in 1/s.
 
-    They are those on a rigid rig, and under load if some rate feels it.
+    They are those on a rigid rig, and under load if some rate feels it. With a trap, the motors'
+    `PERFORMANCE` follows.
     """
     model = parameters.model(values, condition)
-    sensitivities = load_sensitivities(parameters.rig_in(values, condition))
+    rig = parameters.rig_in(values, condition)
+    sensitivities = load_sensitivities(rig)
     if sensitivities:
         derived = plateau_under_load(model, sensitivities)
     else:
         derived = {name: getattr(model, name) for name in DERIVED}
+    if TRAP in rig:
+        if sensitivities:
+            performance = performance_of(model, rig)
+            derived["v0"] = performance.unloaded_velocity
+            derived["max_power"] = performance.greatest_power_zw
+        force_pn = derived["plateau_force"] / model.motors
+        derived["tension_cost"] = derived["cycle_rate"] / (force_pn or _NEARLY_ZERO)
     if parameters.scheme.closing_state is None:
-        del derived["cycle_rate"]
+        return {
+            name: x for name, x in derived.items() if name not in ("cycle_rate", "tension_cost")
+        }
     return derived
 
 
@@ -153,15 +172,20 @@ def _ratios(
     return ratios
 
 
-def _derived_that_differ(parameters: "Parameters", has_load: bool) -> tuple[str, ...]:
+def _derived_that_differ(parameters: "Parameters", has_load: bool) -> set[str]:
     """Return the derived quantities that get a ratio between labels.
 
-    The stiffness changes none. The number of motors changes only the plateau force, and so does a
-    force that no rate feels. Anything else changes them all.
+    The stiffness changes only how the motors slide, and the number of motors only the plateau
+    force. A force that no rate feels changes that and the tension cost. Anything else changes all.
     """
-    differing = {name.quantity for name in parameters.names if name.label} - {STIFFNESS}
-    forces = {name for name in differing if name == "f0" or name.startswith(FORCE_PREFIX)}
-    scale_the_plateau = {"motors"} if has_load else {"motors", *forces}
-    if differing - scale_the_plateau:
-        return DERIVED
-    return ("plateau_force",) if differing else ()
+    changed: set[str] = set()
+    for name in {name.quantity for name in parameters.names if name.label}:
+        if name == STIFFNESS:
+            changed.update(OF_SLIDING)
+        elif name == "motors":
+            changed.add("plateau_force")
+        elif not has_load and (name == "f0" or name.startswith(FORCE_PREFIX)):
+            changed.update(["plateau_force", "tension_cost"])
+        else:
+            changed.update(DERIVED + PERFORMANCE)
+    return changed

@@ -34,6 +34,7 @@ the fit does with them.
 """
 
 import math
+from collections.abc import Collection
 from functools import partial
 from itertools import starmap
 
@@ -46,6 +47,7 @@ from myofit.model.octaves import OCTAVES_HZ, bell_covariance, peak_covariance
 COUPLING = "coupling"
 TRAP = "trap_stiffness"
 STIFFNESS = "motor_stiffness"
+COMPLIANCE = "series_compliance"
 PEAK = "peak_sd"
 THERMAL = "thermal_pn_nm"  # kT. It is no effect, but `temperature.rig_at` adds it to a rig.
 LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in Bell's law.
@@ -53,6 +55,17 @@ LOAD_PREFIX = "load_"  # Before a rate's name, it names that rate's distance in 
 USUAL_THERMAL_PN_NM = 4.1  # kT at 24 °C, for a rig that has been given no temperature.
 HIGHEST_TESTED_COUPLING = 0.5  # The fit is untested above this, and so resolves nothing there.
 MAINS_HZ = (50.0, 60.0)
+
+# The three ways to move the motors' support, as the record sheet names them. `clamp.py` has more.
+LENGTH_CLAMP = "length"
+POSITION_CLAMP = "position"
+FORCE_CLAMP = "force"
+# For each, the parameters of the trap's effect that act in that clamp alone.
+CLAMP_PARAMETERS = {
+    LENGTH_CLAMP: ("loop_hz",),
+    POSITION_CLAMP: (),
+    FORCE_CLAMP: ("force_loop_hz", "length_sd"),
+}
 
 
 def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
@@ -376,10 +389,10 @@ EFFECTS = (
         finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "
         "follows an exponential law with the same mean.",
     ),
-    # The motors pull on a bead in a trap, and a loop moves their support after the bead
-    # (docs/theory.md, equation 2). The config must state it, so its size needs no `linear_below`.
+    # The motors pull on a bead in a trap, and a loop may move their support (docs/theory.md,
+    # equation 2). The config or the sheet must state it, so its size needs no `linear_below`.
     Effect(
-        title="a length clamp",
+        title="a bead in a trap",
         kinds={
             TRAP: _clamp_kind(symbol="K", words="trap stiffness", unit="pN/nm", typical=0.3),
             "trap_hz": _clamp_kind(
@@ -398,10 +411,24 @@ EFFECTS = (
                 unit="pN/nm",
                 typical=1.5,  # One motor's is about 1 to 2.5 pN/nm.
             ),
+            "force_loop_hz": _clamp_kind(
+                symbol=r"f_\mathrm{force}",
+                words="force loop corner",
+                unit="Hz",
+                typical=100,  # Such a loop must be slower than the bead, or it would ring.
+            ),
+            "length_sd": Kind(
+                symbol=r"\sigma_p",
+                words="length noise SD",
+                unit="nm",
+                bounds=(0, 100),
+                linear_below=0.5,  # About a piezo stage's sensor at 1 kHz.
+                typical=0.5,
+            ),
         },
-        finding="The force is read from a bead in a length clamp. The trap has a stiffness of "
-        "{trap_stiffness} and a corner at {trap_hz}, and the loop has its corner at {loop_hz}. "
-        "A motor's stiffness is {motor_stiffness}.",
+        finding="The force is read from a bead in a trap, which has a stiffness of "
+        "{trap_stiffness} and a corner at {trap_hz}. A motor's stiffness is {motor_stiffness}.",
+        default_shape={"length_sd": 0.0},
         replaces=("lag_hz", "lag2_hz", "bead_sd", "stiffening"),
     ),
     # The rig's noises are multiplied by exp(noise_spread·z) in each preparation.
@@ -460,6 +487,24 @@ EFFECTS = (
     ),
     # Together these make a noise of any smooth spectrum. A fit takes those that baselines show.
     *starmap(_octave, OCTAVES_HZ.items()),
+    # Another way to state the coupling, which is this times a motor's stiffness.
+    Effect(
+        title="a series compliance",
+        kinds={
+            COMPLIANCE: Kind(
+                symbol="C",
+                words="series compliance",
+                unit="nm/pN",
+                bounds=(0, 100),
+                linear_below=0.1,  # These three are the coupling's, for a stiffness of 1 pN/nm.
+                power=1,
+                typical=0.05,
+                difference_step=0.02,
+            )
+        },
+        finding="A series compliance of {series_compliance} couples the motors.",
+        replaces=(COUPLING,),
+    ),
     # A new effect goes here.
 )
 
@@ -486,8 +531,20 @@ def noise_covariance(rig: Rig, lags_s: np.ndarray) -> np.ndarray:
     return total
 
 
-def check_rig(rig: Rig) -> None:
-    """Raise ValueError unless the rig can be simulated.
+def coupling_of(rig: Rig) -> float:
+    """Return the rig's coupling, whether it has that or a series compliance."""
+    if COMPLIANCE in rig:
+        return rig[COMPLIANCE] * rig[STIFFNESS]
+    return rig.get(COUPLING, 0.0)
+
+
+def idle_parameters(clamps: Collection[str]) -> list[str]:
+    """Return the `CLAMP_PARAMETERS` that act in none of these clamps."""
+    return [name for c, names in CLAMP_PARAMETERS.items() if c not in clamps for name in names]
+
+
+def check_rig(rig: Rig, clamps: Collection[str] = (LENGTH_CLAMP,)) -> None:
+    """Raise ValueError unless the rig can be simulated in these clamps.
 
     Each name must be in the table, each value within its bounds, and each effect complete.
     """
@@ -499,9 +556,13 @@ def check_rig(rig: Rig) -> None:
         low, high = RIG_KINDS[name].bounds
         if not low <= value <= high:
             raise ValueError(f"rig.{name} must be from {low:g} to {high:g}, not {value}")
+    if COMPLIANCE in rig and COUPLING in rig:
+        raise ValueError(f"rig has both {COMPLIANCE} and {COUPLING}. Keep one")
+    if not rig.get(TRAP) and (COMPLIANCE in rig or set(clamps) - {LENGTH_CLAMP}):
+        raise ValueError(f"rig needs '{TRAP}' for a position clamp, a force clamp or {COMPLIANCE}")
     for effect in EFFECTS:
         if not effect.present(rig):
             continue
         for name in effect.kinds:
-            if name not in rig and name not in effect.default_shape:
+            if name not in (*rig, *effect.default_shape, *idle_parameters(clamps)):
                 raise ValueError(f"rig needs '{name}' beside {effect.size}")

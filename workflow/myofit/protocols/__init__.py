@@ -9,7 +9,11 @@ statistics to take of both. It knows nothing of how the fit then matches those s
 `rise`              The force rises from rest at a known onset. The shortest example.
 `detected_rise`     The same, but the onset was detected from the force
 `plateau`           The record starts in the steady state
-`isometric/`        The statistics, the first guess and the curves that those three share
+`isometric/`        The statistics, the first guess and the curves of a rise to a plateau
+`position_clamp`    The force rises as the motors drag the bead, with no loop
+`ramps`             A position clamp whose support moves
+`force_clamp`       Steps of a commanded force, with the length as a second channel
+`driven/`           The statistics of imposed pieces, which the last two share
 `layout`            Sorts a condition's records by protocol, and stacks them into panels
 ==================  ================================================================================
 
@@ -19,6 +23,8 @@ To add a protocol
    fields of `Record`, such as `plateau`, `condition` or `name`.
 2. Make the real and the simulated records alike, by the first of these that can:
 
+   - Name its `clamp`. The simulator then moves the support as that clamp does, and follows any
+     ramps or command that the real record has.
    - Gaps and a late start need nothing. Simulated records lose the same samples as a real one that
      has NaN in its force, or whose `first_time_s` is above zero.
    - Override `corrected` for what can be undone exactly, such as a sign or a known gain. The real
@@ -29,13 +35,14 @@ To add a protocol
      `record(setup._replace(rig={**setup.rig, "attached": 0.5}))`. The fitted value of that
      parameter then comes from the other records alone, or else from its prior.
 
-3. Name its `statistics`. There are three choices:
+3. Name its `statistics`. There are four choices:
 
    - `IsometricStatistics` pools its records with the others of their condition. Use it if they
      show the force on its true scale, rising to a plateau or staying on one. Its windows come from
      the `Summary` of all the condition's records, and a wrong scale or sign misplaces them.
    - An empty subclass of that keeps its means apart from the others', with the same windows. That
      is more precise if its records differ from those by design, and is never needed to be right.
+   - A subclass of `DrivenStatistics` takes means over imposed pieces, as in `ramps.py`.
    - Any other records need their own subclass of `Statistics`, whose docstring says what to write.
      To be fitted with no ordinary records beside them, they must give its three scales, and should
      give `guess_misfits`.

@@ -17,6 +17,7 @@ from myofit.protocols.interface import Panel, Protocol, Setup, Stretches
 from myofit.protocols.isometric.statistics import IsometricStatistics
 from myofit.records.measures.summary import Summary
 from myofit.records.record import Record
+from myofit.simulation.recorder import Channels
 from myofit.simulation.sampling import Sampling
 
 # The force that marks the crossing, as a fraction of the plateau. It must be well above the noise
@@ -63,7 +64,7 @@ class DetectedRise(Protocol):
 
     def stretches(self, record: Record, summary: Summary, block: int) -> Stretches:
         """Cut the record at its crossing, and blank the end of what comes before."""
-        rest, active = super().stretches(record, summary, block)
+        rest, active, *_ = super().stretches(record, summary, block)
         if not len(active):
             return Stretches(rest, active)
         rise_samples = summary.rise_time_s * record.sample_rate_hz / block
@@ -81,16 +82,14 @@ class DetectedRise(Protocol):
         extra_samples = math.ceil(_LATEST_CROSSING * _rise_samples(panel))
         return replace(panel.sampling, samples=panel.sampling.samples + extra_samples)
 
-    def simulate(
-        self, panel: Panel, setup: Setup, record: Callable[[Setup], np.ndarray]
-    ) -> np.ndarray:
+    def simulate(self, panel: Panel, setup: Setup, record: Callable[[Setup], Channels]) -> Channels:
         """Simulate rises from their true onsets, and shift each one to begin at its crossing."""
         # An onset can be detected only where no motor is attached before it.
-        force = record(setup._replace(rig={**setup.rig, "attached": 0.0}))
+        force = record(setup._replace(rig={**setup.rig, "attached": 0.0})).force_pn
         rest_samples = panel.sampling.before
         active = force[:, rest_samples:]
         if rest_samples:
             active = active - force[:, :rest_samples].mean(axis=1, keepdims=True)
         crossings = _crossings(active, panel.summary.mean_pn, _rise_samples(panel))
         windows = sliding_window_view(force, panel.sampling.width, axis=1)
-        return windows[np.arange(len(force)), crossings]
+        return Channels(windows[np.arange(len(force)), crossings])

@@ -24,8 +24,12 @@ from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.octaves import Peaks
+from myofit.model.rig import LENGTH_CLAMP
 from myofit.records.measures.summary import Summary
+from myofit.records.outline import Piece
 from myofit.records.record import Record
+from myofit.simulation.drive import Drive
+from myofit.simulation.recorder import Channels
 from myofit.simulation.sampling import Sampling
 
 # Every statistic belongs to one of these groups. Each group is one check of the fit, and if it
@@ -39,6 +43,7 @@ GROUPS = (
     "noise",  # The fluctuations differ between the rest, the rise and the plateau.
     "histogram",  # The distribution of the plateau's force differs from the model's.
     "levels",  # The preparations scatter otherwise. The fit takes these statistics itself.
+    "sliding",  # The response to an imposed ramp or load differs from the model's.
     "steps",  # The sizes of single steps differ.
 )
 # The traits by which preparations are compared with each other (see fit/likelihood/scatter.py). The
@@ -76,16 +81,38 @@ class Stretches(NamedTuple):
         The samples with no motors at work, which end where `active` begins. It may be empty.
     active
         The samples from the protocol's origin of time on, which is usually the onset.
+    imposed
+        Beside each active sample, any position or force that was imposed. See `Drive`.
+    length_nm
+        Beside each active sample, the support's position, if that is a response of the motors.
     """
 
     rest: np.ndarray
     active: np.ndarray
+    imposed: np.ndarray | None = None
+    length_nm: np.ndarray | None = None
 
 
-def _block_means(force: np.ndarray, block: int) -> np.ndarray:
+class Signals(NamedTuple):
+    """Any number of real or simulated records of one panel, with NaN in their gaps.
+
+    Attributes
+    ----------
+    force_pn, length_nm
+        In the columns of the panel's arrays of these names. Without the latter, it is None here.
+    rows
+        For each record, the panel's row of the real record that it is, or that it is a twin of.
+    """
+
+    force_pn: np.ndarray
+    length_nm: np.ndarray | None
+    rows: np.ndarray
+
+
+def block_means(samples: np.ndarray, block: int) -> np.ndarray:
     """Return the means of whole blocks of samples. A block with a missing sample is missing."""
-    whole = len(force) // block * block
-    return force[:whole].reshape(-1, block).mean(axis=1, dtype=float)
+    whole = len(samples) // block * block
+    return samples[:whole].reshape(-1, block).mean(axis=1, dtype=float)
 
 
 def onset_delay(record: Record) -> tuple[int, float]:
@@ -111,8 +138,8 @@ class Protocol(ABC):
     statistics
         The class that takes its records' statistics. Within a condition, the records of all
         protocols that name the same class are pooled into the same statistics.
-    starts_steady
-        Whether the motors are in their steady state at the first sample, and not all detached.
+    clamp
+        The one in which its records are simulated.
     timed_from_onset
         Whether the active stretch begins at the true onset.
     expected_warnings
@@ -123,7 +150,7 @@ class Protocol(ABC):
     """
 
     statistics: ClassVar[type["Statistics"]]
-    starts_steady: ClassVar[bool] = False
+    clamp: ClassVar[str] = LENGTH_CLAMP
     timed_from_onset: ClassVar[bool] = True
     expected_warnings: ClassVar[tuple[str, ...]] = ()
 
@@ -147,7 +174,7 @@ class Protocol(ABC):
         record
             One of this protocol's.
         summary
-            That of all the condition's records, with their rise time and plateau force.
+            That of the condition's records in this clamp, with their rise time and plateau force.
         block
             How many of the record's samples are averaged into one.
         """
@@ -155,7 +182,7 @@ class Protocol(ABC):
         active = np.append(np.full(missing_samples, np.nan), record.force_pn)
         rest = record.baseline_pn if len(record.baseline_pn) else record.rest_pn
         # Blocks are counted from the onset, so those of the rest are counted backwards.
-        return Stretches(_block_means(rest[::-1], block)[::-1], _block_means(active, block))
+        return Stretches(block_means(rest[::-1], block)[::-1], block_means(active, block))
 
     def origin_s(self, summary: Summary) -> float:
         """Return about how long after the onset the active stretch begins, for the figures."""
@@ -166,8 +193,8 @@ class Protocol(ABC):
         return panel.sampling
 
     def simulate(
-        self, panel: "Panel", setup: Setup, record: Callable[[Setup], np.ndarray]
-    ) -> np.ndarray:
+        self, panel: "Panel", setup: Setup, record: Callable[[Setup], Channels]
+    ) -> Channels:
         """Simulate some records of a panel, as `stretches` lays out the real ones.
 
         The real records' gaps, and their way of taking the zero, are applied afterwards.
@@ -179,13 +206,14 @@ class Protocol(ABC):
         setup
             The parameters of their condition. A protocol may change what it knows better.
         record
-            Runs the simulator with a setup. It returns a new float32 array of the force in pN, of
-            shape (records, simulated_sampling(panel).width), in which the rest comes first.
+            Runs the simulator with a setup, in this protocol's clamp and with what the panel
+            imposes. The force that it returns is a new array, whose columns are those of
+            `simulated_sampling`.
 
         Returns
         -------
-        numpy.ndarray
-            The force in pN as float32, of shape (records, panel.sampling.width).
+        Channels
+            With the columns of the panel's own sampling.
         """
         return record(setup)
 
@@ -207,7 +235,7 @@ class Panel:
     protocol
         Theirs.
     summary
-        That of all the condition's records.
+        That of the condition's records in their clamp.
     sampling
         When the samples were taken. The active stretch begins at the column `sampling.before`.
     positions
@@ -220,6 +248,10 @@ class Panel:
         For each record whose zero was measured elsewhere, the time since then. Otherwise 0.
     motors
         For each record, its number of motors, or NaN if they were not counted.
+    imposed, length_nm
+        Any that the records' `Stretches` have, of shape (records, sampling.samples).
+    pieces
+        For each record, the straight pieces of what was imposed, counted in those columns.
     """
 
     protocol: Protocol
@@ -230,17 +262,33 @@ class Panel:
     first_times_s: np.ndarray
     zero_ages_s: np.ndarray
     motors: np.ndarray
+    imposed: np.ndarray | None = None
+    length_nm: np.ndarray | None = None
+    pieces: Sequence[Sequence[Piece]] = ()
+
+    @property
+    def observed(self) -> Signals:
+        """The real records."""
+        return Signals(self.force_pn, self.length_nm, np.arange(len(self.force_pn)))
+
+    def drive(self, rows: np.ndarray) -> Drive:
+        """Return the clamp, with what was imposed on the real records in `rows`."""
+        return Drive(self.protocol.clamp, None if self.imposed is None else self.imposed[rows])
 
     @cached_property
     def _gaps(self) -> np.ndarray | None:
         """NaN where a real sample is missing, and zero elsewhere. None if no sample is missing."""
         return self.force_pn * np.float32(0) if np.isnan(self.force_pn).any() else None
 
-    def as_recorded(self, force: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def as_recorded(self, channels: Channels, rows: np.ndarray) -> Signals:
         """Give simulated records, in place, the gaps and the zero of the real ones in `rows`."""
+        force_pn = channels.force_pn
         if self._gaps is not None:
-            force += self._gaps[rows]
-        return subtract_zero(force, self.sampling.before)
+            force_pn += self._gaps[rows]
+        length_nm = None
+        if self.length_nm is not None:
+            length_nm = channels.length_nm + 0 * self.length_nm[rows]  # A gap times zero is a gap.
+        return Signals(subtract_zero(force_pn, self.sampling.before), length_nm, rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -283,16 +331,12 @@ class Statistics(ABC):
         """For each of the S statistics, the one of `GROUPS` that it belongs to."""
 
     @abstractmethod
-    def contributions(self, force: np.ndarray, panel: Panel) -> np.ndarray:
-        """Return what each record adds to the statistics, of shape (records, S).
-
-        `force` has real or simulated records in pN, in the columns of `panel.force_pn` and with NaN
-        in gaps. Its rows are any number of records, and not the panel's own.
-        """
+    def contributions(self, signals: Signals, panel: Panel) -> np.ndarray:
+        """Return what each real or simulated record adds to the statistics: shape (records, S)."""
 
     @property
     def summary(self) -> Summary:
-        """That of all the condition's records."""
+        """That of the condition's records in this clamp."""
         return self.panels[0].summary
 
     @cached_property
@@ -312,7 +356,7 @@ class Statistics(ABC):
         """The real records' `contributions`, in the shape of `counts`."""
         contributions = np.zeros(self.counts.shape)
         for panel in self.panels:
-            contributions[panel.positions] = self.contributions(panel.force_pn, panel)
+            contributions[panel.positions] = self.contributions(panel.observed, panel)
         return contributions
 
     @cached_property
@@ -339,7 +383,7 @@ class Statistics(ABC):
 
     @cached_property
     def rise_time_s(self) -> float:
-        """About how long the force takes to build up. It sets the rates' first guess."""
+        """About how long the force takes to rise at a fixed length. It sets the rates' guess."""
         return self.summary.rise_time_s
 
     @cached_property
@@ -349,6 +393,16 @@ class Statistics(ABC):
         By default these records tell nothing of how preparations differ.
         """
         return np.zeros((len(self.groups), len(TRAITS)))
+
+    @property
+    def clamp(self) -> str:
+        """The clamp that all these records are in."""
+        return self.panels[0].protocol.clamp
+
+    def mean_motors(self, model: Model) -> float:
+        """Return the records' mean number of motors: as counted, or else the model's."""
+        counted = self.summary.motors
+        return float(np.where(np.isfinite(counted), counted, model.motors).mean())
 
     def refuse_if_unfit(self) -> None:  # noqa: B027
         """Raise InputError if the real records plainly are not what their protocol says."""
@@ -370,6 +424,6 @@ class Statistics(ABC):
         """By name, the x values of each curve that the report draws beside the model's."""
         return {}
 
-    def curves(self, force: np.ndarray, panel: Panel) -> dict[str, np.ndarray]:
+    def curves(self, signals: Signals, panel: Panel) -> dict[str, np.ndarray]:
         """Return each record's curves at `curve_points`, each of shape (records, points)."""
         return {}

@@ -12,7 +12,6 @@ class Plateau(Protocol):
     """
 
     statistics = IsometricStatistics
-    starts_steady = True
 
     def applies_to(self, record: Record) -> bool:
         """Take the records whose onset the sheet gives as "plateau"."""

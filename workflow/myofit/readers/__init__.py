@@ -8,6 +8,8 @@ from bytes to traces, in three steps:
 2. `columns` chooses the columns of force, time and record names, and settles their units.
 3. `columns.assembly` makes a `Trace` of each record: force in pN on an even grid of time.
 
+`channels` reads a trigger, a length or a command by the same steps.
+
 Nothing that could change a number is guessed. Where a file leaves the column, the unit or the
 rate open, reading stops with a question, and the user answers it in `options.ReadOptions`.
 

@@ -74,13 +74,14 @@ def _other_notes(
     source: Source, choice: Choice, traces: list[Trace], empty_records: list[str]
 ) -> list[str]:
     """Say what names the records, and list what was ignored, empty or missing."""
-    used = {*choice.forces, *choice.times.values(), *choice.labels}
+    used = {*choice.forces, *choice.times.values(), *choice.labels, *choice.channels}
     unused = [column for column in source.columns if column not in used]
     ignored = [column for column in unused if column.size]
     blank = [column for column in unused if not column.size and not column.is_untitled]
     missing_samples = sum(int(np.isnan(trace.force_pn).sum()) for trace in traces)
     details = {
         "Records are named by": source.listing(choice.labels),
+        "Read beside the force": source.listing(choice.channels),
         "Ignored": source.listing(ignored),
         "Empty": source.listing(blank),
         "Left out for having no force": shorten(empty_records),

@@ -20,6 +20,7 @@ Stretch = tuple[float, float]  # From and to, in seconds on the file's time axis
 # Gives the factor that converts from a unit, or None if the unit is not of the right quantity.
 UnitFactor = Callable[[str], float | None]
 PLATEAU: Final = "plateau"  # The `onset_s` of a record that starts after the force has risen.
+CHANNEL_OPTIONS = ("trigger_column", "length_column", "command_column")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,16 @@ class ReadOptions:
     baseline_s: tuple[Stretch, ...] | None = None  # One stretch, or none for no baseline.
     exclude_s: tuple[Stretch, ...] = ()
     trigger: str | None = None
+    clamp: str | None = None
+    length_column: str | None = None
+    length_scale: float | None = None
+    command_column: str | None = None
+
+    @property
+    def channels(self) -> dict[str, str]:
+        """The columns that are read beside the force, by the option that names each."""
+        named = {option: getattr(self, option) for option in CHANNEL_OPTIONS}
+        return {option: column for option, column in named.items() if column}
 
 
 SHEET_SCHEMA = schema("records")
@@ -56,12 +67,18 @@ OPTION_HELP = {
 _CHOICES = {
     "rises": {"one": "one", "1": "one", "all": "all"},
     "trigger": {word: word for word in ("steps", "rising", "falling", "train")},
+    "clamp": {
+        spelling: word
+        for word in ("length", "position", "force")
+        for spelling in (word, f"{word} clamp")
+    },
     "records_in": {"rows": "rows", "row": "rows", "columns": "columns", "column": "columns"},
     "decimal_mark": {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","},
 }
 # The options that take a number, which may be followed by a unit: "2 kHz", "50 ms", "3 nN/V".
 _QUANTITIES: dict[str, UnitFactor] = {
     "force_scale": lambda unit: units.piconewtons(unit.partition("/")[0]),
+    "length_scale": lambda unit: units.nanometres(unit.partition("/")[0]),
     "sample_rate_hz": units.hertz,
     "onset_s": units.seconds,
     "end_s": units.seconds,
@@ -189,6 +206,31 @@ def _check_options(options: ReadOptions) -> None:
         )
     if options.force_unit is not None:
         _check_force_unit(options.force_unit, options.force_scale)
+    _check_clamp(options)
+
+
+def _check_clamp(options: ReadOptions) -> None:
+    """Refuse a clamp without the channels that it needs, and a channel without its clamp."""
+    if options.length_scale == 0:
+        raise InputError("length_scale is 0. Give the nm per unit in the file, or leave it empty.")
+    if (options.length_column or options.command_column) and not options.clamp:
+        raise InputError(
+            "length_column and command_column need to know how the support was moved. Set "
+            f"{setting('clamp')} to length, position or force."
+        )
+    if options.clamp != "force":
+        return
+    for option in ("length_column", "command_column"):
+        if option not in options.channels:
+            raise InputError(
+                f"a force clamp needs {setting(option)}. Name the column that holds "
+                f"{OPTION_HELP[option].partition(';')[0]}."
+            )
+    if options.rises == "all" or options.trigger_column:
+        raise InputError(
+            "a force clamp has no rises, and its command gives its steps. Remove rises and "
+            "trigger_column. To take a part of the trace, give onset_s and end_s."
+        )
 
 
 def _check_force_unit(force_unit: str, force_scale: float | None) -> None:

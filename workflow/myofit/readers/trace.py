@@ -17,6 +17,11 @@ class Trace:
     sample_rate_hz: float
     start_s: float
 
+    @property
+    def times_s(self) -> Floats:
+        """Each sample's time on the file's own axis."""
+        return self.start_s + np.arange(len(self.force_pn)) / self.sample_rate_hz
+
 
 @dataclass(frozen=True)
 class Reading:

@@ -7,11 +7,13 @@ That method's arguments are the record sheet's columns. They are checked here an
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from myofit.model.rig import CLAMP_PARAMETERS, FORCE_CLAMP
 from myofit.readers.options import PLATEAU, SHEET_SCHEMA, Stretch
 from myofit.readers.sheet.entries import CONCENTRATION_PREFIX
 from myofit.readers.sheet.exclusion import reason_from
@@ -25,9 +27,10 @@ from myofit.records.record import Record
 from myofit.support.errors import InputError
 
 _PLACE = "Records.from_arrays"  # It starts every message.
-# How deeply one trace's value of an argument is nested: a pair, or a list of pairs. The other
-# arguments are scalars. A value that is nested more deeply has an item for each trace.
-_NESTING = {"baseline_s": 1, "exclude_s": 2}
+_CHANNELS = ("length_nm", "command_pn")
+# How deeply one trace's value of an argument is nested: a pair or a channel, or a list of pairs.
+# The other arguments are scalars. A value that is nested more deeply has an item for each trace.
+_NESTING = {"baseline_s": 1, "exclude_s": 2} | dict.fromkeys(_CHANNELS, 1)
 
 
 def _is_missing(value: Any) -> bool:
@@ -145,6 +148,37 @@ def _rises(value: Any) -> str | None:
     return value
 
 
+def _clamp(value: Any) -> str:
+    """Return the clamp's name, which is empty if the user did not say."""
+    if _is_missing(value) or value == "":
+        return ""
+    if not isinstance(value, str) or value not in CLAMP_PARAMETERS:
+        raise InputError(f"{_PLACE}: clamp is {value!r}. Use 'length', 'position' or 'force'.")
+    return value
+
+
+def _channel(name: str, value: Any) -> np.ndarray | None:
+    """Return a trace's length or command, or None if it has none."""
+    return None if _is_missing(value) else checked_forces(value, _PLACE, name).astype(float)
+
+
+def _check_channels(entry: Entry) -> None:
+    """Refuse a channel that does not suit the trace or its clamp, or that the clamp lacks."""
+    place = f"{_PLACE}, {entry.described}"
+    for name in _CHANNELS:
+        channel = getattr(entry, name)
+        if channel is None:
+            if entry.clamp == FORCE_CLAMP:
+                raise InputError(f"{place}: a force clamp needs {name}. Give it for each sample.")
+        elif not entry.clamp:
+            raise InputError(f"{place}: {name} needs a clamp. Give clamp='position' or 'force'.")
+        elif channel.shape != entry.trace.force_pn.shape:
+            raise InputError(
+                f"{place}: {name} has the shape {channel.shape}. Give one value for each of the "
+                f"{len(entry.trace.force_pn)} samples of force."
+            )
+
+
 def _motors(value: Any) -> float:
     """Return the number of motors, or NaN if they were not counted."""
     if _is_missing(value):
@@ -167,6 +201,8 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "motors": _motors,
     "condition": _label,
     "exclude": _reason_to_exclude,
+    "clamp": _clamp,
+    **{name: partial(_channel, name) for name in _CHANNELS},
 }
 
 
@@ -224,6 +260,7 @@ def _entries(
     for index, force in enumerate(forces_pn):
         row = {name: values[index] for name, values in columns.items()}
         entries.append(_entry(index + 1, force, row))
+        _check_channels(entries[-1])
     return _with_shared_motors(entries)
 
 

@@ -11,8 +11,9 @@ from functools import cache
 
 import numpy as np
 
+from myofit.readers.channels import read_channels
 from myofit.readers.file import read_file
-from myofit.readers.options import ReadOptions
+from myofit.readers.options import CHANNEL_OPTIONS, ReadOptions
 from myofit.readers.sheet import SheetRow
 from myofit.readers.trace import Trace
 from myofit.records.cutting.all_traces import CutTraces, cut_traces
@@ -44,34 +45,40 @@ class FileNote:
     reading: str
 
 
-def _triggers(row: SheetRow, traces: int) -> list[Trigger]:
-    """Read a row's trigger column, and return the trigger for each of that many force traces."""
-    column = row.options.trigger_column
-    # The channel is read as a force would be, but in its own units.
-    options = replace(
-        row.options, force_column=column, force_scale=1.0, force_unit=None, trigger_column=None
-    )
-    channels = read_file(row.path, options).traces
-    if len(channels) not in (1, traces):
+def _trigger(row: SheetRow, channel: Trace | None) -> Trigger | None:
+    """Find the steps of a row's trigger channel, if it has one."""
+    if channel is None:
+        return None
+    trigger = Trigger.of(channel, row.options.trigger)
+    if not (trigger.edges or trigger.trains_s):
         raise InputError(
-            f"trigger_column '{column}' gives {len(channels)} channels for the {traces} "
-            f"traces of {row.name}. Name one channel for all, or one for each."
+            f"trigger_column '{row.options.trigger_column}' of {row.name} has no step. Name the "
+            "length or command channel; or remove it, and set rises to all or give onset_s."
         )
-    triggers = [Trigger.of(channel, row.options.trigger) for channel in channels]
-    if not all(trigger.edges or trigger.trains_s for trigger in triggers):
-        raise InputError(
-            f"trigger_column '{column}' of {row.name} has no step. Name the length or command "
-            "channel; or remove it, and set rises to all or give onset_s."
-        )
-    if len(triggers) == 1:
-        return triggers * traces
-    return triggers
+    return trigger
+
+
+def _at_samples_of(trace: Trace, channel: Trace | None) -> np.ndarray | None:
+    """Return a channel's value at each sample of a trace, or NaN where it was not recorded."""
+    if channel is None:
+        return None
+    if (channel.sample_rate_hz, channel.start_s) == (trace.sample_rate_hz, trace.start_s):
+        values = channel.force_pn[: len(trace.force_pn)]
+        return np.pad(values, (0, len(trace.force_pn) - len(values)), constant_values=np.nan)
+    return np.interp(trace.times_s, channel.times_s, channel.force_pn, left=np.nan, right=np.nan)
 
 
 def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
-    """Join each of a row's traces to what the row says of it, and to its trigger if it has one."""
+    """Join each of a row's traces to what the row says of it, and to its other channels."""
     options = row.options
-    triggers = _triggers(row, len(traces)) if options.trigger_column else [None] * len(traces)
+    channels = read_channels(row.path, options, len(traces))
+    triggers, lengths, commands = (
+        channels.get(option, [None] * len(traces)) for option in CHANNEL_OPTIONS
+    )
+    channel_names = {
+        "length_nm": f"length_column '{options.length_column}'",
+        "command_pn": f"command_column '{options.command_column}'",
+    }
     return [
         Entry(
             file=row.name,
@@ -85,12 +92,16 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
             condition=row.condition,
             concentrations=row.concentrations,
             rises=options.rises,
-            trigger=trigger,
+            trigger=_trigger(row, trigger),
             baseline_s=options.baseline_s,
             exclude_s=options.exclude_s,
             exclude=row.exclude,
+            clamp=options.clamp or "",
+            length_nm=_at_samples_of(trace, length),
+            command_pn=_at_samples_of(trace, command),
+            channel_names=channel_names,
         )
-        for trace, trigger in zip(traces, triggers, strict=True)
+        for trace, trigger, length, command in zip(traces, triggers, lengths, commands, strict=True)
     ]
 
 

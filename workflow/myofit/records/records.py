@@ -126,6 +126,9 @@ class Records:
         motors: Any = None,
         condition: Any = None,
         exclude: Any = None,
+        clamp: Any = None,
+        length_nm: Any = None,
+        command_pn: Any = None,
         glitches: str = "mask",
         **concentrations: Any,
     ) -> "Records":
@@ -160,6 +163,13 @@ class Records:
             A label such as "control" or "drug".
         exclude : str, optional
             A reason to leave the trace out. A fit's report and methods quote it.
+        clamp : {"length", "position", "force"}, optional
+            How the motors' support was moved.
+        length_nm : array_like, optional
+            The support's position at each sample, which falls as the motors shorten. A force clamp
+            needs it, and in a position clamp it gives any ramps.
+        command_pn : array_like, optional
+            The force that a force clamp was asked to hold, at each sample.
         glitches : {"mask", "keep"}
             Whether glitches and saturated stretches become gaps.
         **concentrations : float
@@ -187,6 +197,9 @@ class Records:
             "motors": motors,
             "condition": condition,
             "exclude": exclude,
+            "clamp": clamp,
+            "length_nm": length_nm,
+            "command_pn": command_pn,
         }
         records, previews, treatments = cut_arrays(force_pn, arguments, concentrations, glitches)
         return cls(records, previews=previews, treatments=treatments)

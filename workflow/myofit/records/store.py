@@ -20,7 +20,7 @@ from myofit.records.records import Dataset, Record, Records
 from myofit.support.errors import InputError
 from myofit.support.files import whole_file
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 # The fields of a record that are series of samples. All records' series are stored end to end, and
 # their lengths are stored under these names.
@@ -28,6 +28,8 @@ _LENGTHS_OF_SERIES = {
     "force_pn": "samples",
     "baseline_pn": "baseline_samples",
     "rest_pn": "rest_samples",
+    "length_nm": "length_samples",
+    "command_pn": "command_samples",
 }
 # The other fields have one value for each record.
 _SCALAR_FIELDS = [field.name for field in fields(Record) if field.name not in _LENGTHS_OF_SERIES]
@@ -156,15 +158,15 @@ def _rounded(samples_pn: np.ndarray, step_pn: float | None) -> np.ndarray:
 def as_stored(records: Iterable[Record], step_pn: float | None = None) -> Records:
     """Round records as a file would, so that a fit in Python gives the workflow's very numbers.
 
-    With `step_pn` they are also rounded to that step. If it is a power of two, the last bits of
-    each sample are then zero, and the file compresses better.
+    With `step_pn` the forces are also rounded to that step. If it is a power of two, the last bits
+    of each sample are then zero, and the file compresses better.
     """
     rounded = []
     for record in records:
         series: dict[str, Any] = {
-            name: _rounded(samples_pn, step_pn)
+            name: _rounded(samples, step_pn if name.endswith("_pn") else None)
             for name in _LENGTHS_OF_SERIES
-            if len(samples_pn := getattr(record, name))
+            if len(samples := getattr(record, name))
         }
         rounded.append(replace(record, **series))
     return Records(rounded)

@@ -6,6 +6,7 @@ study has no table for it.
 
 from myofit.report.text.changes import what_changed
 from myofit.report.text.concentrations import what_follows
+from myofit.report.text.performance import what_performance
 from myofit.report.text.precision import motors_sensitivity, q10_doubt
 from myofit.report.text.rig import rig_findings
 from myofit.report.text.scheme import which_scheme
@@ -16,5 +17,6 @@ __all__ = [
     "rig_findings",
     "what_changed",
     "what_follows",
+    "what_performance",
     "which_scheme",
 ]

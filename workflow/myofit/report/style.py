@@ -74,6 +74,16 @@ def condition_colours(conditions: Iterable[str]) -> dict[str, Any]:
     return dict(zip(conditions, ["0.3", *others], strict=True))
 
 
+def group_colours(groups: Sequence[tuple[Any, ...]], colours: Colours) -> list[Any]:
+    """Colour some groups, each a temperature, a condition and concentrations, by what differs."""
+    temperatures_c, conditions, _ = zip(*groups, strict=True)
+    if len(set(temperatures_c)) == len(groups):
+        return [colours[temperature_c] for temperature_c in temperatures_c]
+    if len(set(conditions)) == len(groups):
+        return list(condition_colours(conditions).values())
+    return distinct_colours(len(groups))
+
+
 def parameter_symbol(parameter: str, unit: str = "") -> str:
     """Write a parameter's symbol in TeX, with any unit, and any condition as in k3@drug."""
     name, at_sign, condition = parameter.partition("@")

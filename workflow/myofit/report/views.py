@@ -41,6 +41,7 @@ __all__ = [
     "estimates",
     "files",
     "groups",
+    "hill",
     "interval_heading",
     "preparations",
     "schemes",
@@ -200,6 +201,22 @@ def groups(result: FittedStudy) -> pd.DataFrame:
         fitted=_Column("Fitted", number),
         ratio=_Column("Measured ratio", number),
         p_value=_Column("p", p_text),
+    )
+
+
+def hill(result: FittedStudy) -> pd.DataFrame:
+    """View hill.csv."""
+    return _view(
+        result.hill,
+        temperature_c=_TEMPERATURE,
+        condition=_CONDITION,
+        concentrations=_CONCENTRATIONS,
+        clamp=_Column("Clamp"),
+        points=_Column("Steps or ramps"),
+        isometric_force=_Column("Isometric force (pN)", number),
+        unloaded_velocity=_Column("Unloaded velocity (nm/s)", number),
+        curvature=_Column("a/F₀", lambda c: number(c) if c < np.inf else "a straight line"),
+        max_power=_Column("Greatest power (zW)", number),
     )
 
 

@@ -16,7 +16,7 @@ _COLUMNS = {
     "warnings": "dataset code fatal message doubt",
     "checks": "dataset check temperature_c p_value condition concentrations",
     "summaries": "dataset temperature_c records rise rise_time_s burn_in_s bins plateau_s "
-    "plateau_mean_pn noise_sd_pn condition concentrations",
+    "plateau_mean_pn noise_sd_pn condition concentrations clamps",
     "curves": "check temperature_c x observed error fitted condition concentrations",
     "profiles": "parameter value statistic threshold",
     "correlations": "parameter other correlation",
@@ -29,11 +29,17 @@ _COLUMNS = {
     "budget": "parameter source error",
     "parameters": "parameter value role",
     "laws": "parameter column concentration temperature_c condition fitted observed error",
+    "performance": "condition temperature_c velocity force force_low force_high power power_low "
+    "power_high cycle_rate cycle_rate_low cycle_rate_high concentrations resolved",
     "steps": "rate source target name",
     "states": "state force attached",
     "leave_one_out": "preparation parameter change standard_errors decisive",
     "preparations": "preparation temperature_c condition records plateau_force k_tr noise_sd "
     "p_value outlier concentrations",
+    "force_velocity": "preparation condition temperature_c force velocity power concentrations "
+    "clamp record start_s end_s",
+    "hill": "condition temperature_c clamp points isometric_force unloaded_velocity curvature "
+    "max_power concentrations",
     "records": "file record temperature_c used note condition preparation exclude",
     "files": "file records reading",
 }

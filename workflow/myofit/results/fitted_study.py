@@ -47,7 +47,7 @@ def _with_all_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:  # pandas joins it to another table only if their columns' types agree.
         table = table.astype({c: float if c == "temperature_c" else object for c in table})
     for column in table.columns.intersection(
-        ["warnings", "message", "rests_on", "confounded_with", "q10"]
+        ["warnings", "message", "rests_on", "confounded_with", "q10", "clamps"]
     ):
         table[column] = as_text(table[column])
     return with_labels(table)
@@ -115,6 +115,9 @@ class FittedStudy:
     states = _Table()
     preparations = _Table()
     leave_one_out = _Table()
+    performance = _Table()
+    force_velocity = _Table()
+    hill = _Table()
 
     def table(self, name: str) -> pd.DataFrame:
         """Get one of the study's tables.
@@ -229,6 +232,11 @@ class FittedStudy:
     def temperatures_c(self) -> list[float]:
         """The records' temperatures in °C, from the warmest down."""
         return sorted(self.summaries.temperature_c.unique().tolist(), reverse=True)
+
+    @property
+    def clamps(self) -> list[str]:
+        """The clamps that are stated for any of the records, such as ["length", "force"]."""
+        return list(dict.fromkeys(" ".join(self.summaries.clamps).split()))
 
     @property
     def reference(self) -> pd.DataFrame:

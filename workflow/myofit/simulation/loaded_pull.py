@@ -274,7 +274,7 @@ def _wait_for_event(
     state = filament.bead
     while True:
         stop_s = min(bead.forecast_end_s(beads, state), until_s)
-        slip_pn, variance_pn2 = bead.expected_slip(beads, state, stop_s, attached)
+        slip_pn, variance_pn2 = bead.expected_slip(beads, record, state, stop_s, attached, force_pn)
         slide = slide_pn(linkage, filament, slip_pn)
         waited_s, due = wait(load, max(stop_s - now_s, 0.0), slide, variance_pn2 * reduction**2)
         if due != NONE_DUE:

@@ -44,7 +44,14 @@ def entry_of_record(
     if record.plateau:
         onset_s = "plateau"
     trace = Trace(record.name, np.append(baseline_pn, record.force_pn), rate_hz, start_s)
-    return _entry(trace, temperature_c, record, onset_s=onset_s)
+    entry = _entry(trace, temperature_c, record, onset_s=onset_s)
+    at_rest = (len(baseline_pn), 0)
+    return replace(
+        entry,
+        clamp=record.clamp,
+        length_nm=np.pad(record.length_nm, at_rest, "edge") if len(record.length_nm) else None,
+        command_pn=np.pad(record.command_pn, at_rest) if len(record.command_pn) else None,
+    )
 
 
 def entry_of_raw_trace(raw: RawTrace, temperature_c: float, labelled_like: Record) -> Entry:

@@ -18,7 +18,7 @@ from myofit.model.bell import distances_nm, load_sensitivities
 from myofit.model.clamp import Clamp
 from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
-from myofit.model.rig import COUPLING
+from myofit.model.rig import COUPLING, TRAP, coupling_of
 from myofit.simulation.bead import Beads, Trap
 from myofit.simulation.chain import FORCE_QUANTUM
 from myofit.simulation.draws import subkey
@@ -41,6 +41,7 @@ _SETTLING_TIME_CONSTANTS = 4
 # own, so the factor has a limit.
 _STRAIN_MARGIN = 1.5
 _MOST_SLOWING_BY_LOAD = 5
+_MOST_TRAP_COUPLING = 20  # Limits that time too. It is a stiff motor's in a soft trap.
 
 
 class Mechanics(NamedTuple):
@@ -68,9 +69,9 @@ class Mechanics(NamedTuple):
     @classmethod
     def of(cls, model: Model, rig: Rig, sampling: Sampling) -> "Mechanics":
         """Take this stage's numbers. They are cast, as numba compiles afresh for other types."""
-        needs_pn = Clamp.of(rig) or distances_nm(rig)
+        needs_pn = rig.get(TRAP) or distances_nm(rig)
         return cls(
-            coupling=float(rig.get(COUPLING, 0.0)),
+            coupling=float(coupling_of(rig)),
             f0_pn=float(model.f0) if needs_pn else 1.0,
             sudden_onset=bool(sampling.before) and not sampling.plateau,
             is_attached=np.array([*model.scheme.attached.tolist(), False], np.int64),
@@ -93,18 +94,22 @@ def is_rigid(mechanics: Mechanics, trap: Trap | None) -> bool:
     return mechanics.coupling == 0 and trap is None
 
 
-def lead_time_s(model: Model, rig: Rig) -> float:
+def lead_time_s(model: Model, rig: Rig, clamp: Clamp | None) -> float:
     """Return how long before a record with no rise its motors must start, for the force to settle.
 
     The motors start in the steady occupancy of independent ones, which on a rigid rig is all that
     is needed. Otherwise their strains must settle too. The time constant of that is taken as the
-    mean time attached, times 1 + cn, with c no greater than 1.
+    mean time attached, times 1 + cn, with c no greater than 1 before a position clamp's trap adds
+    its own.
     """
     sensitivities = load_sensitivities(rig)
-    if not (COUPLING in rig or Clamp.of(rig) or sensitivities):
+    if not (COUPLING in rig or clamp or sensitivities):
         return 0.0
     attached_s = model.duty_ratio / (model.occupancy @ model.attachment_rates)
-    slowing_by_coupling = 1 + min(rig.get(COUPLING, 0.0), 1) * model.motors * model.duty_ratio
+    coupling = min(coupling_of(rig), 1)
+    if clamp:
+        coupling += min(clamp.trap_coupling, _MOST_TRAP_COUPLING)
+    slowing_by_coupling = 1 + coupling * model.motors * model.duty_ratio
     slowing_by_load = 1.0
     if sensitivities:
         exponent = max(map(abs, sensitivities.values())) * model.f0

@@ -28,6 +28,7 @@ _COLOURED_SOURCE = 1
 _DRIFT_SOURCE = 2
 _HUM_SOURCE = 3
 THERMAL_SOURCE = 4  # The bead of a clamp, in `bead.py`.
+_LENGTH_SOURCE = 5
 
 # A filter acts before the sampling, so its effect is worked out on a grid with at least so many
 # points for each sample. More would include higher frequencies among the aliases, and take longer.
@@ -94,6 +95,10 @@ class Noise:
 
         return run(_weighted_sum, tuple(terms)) if terms else None
 
+    def of_length_nm(self, rig: Rig) -> np.ndarray:
+        """Return the white noise of a length channel, of shape (records, samples after onset)."""
+        return rig.get("length_sd", 0.0) * self._cache.run(_length_noise, self.keys, self.sampling)
+
 
 def _weighted_sum(terms: tuple[tuple[float, np.ndarray], ...]) -> np.ndarray:
     """Add up each term's size times its noise, in float32."""
@@ -107,6 +112,11 @@ def _weighted_sum(terms: tuple[tuple[float, np.ndarray], ...]) -> np.ndarray:
 def _white(keys: np.ndarray, sampling: Sampling) -> np.ndarray:
     """Return the block means of white noise that has an SD of 1 in the converter's samples."""
     return normals(keys, _WHITE_SOURCE, sampling.width) / np.float32(math.sqrt(sampling.block))
+
+
+def _length_noise(keys: np.ndarray, sampling: Sampling) -> np.ndarray:
+    """Do the same for the length channel, which is recorded only after the onset."""
+    return normals(keys, _LENGTH_SOURCE, sampling.samples) / math.sqrt(sampling.block)
 
 
 def _coefficient_draws(keys: np.ndarray, count: int) -> np.ndarray:

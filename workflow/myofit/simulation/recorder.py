@@ -8,6 +8,7 @@ package's docstring says where one goes.
 import math
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import Instrument
 from myofit.model.octaves import Peaks
+from myofit.model.rig import FORCE_CLAMP
 from myofit.simulation.bead import Trap, thermal_kicks
+from myofit.simulation.drive import Drive, imposed_on_bead, support_in_force_clamp_nm
 from myofit.simulation.events import Ensembles, Events, time_order
 from myofit.simulation.gain import scaled_sum
 from myofit.simulation.independent import events_on_clocks, events_on_stream
@@ -63,6 +66,22 @@ def _keep_freed_memory() -> None:
     np.empty(_KEPT_BLOCK_BYTES, np.uint8)
 
 
+class Channels(NamedTuple):
+    """What a rig records.
+
+    Attributes
+    ----------
+    force_pn
+        From its true zero, as float32 of shape (records, sampling.width).
+    length_nm
+        The support's position, of shape (records, sampling.samples). It is None unless the clamp
+        imposes a position or a force.
+    """
+
+    force_pn: np.ndarray
+    length_nm: np.ndarray | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Recorder:
     """Simulates some records, with the same random numbers whatever the model and the rig.
@@ -90,6 +109,8 @@ class Recorder:
         recordings needs. The events then take several times longer, but have the same distribution.
     peaks
         Any measured spectrum for the effect `peak_sd`.
+    drive
+        The clamp, and what is imposed in it.
     """
 
     keys: np.ndarray
@@ -101,6 +122,7 @@ class Recorder:
     redraw_rate: float = 0.0
     on_clocks: bool = False
     peaks: Peaks | None = None
+    drive: Drive = field(default_factory=Drive)
     _cache: StageCache = field(default_factory=StageCache)
 
     def __post_init__(self) -> None:
@@ -113,7 +135,7 @@ class Recorder:
         rig: Rig,
         instrument: Instrument,
         preparations: PreparationFactors,
-    ) -> np.ndarray:
+    ) -> Channels:
         """Simulate the records.
 
         Parameters
@@ -128,26 +150,46 @@ class Recorder:
             The transducer's filter.
         preparations
             How each record's preparation differs from the model.
-
-        Returns
-        -------
-        numpy.ndarray
-            The force in pN from its true zero, as float32 of shape (records, sampling.width).
         """
         filters = Filters.of(rig, instrument)
-        pull = self._pull(model, rig, filters, preparations)
+        trap = self._trap(rig, preparations)
+        pull = self._pull(model, rig, trap, filters, preparations)
         force = self._cache.run(recorded_force, pull, self._onsets_s, self.sampling, filters)
         noise_pn = self._noise.total(noise_sd_pn, rig, instrument)
-        return scaled_sum(force, noise_pn, model, rig, self.sampling, preparations)
+        force_pn = scaled_sum(force, noise_pn, model, rig, self.sampling, preparations)
+
+        support_nm = self.drive.values
+        if support_nm is None:
+            return Channels(force_pn)
+        if self.drive.clamp == FORCE_CLAMP:
+            support_nm = self._cache.run(support_in_force_clamp_nm, trap, pull)
+        return Channels(force_pn, support_nm + self._noise.of_length_nm(rig))
 
     def events(
         self, model: Model, rig: Rig, instrument: Instrument, preparations: PreparationFactors
     ) -> Events:
         """Return the motors' events behind the records that `record` gives for these arguments."""
-        return self._pull(model, rig, Filters.of(rig, instrument), preparations).events
+        trap = self._trap(rig, preparations)
+        return self._pull(model, rig, trap, Filters.of(rig, instrument), preparations).events
+
+    def _trap(self, rig: Rig, preparations: PreparationFactors) -> Trap | None:
+        """Return all that the beads depend on, or None if the rig has no trap."""
+        clamp = Clamp.of(rig, self.drive.clamp)
+        if clamp is None:
+            return None
+        kicks = self._thermal_kicks
+        imposed = self._cache.run(
+            imposed_on_bead, self.drive, preparations.gains, self.sampling, kicks.shape[1]
+        )
+        return Trap(clamp, self.sampling, kicks, imposed)
 
     def _pull(
-        self, model: Model, rig: Rig, filters: Filters, preparations: PreparationFactors
+        self,
+        model: Model,
+        rig: Rig,
+        trap: Trap | None,
+        filters: Filters,
+        preparations: PreparationFactors,
     ) -> Pull:
         """Run the stages of events and of mechanics. Under load, the two are one."""
         run = self._cache.run
@@ -157,8 +199,6 @@ class Recorder:
             model, rig, preparations.rate_factors, self.redraw_rate, sampling.plateau
         )
         mechanics = Mechanics.of(model, rig, sampling)
-        clamp = Clamp.of(rig)
-        trap = Trap(clamp, sampling, self._thermal_kicks) if clamp else None
 
         sensitivities = load_sensitivities(rig)
         if sensitivities:
@@ -187,9 +227,16 @@ class Recorder:
     # What follows depends on the recorder's own attributes alone, and serves all its recordings.
 
     @cached_property
+    def _nominal_clamp(self) -> Clamp | None:
+        """The numbers of any trap, in these records' clamp."""
+        return Clamp.of(self.nominal_rig, self.drive.clamp)
+
+    @cached_property
     def _onsets_s(self) -> np.ndarray:
         """When each record's motors start, counted from its first sample after the onset."""
-        lead_s = lead_time_s(self.nominal_model, self.nominal_rig) if self.sampling.plateau else 0.0
+        lead_s = 0.0
+        if self.sampling.plateau:
+            lead_s = lead_time_s(self.nominal_model, self.nominal_rig, self._nominal_clamp)
         return np.zeros(len(self.keys)) - self.first_times_s - lead_s
 
     @cached_property
@@ -200,7 +247,7 @@ class Recorder:
     @cached_property
     def _thermal_kicks(self) -> np.ndarray:
         """The random numbers of the beads in a clamp."""
-        return thermal_kicks(self.keys, self.sampling, self._onsets_s, Clamp.of(self.nominal_rig))
+        return thermal_kicks(self.keys, self.sampling, self._onsets_s, self._nominal_clamp)
 
     @cached_property
     def _noise(self) -> Noise:

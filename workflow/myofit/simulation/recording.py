@@ -5,14 +5,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.instrument import IDEAL, Instrument
 from myofit.model.quantities import kind
-from myofit.model.rig import LOAD_PREFIX, check_rig
+from myofit.model.rig import (
+    CLAMP_PARAMETERS,
+    FORCE_CLAMP,
+    LENGTH_CLAMP,
+    LOAD_PREFIX,
+    POSITION_CLAMP,
+    check_rig,
+)
 from myofit.records.records import Record, Records
 from myofit.simulation.draws import record_keys
+from myofit.simulation.drive import Drive
 from myofit.simulation.events import state_counts
 from myofit.simulation.preparations import Preparation, PreparationFactors
 from myofit.simulation.recorder import Recorder, records_at_once
@@ -44,6 +53,9 @@ def simulate(
     stiffening: float = 0.0,
     plateau: bool = False,
     load: Mapping[str, float] | None = None,
+    clamp: str = "",
+    length_nm: ArrayLike | None = None,
+    command_pn: ArrayLike | None = None,
 ) -> Records:
     """Simulate force records exactly, as a rig would give them.
 
@@ -79,6 +91,14 @@ def simulate(
         Whether the records start in the steady state, with no rise and no baseline.
     load
         Bell's distance in nm of each rate that feels a motor's own force, such as {"k3": 0.8}.
+    clamp
+        "length", "position" or "force". The last two need a trap in `rig`. By default it is a
+        length clamp if `rig` has a trap, and otherwise the motors are held rigidly.
+    length_nm
+        In a position clamp, where the support is at each sample. It falls as the motors shorten.
+        By default the support stays put. Give one row for all records, or one for each.
+    command_pn
+        In a force clamp, the force to hold at each sample, in the same form.
 
     Returns
     -------
@@ -87,7 +107,8 @@ def simulate(
     Raises
     ------
     ValueError
-        If a size is negative, a key of `rig` or `load` is unknown, or there would be no sample.
+        If a size is negative, a key of `rig` or `load` is unknown, there would be no sample, or
+        the clamp lacks what it needs.
     """
     if model.motors != round(model.motors):
         raise ValueError(f"motors must be a whole number to simulate, not {model.motors}")
@@ -100,11 +121,13 @@ def simulate(
         )
     if plateau and baseline_s:
         raise ValueError("a record with no rise has no baseline: leave out plateau or baseline_s")
-    rig = _whole_rig(model, rig or {}, run_down, stiffening, load or {})
+    samples = round(duration_s * sample_rate_hz)
+    drive = _drive(clamp, length_nm, command_pn, shape=(records, samples))
+    rig = _whole_rig(model, rig or {}, run_down, stiffening, load or {}, drive.clamp)
 
     sampling = Sampling(
         sample_rate_hz,
-        samples=round(duration_s * sample_rate_hz),
+        samples=samples,
         before=round(baseline_s * sample_rate_hz),
         plateau=plateau,
     )
@@ -118,30 +141,71 @@ def simulate(
 
     states = len(model.scheme.states)
     force_pn = np.empty((records, sampling.width))
+    lengths_nm: list[np.ndarray] = []
     motor_counts = np.empty((records, sampling.samples, states), np.int32) if counts else None
     batch_size = records_at_once(model, sampling)
     for first in range(0, records, batch_size):
         batch = slice(first, first + batch_size)
         factors = PreparationFactors.stacked(of_records[batch], rates)
-        recorder = Recorder(keys[batch], sampling, model, rig, redraw_rate=redraw_rate)
-        force_pn[batch] = recorder.record(model, noise_sd_pn, rig, instrument, factors)
+        of_batch = drive if drive.values is None else Drive(clamp, drive.values[batch])
+        recorder = Recorder(
+            keys[batch], sampling, model, rig, redraw_rate=redraw_rate, drive=of_batch
+        )
+        channels = recorder.record(model, noise_sd_pn, rig, instrument, factors)
+        force_pn[batch] = channels.force_pn
+        if channels.length_nm is not None:
+            lengths_nm.extend(channels.length_nm)
         if motor_counts is not None:
             events = recorder.events(model, rig, instrument, factors)
             motor_counts[batch] = state_counts(
                 events, factors.motors, sampling.samples, sample_rate_hz, states
             )
 
-    if not (sampling.before or preparations or plateau):  # The records have nothing but a force.
+    if not (sampling.before or preparations or plateau or clamp):  # There is nothing but a force.
         return Records._of_rows(force_pn, float(sample_rate_hz), motor_counts)
     measured = [
         _as_measured(str(index + 1), force_pn[index], sampling, preparation.label)
         for index, preparation in enumerate(of_records)
     ]
+    if clamp:
+        measured = [_in_clamp(r, row, drive, lengths_nm) for row, r in enumerate(measured)]
     return Records(measured, motor_counts)
 
 
+def _drive(
+    clamp: str, length_nm: ArrayLike | None, command_pn: ArrayLike | None, shape: tuple[int, int]
+) -> Drive:
+    """Join these arguments of `simulate` into a drive, or raise ValueError if they do not agree."""
+    if clamp and clamp not in CLAMP_PARAMETERS:
+        raise ValueError(f"clamp must be one of {', '.join(CLAMP_PARAMETERS)}, not {clamp!r}")
+    if length_nm is not None and clamp != POSITION_CLAMP:
+        raise ValueError("length_nm is imposed only with clamp='position'")
+    if (command_pn is not None) != (clamp == FORCE_CLAMP):
+        raise ValueError("clamp='force' and command_pn must be given together")
+    given = command_pn if length_nm is None else length_nm
+    if given is None:
+        return Drive(clamp or LENGTH_CLAMP)
+    values = np.asarray(given, float)
+    if values.shape not in ((), shape[1:], shape) or not np.isfinite(values).all() or shape[1] < 2:
+        raise ValueError(f"length_nm or command_pn needs a number for each of {shape[1]} samples")
+    return Drive(clamp, np.broadcast_to(values, shape))
+
+
+def _in_clamp(record: Record, row: int, drive: Drive, lengths_nm: list[np.ndarray]) -> Record:
+    """Give the record in this row its clamp, and any channels beside the force."""
+    if drive.values is None:
+        return replace(record, clamp=drive.clamp)
+    command_pn = drive.values[row] if drive.clamp == FORCE_CLAMP else record.command_pn
+    return replace(record, clamp=drive.clamp, length_nm=lengths_nm[row], command_pn=command_pn)
+
+
 def _whole_rig(
-    model: Model, rig: Rig, run_down: float, stiffening: float, load: Mapping[str, float]
+    model: Model,
+    rig: Rig,
+    run_down: float,
+    stiffening: float,
+    load: Mapping[str, float],
+    clamp: str,
 ) -> Rig:
     """Join these arguments of `simulate` into one rig, or raise ValueError if one is not valid."""
     whole_rig = dict(rig)
@@ -149,7 +213,7 @@ def _whole_rig(
         whole_rig["run_down"] = run_down
     if stiffening:
         whole_rig["stiffening"] = stiffening
-    check_rig(whole_rig)
+    check_rig(whole_rig, [clamp])
     for name, distance_nm in load.items():
         low, high = kind(LOAD_PREFIX + name).bounds
         if name not in model.rates or not low <= distance_nm <= high:

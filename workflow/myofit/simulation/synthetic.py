@@ -4,14 +4,19 @@ The seeds' labels, and the order of the draws, decide every record.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import cycle, islice, product
 from typing import Any
 
+import numpy as np
+
 from myofit.config.concentrations import combinations
+from myofit.model.bell import load_sensitivities
 from myofit.model.conditions import Condition, concentrations_text
 from myofit.model.instrument import Instrument
+from myofit.model.loaded import plateau_under_load
+from myofit.model.rig import FORCE_CLAMP, POSITION_CLAMP
 from myofit.records.records import Record, Records
 from myofit.simulation.measuring import cut_records, entry_of_raw_trace, entry_of_record
 from myofit.simulation.preparations import Preparation
@@ -44,6 +49,11 @@ class Design:
         How many each trace gets.
     run_down, stiffening
         As for `simulate`. Recipes of earlier versions have them here, and not in the truth's rig.
+    clamps
+        Each gets all those records, of the same preparations. Without any, no clamp is stated.
+    force_steps, ramps, step_s
+        A force clamp's loads, as fractions of each preparation's plateau; the velocities of
+        shortening in nm/s that follow a position clamp's `duration_s`; and how long each lasts.
     """
 
     records: int
@@ -59,29 +69,34 @@ class Design:
     run_down: float = 0.0
     stiffening: float = 0.0
     paired: str = "true"
+    clamps: Sequence[str] = ()
+    force_steps: Sequence[float] = ()
+    ramps: Sequence[float] = ()
+    step_s: float = 0.0
 
 
 def simulate_design(
     truth: Truth, design: Design, temperature_c: float, seed: Seed, counts: bool = False
 ) -> Records:
-    """Return one data set's records at one temperature, of all labels and concentrations.
+    """Return one data set's records at one temperature, of all labels, concentrations and clamps.
 
     `seed` is the data set's. With `counts`, only the first condition is simulated, and its records
     are returned uncut and unlabelled, with the numbers of motors in each state.
     """
     plateau = design.onsets == "plateau"
     all_records: list[Record] = []
-    for label, concentrations in product(truth.labels, combinations(truth.concentrations)):
-        condition_names = [name for name in (label, concentrations_text(concentrations)) if name]
+    groups = product(truth.labels, combinations(truth.concentrations), design.clamps or [""])
+    for label, concentrations, clamp in groups:
+        condition = Condition(temperature_c, label, concentrations)
+        condition_names = list(filter(None, [label, concentrations_text(concentrations), clamp]))
         condition_seed = seed.child("records", temperature_c, *condition_names)
         preparations = _draw_preparations(truth, design, label, seed, condition_seed)
         model = truth.model(temperature_c, label, concentrations)
         records = simulate(
             model,
             design.records,
-            design.duration_s,
-            design.sample_rate_hz,
-            condition_seed.sequence(),
+            sample_rate_hz=design.sample_rate_hz,
+            seed=condition_seed.sequence(),
             counts=counts,
             noise_sd_pn=truth.noise_sd,
             instrument=Instrument(**design.instrument),
@@ -93,6 +108,7 @@ def simulate_design(
             run_down=design.run_down,
             stiffening=design.stiffening,
             plateau=plateau,
+            **_imposed(truth, design, condition, clamp, preparations),
         )
         if counts:
             return records
@@ -103,16 +119,42 @@ def simulate_design(
                 preparation = preparations[index % len(preparations)]
                 motors = preparation.motors if design.counts == "given" else math.nan
                 labelled[index] = replace(
-                    record, condition=label, concentrations=concentrations, motors=motors
+                    record,
+                    name=f"{clamp} {record.name}".strip(),
+                    condition=label,
+                    concentrations=concentrations,
+                    motors=motors,
                 )
 
         if design.onsets == "cut":
-            condition = Condition(temperature_c, label, concentrations)
             raw_traces = _raw_traces(truth, design, condition, preparations, condition_seed)
             all_records += _cut_from(raw_traces, labelled, design, temperature_c, condition_seed)
         else:
             all_records += as_measured(labelled, design, temperature_c, condition_seed)
     return Records(all_records)
+
+
+def _imposed(
+    truth: Truth, design: Design, condition: Condition, clamp: str, preparations: list[Preparation]
+) -> dict[str, Any]:
+    """Return the arguments of `simulate` that give a clamp's records their length and drive."""
+    rate_hz = design.sample_rate_hz
+    step_samples = round(design.step_s * rate_hz)
+    if clamp == FORCE_CLAMP:
+        fractions = np.repeat(design.force_steps, step_samples)
+        model = truth.model(*condition)
+        rig = truth.parameters.rig_in(truth.values, condition)
+        plateau_pn = plateau_under_load(model, load_sensitivities(rig))["plateau_force"]
+        # A lab scales the loads to the plateau that it has measured of each preparation.
+        of_records = islice(cycle(preparations), design.records)
+        plateaus_pn = [plateau_pn * own.gain * own.motors / model.motors for own in of_records]
+        command_pn = np.outer(plateaus_pn, fractions)
+        return {"duration_s": len(fractions) / rate_hz, "clamp": clamp, "command_pn": command_pn}
+    if clamp == POSITION_CLAMP and design.ramps:
+        hold = np.zeros(round(design.duration_s * rate_hz))
+        length_nm = -np.append(hold, np.repeat(design.ramps, step_samples)).cumsum() / rate_hz
+        return {"duration_s": len(length_nm) / rate_hz, "clamp": clamp, "length_nm": length_nm}
+    return {"duration_s": design.duration_s, "clamp": clamp}
 
 
 def _draw_preparations(

@@ -158,7 +158,7 @@ def _free_bead_pn(
         duration_s=1.1 / sample_rate_hz,  # One sample, with a margin against rounding.
         sample_rate_hz=sample_rate_hz,
         seed=seed,
-        rig=clamp._asdict(),
+        rig={name: value for name, value in clamp._asdict().items() if value},
         baseline_s=samples / sample_rate_hz,
     )
     return record.baseline_pn

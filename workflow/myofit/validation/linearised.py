@@ -37,7 +37,7 @@ def _statistics_as_in(study: StudyStatistics, repeat: Problem) -> StudySample:
         statistics = block.statistics
         contributions = np.zeros(statistics.counts.shape)
         for panel, other in zip(statistics.panels, repeated.statistics.panels, strict=True):
-            contributions[panel.positions] = statistics.contributions(other.force_pn, panel)
+            contributions[panel.positions] = statistics.contributions(other.observed, panel)
         by_record.append(contributions)
     return study.sample_of(by_record)
 

@@ -16,8 +16,10 @@ from myofit.config.study import Study, central
 from myofit.model.bell import distances_nm
 from myofit.model.laws import Dependence, dependences_from
 from myofit.model.quantities import Q10_PREFIX
-from myofit.model.rig import RIG_KINDS
-from myofit.records.records import Record
+from myofit.model.rig import FORCE_CLAMP, POSITION_CLAMP, RIG_KINDS
+from myofit.records.measures.held import in_clamp
+from myofit.records.pieces import force_velocity_points
+from myofit.records.records import Record, Records
 from myofit.support.errors import InputError
 
 # The pilot's settings that a plan inherits whole.
@@ -119,11 +121,13 @@ def _true_rig(settings: Mapping[str, Any], estimates: Mapping[str, float]) -> di
 def _design(pilot: Result, records: Sequence[Record]) -> dict[str, Any]:
     """Return the keys of `simulation` that make its records like all of the pilot's `records`.
 
-    The numbers of records and of preparations are those of the pilot's first condition.
+    The numbers of records and of preparations are those of the pilot's first condition and clamp.
     """
     candidates = pilot.records_of(pilot.temperatures_c[0], pilot.conditions[0])
     concentrations = candidates[0].concentrations
-    first_condition = [record for record in candidates if record.concentrations == concentrations]
+    of_all_clamps = Records([r for r in candidates if r.concentrations == concentrations])
+    first_condition = list(in_clamp(of_all_clamps).values())
+    records = list(in_clamp(Records(records)).values())
     if all(record.plateau for record in records):
         onsets = "plateau"
     elif any(record.onset_detected for record in records):
@@ -142,6 +146,34 @@ def _design(pilot: Result, records: Sequence[Record]) -> dict[str, Any]:
     labels = {record.preparation for record in first_condition if record.preparation}
     if 0 < len(labels) < len(first_condition):  # Otherwise each record is its own preparation.
         design["preparations"] = len(labels)
+    if pilot.clamps:
+        design["clamps"] = pilot.clamps
+    return design | _steps_and_ramps(of_all_clamps, pilot.reference.estimate["plateau_force"])
+
+
+def _steps_and_ramps(records: Records, plateau_pn: float) -> dict[str, Any]:
+    """Return the keys of `simulation` for loads and ramps like those of some of these records.
+
+    A simulated record has them all in turn. So they are spread as the pilot's are, and are as many
+    as one of its records has.
+    """
+    design: dict[str, Any] = {}
+    durations_s = []
+    for clamp, key in ((FORCE_CLAMP, "force_steps"), (POSITION_CLAMP, "ramps")):
+        by_record = [force_velocity_points(record) for record in records if record.clamp == clamp]
+        points = [point for of_record in by_record for point in of_record]
+        if not points:
+            continue
+        count = max(map(len, by_record))
+        quantiles = (np.arange(count) + 0.5) / count
+        if clamp == FORCE_CLAMP:
+            fractions = [point.force_pn / plateau_pn for point in points]
+            design[key] = np.quantile(fractions, quantiles[::-1]).clip(0, 1).round(3)
+        else:
+            design[key] = np.quantile([point.velocity for point in points], quantiles)
+        durations_s += [point.whole_s for point in points]
+    if durations_s:
+        design["step_s"] = round(median(durations_s), 3)
     return design
 
 

@@ -1,4 +1,4 @@
-"""The calibration's own simulator: the paper's motors in a length clamp, in small steps of time.
+"""The calibration's own simulator: the paper's motors in any clamp, in small steps of time.
 
 Records from the fit's simulator cannot show that it assumes something wrong. This one is written
 from the physics alone (docs/theory.md, equations 1 and 2), and shares no code with it. It can also
@@ -10,6 +10,7 @@ Lengths are in nm, forces in pN and times in s.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -33,7 +34,8 @@ _LOWEST_FORCES = (0.0, -1.0, 0.1)  # In units of f0. A force is drawn evenly fro
 class _Motors(NamedTuple):
     """One preparation's motors in one condition.
 
-    `rates` and `distances` have a row for each state, with the step onward and the step back.
+    `rates` and `distances` have a row for each state, with the step onward and the step back. A
+    `dragged_rate` above zero replaces Bell's law for a motor that leaves A2 under a negative force.
     """
 
     number: int
@@ -41,33 +43,40 @@ class _Motors(NamedTuple):
     stiffness: float
     rates: np.ndarray
     distances: np.ndarray
+    dragged_rate: float
 
 
 class _Rig(NamedTuple):
-    """The trap's stiffness, the bead's drag, the loop's rate and delay, the compliance and kT."""
+    """The trap's stiffness, the bead's drag, the loops' rates and delay, the compliance and kT."""
 
     trap: float
     drag: float
     loop_rate: float
+    force_loop_rate: float
     loop_delay_s: float
     compliance: float
     kt: float
 
 
 @njit
-def _trap_force(
+def _force_and_support(
     motors: _Motors,
     rig: _Rig,
     resting: int,
-    samples: int,
+    velocities: np.ndarray,
+    commands: np.ndarray,
     interval_s: float,
     random: np.random.Generator,
-) -> np.ndarray:
-    """Return the trap's mean force over each of the samples. The motors start after `resting`.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the means of the trap's force and of the support's position over each sample.
+
+    The motors start after `resting` samples. In each sample the support has an imposed velocity,
+    and a force clamp acts wherever the command is a number.
 
     Each step first moves the bead and its support by the implicit midpoint rule, whose two linear
     equations are solved here by hand. It then lets each motor that is due change its state.
     """
+    samples = len(velocities)
     steps_per_sample = math.ceil(interval_s / _LONGEST_STEP_S)
     step_s = interval_s / steps_per_sample
     thermal_sd = math.sqrt(2 * rig.kt * rig.drag / step_s)
@@ -92,7 +101,15 @@ def _trap_force(
     bead = 0.0
     support = 0.0
     means = np.zeros(samples)
+    supports = np.zeros(samples)
+    middle = 0.0
     for step in range(samples * steps_per_sample):
+        sample = step // steps_per_sample
+        support += velocities[sample] * step_s
+        if not math.isnan(commands[sample]):
+            support += rig.force_loop_rate * step_s * (commands[sample] / rig.trap - middle)
+        supports[sample] += support / steps_per_sample
+
         # The forces on the bead balance at the middle of the step.
         yielding = 1 / (1 + stiffness * rig.compliance)
         spring = stiffness * yielding * lag
@@ -106,7 +123,6 @@ def _trap_force(
             move = due / 2
         support += move
         bead = 2 * middle - bead
-        sample = step // steps_per_sample
         means[sample] += rig.trap * middle / steps_per_sample
         if sample < resting:
             continue
@@ -120,6 +136,8 @@ def _trap_force(
                 slowing_back = math.exp(-own_force * motors.distances[state, 1] / rig.kt)
                 onward[motor] = motors.rates[state, 0] * slowing_onward
                 back[motor] = motors.rates[state, 1] * slowing_back
+                if motors.dragged_rate and state == 2 and own_force < 0:
+                    onward[motor] = motors.dragged_rate
         for motor in range(motors.number):
             total = onward[motor] + back[motor]
             remaining[motor] -= total * step_s
@@ -137,7 +155,7 @@ def _trap_force(
             unslid[motor] = drawn + motors.stiffness * anchors[motor] if new else 0.0
             unslid_sum = unslid.sum()
             stiffness = motors.stiffness * np.count_nonzero(states)
-    return means
+    return means, supports
 
 
 class _Preparation(NamedTuple):
@@ -185,7 +203,11 @@ def _draw_preparations(
 
 
 def _motors(
-    truth: Mapping[str, Any], label: str, temperature_c: float, preparation: _Preparation
+    truth: Mapping[str, Any],
+    plain: Mapping[str, Any],
+    label: str,
+    temperature_c: float,
+    preparation: _Preparation,
 ) -> _Motors:
     """Return a preparation's motors under a label and at a temperature."""
     factors = truth["conditions"].get(label, {})
@@ -205,6 +227,7 @@ def _motors(
         stiffness=float(truth["rig"]["motor_stiffness"] * factors.get("motor_stiffness", 1)),
         rates=rates * np.exp(preparation.log_rates),
         distances=distances,
+        dragged_rate=plain.get("dragged_rate", 0) * truth["q10"]["k3"] ** tens_of_degrees,
     )
 
 
@@ -218,6 +241,7 @@ def _rig(
     plain: Mapping[str, Any],
     temperature_c: float,
     preparation: _Preparation,
+    clamp: str,
 ) -> _Rig:
     """Return the rig on a preparation's day. Its stated corner is at the reference temperature."""
     given = truth["rig"]
@@ -227,30 +251,80 @@ def _rig(
     return _Rig(
         trap=float(given["trap_stiffness"]),
         drag=usual_drag * thickening * preparation.drag,
-        loop_rate=2 * math.pi * given["loop_hz"],
+        loop_rate=2 * math.pi * given["loop_hz"] if clamp in ("", "length") else 0.0,
+        force_loop_rate=2 * math.pi * given.get("force_loop_hz", 0),
         loop_delay_s=float(plain.get("loop_delay_s", 0)),
         compliance=given.get("coupling", 0) / given["motor_stiffness"],
         kt=_BOLTZMANN * kelvin,
     )
 
 
+class _Channels(NamedTuple):
+    """A record with its baseline, and the support and the command from its onset on."""
+
+    force: np.ndarray
+    onset: int
+    support: np.ndarray
+    command: np.ndarray
+
+
 def _recorded(
     motors: _Motors,
     rig: _Rig,
-    noise_sd: float,
-    drift: float,
     design: Mapping[str, Any],
+    clamp: str,
     random: np.random.Generator,
-) -> tuple[np.ndarray, int]:
-    """Return one record with its baseline, and the number of the sample that ends at the onset."""
+) -> _Channels:
+    """Return one record without its noises. The sample at the onset is the one that ends there.
+
+    A force clamp begins as a lab's does. The force first rises with the support held still, and
+    the loads are fractions of what it has reached. That rise is then left out of the record.
+    """
     interval_s = 1 / design["sample_rate_hz"]
     settling = math.ceil(_SETTLING_S / interval_s)
     onset = settling + round(design["baseline_s"] / interval_s)
-    samples = onset + round(design["duration_s"] / interval_s)
-    force = _trap_force(motors, rig, onset + 1, samples, interval_s, random)
-    force += random.normal(0, noise_sd, samples)
-    force += random.normal(0, drift * math.sqrt(interval_s), samples).cumsum()
-    return force[settling:], onset - settling
+    held = onset + round(design["duration_s"] / interval_s)
+    step_samples = round(design.get("step_s", 0) / interval_s)
+
+    velocities = np.zeros(held)
+    if clamp == "position":
+        velocities = np.append(velocities, -np.repeat(design["ramps"], step_samples))
+    commands = np.full(len(velocities), np.nan)
+    if clamp == "force":
+        trial, _ = _force_and_support(motors, rig, 0, velocities, commands, interval_s, random)
+        loads = trial[held // 2 :].mean() * np.array(design["force_steps"])
+        commands = np.append(commands, np.repeat(loads, step_samples))
+        velocities = np.zeros(len(commands))
+
+    force, support = _force_and_support(
+        motors, rig, onset + 1, velocities, commands, interval_s, random
+    )
+    start = held if clamp == "force" else onset
+    return _Channels(
+        np.append(force[:onset], force[start:]), onset, support[start:], commands[start:]
+    )
+
+
+def _measured(
+    channels: _Channels,
+    truth: Mapping[str, Any],
+    design: Mapping[str, Any],
+    plain: Mapping[str, Any],
+    preparation: _Preparation,
+    random: np.random.Generator,
+    rig_random: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a record's baseline and force as the rig gives them, from the baseline's zero."""
+    rate_hz = float(design["sample_rate_hz"])
+    samples = len(channels.force)
+    force = channels.force + random.normal(0, truth["noise_sd"] * preparation.white_noise, samples)
+    force += random.normal(0, truth["rig"].get("drift", 0) / math.sqrt(rate_hz), samples).cumsum()
+    settling = math.ceil(_SETTLING_S * rate_hz)
+    force = force[settling:]
+    force += added_noise(plain, len(force), rate_hz, rig_random)
+    force = preparation.gain * as_converted(plain, force)
+    baseline, active = np.split(force, [channels.onset - settling])
+    return baseline - baseline.mean(), active - baseline.mean()
 
 
 def plain_dataset(
@@ -267,30 +341,35 @@ def plain_dataset(
     """
     [rig_random] = random.spawn(1)
     preparations = _draw_preparations(truth, design, plain, random, rig_random)
-    drift = truth["rig"].get("drift", 0)
-    rate_hz = float(design["sample_rate_hz"])
+    count = design["preparations"]
     dataset = {}
     for temperature_c in temperatures_c:
         records = []
-        for index, ((label, name), preparation) in enumerate(preparations.items()):
-            motors = _motors(truth, label, temperature_c, preparation)
-            rig = _rig(truth, plain, temperature_c, preparation)
-            noise_sd = truth["noise_sd"] * preparation.white_noise
-            count = design["preparations"]
+        for clamp, (index, (label, name)) in product(
+            design.get("clamps", [""]), enumerate(preparations)
+        ):
+            preparation = preparations[label, name]
+            motors = _motors(truth, plain, label, temperature_c, preparation)
+            rig = _rig(truth, plain, temperature_c, preparation, clamp)
             for number in range(index % count, design["records"], count):
-                force, onset = _recorded(motors, rig, noise_sd, drift, design, random)
-                force += added_noise(plain, len(force), rate_hz, rig_random)
-                force = preparation.gain * as_converted(plain, force)
-                force -= force[:onset].mean()
+                channels = _recorded(motors, rig, design, clamp, random)
+                baseline, force = _measured(
+                    channels, truth, design, plain, preparation, random, rig_random
+                )
                 record = Record(
-                    name=f"{label} {number + 1}".strip(),
-                    force_pn=force[onset:],
-                    sample_rate_hz=rate_hz,
-                    baseline_pn=force[:onset],
-                    baseline_sd_pn=float(force[:onset].std(ddof=1)),
+                    name=" ".join(filter(None, [label, clamp, str(number + 1)])),
+                    force_pn=force,
+                    sample_rate_hz=float(design["sample_rate_hz"]),
+                    baseline_pn=baseline,
+                    baseline_sd_pn=float(baseline.std(ddof=1)),
                     preparation=name,
                     condition=label,
                 )
+                if clamp:
+                    noise = rig_random.normal(0, truth["rig"].get("length_sd", 0), len(force))
+                    command = preparation.gain * channels.command[~np.isnan(channels.command)]
+                    length = channels.support + noise
+                    record = replace(record, clamp=clamp, length_nm=length, command_pn=command)
                 records.append(record)
         dataset[temperature_c] = Records(records)
     return dataset

@@ -22,7 +22,7 @@ from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Problem
 from myofit.fit.settings import FitSettings
 from myofit.inference.rounds import FINE, one_round
-from myofit.model.quantities import Q10_PREFIX, is_law_constant, is_rate, plain
+from myofit.model.quantities import OF_SLIDING, Q10_PREFIX, is_law_constant, is_rate, plain
 from myofit.model.rig import EFFECTS, RIG_KINDS
 from myofit.records.measures.summary import summarise_dataset
 from myofit.simulation.synthetic import Design, simulate_design
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 
 # The keys of a simulation that a plan varies. They are the first columns of designs.csv.
 _DESIGN = ["temperatures_c", "records", "duration_s"]
+
+_DESIGN_COLUMNS = [*_DESIGN, "concentrations", "clamps"]  # With those that may be empty.
 
 
 def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
@@ -66,6 +68,8 @@ def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
     for quantity, gradient in StudyEstimate(match).confidence.gradients.items():
         name = parameters.short_name(quantity)
         if not name or (name in RIG_KINDS and name not in truth.rig):
+            continue
+        if quantity.parameter in OF_SLIDING and not problem.knows_load:
             continue
         errors[name] = math.sqrt(gradient @ match.linearisation.covariance @ gradient)
         # A number that may be negative has no logarithm, so its error is set against its own size.
@@ -105,7 +109,7 @@ class Plan:
     def sentence(self) -> str:
         """A sentence that names the design with the least recording that reaches the precision."""
         rows = self.kinetic
-        worst_of_each = rows.loc[rows.groupby([*_DESIGN, "concentrations"]).expected_error.idxmax()]
+        worst_of_each = rows.loc[rows.groupby(_DESIGN_COLUMNS).expected_error.idxmax()]
         enough = worst_of_each[worst_of_each.expected_error <= self.precision]
         goal = f"f0 and every rate to {100 * self.precision:g} %"
         if enough.empty:
@@ -115,19 +119,34 @@ class Plan:
             best = enough.sort_values(["recording_s", "expected_error"]).iloc[0]
             start = f"The cheapest design that gives {goal}"
         doses = f" and at {best.concentrations}" if best.concentrations else ""
+        each_clamp = best.clamps.replace(" ", " clamp and as many in ")
+        clamps = f"in {each_clamp} clamp " if each_clamp else ""
         return (
-            f"{start} is {best.records} records of {best.duration_s:g} s at "
+            f"{start} is {best.records} records of {best.duration_s:g} s {clamps}at "
             f"{best.temperatures_c.replace(' ', ' and ')} °C{doses}, which is "
             f"{best.recording_s:g} s in all and leaves an error of "
-            f"{100 * best.expected_error:.2g} % in {best.parameter}."
+            f"{100 * best.expected_error:.2g} % in {best.parameter}.{self._on_sliding(best)}"
         )
+
+    def _on_sliding(self, design: pd.Series) -> str:
+        """Return a further sentence on a design's velocity and power, if it predicts them."""
+        is_own = (self.designs[_DESIGN_COLUMNS] == design[_DESIGN_COLUMNS]).all(axis=1)
+        errors = 100 * self.designs[is_own].set_index("parameter").expected_error
+        if "v0" not in errors:
+            return ""
+        return f" It gives v0 to {errors['v0']:.2g} % and max_power to {errors['max_power']:.2g} %."
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        """The rows that the figure shows: the `kinetic` ones, and any velocity and power."""
+        return pd.concat([self.kinetic, self.designs[self.designs.parameter.isin(OF_SLIDING)]])
 
     def figure(self) -> "Figure":
         """Draw each error against the recording time, and return the matplotlib figure."""
         from myofit.report.figures.drawing.plan import draw_plan
         from myofit.report.plot import drawn
 
-        return drawn(draw_plan, self.kinetic, self.precision)
+        return drawn(draw_plan, self.shown, self.precision)
 
     def __repr__(self) -> str:
         return self.sentence
@@ -138,10 +157,13 @@ def _designs(guess: Study, plan: Mapping[str, Any]) -> Iterator[Study]:
     guessed = guess.settings["simulation"]
     choices = [plan.get(key, [guessed[key]]) for key in _DESIGN]
     own_schemes = {name: d for name, d in guess.schemes.items() if not isinstance(d, str)}
-    for *chosen, concentrations in product(*choices, plan.get("concentrations", [None])):
+    optional = [plan.get(key, [None]) for key in ("concentrations", "clamps")]
+    for *chosen, concentrations, clamps in product(*choices, *optional):
         simulation = guessed | dict(zip(_DESIGN, chosen, strict=True))
         if concentrations:
             simulation["concentrations"] = concentrations
+        if clamps:
+            simulation["clamps"] = clamps
         if "preparations" in simulation:
             simulation["preparations"] = min(simulation["preparations"], simulation["records"])
         settings = guess.settings | {
@@ -167,15 +189,17 @@ def _design_rows(study: Study, seed: int) -> Iterator[dict[str, Any]]:
         for column, values in simulation.get("concentrations", {}).items()
     )
     # A design's seed depends on the design alone, and not on which others are planned beside it.
+    clamps = " ".join(simulation.get("clamps", ()))
     design_seed = Seed(seed).child("plan", *design.values())
-    if concentrations:
-        design_seed = design_seed.child(concentrations)
+    for label in filter(None, [concentrations, clamps]):
+        design_seed = design_seed.child(label)
     for name, error in expected_errors(study, design_seed).items():
         yield design | {
             "parameter": name,
             "expected_error": error,
             "recording_s": study.samples / simulation["sample_rate_hz"],
             "concentrations": concentrations,
+            "clamps": clamps,
         }
 
 
@@ -198,6 +222,7 @@ def plan_experiment(
     records: Iterable[int] | None = None,
     duration_s: Iterable[float] | None = None,
     concentrations: Iterable[Mapping[str, Iterable[float]]] | None = None,
+    clamps: Iterable[Iterable[str]] | None = None,
     precision: float | None = None,
     schemes: Mapping[str, Any] | None = None,
     seed: int = 1,
@@ -217,6 +242,8 @@ def plan_experiment(
         Lengths of a record in s.
     concentrations
         Sets of concentrations, such as [{"conc_atp_um": [10, 100]}, {"conc_atp_um": [30, 300]}].
+    clamps
+        Lists of clamps, such as [["position"], ["length", "force"]]. Each clamp gets `records`.
     precision
         The relative error wanted, by default 0.1 for 10 %.
     schemes
@@ -234,8 +261,9 @@ def plan_experiment(
     InputError
         If the guess or a choice is faulty.
     """
-    given = dict(zip(_DESIGN, (temperatures_c, records, duration_s), strict=True))
-    plan = plan_from_python(given | {"concentrations": concentrations, "precision": precision})
+    given: dict[str, Any] = dict(zip(_DESIGN, (temperatures_c, records, duration_s), strict=True))
+    given |= {"concentrations": concentrations, "clamps": clamps, "precision": precision}
+    plan = plan_from_python(given)
     if isinstance(guess, Result):
         return plan_designs(guess, plan, seed)
     if not isinstance(guess, Mapping) or "simulation" not in guess:

@@ -86,9 +86,11 @@ def _likelihood() -> Race:
     steady = statistics.sums_pn.differences[:, sums.PLATEAU :].sum(axis=1)
     ours = steady[:, sums.SQUARE] / steady[:, sums.COUNT]
     start = statistics.rise_edges[-1] // 2
-    _, limits_pn = limits_of([panel], statistics.scales).differences_pn
+    _, limits_pn = limits_of(
+        [panel.force_pn], [panel.sampling.before], statistics.scales
+    ).differences_pn
     return Race(
-        partial(statistics.contributions, panel.force_pn, panel),
+        partial(statistics.contributions, panel.observed, panel),
         {"numpy": partial(peers.numpy_variances, panel.force_pn, start, limits_pn)},
         lambda variances: np.abs(variances / ours - 1).max() < 1e-4,
     )

@@ -13,7 +13,14 @@ from myofit.model.kinds import Kind
 from myofit.model.octaves import OCTAVES_HZ, sampled_octaves
 from myofit.model.parameters import Given, Parameters, Values
 from myofit.model.quantities import INSTRUMENTAL, kind
-from myofit.model.rig import BETWEEN_PREPARATIONS, PEAK
+from myofit.model.rig import (
+    BETWEEN_PREPARATIONS,
+    COMPLIANCE,
+    COUPLING,
+    PEAK,
+    POSITION_CLAMP,
+    idle_parameters,
+)
 from myofit.model.scheme import Scheme
 
 # The records for which the table of effects in model/rig.py states its sizes.
@@ -29,6 +36,8 @@ _FEWEST_CYCLES = 1.9  # Of an octave's centre in a rest, so that half a second s
 # All octaves together could stand in for the white noise. A narrow prior on the highest keeps them
 # from doing so, and still gives way to a noise there that the records show precisely.
 _TOP_OCTAVE_PRIOR_SD = 0.1
+_TRAP_COMPLIANCE = 2.0  # That of a usual trap in nm/pN, and so about its coupling too.
+_BESIDE_TRAP_PRIOR_SD = 0.25  # One SD then reaches a coupling of 0.6.
 _ANY_HZ = 1.0  # The frequency of a noise that has no size.
 
 
@@ -70,6 +79,20 @@ def _centred_on_reference(settings: FitSettings) -> dict[str, Kind]:
     return {name: replace(kind(name), typical=settings.central(name, 0.0)) for name in stated}
 
 
+def _in_a_plain_trap(study: StudyStatistics) -> dict[str, Kind]:
+    """Give the rig's compliance a coordinate that suits a study in position clamp alone.
+
+    It acts there by its sum with the trap's, and so almost linearly. The prior is narrowed to match
+    the coordinate, and allows as much as it does in other studies.
+    """
+    if study.problem.clamps != {POSITION_CLAMP}:
+        return {}
+    return {
+        name: replace(kind(name), linear_below=_TRAP_COMPLIANCE, prior_sd=_BESIDE_TRAP_PRIOR_SD)
+        for name in (COUPLING, COMPLIANCE)
+    }
+
+
 def _shown_octaves(study: StudyStatistics) -> list[str]:
     """Return the octaves whose noise some records' rests can show, from the lowest."""
     shown = set()
@@ -88,17 +111,20 @@ def searched_parameters(study: StudyStatistics) -> Parameters:
     - The mains frequency and the noise's peaks are read from the records' spectrum.
     - One preparation cannot show how preparations differ, so those SDs are then zero unless the
       config gives them a prior.
+    - A loop does not show without records in its clamp.
     - Without a rest, the noise in an octave could not be told from the motors' own fluctuations.
       The octaves that rests do show take the place of the second coloured noise.
     """
     settings = study.problem.settings
     parameters = settings.parameters
-    kinds = _scaled_kinds(study) | _centred_on_reference(settings)
+    kinds = _scaled_kinds(study) | _centred_on_reference(settings) | _in_a_plain_trap(study)
     held = {"hum_hz": study.blocks[0].statistics.mains_hz}
     if peaks := study.blocks[0].statistics.noise_peaks:
         held["peak_hz"] = peaks.highest_hz
     elif settings.numbers.get(PEAK) == "auto":
         held |= {PEAK: 0.0, "peak_hz": _ANY_HZ}
+    for name in idle_parameters(study.problem.clamps):
+        held[name] = settings.central(name, kind(name).typical or 0.0)
     if len(study.problem.preparations) < 2:
         held |= {name: 0.0 for name in BETWEEN_PREPARATIONS if name not in parameters.priors}
 

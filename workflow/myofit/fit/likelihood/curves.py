@@ -10,6 +10,7 @@ from myofit.fit.histogram.goodness import standard_error
 from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.replicates import Batch, Replicates, numbers_of, setup_of
 from myofit.protocols.interface import Setup
+from myofit.protocols.isometric.statistics import IsometricStatistics
 from myofit.records.series import mean_present
 
 # About so many are simulated for each condition, which makes the model's curve several times
@@ -24,18 +25,22 @@ def _block_curves(replicates: Replicates, index: int, setup: Setup) -> Iterator[
 
     def simulated_curves(batch: Batch) -> dict[str, np.ndarray]:
         """Simulate one batch, and return each record's curves."""
-        [force] = replicates.forces(batch, [setup])
-        return statistics.curves(force, batch.panel)
+        [signals] = replicates.signals(batch, [setup])
+        return statistics.curves(signals, batch.panel)
 
     batches = [batch for batch in replicates.batches() if batch.block_index == index]
     simulated = list(workers.map_on_threads(simulated_curves, batches))
-    real = [statistics.curves(panel.force_pn, panel) for panel in statistics.panels]
+    real = [statistics.curves(panel.observed, panel) for panel in statistics.panels]
     positions = np.concatenate([panel.positions for panel in statistics.panels])
+    # The figures of the rise and the plateau show the clamp that the condition's summary is of.
+    is_summarised = statistics.summary is replicates.study.problem.summaries[block.condition]
+    is_isometric = isinstance(statistics, IsometricStatistics)
+    prefix = f"{statistics.clamp} " if is_isometric and not is_summarised else ""
     for name, points in statistics.curve_points.items():
         observed = np.vstack([curves[name] for curves in real])
         if np.isfinite(observed).any():  # Records with no rise have no curve of it.
             yield Curve(
-                check=name,
+                check=prefix + name,
                 condition=block.condition,
                 x=points,
                 observed=mean_present(observed),

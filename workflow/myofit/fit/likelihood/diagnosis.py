@@ -4,13 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from myofit.fit.findings import Intervals, RigFinding
+from myofit.fit.likelihood.estimate import StudyEstimate
 from myofit.fit.likelihood.second_match import Checked, Verdict
 from myofit.fit.settings import FitSettings
 from myofit.inference.checks import Checks, Outcome
 from myofit.inference.search import was_cut_short
 from myofit.model.conditions import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
-from myofit.model.rig import COUPLING, HIGHEST_TESTED_COUPLING, RIG_KINDS, TRAP
+from myofit.model.rig import (
+    COUPLING,
+    HIGHEST_TESTED_COUPLING,
+    POSITION_CLAMP,
+    RIG_KINDS,
+    TRAP,
+    coupling_of,
+)
 from myofit.records.measures.concerns import Concern, Doubt
 
 _FEWEST_PREPARATIONS = 3  # Two have only one degree of freedom to show how they differ.
@@ -41,14 +49,15 @@ _NO_MATCH = Concern(
 )
 _STRONG_COUPLING = Concern(
     "strong_coupling",
-    f"The coupling is above {HIGHEST_TESTED_COUPLING}, as it is in position clamp. The fit has not "
-    "been tested there, so nothing is resolved. Record in length clamp, or on a stiffer rig.",
+    f"The coupling is above {HIGHEST_TESTED_COUPLING}, where the fit has not been tested, so "
+    "nothing is resolved. If this is a position clamp, such as a plain trap with no loop, write "
+    "position under 'clamp' in the sheet. Otherwise record on a stiffer rig.",
     Doubt.EVERYTHING,
 )
 _UNBOUNDED_COUPLING = Concern(
     "unbounded_coupling",
     "These records set no upper limit on the coupling, and so none on f0. Measure the rig's "
-    "compliance, and give the coupling under 'rig' as {value, sd}.",
+    "compliance, and give series_compliance or the coupling under 'rig' as {value, sd}.",
     Doubt.MODEL,
 )
 _FEW_PREPARATIONS = Concern(
@@ -88,6 +97,11 @@ _EXPLANATIONS = {
     "histogram": _Explanation(
         "the plateau histogram differs from the model's",
         "a wrong force law or number of motors. Compare schemes, and check 'motors'",
+    ),
+    "sliding": _Explanation(
+        "the motors' response to the ramps or loads differs from the model's",
+        "a rate that feels load otherwise than 'load' says. Give more rates a distance there, and "
+        "check length_scale",
     ),
     "steps": _Explanation("the sizes of the force's steps differ from the model's", _FILTER),
 }
@@ -187,6 +201,16 @@ def _rival(settings: FitSettings) -> Concern:
     )
 
 
+def _coupling_concerns(estimate: StudyEstimate, intervals: Intervals) -> Iterator[Concern]:
+    """Yield a warning if the coupling is, or may be, stronger than any that was tested."""
+    coupling = estimate.problem.settings.central(COUPLING, coupling_of(estimate.values))
+    highest_couplings = [high for q, (_, high) in intervals.items() if q.parameter == COUPLING]
+    if coupling > HIGHEST_TESTED_COUPLING:
+        yield _STRONG_COUPLING
+    elif max(highest_couplings, default=0.0) > _UNBOUNDED:
+        yield _UNBOUNDED_COUPLING
+
+
 def concerns_of(
     checked: Checked, intervals: Intervals, rig: Sequence[RigFinding], *, has_rival: bool
 ) -> Iterator[Concern]:
@@ -204,12 +228,9 @@ def concerns_of(
     estimate = checked.estimate
     problem = estimate.problem
     settings = problem.settings
-    coupling = settings.central(COUPLING, estimate.values.get(COUPLING, 0.0))
-    highest_couplings = [high for q, (_, high) in intervals.items() if q.parameter == COUPLING]
-    if coupling > HIGHEST_TESTED_COUPLING:
-        yield _STRONG_COUPLING
-    elif max(highest_couplings, default=0.0) > _UNBOUNDED:
-        yield _UNBOUNDED_COUPLING
+    # In a position clamp the trap's own compliance is far larger, and the fit is made for that.
+    if problem.clamps != {POSITION_CLAMP}:
+        yield from _coupling_concerns(estimate, intervals)
 
     fits_poorly = checked.verdict is Verdict.POOR_FIT
     if fits_poorly:

@@ -15,7 +15,7 @@ from myofit.inference.estimands import Estimands
 from myofit.inference.intervals import Confidence
 from myofit.inference.match import Match
 from myofit.model.parameters import Parameters, Values
-from myofit.model.quantities import DERIVED, Quantity
+from myofit.model.quantities import DERIVED, PERFORMANCE, Quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class StudyEstimate:
             behind = self.parameters.free_behind(quantity)
             if len(behind) == 1 and not quantity.ratio:
                 [parameter_of[quantity]] = behind
-        derived = {quantity for quantity in quantities if quantity.parameter in DERIVED}
+        derived = {q for q in quantities if q.parameter in DERIVED + PERFORMANCE}
         direct = self._measured_plateaus(quantities)
         estimands = Estimands(self.quantities, parameter_of, derived, direct)
         return Confidence(self.match, estimands, self.follows_profiles)

@@ -9,9 +9,11 @@ from myofit.fit.likelihood.replicates import numbers_of, setup_of
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.model.parameters import Parameters
 from myofit.model.quantities import FORCE_PREFIX, Q10_PREFIX, is_instrumental, is_rate, plain
+from myofit.model.rig import LOAD_PREFIX
 
 # Typical values, which need only be of the right order of magnitude.
 _TYPICAL_Q10 = 2.5
+_TYPICAL_DISTANCE_NM = 1.0
 _TYPICAL_NAMED_FORCE = 0.5  # In units of f0.
 _TYPICAL_MEAN_FORCE = 0.3  # Of a motor on the plateau, in units of f0.
 _TYPICAL_RATE = 2  # In reciprocal rise times, since a motor takes about two steps to pull.
@@ -51,6 +53,9 @@ def _typical_value(study: StudyStatistics, parameters: Parameters, name: str) ->
     if name.startswith(FORCE_PREFIX):
         return settings.central(name, _TYPICAL_NAMED_FORCE)
 
+    if name.startswith(LOAD_PREFIX) and study.problem.slides:
+        return settings.central(name, _TYPICAL_DISTANCE_NM)
+
     statistics = study.blocks[0].statistics
     motors = settings.central("motors", TYPICAL_MOTORS)
     guesses = settings.law_guesses | {
@@ -80,6 +85,8 @@ class FirstGuess:
         typical = {name: _typical_value(study, parameters, name) for name in parameters.bounds}
         typical = parameters.values(parameters.point(typical))  # Moves them within their bounds.
         guessed = {name for block in study.blocks for name in block.statistics.guessed_effects}
+        if study.problem.slides:  # Only motors that slide tell the closed forms of their load.
+            guessed |= {name.quantity for name in parameters.names if name.startswith(LOAD_PREFIX)}
         held = [
             name
             for name in parameters.names

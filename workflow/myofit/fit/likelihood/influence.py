@@ -15,8 +15,8 @@ from myofit.inference.influence import (
     steps_without_each_unit,
 )
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import DERIVED, Q10_PREFIX, Parameter, Quantity, is_instrumental
-from myofit.model.rig import COUPLING
+from myofit.model.quantities import Q10_PREFIX, Parameter, Quantity, is_instrumental
+from myofit.model.rig import COMPLIANCE, COUPLING
 from myofit.records.measures.preparations import preparation_names
 
 # The sources of error, in the order in which the budget takes them as known. Whatever error is left
@@ -26,7 +26,7 @@ SOURCES = ("coupling", "q10", "motors", "fixed", "rig")
 
 def _source(name: Parameter, parameters: Parameters) -> str | None:
     """Return the one of `SOURCES` that a free parameter belongs to, if any."""
-    if name == COUPLING:
+    if name in (COUPLING, COMPLIANCE):
         return "coupling"
     if name.startswith(Q10_PREFIX):
         return "q10"
@@ -90,7 +90,7 @@ def _factors_after(
         if quantity in confidence.direct:
             correction = confidence.direct[quantity].correction_gradient @ step
             factors[quantity] = math.exp(log_measured[quantity] + correction)
-        elif quantity.parameter in DERIVED:  # See `Estimands.derived`.
+        elif quantity in confidence.estimands.derived:  # See `Estimands.derived`.
             factors[quantity] = math.exp(confidence.gradients[quantity] @ step)
         else:
             factors[quantity] = moved[quantity] / value

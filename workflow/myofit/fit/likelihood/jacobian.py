@@ -4,6 +4,11 @@ The differences are not taken along the parameters, but along each condition's o
 f0, its rates and the rig's values. One simulation varies a number in all conditions at once. The
 chain rule then gives the derivative along any parameter, be it a Q10, a law's constant or a drug's
 effect. So the cost does not grow with the parameters, and the checks can free new ones for nothing.
+
+Usually each difference varies one number, and the two simulations share most of their events. Under
+load every number of the motors and the trap moves the events, and so makes its difference noisy.
+Those numbers are then all varied at once, up or down by the rows of a Hadamard matrix. That gives
+every simulation a say in every slope, as weighing objects together does (Hotelling 1944).
 """
 
 import math
@@ -12,16 +17,26 @@ from dataclasses import dataclass, replace
 from itertools import chain, compress
 
 import numpy as np
+from scipy.linalg import hadamard
 
 from myofit.fit.likelihood.coordinates import as_parameters, rate_kinds
 from myofit.fit.likelihood.replicates import Numbers, Replicates, numbers_of
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.inference.problem import ParameterSpace, neighbours
 from myofit.model.bell import distances_nm
+from myofit.model.clamp import Clamp
 from myofit.model.kinds import Kind
 from myofit.model.parameters import Parameters, Values
 from myofit.model.quantities import is_instrumental, is_rate, kind
-from myofit.model.rig import COUPLING, EFFECTS, LOAD_PREFIX, STIFFNESS
+from myofit.model.rig import (
+    COMPLIANCE,
+    COUPLING,
+    EFFECTS,
+    LOAD_PREFIX,
+    POSITION_CLAMP,
+    STIFFNESS,
+    TRAP,
+)
 
 # A difference lowers a number of the motors by at most this factor. A minor rate's coordinate would
 # otherwise take it to zero, and break the scheme's cycle.
@@ -35,11 +50,14 @@ _FEWEST_PREPARATIONS = 50
 # Under load every number of the mechanics moves events, so a very short step would be noisy. One
 # twice as long errs by the statistics' curvature, and makes the interval of f0 6 % too narrow.
 _LEAST_STEP_UNDER_LOAD = 0.05
+# The errors of steps that are taken together add up, so a rate's is shorter than it is alone.
+_RATE_STEP_UNDER_LOAD = 0.15
 # These SDs between preparations move all statistics but the scatter by less than the noise of such
 # a derivative. That of the noise is not among them, since it changes the steps' distribution.
 _OF_SCATTER_ALONE = ("motors_sd", "calibration_sd", "rates_sd")
 
 _Variant = list[Numbers]  # The numbers of each block.
+_Ends = dict[str, tuple[float, float]]  # In one block, each varied number's low and high value.
 
 
 def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
@@ -63,14 +81,29 @@ def _varied_numbers(parameters: Parameters, values: Values) -> list[str]:
     return varied + parameters.model_names
 
 
-def _kinds_for(parameters: Parameters, numbers: Numbers, names: Sequence[str]) -> dict[str, Kind]:
+def _yielding_kinds(numbers: Numbers) -> dict[str, Kind]:
+    """Return coordinates for the rig's compliance in a position clamp.
+
+    It acts there only by its sum with the trap's, which is far larger. A step that suits the
+    compliance alone would change the records by less than the noise of the difference.
+    """
+    of_trap = {COMPLIANCE: 1 / numbers[TRAP], COUPLING: numbers[STIFFNESS] / numbers[TRAP]}
+    return {name: replace(kind(name), linear_below=size) for name, size in of_trap.items()}
+
+
+def _kinds_for(
+    parameters: Parameters, numbers: Numbers, names: Sequence[str], clamp: str
+) -> dict[str, Kind]:
     """Return the coordinate and the step of each named number, in the block with these numbers."""
-    least_step = _LEAST_STEP_UNDER_LOAD if distances_nm(numbers) else 0.0
-    of_rates = rate_kinds(parameters.scheme, numbers)
+    own_kinds = rate_kinds(parameters.scheme, numbers)
+    if clamp == POSITION_CLAMP:
+        own_kinds |= _yielding_kinds(numbers)
     kinds = {}
     for name in names:
-        number_kind = of_rates.get(name, kind(name) if is_rate(name) else parameters.kind(name))
-        step = max(number_kind.difference_step, least_step)
+        number_kind = own_kinds.get(name, kind(name) if is_rate(name) else parameters.kind(name))
+        step = number_kind.difference_step
+        if distances_nm(numbers):
+            step = _RATE_STEP_UNDER_LOAD if is_rate(name) else max(step, _LEAST_STEP_UNDER_LOAD)
         kinds[name] = replace(number_kind, difference_step=step)
     return kinds
 
@@ -88,6 +121,39 @@ def _difference_ends(name: str, number_kind: Kind, value: float) -> tuple[float,
     else:
         lowest, highest = value / _MOST_LOWERING, np.inf
     return max(low, min(lowest, value)), min(high, max(highest, value))
+
+
+def _moves_loaded_events(name: str) -> bool:
+    """Tell whether a number changes the events of motors under load, in all their records."""
+    of_mechanics = (*Clamp._fields, COMPLIANCE)
+    return not is_instrumental(name) or name in of_mechanics or name.startswith(LOAD_PREFIX)
+
+
+def _design(is_joint: np.ndarray) -> np.ndarray:
+    """Return which way each difference varies each of N numbers, of shape (differences, N).
+
+    An entry is 1, −1, or 0 for a number that stays. The columns are orthogonal. Each number has a
+    difference of its own, unless it `is_joint`.
+    """
+    alone = np.eye(len(is_joint))[~is_joint]
+    joint = int(is_joint.sum())
+    if not joint:
+        return alone
+    together = np.zeros((2 ** (joint - 1).bit_length(), len(is_joint)))
+    together[:, is_joint] = hadamard(len(together))[:, -joint:]
+    return np.vstack([alone, together])
+
+
+def _variant(centres: _Variant, ends: Sequence[_Ends], directions: np.ndarray) -> _Variant:
+    """Return each block's numbers, with the varied ones at the ends that `directions` give."""
+    variant: _Variant = []
+    for numbers, block_ends in zip(centres, ends, strict=True):
+        moved = dict(numbers)
+        for (name, (low, high)), direction in zip(block_ends.items(), directions, strict=True):
+            if direction:
+                moved[name] = high if direction > 0 else low
+        variant.append(moved)
+    return variant
 
 
 def _replicates_for_slopes(
@@ -112,16 +178,16 @@ def _replicates_for_slopes(
 
 
 def _differences(
-    replicates: Replicates, centres: _Variant, ends: Sequence[tuple[_Variant, _Variant]]
+    replicates: Replicates, centres: _Variant, pairs: Sequence[tuple[_Variant, _Variant]]
 ) -> np.ndarray:
-    """Return how the statistics change between each number's two `ends`, of shape (R, S, N)."""
+    """Return how the statistics change between the two variants of each of D pairs: (R, S, D)."""
     # The centre comes first, since the recorder keeps its first simulation's stages for reuse.
     variants = [centres]
-    for variant in chain.from_iterable(ends):
+    for variant in chain.from_iterable(pairs):
         if variant not in variants:
             variants.append(variant)
     totals, _ = replicates.simulate(variants)
-    changes = [totals[variants.index(high)] - totals[variants.index(low)] for low, high in ends]
+    changes = [totals[variants.index(high)] - totals[variants.index(low)] for low, high in pairs]
     return np.stack(changes, axis=-1)
 
 
@@ -172,34 +238,38 @@ class StudyJacobian:
         """
         centres = numbers_of(study, parameters, values)
         names = _varied_numbers(parameters, values)
-        kinds = [_kinds_for(parameters, numbers, names) for numbers in centres]
+        kinds = [
+            _kinds_for(parameters, numbers, names, block.statistics.clamp)
+            for block, numbers in zip(study.blocks, centres, strict=True)
+        ]
 
-        ends = []
+        ends: list[_Ends] = []
         widths = np.zeros((len(centres), len(names)))
-        for column, name in enumerate(names):
-            lowered: list[Numbers] = []
-            raised: list[Numbers] = []
-            for index, numbers in enumerate(centres):
-                number_kind = kinds[index][name]
+        for index, numbers in enumerate(centres):
+            ends.append({})
+            for column, (name, number_kind) in enumerate(kinds[index].items()):
                 low, high = _difference_ends(name, number_kind, numbers[name])
+                ends[index][name] = low, high
                 widths[index, column] = number_kind.coordinate(high) - number_kind.coordinate(low)
-                lowered.append({**numbers, name: low})
-                raised.append({**numbers, name: high})
-            ends.append((lowered, raised))
 
-        replicates = _replicates_for_slopes(study, centres, records, fewest, random)
-        count = len(replicates)
         # A stated number of motors has a slope only for the checks and the weights.
         fitted = {name.quantity for name in parameters.names}
         is_stated = [name == "motors" and name not in fitted for name in names]
         is_rough = np.logical_or(is_stated, [kinds[0][name].rough_slope for name in names])
+        has_load = bool(distances_nm(centres[0]))
+        design = _design(~is_rough & [has_load and _moves_loaded_events(name) for name in names])
+        pairs = [(_variant(centres, ends, -row), _variant(centres, ends, row)) for row in design]
+        is_exact = np.asarray(~design[:, is_rough].any(axis=1))
+
+        replicates = _replicates_for_slopes(study, centres, records, fewest, random)
+        count = len(replicates)
         few = max(math.ceil(_ROUGH_FRACTION * count), fewest)
-        of_few = _differences(replicates[:few], centres, ends)
-        derivatives = _spread_over(of_few, count)
+        of_few = _differences(replicates[:few], centres, pairs)
+        differences = _spread_over(of_few, count)
         if few < count:
-            exact_ends = list(compress(ends, ~is_rough))
-            of_others = _differences(replicates[few:], centres, exact_ends)
-            derivatives[..., ~is_rough] = np.vstack([of_few[..., ~is_rough], of_others])
+            of_others = _differences(replicates[few:], centres, list(compress(pairs, is_exact)))
+            differences[..., is_exact] = np.vstack([of_few[..., is_exact], of_others])
+        derivatives = differences @ (design / np.abs(design).sum(axis=0))
 
         for columns, block_widths in zip(study.block_columns, widths, strict=True):
             derivatives[:, columns] /= block_widths

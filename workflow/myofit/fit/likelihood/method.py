@@ -22,18 +22,20 @@ from myofit.fit.likelihood.forecast import forecasting
 from myofit.fit.likelihood.influence import error_budget, held_out, leave_one_out
 from myofit.fit.likelihood.law_curves import law_points, temperature_curves
 from myofit.fit.likelihood.moments import StudyMoments
+from myofit.fit.likelihood.performance_curves import performance_curves
 from myofit.fit.likelihood.second_match import Checked, checked_estimate
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.fit.problem import Effort, Problem
 from myofit.inference.estimands import widened
 from myofit.inference.search import RIVAL_DISTANCE, Search, best_match
 from myofit.model.parameters import Values
-from myofit.model.quantities import Quantity, is_instrumental
+from myofit.model.quantities import OF_SLIDING, Quantity, is_instrumental
 from myofit.protocols.table import protocol_of
 from myofit.records.measures.concerns import Doubt
 from myofit.records.measures.summary import summarise
 from myofit.records.records import Records
 from myofit.support import progress
+from myofit.support.errors import InputError
 from myofit.support.seeds import Seed
 
 # A study with fewer starts gets further guesses, up to this number. About two in five end astray,
@@ -116,12 +118,18 @@ class LikelihoodMethod:
     Raises
     ------
     InputError
-        If a condition's records show no force, or no rise.
+        If a condition's records show no force or no rise, or if they slide and no rate feels load.
     """
 
     name: ClassVar[str] = "likelihood"
 
     def __init__(self, problem: Problem) -> None:
+        if problem.slides and not problem.settings.load_settings:
+            rate = problem.settings.scheme.rate_names[-1]
+            raise InputError(
+                "Records in a position or a force clamp need 'load', since motors that slide feel "
+                f"it. In the study, name each rate that depends on it, as in load: {{{rate}: fit}}."
+            )
         self.problem = _with_corrected_records(problem)
         self.study = StudyStatistics.of(self.problem)
         self.parameters = searched_parameters(self.study)
@@ -212,6 +220,7 @@ class LikelihoodMethod:
             allowed_motors=allowed_motors(estimate),
             leave_one_out=leave_one_out(estimate),
             laws=list(law_points(estimate)),
+            performance=list(performance_curves(estimate, findings.intervals)),
         )
 
     def _findings(self, checked: Checked, rivals: Sequence[Fit], seed: Seed) -> Findings:
@@ -234,6 +243,9 @@ class LikelihoodMethod:
             measured={q: direct.value for q, direct in estimate.confidence.direct.items()},
             intervals=intervals,
             covariance=match.linearisation.covariance[np.ix_(indexes, indexes)],
+            undetermined=frozenset(
+                q for q in intervals if q.parameter in OF_SLIDING and not self.problem.knows_load
+            ),
             checks=[as_check(outcome) for outcome in checked.checks.outcomes],
             concerns=list(concerns),
             rig=rig,

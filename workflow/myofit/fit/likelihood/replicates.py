@@ -19,10 +19,10 @@ from myofit.fit.settings import FitSettings
 from myofit.model.ensemble import Model
 from myofit.model.parameters import Parameters, Values
 from myofit.model.rig import LOAD_PREFIX, RIG_KINDS, THERMAL
-from myofit.protocols.interface import TRAITS, Panel, Setup
+from myofit.protocols.interface import TRAITS, Panel, Setup, Signals
 from myofit.simulation.draws import record_keys
 from myofit.simulation.preparations import PreparationFactors, deviation_count
-from myofit.simulation.recorder import Recorder, records_at_once
+from myofit.simulation.recorder import Channels, Recorder, records_at_once
 
 # All the numbers that simulate one condition, by name: those of its motors, and those of the rig.
 Numbers = Mapping[str, float]
@@ -152,8 +152,8 @@ class Replicates:
                     replicates, places = np.divmod(numbers, len(rows))
                     yield Batch(block_index, panel, replicates, rows[places])
 
-    def forces(self, batch: Batch, setups: Sequence[Setup]) -> Iterator[np.ndarray]:
-        """Simulate one batch with each setup, and yield its force in pN in its panel's columns.
+    def signals(self, batch: Batch, setups: Sequence[Setup]) -> Iterator[Signals]:
+        """Simulate one batch with each setup, and yield its records in its panel's columns.
 
         One recorder serves all the setups, and reuses the stages that a setup does not change.
         """
@@ -171,6 +171,7 @@ class Replicates:
             panel.zero_ages_s[batch.rows],
             on_clocks=self.on_clocks,
             peaks=block.statistics.noise_peaks,
+            drive=panel.drive(batch.rows),
         )
         counted_motors = panel.motors[batch.rows]
         is_counted = np.isfinite(counted_motors)
@@ -178,7 +179,7 @@ class Replicates:
         deviations = self.deviations[batch.replicates, preparations]
         deviations[is_counted, 0] = 0.0  # A number of motors that was counted does not vary.
 
-        def record(setup: Setup) -> np.ndarray:
+        def record(setup: Setup) -> Channels:
             """Run the simulator for the batch's records, each with its preparation's factors."""
             motors = np.where(is_counted, counted_motors, np.floor(setup.model.motors + roundings))
             factors = PreparationFactors.of(motors, setup.rig, deviations)
@@ -202,8 +203,8 @@ class Replicates:
         def contributions_of(batch: Batch) -> np.ndarray:
             """Simulate one batch with every variant, and take its statistics."""
             statistics = self.study.blocks[batch.block_index].statistics
-            forces = self.forces(batch, setups_by_block[batch.block_index])
-            return np.array([statistics.contributions(force, batch.panel) for force in forces])
+            by_variant = self.signals(batch, setups_by_block[batch.block_index])
+            return np.array([statistics.contributions(own, batch.panel) for own in by_variant])
 
         batches = list(self.batches())
         return zip(batches, workers.map_on_threads(contributions_of, batches), strict=True)

@@ -1,9 +1,9 @@
 """A crude formula for the mean force and Allan's variances, from which a fit gets its first guess.
 
-It need only bring the match by simulation near. It treats a coupling in the mean field, has one
-lag, a clamp and a few noises, and ignores the rig's other effects. The mean force comes from one
-motor's rate matrix. Each variance is the integral of the force's spectrum times the power that a
-difference of that scale passes.
+It need only bring the match by simulation near. It treats a coupling and a load in the mean field,
+has one lag, a clamp and a few noises, and ignores the rig's other effects. The mean force comes
+from one motor's rate matrix. Each variance is the integral of the force's spectrum times the power
+that a difference of that scale passes.
 """
 
 import math
@@ -14,13 +14,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from myofit.model.clamp import Clamp
+from myofit.model.bell import load_sensitivities
+from myofit.model.clamp import SLIDING_CLAMPS, Clamp
 from myofit.model.effect import Rig
 from myofit.model.ensemble import Model
 from myofit.model.octaves import OCTAVES_HZ, bell_spectrum
-from myofit.model.rig import COUPLING, PEAK
+from myofit.model.performance import Performance, performance_of
+from myofit.model.rig import COMPLIANCE, PEAK, coupling_of
 from myofit.protocols.interface import Setup
 from myofit.protocols.isometric import sums
+from myofit.protocols.isometric.free_motor import FreeMotor
 from myofit.simulation.bead import clamped_spectra
 from myofit.support.compiled import compiled
 
@@ -29,9 +32,10 @@ if TYPE_CHECKING:
 
 # The rig's parameters that the formula has.
 _NOISES = ("noise_sd", "bead_sd", "bead_hz", "drift", "hum", PEAK, *OCTAVES_HZ)
-EFFECTS = (*_NOISES, "cutoff_hz", "lag_hz", *Clamp._fields)
+EFFECTS = (*_NOISES, "cutoff_hz", "lag_hz", COMPLIANCE, *Clamp._fields)
 
 _CRUDENESS = 0.02  # The formula's own relative error, so that no precise statistic rules the guess.
+_CRUDENESS_IF_SLIDING = 0.1  # A few motors slide less well than the formula's large array.
 _RISE_SCATTER = 0.2  # The SD of one record's rise about the mean, as a fraction of the plateau.
 _LONGEST_SCALE = 2  # In rise times. Longer scales feel the rise itself, which the spectrum lacks.
 
@@ -40,6 +44,8 @@ _LONGEST_SCALE = 2  # In rise times. Longer scales feel the rise itself, which t
 _TIMES = np.append(0, np.geomspace(3e-4, 3, 70))
 _PLATEAU_TIMES = 5  # Over so many is the plateau averaged, in case the force is still creeping up.
 _LEAST_DENOMINATOR = 0.1  # Keeps the implicit Euler step stable under a very strong coupling.
+_LEAST_FRICTION = 1e-9  # In pN·s/nm. Keeps the times finite if a force rises with the velocity.
+_STALLED = 1e-6  # Stands for a velocity of zero, as a fraction of the next.
 
 # The spectrum is smooth, and is computed once in each band. The power that a difference passes
 # oscillates, and is summed over many points in each.
@@ -65,7 +71,7 @@ def _anchored_force(drawn: np.ndarray, uptake: np.ndarray, loss: np.ndarray) -> 
 
 
 def _mean_force_pn(
-    model: Model, occupancies: np.ndarray, times_s: np.ndarray, stiffness: float, turnover: float
+    motor: FreeMotor, times_s: np.ndarray, stiffness: float, turnover: float
 ) -> np.ndarray:
     """Return the mean force per motor at each time: equation 1 of docs/theory.md in the mean field.
 
@@ -74,48 +80,41 @@ def _mean_force_pn(
 
     Parameters
     ----------
-    model
-        The motors.
-    occupancies
-        The probability of each state at each of `times_s`, of shape (times, states).
+    motor
+        One of the motors, if it were free.
     stiffness
         The coupling times the number of motors.
     turnover
         The rate in 1/s at which attached motors are replaced.
     """
-    drawn_pn = occupancies @ model.state_means_pn
-    softening = 1 + stiffness * occupancies @ model.scheme.attached
+    occupancies = motor.occupancies(times_s)
+    drawn_pn = occupancies @ motor.means_pn
+    softening = 1 + stiffness * occupancies @ motor.attached
     steps_s = times_s - np.append(0, times_s[:-1])
-    uptake = steps_s * stiffness * (occupancies @ model.attachment_rates) / softening
+    uptake = steps_s * stiffness * (occupancies @ motor.attachment_rates) / softening
     return (drawn_pn + _anchored_force(drawn_pn, uptake, steps_s * turnover)) / softening
 
 
-class _Modes(NamedTuple):
-    """The rate matrix's eigenvalues in 1/s, and its right and left eigenvectors."""
+def _dragging_force_pn(
+    performance: Performance, motors: float, clamp: Clamp, times_s: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Return the mean force per motor at each time in a position clamp, and the motors' friction.
 
-    eigenvalues: np.ndarray
-    right: np.ndarray
-    left: np.ndarray
-
-
-def _one_motors_spectrum(model: Model, modes: _Modes, angular: np.ndarray) -> np.ndarray:
-    """Return the two-sided spectrum in pN²/Hz of one free motor's force, at angular frequencies.
-
-    Its autocovariance is a sum of exponentials, and so its spectrum is a sum of Lorentzians. The
-    states' mean forces give one for each mode of the rate matrix. The scatter of a force that is
-    drawn anew at each visit gives one for its state, with the rate at which the force is lost.
+    The bead moves at the velocity at which a large array would give the present force. The friction
+    is by how much a motor's force falls for each nm/s, near the stall.
     """
-    means_pn = model.state_means_pn
-    deviations_pn = means_pn - model.occupancy @ means_pn
-    variances_pn2 = model.occupancy * model.state_variances_pn2
-    is_kept = [state.kept for state in model.scheme.states]
-
-    of_means = (model.occupancy * deviations_pn) @ modes.right * (modes.left @ means_pn)
-    of_kept_forces = variances_pn2 * is_kept @ (modes.right * modes.left.T)
-    of_fresh_forces = variances_pn2 * np.logical_not(is_kept)
-    amplitudes = np.append(of_means + of_kept_forces, of_fresh_forces)
-    rates = np.append(-modes.eigenvalues, model.redraw_rates - np.diag(model.generator))[:, None]
-    return (amplitudes @ (2 * rates / (rates**2 + angular**2))).real
+    velocities, forces_pn = performance.rough_curve
+    nm_per_pn = motors * (1 / clamp.trap_stiffness + clamp.coupling / clamp.motor_stiffness)
+    # Between two of these velocities the force is linear in the velocity, which therefore decays
+    # exponentially.
+    frictions = -np.diff(forces_pn) / np.diff(velocities)
+    frictions = frictions.clip(min=_LEAST_FRICTION)
+    moving = np.maximum(velocities, _STALLED * velocities[1])
+    reached_s = np.append(0, np.cumsum((nm_per_pn * frictions * np.diff(np.log(moving)))[::-1]))
+    log_velocities = np.log(moving[::-1])
+    start_s = np.interp(0, forces_pn[::-1], reached_s)
+    present = np.exp(np.interp(times_s + start_s, reached_s, log_velocities))
+    return np.interp(present, velocities, forces_pn), float(frictions[0])
 
 
 def _rig_noise_spectrum(rig: Rig, angular: np.ndarray) -> np.ndarray:
@@ -192,6 +191,12 @@ class ClosedForm:
     # Most steps of a numerical derivative change only the rig, and leave this part as it was.
     _motors_cache: dict[Hashable, _Motors] = field(default_factory=dict)
 
+    @property
+    def _crudeness(self) -> float:
+        """The formula's relative error in the plateau force and in the variances."""
+        slides = self.statistics.clamp in SLIDING_CLAMPS
+        return _CRUDENESS_IF_SLIDING if slides else _CRUDENESS
+
     @cached_property
     def _observed_rise(self) -> tuple[np.ndarray, np.ndarray]:
         """The middle in s of each window of the rise that has samples, and its mean force in pN."""
@@ -221,7 +226,7 @@ class ClosedForm:
         is_used = is_short & (both[..., sums.SQUARE] > 0)
         counts = both[is_used, sums.COUNT]
         # A log variance from n independent values has the variance 2/n. These overlap by half.
-        log_sds = np.hypot(_CRUDENESS, np.sqrt(4 / counts))
+        log_sds = np.hypot(self._crudeness, np.sqrt(4 / counts))
         return _ObservedVariances(is_used, both[is_used, sums.SQUARE] / counts, log_sds)
 
     def _passed_power(self, frequencies_hz: np.ndarray) -> np.ndarray:
@@ -281,35 +286,47 @@ class ClosedForm:
         sd = _CRUDENESS + _RISE_SCATTER / math.sqrt(records)
         return (predicted - rise_pn / statistics.level_pn) / sd
 
-    def _motors(self, model: Model, coupling: float) -> _Motors:
-        """Compute the mean force and the spectrum of motors with this coupling."""
+    def _motors(self, model: Model, rig: Rig) -> _Motors:
+        """Compute the mean force and the spectrum of motors with this rig's coupling and load."""
         statistics = self.statistics
-        counted = statistics.summary.motors
-        motors = np.where(np.isfinite(counted), counted, model.motors).mean()
-        stiffness = coupling * motors
-        turnover = model.occupancy @ model.attachment_rates / model.duty_ratio
-        eigenvalues, right = np.linalg.eig(model.generator)
-        modes = _Modes(eigenvalues, right, np.linalg.inv(right))
+        motors = statistics.mean_motors(model)
+        motor = FreeMotor.of(model, load_sensitivities(rig))
+        attached = motors * motor.duty_ratio
+        coupling = coupling_of(rig)
+        clamp = self._clamp(rig)
 
         # The mean force of motors that all start detached, over that of free ones on their plateau.
-        free_level_pn = model.occupancy @ model.state_means_pn
+        free_level_pn = motor.occupancy @ motor.means_pn
         times_s = statistics.interval_s * statistics.samples * _TIMES
-        occupancies = ((right[0] * np.exp(np.outer(times_s, eigenvalues))) @ modes.left).real
-        course = _mean_force_pn(model, occupancies, times_s, stiffness, turnover) / free_level_pn
+        if clamp and clamp.trap_coupling:
+            performance = performance_of(model, rig)
+            course_pn, friction = _dragging_force_pn(performance, motors, clamp, times_s)
+            turnover = clamp.motor_stiffness * motor.duty_ratio / friction
+            softening = 1 + (coupling + clamp.trap_coupling) * attached
+        else:
+            turnover = motor.occupancy @ motor.attachment_rates / motor.duty_ratio
+            course_pn = _mean_force_pn(motor, times_s, coupling * motors, turnover)
+            softening = 1 + coupling * attached
+        course = course_pn / free_level_pn
         plateau = np.interp(self._plateau_times_s, times_s, course).mean()
         level_ratio = motors * free_level_pn * plateau / statistics.level_pn
-        level_misfit = math.log(max(level_ratio, 1e-9)) / _CRUDENESS
+        level_misfit = math.log(max(level_ratio, 1e-9)) / self._crudeness
 
         # A coupling damps changes that are faster than the turnover, and leaves slow ones whole.
         angular = self._bands.angular
-        softening = 1 + stiffness * model.duty_ratio
-        spectrum = _one_motors_spectrum(model, modes, angular) * motors
+        spectrum = motor.spectrum(angular) * motors
         spectrum *= (angular**2 + turnover**2) / ((softening * angular) ** 2 + turnover**2)
+        # `clamped_spectra` will damp the spectrum by the trap's part, so that is undone here.
+        spectrum *= (softening / (1 + coupling * attached)) ** 2
         return _Motors(
             misfits=np.append(self._rise_misfits(times_s, course, plateau), level_misfit),
             spectrum=spectrum,
-            attached=motors * model.duty_ratio,
+            attached=attached,
         )
+
+    def _clamp(self, rig: Rig) -> Clamp | None:
+        """Return the numbers of any trap, in the records' clamp."""
+        return Clamp.of(rig, self.statistics.clamp)
 
     def _variances_pn2(self, setup: Setup, motors: _Motors) -> np.ndarray:
         """Return the differences' variances on the plateau and at rest, of shape (2, scales)."""
@@ -322,7 +339,7 @@ class ClosedForm:
         filter_power = 1.0
         for pole in setup.instrument.poles:
             filter_power = filter_power * np.abs(pole / (pole - 1j * angular)) ** 2
-        clamp = Clamp.of(rig)
+        clamp = self._clamp(rig)
         if clamp:
             spectra = clamped_spectra(clamp, np.array([motors.attached, 0]), spectra, angular)
             filter_power = filter_power * self._bands.averaged  # A clamp's samples are means.
@@ -339,10 +356,15 @@ class ClosedForm:
     def misfits(self, setup: Setup) -> np.ndarray:
         """Return the errors of the variances' logarithms and the mean force, each over its SD."""
         model = setup.model
-        coupling = setup.rig.get(COUPLING, 0.0)
-        key = model.f0, model.motors, *model.rates.values(), *model.forces.values(), coupling
+        rig = setup.rig
+        clamp = self._clamp(rig)
+        of_trap = (
+            (clamp.trap_stiffness, clamp.motor_stiffness) if clamp and clamp.trap_coupling else ()
+        )
+        of_model = model.f0, model.motors, *model.rates.values(), *model.forces.values()
+        key = of_model, of_trap, coupling_of(rig), *load_sensitivities(rig).values()
         if key not in self._motors_cache:
-            self._motors_cache[key] = self._motors(model, coupling)
+            self._motors_cache[key] = self._motors(model, rig)
         motors = self._motors_cache[key]
 
         observed = self._observed_variances

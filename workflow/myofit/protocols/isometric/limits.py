@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myofit.protocols.interface import Panel
 from myofit.protocols.isometric.sums import Limits
 
 # The fraction of the samples that may be wild. With more, the largest of the motors' own steps
@@ -22,9 +21,9 @@ _FORCE_MARGIN = 0.5
 _MOST_SAMPLES = 300_000  # Of each panel. They show such a quantile to about 1 %.
 
 
-def _some_records(panel: Panel) -> np.ndarray:
-    """Return enough of a panel's records for a quantile, evenly spread over them."""
-    return panel.force_pn[:: math.ceil(panel.force_pn.size / _MOST_SAMPLES)]
+def _some_records(matrix: np.ndarray) -> np.ndarray:
+    """Return enough of a matrix's records for a quantile, evenly spread over them."""
+    return matrix[:: math.ceil(matrix.size / _MOST_SAMPLES)]
 
 
 def _quantile(arrays: Sequence[np.ndarray], fraction: float) -> float:
@@ -44,14 +43,16 @@ def _difference_limits_pn(stretches: Sequence[np.ndarray], scales: int) -> list[
     return limits_pn
 
 
-def limits_of(panels: Sequence[Panel], scales: int) -> Limits:
-    """Return the limits for one condition's real records, whose differences have so many scales."""
-    records = [_some_records(panel) for panel in panels]
+def limits_of(matrices: Sequence[np.ndarray], onsets: Sequence[int], scales: int) -> Limits:
+    """Return the limits for one condition's real records, whose differences have so many scales.
+
+    Each panel gives a matrix of shape (records, samples), and the column at which its rests end.
+    """
+    records = [_some_records(matrix) for matrix in matrices]
     lowest_pn = _quantile(records, _WILD_FRACTION)
     highest_pn = _quantile(records, 1 - _WILD_FRACTION)
     margin_pn = _FORCE_MARGIN * (highest_pn - lowest_pn)
 
-    onsets = [panel.sampling.before for panel in panels]
     rests = [rows[:, :onset] for rows, onset in zip(records, onsets, strict=True)]
     actives = [rows[:, onset:] for rows, onset in zip(records, onsets, strict=True)]
     differences_pn = [_difference_limits_pn(stretches, scales) for stretches in (rests, actives)]

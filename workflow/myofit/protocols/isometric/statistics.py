@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myofit.protocols.interface import TRAITS, Panel, Setup, Statistics
+from myofit.protocols.interface import TRAITS, Panel, Setup, Signals, Statistics
 from myofit.protocols.isometric import closed_form, curves, sums
 from myofit.protocols.isometric.limits import limits_of
 from myofit.support.errors import InputError
@@ -151,7 +151,8 @@ class IsometricStatistics(Statistics):
     @cached_property
     def _limits(self) -> sums.Limits:
         """The force and the differences beyond which a sample is wild."""
-        return limits_of(self.panels, self.scales)
+        onsets = [panel.sampling.before for panel in self.panels]
+        return limits_of([panel.force_pn for panel in self.panels], onsets, self.scales)
 
     @cached_property
     def sums_pn(self) -> sums.Sums:
@@ -263,9 +264,10 @@ class IsometricStatistics(Statistics):
         selectors = np.array([self._selector(entry) for entry in self.entries]).T
         return (selectors / self.counts.sum(axis=0)).astype(np.float32)
 
-    def contributions(self, force: np.ndarray, panel: Panel) -> np.ndarray:
+    def contributions(self, signals: Signals, panel: Panel) -> np.ndarray:
         """Return each record's sums over the count of all real records, of shape (records, S)."""
-        return sums.flattened(_sums_of(force, self._grids[panel])) @ self._to_contributions
+        tables = _sums_of(signals.force_pn, self._grids[panel])
+        return sums.flattened(tables) @ self._to_contributions
 
     # What else the fit asks of these records.
 
@@ -347,6 +349,6 @@ class IsometricStatistics(Statistics):
         """The times, forces, frequencies and lags of the four curves."""
         return self._curve_axes.points
 
-    def curves(self, force: np.ndarray, panel: Panel) -> dict[str, np.ndarray]:
+    def curves(self, signals: Signals, panel: Panel) -> dict[str, np.ndarray]:
         """Return each record's rise, histogram, spectrum and autocorrelation."""
-        return curves.curves_of(force, panel, self._curve_axes)
+        return curves.curves_of(signals.force_pn, panel, self._curve_axes)

@@ -130,7 +130,7 @@ def flattened(sums: Sums) -> np.ndarray:
 
 
 @vectorised
-def _moments(
+def moments(
     force: np.ndarray, limits: Limits, centre: np.float32, unit: np.float32
 ) -> tuple[np.float32, ...]:
     """Return the count of z = (force − centre) / unit, and the sums of z, z², |z| and z³."""
@@ -148,7 +148,7 @@ def _moments(
 
 
 @vectorised
-def _sum_differences(
+def sum_differences(
     earlier: np.ndarray,
     later: np.ndarray,
     limits: Limits,
@@ -207,7 +207,7 @@ def _sum_differences(
 
 
 @vectorised
-def _doubled_windows(means: np.ndarray, are_samples: bool) -> np.ndarray:
+def doubled_windows(means: np.ndarray, are_samples: bool) -> np.ndarray:
     """Return the means of windows that are twice as long, and that overlap by half.
 
     `means` are single samples, or else the means of windows that already overlap by half, so that
@@ -264,14 +264,14 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
         row = force[record]
         for window in range(len(grid.window_edges) - 1):
             inside = row[grid.window_edges[window] : grid.window_edges[window + 1]]
-            count, total, _, _, _ = _moments(inside, grid.limits, _ZERO, force_unit)
+            count, total, _, _, _ = moments(inside, grid.limits, _ZERO, force_unit)
             sums.windows[record, window, COUNT] = count
             sums.windows[record, window, TOTAL] = total
 
         plateau = row[edges[PLATEAU] :]
-        count, total, _, _, _ = _moments(plateau, grid.limits, _ZERO, _ONE)
+        count, total, _, _, _ = moments(plateau, grid.limits, _ZERO, _ONE)
         level_pn = total / max(count, _ONE)
-        count, _, square, absolute, cube = _moments(plateau, grid.limits, level_pn, force_unit)
+        count, _, square, absolute, cube = moments(plateau, grid.limits, level_pn, force_unit)
         sums.spread[record, 0, COUNT] = count
         sums.spread[record, 0, SQUARE] = square
         sums.spread[record, 0, ABSOLUTE] = absolute
@@ -294,7 +294,7 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
                     # A difference belongs to the part in which its two windows meet.
                     low = max(0, (edges[part] - start) // spacing - to_next)
                     high = max(low, (edges[part + 1] - start) // spacing - to_next)
-                    _sum_differences(
+                    sum_differences(
                         means[low:],
                         means[low + to_next : high + to_next],
                         grid.limits,
@@ -304,4 +304,4 @@ def fill_sums(force: np.ndarray, grid: Grid, sums: Sums) -> None:
                         _ONE / force_unit,
                         sums.differences[record, scale, part],
                     )
-                means = _doubled_windows(means, scale == 0)
+                means = doubled_windows(means, scale == 0)

@@ -39,6 +39,8 @@ class Choice:
         The time column of each force that has one.
     labels
         The columns that say which record each row belongs to.
+    channels
+        Those that the options name as the trigger, the length or the command.
     questions
         What the user must answer before the choice is certain.
     """
@@ -46,15 +48,18 @@ class Choice:
     forces: list[Column]
     times: dict[Column, Column]
     labels: list[Column]
+    channels: list[Column]
     questions: list[str]
 
 
 def choose_columns(source: Source, options: ReadOptions) -> Choice:
     """Decide which of the source's columns are force, time and the names of records."""
-    triggers = []
-    if options.trigger_column:
-        triggers = match_columns(source, "trigger_column", options.trigger_column)
-    filled = [column for column in source.columns if column.size and column not in triggers]
+    channels = [
+        column
+        for option, wanted in options.channels.items()
+        for column in match_columns(source, option, wanted)
+    ]
+    filled = [column for column in source.columns if column.size and column not in channels]
     counters = set(filter(is_counter, filled)) if len(filled) > 1 else set()
 
     named_forces = _named_forces(source, options, counters)
@@ -63,7 +68,7 @@ def choose_columns(source: Source, options: ReadOptions) -> Choice:
     times = time_columns(source, options, remaining, counters)
     labels = _label_columns(source, options, remaining)
 
-    taken = {*times, *labels, *triggers}
+    taken = {*times, *labels, *channels}
     if named_forces:
         forces, questions = _confirm_forces(source, options, named_forces, taken)
     else:
@@ -74,9 +79,9 @@ def choose_columns(source: Source, options: ReadOptions) -> Choice:
     if source.is_table and not times:
         _refuse_records_in_rows(source, options)
         if not labels and options.record_column is None:
-            questions += _record_questions(source, used={*forces, *triggers})
+            questions += _record_questions(source, used={*forces, *channels})
     time_of_force = {force: candidates[0] for force, candidates in possible_times.items()}
-    return Choice(forces, time_of_force, labels, questions)
+    return Choice(forces, time_of_force, labels, channels, questions)
 
 
 def _named_forces(source: Source, options: ReadOptions, counters: set[Column]) -> list[Column]:
@@ -104,7 +109,7 @@ def _confirm_forces(
     if not forces:
         raise InputError(
             f"{source.path}: {source.listing(named)} is chosen as force, but is also the time, the "
-            f"record's label or the trigger. Correct {setting('force_column')}."
+            f"record's label or another channel. Correct {setting('force_column')}."
         )
     if len(forces) == 1 or _SPELLED_OUT.search(str(options.force_column)):
         return forces, []

@@ -1,4 +1,4 @@
-"""Units of force, time and rate, in the spellings that people use.
+"""Units of force, length, time and rate, in the spellings that people use.
 
 Each spelling is first reduced to one symbol in lower case, so that "µN", "uN" and "micronewtons"
 are all "un". The tables and patterns below are written in those symbols.
@@ -25,6 +25,7 @@ _UNIT_SYMBOLS = {
     r"met(?:er|re)s?": "m",
 }
 _PICONEWTONS = {"fn": 1e-3, "pn": 1.0, "nn": 1e3, "un": 1e6, "mn": 1e9, "n": 1e12}
+_NANOMETRES = {"nm": 1.0, "um": 1e3, "mm": 1e6, "m": 1e9}
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0}
 # "s/s" and "ks/s" are samples a second, S/s and kS/s.
 _HERTZ = {"hz": 1.0, "khz": 1e3, "1/s": 1.0, "s/s": 1.0, "ks/s": 1e3, "samples/s": 1.0}
@@ -45,6 +46,11 @@ def piconewtons(unit: str) -> float | None:
     if tidy(unit).strip("()[]") == "MN":  # It may be meganewtons, or mN in a title in capitals.
         return None
     return _PICONEWTONS.get(_symbol(unit))
+
+
+def nanometres(unit: str) -> float | None:
+    """Return how many nm one `unit` is, or None if it is no unit of length."""
+    return _NANOMETRES.get(_symbol(unit))
 
 
 def seconds(unit: str) -> float | None:

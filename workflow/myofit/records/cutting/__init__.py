@@ -17,6 +17,8 @@ trace together with what the sheet says of it, and goes through these steps:
 5. `one_trace` makes a `Cut` of each span. That holds the record, unless the span is left out, and
    a `treatment.Treatment`, which says what was done and becomes a row of records.csv.
 
+`channels` has what a length and a command add to these steps, in a position or a force clamp.
+
 `all_traces.finished_cuts` then raises any problem that the user must settle, and trims the
 records that start while the force from before a release is still dying away.
 """

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from myofit.model.conditions import Condition
+from myofit.model.rig import FORCE_CLAMP
+from myofit.records.cutting.channels import refuse_reversed_lengths, with_onset_from_command
 from myofit.records.cutting.copies import refuse_copies
 from myofit.records.cutting.entry import Entry
 from myofit.records.cutting.one_trace import Cut, MaskedTrace
@@ -63,6 +65,7 @@ def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> 
         raise InputError(f"glitches is {glitches!r}. Use mask or keep.")
     if screen:
         refuse_copies([entry for entry in entries if not entry.exclude])
+    entries = [with_onset_from_command(entry) for entry in entries]
     traces = [MaskedTrace(own, glitches == "mask") for own in _by_trace(entries)]
     groups = defaultdict(list)
     for entry in (entry for trace in traces for entry in trace.entries):
@@ -74,6 +77,8 @@ def cut_traces(entries: Sequence[Entry], glitches: str, screen: bool = True) -> 
         trace = traces.pop(0)
         cuts = trace.cut_excluded() if trace.entries[0].exclude else trace.cut(singles, screen)
         found[trace.preview(cuts)] = cuts
+    used = [cut for cuts in found.values() for cut in cuts]
+    refuse_reversed_lengths([(cut.span.entry, cut.record) for cut in used if cut.record])
     return found
 
 
@@ -103,6 +108,7 @@ def _without_tails(cuts: list[Cut]) -> list[Cut]:
         cut: cut.record
         for cut in cuts
         if cut.record and cut.span.onset_from in ("sheet", "trigger") and cut.follows_release
+        if cut.record.clamp != FORCE_CLAMP
     }
     if not released or not (tail_s := _tail_s(list(released.values()))):
         return cuts
@@ -116,6 +122,7 @@ def _without_tails(cuts: list[Cut]) -> list[Cut]:
             record=replace(
                 record,
                 force_pn=record.force_pn[count:],
+                length_nm=record.length_nm[count:],
                 first_time_s=record.first_time_s + count / record.sample_rate_hz,
             ),
             treatment=replace(

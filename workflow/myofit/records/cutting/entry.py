@@ -1,11 +1,13 @@
 """A trace with what the sheet says of it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NoReturn
 
 import numpy as np
 
+from myofit.model.clamp import SLIDING_CLAMPS
 from myofit.model.conditions import Concentrations, Condition
 from myofit.readers.options import Stretch
 from myofit.readers.trace import Trace
@@ -17,7 +19,9 @@ from myofit.support.errors import InputError
 class Entry:
     """A trace with what the sheet says of it. Times are on the file's own axis.
 
-    Most fields are columns of the sheet. `place` names the row in messages.
+    Most fields are columns of the sheet. `place` names the row in messages. `length_nm` and
+    `command_pn` have a value for each of the trace's samples, from the columns that `channel_names`
+    has under those two names.
     """
 
     file: str
@@ -35,6 +39,10 @@ class Entry:
     baseline_s: tuple[Stretch, ...] | None = None
     exclude_s: tuple[Stretch, ...] = ()
     exclude: str = ""
+    clamp: str = ""
+    length_nm: np.ndarray | None = None
+    command_pn: np.ndarray | None = None
+    channel_names: Mapping[str, str] = field(default_factory=dict)
 
     def index(self, time_s: float) -> int:
         """The first sample at or after `time_s`, allowing for rounding in printed times."""
@@ -65,6 +73,15 @@ class Entry:
     def has_several(self) -> bool:
         """Whether the sheet asks for all the rises of the trace."""
         return self.rises == "all" or self.trigger is not None
+
+    @property
+    def slides(self) -> bool:
+        """Whether the motors may slide. A fall of their force to zero is then part of a record."""
+        return self.clamp in SLIDING_CLAMPS
+
+    def channel_name(self, channel: str) -> str:
+        """Name "length_nm" or "command_pn" for a message, as the user gave it."""
+        return self.channel_names.get(channel, channel)
 
     @property
     def origin_s(self) -> float:

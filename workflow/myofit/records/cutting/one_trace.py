@@ -13,6 +13,7 @@ from myofit.model.conditions import concentrations_text
 from myofit.readers.options import PLATEAU, Stretch
 from myofit.readers.source import shorten
 from myofit.records.cutting.baselines import Baseline, find_baselines
+from myofit.records.cutting.channels import under_force_clamp, with_channels
 from myofit.records.cutting.entry import Entry
 from myofit.records.cutting.gaps import find_glitches, find_saturation
 from myofit.records.cutting.releases import Course
@@ -61,10 +62,12 @@ class MaskedTrace:
         for entry in entries:
             for stretch in entry.exclude_s:
                 excluded[entry.samples(stretch)] = True
+        # A force clamp turns each of the motors' steps into a brief spike, which is no glitch.
+        commanded = under_force_clamp(entries)
         finders = {
             "excluded": lambda _: excluded,
             "saturated": find_saturation,
-            "glitch": lambda values: find_glitches(values, self.raw.sample_rate_hz),
+            "glitch": lambda values: find_glitches(values, self.raw.sample_rate_hz) & ~commanded,
         }
         self.gaps = dict.fromkeys(finders, np.empty((0, 2), int))
         for kind in finders if mask else ["excluded"]:
@@ -227,6 +230,7 @@ class MaskedTrace:
             zero_age_s=baseline.age_s,
             saturated_share=treatment.saturated_samples / len(force),
         )
+        record = with_channels(record, entry, slice(span.start, span.stop), baseline.zero_pn)
         cut = Cut(span, treatment, record, baseline)
         if baseline.source != "none":
             return cut
@@ -237,7 +241,7 @@ class MaskedTrace:
     def _with_releases(self, cut: Cut) -> Cut:
         """Mark a record that holds releases, or that may hold some which could not be told."""
         span, entry, problem = cut.span, cut.span.entry, ""
-        if cut.record is None:
+        if cut.record is None or entry.slides:
             return cut
         if entry.has_several:
             if times := shorten([f"{t:.5g}" for t in span.candidates_s], _SHOWN_CANDIDATES):

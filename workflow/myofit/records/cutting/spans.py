@@ -114,6 +114,8 @@ def single_spans(entries: Sequence[Entry]) -> dict[Entry, Span]:
 
 def _until_rest(span: Span, course: Course) -> Span:
     """End the span at a rupture or relaxation, after which the force does not rise again."""
+    if span.entry.slides:
+        return span
     shortest = round(SHORTEST_REST_S * span.entry.trace.sample_rate_hz)
     for fall in course.falls:
         if not span.start < fall.start < (fall.lull or fall.end) < span.stop - shortest:
@@ -169,6 +171,8 @@ def _marks(trigger: Trigger | None, entry: Entry, course: Course) -> tuple[list[
         times_s = [entry.time_s(fall.end) for fall in course.candidates]
         return list(falls.values()), dict.fromkeys(times_s, course.may_hide_releases)
     marks = read_marks(trigger, entry, course)
+    if entry.slides:
+        return marks, {}
     unmarked, candidates = unmarked_releases(marks, _partial(marks, entry, course), entry, course)
     marks += unmarked
     for fall, mark in falls.items():

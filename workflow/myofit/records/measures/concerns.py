@@ -6,14 +6,16 @@ Warnings become the rows of warnings.csv. An estimate that is in doubt does not 
 from dataclasses import dataclass
 from enum import IntEnum
 
-from myofit.model.quantities import is_law_constant, is_rate
+from myofit.model.quantities import PERFORMANCE, is_law_constant, is_rate
+
+_OF_RATES = ("cycle_rate", *PERFORMANCE)  # What is derived, and is in proportion to the rates.
 
 
 class Doubt(IntEnum):
     """What a warning leaves unresolved. Each level includes those before it."""
 
     NOTHING = 0
-    RATES = 1  # With their Q10, the constants of their laws, and the cycle rate.
+    RATES = 1  # With their Q10, the constants of their laws, and all that is in proportion to them.
     MODEL = 2  # All but the plateau force, which the records show directly.
     EVERYTHING = 3
 
@@ -21,7 +23,7 @@ class Doubt(IntEnum):
         """Tell whether this level of doubt leaves a parameter unresolved."""
         if parameter == "plateau_force":
             return self >= Doubt.EVERYTHING
-        if is_rate(parameter) or is_law_constant(parameter) or parameter == "cycle_rate":
+        if is_rate(parameter) or is_law_constant(parameter) or parameter in _OF_RATES:
             return self >= Doubt.RATES
         return self >= Doubt.MODEL
 

@@ -258,6 +258,8 @@ class Agreement:
     @cached_property
     def p_values(self) -> dict[str, float]:
         """Each preparation's least corrected p-value, or NaN with too few others to compare."""
+        if not self.rows:  # All records are under ramps or loads.
+            return {}
         least = self._p_values_by_trait.min(axis=0)
         p_values = np.where(np.isfinite(least), least.clip(max=1), np.nan)
         return dict(zip(self._names, p_values.tolist(), strict=True))

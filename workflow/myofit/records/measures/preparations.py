@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myofit.model.conditions import Condition
+from myofit.records.measures.held import in_clamp
 from myofit.records.measures.noise import noise_sd
 from myofit.records.measures.rise_rate import rise_rates
 from myofit.records.measures.summary import Summary
@@ -122,14 +123,18 @@ def _pooled(plateaus: Sequence[_Plateau]) -> _Plateau:
 
 
 def _measure_condition(records: Records, summary: Summary, names: Sequence[str]) -> list[Measures]:
-    """Measure each preparation of one condition. `names` has each record's preparation."""
+    """Measure each preparation of one condition. `names` has each record's preparation.
+
+    Only the records that the summary is of are measured, and only if they show a plateau.
+    """
+    held = {row: record for row, record in in_clamp(records).items() if record.imposed is None}
     step_s = 1 / min(record.sample_rate_hz for record in records)
     lag_s = step_s * max(1, round(summary.rise_time_s / _LAGS_IN_A_RISE / step_s))
 
     rows_of = defaultdict(list)
-    for row, name in enumerate(names):
-        rows_of[name].append(row)
-    records_of = {name: [records[row] for row in rows] for name, rows in rows_of.items()}
+    for row in held:
+        rows_of[names[row]].append(row)
+    records_of = {name: [held[row] for row in rows] for name, rows in rows_of.items()}
     rates = rise_rates(list(records_of.values()))
 
     measures = []

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from myofit.model.conditions import Concentrations, Condition
+from myofit.records.measures.held import first_clamp, in_clamp
 from myofit.records.measures.noise import noise_sd, noise_variances
 from myofit.records.measures.timescales import correlation_time, settling_times
 from myofit.records.records import Dataset, Records, by_condition
@@ -210,17 +211,53 @@ def _rises(records: Records, burn_in_s: float, step_s: float) -> np.ndarray:
 
 
 def summarise(
-    records: Records, temperature_c: float, burn_in_s: float | None = None, bins: int | None = None
+    records: Records,
+    temperature_c: float,
+    burn_in_s: float | None = None,
+    bins: int | None = None,
+    clamp: str | None = None,
 ) -> Summary:
-    """Average the rise and bin the plateau of one condition's records.
+    """Average the rise and bin the plateau of one condition's records in one clamp.
 
-    The burn-in and the number of bins come from the records, unless they are given.
+    The burn-in and the number of bins come from the records, unless they are given. `held.in_clamp`
+    says which records count. Any others have rows too, which hold no samples.
 
     Raises
     ------
     InputError
         If no sample lies after the burn-in.
     """
+    chosen = in_clamp(records, clamp)
+    summary = _summary_of_all(Records(list(chosen.values())), temperature_c, burn_in_s, bins)
+
+    def for_every_record(rows: np.ndarray, empty: float) -> np.ndarray:
+        """Add a row for each record that was not chosen."""
+        filled = np.full((len(records), *rows.shape[1:]), empty, rows.dtype)
+        filled[list(chosen)] = rows
+        return filled
+
+    return replace(
+        summary,
+        rises_pn=for_every_record(summary.rises_pn, np.nan),
+        bin_seconds=for_every_record(summary.bin_seconds, 0),
+        plateau_seconds=for_every_record(summary.plateau_seconds, 0),
+        noise_variances_pn2=for_every_record(summary.noise_variances_pn2, np.nan),
+        preparations=np.array([record.preparation for record in records], dtype=object),
+        motors=np.array([record.motors for record in records], dtype=float),
+    )
+
+
+def summary_in_clamp(records: Records, summary: Summary, clamp: str) -> Summary:
+    """Return a condition's own `summary` if it is of this clamp, and otherwise make one that is."""
+    if clamp == first_clamp(records):
+        return summary
+    return summarise(records, summary.temperature_c, clamp=clamp)
+
+
+def _summary_of_all(
+    records: Records, temperature_c: float, burn_in_s: float | None, bins: int | None
+) -> Summary:
+    """Do the work of `summarise` for the records that count, but for their labels and motors."""
     rates_hz = np.array([record.sample_rate_hz for record in records])
     sample_step_s = 1 / min(record.sample_rate_hz for record in records)
     rising = [record for record in records if not record.plateau]
@@ -261,8 +298,6 @@ def summarise(
         plateau_seconds=plateau_seconds,
         label=records[0].condition,
         noise_variances_pn2=variances_pn2,
-        preparations=np.array([record.preparation for record in records], dtype=object),
-        motors=np.array([record.motors for record in records], dtype=float),
         concentrations=records[0].concentrations,
     )
 

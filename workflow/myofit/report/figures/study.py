@@ -27,6 +27,11 @@ def _has_conditions(settings: Settings) -> bool:
     return len(settings.get("conditions") or ()) > 1
 
 
+def _feels_load(settings: Settings) -> bool:
+    """Tell whether some rate feels load, as it must for motors that slide."""
+    return bool(settings.get("load"))
+
+
 def _can_test_q10(settings: Settings) -> bool:
     """Tell whether the fit can test one Q10 for each rate. Any two temperatures agree with one."""
     return _goes_beyond_the_paper(settings) and len(settings.get("temperatures_c", ())) > 2
@@ -95,6 +100,22 @@ FIT = Plot(
     worth_showing=lambda study: not study.curves.empty,
 )
 
+FORCE_VELOCITY = Plot(
+    name="force_velocity",
+    title="Measured force and velocity",
+    caption=(
+        "Each small point is one step of load or one ramp, and the line is Hill’s hyperbola "
+        "through them. Filled circles are the means of similar steps or ramps, with two standard "
+        "errors between preparations. Open squares are what the fit simulates for those same "
+        "steps or ramps, with the same few motors on the same rig."
+    ),
+    section="performance",
+    applies=_feels_load,
+    data=_code("force_velocity:gather"),
+    draw=_code("force_velocity:draw"),
+    worth_showing=lambda study: not study.force_velocity.empty,
+)
+
 LAWS = Plot(
     name="laws",
     title="Dependence on concentration",
@@ -125,6 +146,21 @@ LEAVE_ONE_OUT = Plot(
     draw=_code("leave_one_out:draw"),
     remark=_code("leave_one_out:remark"),
     worth_showing=lambda study: not study.leave_one_out.empty,
+)
+
+PERFORMANCE = Plot(
+    name="performance",
+    title="Predicted performance",
+    caption=(
+        "The force, the power and the cycle rate of one motor in a large array on a rigid rig, as "
+        "the array shortens at a steady velocity. Bands are 95 % intervals at each velocity. The "
+        "prediction assumes that the rates feel load by Bell’s law."
+    ),
+    section="performance",
+    applies=_feels_load,
+    data=_code("performance:gather"),
+    draw=_code("performance:draw"),
+    worth_showing=lambda study: bool(study.performance.resolved.any()),
 )
 
 PREPARATIONS = Plot(
@@ -164,7 +200,8 @@ RECORDS = Plot(
     caption=(
         "The records as they were fitted. Left: the first few in grey, and the mean of all in "
         "colour. After a rise, the plateau begins at the dotted line. Right: each record’s mean "
-        "force on the plateau. A line joins the records of one preparation."
+        "force on the plateau. A line joins the records of one preparation. Of several clamps, "
+        "only the length clamp is drawn, or else the position clamp."
     ),
     section="records",
     sources=("tables", "records"),

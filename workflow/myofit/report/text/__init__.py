@@ -10,6 +10,7 @@ said, edit the template; `prose.py` explains how one is written.
 `goodness`         Does the model fit, and was the best fit found?
 `changes`          What differs between the conditions?
 `concentrations`   How do the parameters follow a concentration?
+`performance`      What velocity and power do the motors predict?
 `precision`        What limits the precision?
 `preparations`     Do the preparations agree, and does a conclusion rest on one?
 `records`          Which records were fitted, and what was done to them?

@@ -49,7 +49,7 @@ def assumptions(result: FittedStudy) -> str:
         fixed=_with_units(result, fixed),
         tied=settings.get("tied", {}),
         rig=_with_units(result, given_rig),
-        no_compliance=rig.get("coupling", "none") == "none",
+        no_compliance=rig.get("coupling", "none") == rig.get("series_compliance", "none") == "none",
         instrument=instrument,
         any_with_sd=any(isinstance(value, Mapping) for value in values),
     )

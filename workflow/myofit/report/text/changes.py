@@ -15,7 +15,7 @@ from myofit.report.text.prose import Prose
 from myofit.results.facts.contrasts import comparisons, correction, distinct_contrasts
 from myofit.results.facts.groups import group_measures
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import DERIVED, in_words
+from myofit.results.notation.names import DERIVED, PERFORMANCE, in_words
 
 _PROSE = Prose("report/text/templates/changes.jinja")
 # A measured difference is mentioned below this p-value, the conventional one for a single test.
@@ -79,7 +79,9 @@ def _causes_in(result: FittedStudy, condition: str, ratios: pd.DataFrame) -> str
     return _PROSE.write(
         "causes_in",
         condition=condition,
-        has_no_cause=bool(changed) and changed <= set(DERIVED) and "compare" not in result.settings,
+        has_no_cause=bool(changed)
+        and changed <= {*DERIVED, *PERFORMANCE}
+        and "compare" not in result.settings,
         pairs_by_remedy=pairs_by_remedy,
     )
 

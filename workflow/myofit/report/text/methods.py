@@ -3,6 +3,7 @@
 from myofit.config.methods import traits_of
 from myofit.report.text.assumptions import assumptions
 from myofit.report.text.doubts import datasets_warned, has_no_fit, misfits, not_converged
+from myofit.report.text.performance import describe_performance
 from myofit.report.text.prose import Prose
 from myofit.report.text.records import describe_cutting, design
 from myofit.report.text.rig import describe_rig
@@ -71,6 +72,7 @@ def methods(result: FittedStudy) -> str:
         describe_cutting(result),
         describe_scheme(result),
         assumptions(result),
+        describe_performance(result),
         "" if has_no_fit(result) else describe_rig(result),
         _estimator(result),
         _outcome(result),

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from myofit.config.study import durations_s
 from myofit.report.text.prose import Prose
 from myofit.results.facts import sample_sizes
 from myofit.results.fitted_study import FittedStudy
@@ -43,6 +44,7 @@ def design(result: FittedStudy) -> str:
         "where_recorded",
         temperatures_c=result.temperatures_c,
         conditions=result.conditions,
+        clamps=result.clamps,
         substances=_tested_concentrations(result),
     )
     simulation = result.settings.get("simulation")
@@ -54,6 +56,7 @@ def design(result: FittedStudy) -> str:
             where=where,
             datasets=result.datasets,
             simulation=simulation,
+            durations_s=list(durations_s(simulation).values()),
         )
     return _PROSE.write(
         "measured_design",

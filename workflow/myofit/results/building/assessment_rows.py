@@ -16,7 +16,10 @@ from myofit.fit.problem import Problem
 from myofit.fit.ratio_tests import count_comparisons, is_planned, ratio_tests
 from myofit.fit.scheme_comparison import Candidate
 from myofit.model.conditions import Condition, concentrations_text
+from myofit.model.quantities import OF_SLIDING
+from myofit.model.rig import CLAMP_PARAMETERS
 from myofit.records.measures.summary import Summary
+from myofit.records.records import Records
 from myofit.results.storage.batch_rows import Row, Rows
 
 
@@ -36,11 +39,12 @@ def _rows_from_arrays(shared: Row, **columns: np.ndarray) -> list[Row]:
     return [shared | dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
 
 
-def _summary_row(summary: Summary) -> Row:
+def _summary_row(summary: Summary, records: Records) -> Row:
     """Return one condition's row of summaries.csv."""
+    stated_clamps = {record.clamp for record in records}
     return {
         **_condition_columns(summary.condition),
-        "records": len(summary.rises_pn),
+        "records": len(records),
         "rise": "mean_field" if summary.noise_free_rise else "average",
         "rise_time_s": summary.rise_time_s,
         "burn_in_s": summary.burn_in_s,
@@ -48,6 +52,7 @@ def _summary_row(summary: Summary) -> Row:
         "plateau_s": float(summary.plateau_seconds.sum()),
         "plateau_mean_pn": summary.mean_pn,
         "noise_sd_pn": summary.noise_sd_pn,
+        "clamps": " ".join(clamp for clamp in CLAMP_PARAMETERS if clamp in stated_clamps),
     }
 
 
@@ -137,6 +142,31 @@ def _curve_rows(findings: Findings) -> list[Row]:
     return rows
 
 
+def _performance_rows(assessment: Assessment) -> list[Row]:
+    """Return a row for each velocity of each condition's prediction."""
+    unresolved = {
+        estimate.quantity.place
+        for estimate in assessment.estimates
+        if estimate.quantity.parameter in OF_SLIDING
+        and not (estimate.resolved or estimate.quantity.ratio)
+    }
+    rows = []
+    for curves in assessment.findings.performance:
+        predicted = {
+            "force": curves.forces_pn,
+            "power": curves.forces_pn * curves.velocities_nm_s,
+            "cycle_rate": curves.cycle_rates,
+        }
+        columns = {"velocity": curves.velocities_nm_s}
+        for name, (centre, low, high) in predicted.items():
+            columns |= {name: centre, f"{name}_low": low, f"{name}_high": high}
+        is_resolved = curves.condition not in unresolved
+        rows += _rows_from_arrays(
+            {**_condition_columns(curves.condition), "resolved": is_resolved}, **columns
+        )
+    return rows
+
+
 def _profile_rows(findings: Findings) -> list[Row]:
     """Return a row for each point of each parameter's profile."""
     rows = []
@@ -221,7 +251,7 @@ def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) ->
     """
     findings = assessment.findings
     tables = {
-        "summaries": [_summary_row(summary) for summary in problem.summaries.values()],
+        "summaries": [_summary_row(s, problem.records[c]) for c, s in problem.summaries.items()],
         "warnings": _warning_rows(assessment),
         "checks": _check_rows(findings),
         "rig": [asdict(finding) for finding in findings.rig],
@@ -236,6 +266,7 @@ def assessment_rows(problem: Problem, assessment: Assessment, detailed: bool) ->
             "correlations": _correlation_rows(findings),
             "sensitivity": _sensitivity_rows(findings),
             "laws": [asdict(point) for point in findings.laws],
+            "performance": _performance_rows(assessment),
             "budget": _budget_rows(findings),
             "leave_one_out": _leave_one_out_rows(assessment),
         }

@@ -1,5 +1,7 @@
 """preparations.csv: what each preparation shows, and whether it disagrees. It needs no fit."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -7,7 +9,7 @@ import pandas as pd
 
 from myofit.model.conditions import concentrations_text
 from myofit.records.measures.outliers import Agreement
-from myofit.records.measures.preparations import measure_preparations
+from myofit.records.measures.preparations import measure_preparations, preparation_names
 from myofit.records.measures.summary import summarise_dataset
 from myofit.records.records import Dataset, by_condition
 from myofit.results.columns import COLUMNS
@@ -28,23 +30,27 @@ def preparations_table(
     if not dataset:
         return pd.DataFrame(columns=COLUMNS["preparations"])
     summaries = {summary.condition: summary for summary in summarise_dataset(dataset, burn_in_s)}
-    all_measures = measure_preparations(by_condition(dataset), summaries)
+    groups = by_condition(dataset)
+    all_measures = measure_preparations(groups, summaries)
     agreement = Agreement(all_measures)
     outliers = agreement.outliers
+    # A preparation has no measures in a condition where all its records are under ramps or loads.
+    measures_of = {(m.preparation, m.condition): asdict(m) for m in all_measures}
 
     ranks = {label: rank for rank, label in enumerate(labels)}
-    in_order = sorted(
-        all_measures, key=lambda m: (-m.condition.temperature_c, ranks.get(m.condition.label, 0))
-    )
+    names = preparation_names(groups)
     rows = [
         {
-            **asdict(measures),
-            "temperature_c": measures.condition.temperature_c,
-            "condition": measures.condition.label,
-            "concentrations": concentrations_text(measures.condition.concentrations),
-            "p_value": agreement.p_values[measures.preparation],
-            "outlier": measures.preparation in outliers,
+            **measures_of.get((name, condition), {}),
+            "preparation": name,
+            "temperature_c": condition.temperature_c,
+            "condition": condition.label,
+            "concentrations": concentrations_text(condition.concentrations),
+            "records": records,
+            "p_value": agreement.p_values.get(name, math.nan),
+            "outlier": name in outliers,
         }
-        for measures in in_order
+        for condition in sorted(groups, key=lambda c: (-c.temperature_c, ranks.get(c.label, 0)))
+        for name, records in Counter(names[condition]).items()
     ]
     return pd.DataFrame(rows, columns=COLUMNS["preparations"])

@@ -38,6 +38,7 @@ _UNPOOLED_TABLES = (
     "sensitivity",
     "budget",
     "laws",
+    "performance",
     "leave_one_out",
 )
 # Without intervals, the scatter between data sets shows what is resolved. Two would often agree by

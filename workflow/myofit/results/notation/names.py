@@ -11,7 +11,16 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from myofit.model.laws import LAWS, Law, dependences_from
-from myofit.model.quantities import DERIVED, is_instrumental, is_rate, plain, symbol, unit, words
+from myofit.model.quantities import (
+    DERIVED,
+    PERFORMANCE,
+    is_instrumental,
+    is_rate,
+    plain,
+    symbol,
+    unit,
+    words,
+)
 
 if TYPE_CHECKING:  # pandas is slow to import, and naming a parameter does not need it.
     import pandas as pd
@@ -20,6 +29,7 @@ if TYPE_CHECKING:  # pandas is slow to import, and naming a parameter does not n
 
 __all__ = [
     "DERIVED",
+    "PERFORMANCE",
     "doses",
     "doses_in",
     "followed_laws",
@@ -44,6 +54,9 @@ _MEANINGS = {
     "plateau_force": "plateau force",
     "duty_ratio": "duty ratio",
     "cycle_rate": "cycle rate",
+    "v0": "unloaded velocity",
+    "max_power": "greatest power",
+    "tension_cost": "tension cost",
     "motors": "number of motors",
     "noise_sd": "white noise SD",
 }

@@ -30,11 +30,11 @@ _TEXT_COLUMNS = (
     "state",
     "source",
     "target",
-    "force",
     "exclude",
     "finding",
     "message",
 )
+_OWN_TEXT_COLUMNS = {"states": ("force",)}  # By table. Elsewhere they hold numbers.
 
 
 def _cell(value: object, digits: int) -> str:
@@ -59,13 +59,14 @@ def write_table(path: str | Path, table: pd.DataFrame) -> None:
 
 def read_table(path: str | Path) -> pd.DataFrame:
     """Read what `write_table` wrote. Only an empty cell is NaN, and an empty file has no rows."""
-    as_text = dict.fromkeys(_TEXT_COLUMNS, str)
+    text_columns = [*_TEXT_COLUMNS, *_OWN_TEXT_COLUMNS.get(Path(path).stem, ())]
+    as_text = dict.fromkeys(text_columns, str)
     try:
         table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values=[""])
     except pd.errors.EmptyDataError:
         return pd.DataFrame()
     except (pd.errors.ParserError, UnicodeDecodeError):
         raise InputError(f"{path} is damaged. Delete it and run the workflow again.") from None
-    for name in table.columns.intersection(_TEXT_COLUMNS):
+    for name in table.columns.intersection(text_columns):
         table[name] = table[name].map(unguard_cell, na_action="ignore")
     return table

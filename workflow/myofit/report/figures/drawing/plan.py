@@ -25,7 +25,7 @@ _GOAL: dict[str, Any] = {"color": "black", "ls": "--", "lw": 0.7}
 
 
 def _setting_label(design: Any) -> str:
-    """Write a design's temperatures and concentrations, as in "25 and 15 °C; ATP 10, 100 µM".
+    """Write what a design's records are taken in, as in "25 and 15 °C; ATP 10, 100 µM".
 
     The table has them as "25 15" and "conc_atp_um=10 100".
     """
@@ -34,13 +34,15 @@ def _setting_label(design: Any) -> str:
     for column, values in re.findall(r"(\S+)=([^;]+)", concentrations):
         name, unit = substance(column)
         parts.append(f"{name} {values.replace(' ', ', ')} {unit}".strip())
+    if clamps := getattr(design, "clamps", ""):
+        parts.append(f"{clamps.replace(' ', ' and ')} clamp")
     return literal("; ".join(parts))
 
 
 def draw_plan(designs: DataFrame, precision: float) -> Figure:
     """Draw a panel for each parameter of designs.csv, with a line at the wanted relative error.
 
-    Colours tell the temperatures and concentrations apart, and markers the records' durations.
+    Colours tell temperatures, concentrations and clamps apart, and markers the records' durations.
     """
     designs = designs.assign(setting=[_setting_label(design) for design in designs.itertuples()])
     settings = designs.setting.unique()

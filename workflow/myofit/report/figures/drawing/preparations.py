@@ -50,7 +50,7 @@ def _draw_measure(ax: Axes, data: DataFrame, measure: str, outliers: dict[str, s
 
 def draw(data: DataFrame, colours: Colours) -> Figure:
     """Draw a panel for each measure, with a row for each group of records."""
-    if data.empty:
+    if data.empty or data.plateau_force.isna().all():
         return nothing_to_draw("There are no measurements of the preparations to show.")
     groups = data.groupby(GROUP, sort=False)
     colour_of = condition_colours(data.condition)

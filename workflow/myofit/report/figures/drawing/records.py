@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from myofit.records.record import Record
+from myofit.records.measures.held import in_clamp
+from myofit.records.records import Record, Records
 from myofit.records.series import forces_at, mean_present
 from myofit.report.style import PAGE, Colours, literal, new_figure, nothing_to_draw, whole_ticks
 from myofit.results.fitted_study import FittedStudy
@@ -49,9 +50,10 @@ def gather(study: FittedStudy) -> DataFrame:
     """Tabulate the series "record", "mean" and "plateau" for each group of the first data set."""
     parts = []
     for group in study.summaries.query("dataset == 0").itertuples():
-        records = study.records_of(
+        of_group = study.records_of(
             group.temperature_c, group.condition, group.concentrations or None
         )
+        records = list(in_clamp(Records(of_group)).values())
         for series in _series(records, group.burn_in_s):
             columns = {
                 "temperature_c": group.temperature_c,

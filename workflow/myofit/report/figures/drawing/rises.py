@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-from myofit.records.record import Record
+from myofit.records.measures.held import in_clamp
+from myofit.records.records import Record, Records
 from myofit.records.series import forces_at, mean_present
 from myofit.report.style import (
     PAGE,
@@ -54,9 +55,10 @@ def gather(study: FittedStudy) -> DataFrame:
     ends_s = summaries.groupby(_PANEL).burn_in_s.transform("max")
     rises = []
     for group, end_s in zip(summaries.itertuples(), ends_s, strict=True):
-        records = study.records_of(
+        of_group = study.records_of(
             group.temperature_c, group.condition, group.concentrations or None
         )
+        records = list(in_clamp(Records(of_group)).values())
         rising = [record for record in records if not record.plateau]
         if rising:
             rise = _mean_rise(rising, np.linspace(0, end_s, _SHOWN_POINTS), group.burn_in_s)
