@@ -70,8 +70,10 @@ def test_a_fault_at_rest_leaves_the_motors_resolved_with_intervals_of_both_fits(
         ends = [fit.confidence.intervals[estimate.quantity] for fit in fits]
         assert (estimate.ci_low, estimate.ci_high) == pytest.approx((np.min(ends), np.max(ends)))
 
-    unsettled = StudyEstimate(replace(checked.estimate.match, converged=False))
-    assert checked_estimate(unsettled, Seed(0)).verdict is Verdict.POOR_FIT
+    match = checked.estimate.match
+    inflated = replace(match.weights, inflation=1e-6)
+    for doubtful in (replace(match, converged=False), replace(match, weights=inflated)):
+        assert checked_estimate(StudyEstimate(doubtful), Seed(0)).verdict is Verdict.POOR_FIT
 
 
 def test_a_fault_that_moves_the_estimates_is_a_poor_fit_though_a_second_match_passes(

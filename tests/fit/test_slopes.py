@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from fit.studies import searching, simulated
-from myofit.fit.likelihood import jacobian
+from myofit import simulate
+from myofit.fit.likelihood import coordinates, jacobian
 from myofit.fit.likelihood.jacobian import StudyJacobian
 from myofit.fit.likelihood.replicates import Replicates, numbers_of
-from reference import RATES, WARM
+from myofit.model.rig import EFFECTS
+from reference import FAST, FAST_LOAD, MACHINE, RATES, WARM, same_mean
 
 TRUTH = {"f0": 3.0, "motors": 20, "noise_sd": 0.3, **RATES}
 
@@ -91,3 +93,41 @@ def test_under_load_a_longer_step_lowers_the_noise_of_the_forces_slope(monkeypat
     usual = noise()
     monkeypatch.setattr(jacobian, "_LEAST_STEP_UNDER_LOAD", 0)
     assert np.median(noise() / (usual + 1e-30)) > 1.15
+
+
+def in_position_clamp(seed=0):
+    """The Jacobian of 8 replicates of a plain trap's records, and the method that took it."""
+    options = {"rig": MACHINE, "load": FAST_LOAD, "clamp": "position", "baseline_s": 0.2}
+    dataset = {25.0: simulate(FAST, 12, 1.5, 1000, seed=1, **options)}
+    rig = {effect.size: "none" for effect in EFFECTS} | dict.fromkeys(MACHINE, "fit")
+    method = searching(dataset, motors=16, rig=rig, load={"k3": "fit"})
+    values = MACHINE | FAST.rates | {"f0": 6.0, "motors": 16, "load_k3": 1.8, "noise_sd": 0.1}
+    return slopes(method, 96, 8, seed, **values), method
+
+
+def noise_along(found, name):
+    """The mean variance between replicates of the slopes along a number, for each of its units."""
+    kind = found.kinds[0][name]
+    per_unit = found.along_numbers[..., list(found.kinds[0]).index(name)] / (kind.linear_below or 1)
+    return per_unit.var(axis=0).mean()
+
+
+def test_under_load_joint_differences_have_less_noise_than_single_ones(monkeypatch):
+    joint, _ = in_position_clamp()
+    monkeypatch.setattr(jacobian, "_moves_loaded_events", lambda name: False)
+    single, _ = in_position_clamp()
+    assert noise_along(joint, "f0") < noise_along(single, "f0") / 2
+    column = list(joint.kinds[0]).index("f0")
+    assert same_mean(joint.along_numbers[..., column], single.along_numbers[..., column]) < 6
+
+
+def test_in_a_position_clamp_the_coupling_is_varied_on_the_scale_of_the_traps(monkeypatch):
+    _, method = in_position_clamp()
+    assert method.parameters.kind("coupling").linear_below > 1
+
+    # Beside a length clamp, the search keeps the usual coordinate, and only the difference adapts.
+    monkeypatch.setattr(coordinates, "_in_a_plain_trap", lambda study: {})
+    suited, _ = in_position_clamp()
+    monkeypatch.setattr(jacobian, "_yielding_kinds", lambda numbers: {})
+    usual, _ = in_position_clamp()
+    assert noise_along(suited, "coupling") < noise_along(usual, "coupling") / 10

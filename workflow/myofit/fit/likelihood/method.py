@@ -127,8 +127,8 @@ class LikelihoodMethod:
         if problem.slides and not problem.settings.load_settings:
             rate = problem.settings.scheme.rate_names[-1]
             raise InputError(
-                "Records in a position or a force clamp need 'load', since motors that slide feel "
-                f"it. In the study, name each rate that depends on it, as in load: {{{rate}: fit}}."
+                "Records in a position or a force clamp need 'load' in their study's config, since "
+                f"motors that slide feel it. Name each rate that does, as in load: {{{rate}: fit}}."
             )
         self.problem = _with_corrected_records(problem)
         self.study = StudyStatistics.of(self.problem)

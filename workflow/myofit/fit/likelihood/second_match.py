@@ -139,7 +139,9 @@ def checked_estimate(first: StudyEstimate, seed: Seed) -> Checked:
     second = None if checks.cause else _second_match(first, seed.child("second match"))
     if second is None:
         return poor_fit
-    if first.match.converged and _stay_put(first, second.estimate):
+    # Inflated weights make the first intervals so wide that any second estimate would be in them.
+    can_tell = first.match.converged and not first.match.weights.inflation
+    if can_tell and _stay_put(first, second.estimate):
         return Checked(first, checks, Verdict.MINOR_MISFIT, second.at_fault, second.estimate)
     if second.at_fault != ("steps",):
         return poor_fit
