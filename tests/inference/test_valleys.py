@@ -50,15 +50,15 @@ def test_an_inflated_round_is_followed_by_another_while_it_closes_in(match, fact
 
 
 def test_steps_follow_a_curved_valley():
-    """Rosenbrock's valley y = x², with the Jacobian that it has at the start."""
+    """A valley y = x² / 2 like Rosenbrock's, with the Jacobian that it has at the start."""
     space = LogSpace(dict.fromkeys("xy", (1e-3, 1e3)))
 
     def simulate(values):
         x, y = space.point(values)
-        return None, np.array([100 * (x**2 - y), 10 * (1 - x)])
+        return None, np.array([100 * (x**2 / 2 - y), 10 * (1 - x)])
 
     _, residual = simulate({"x": 1.0, "y": 1.0})
     jacobian = np.array([[0.0, 100], [10, 0]])
     start = Linearisation(space, np.zeros(2), np.eye(2), jacobian, residual, np.zeros((2, 2)))
     best, _ = rounds._descend(simulate, rounds._Iterate(start, None, residual), 1.0, steps=8)
-    assert best.linearisation.distance() < 0.7 * start.distance()
+    assert best.linearisation.distance() < 0.1 * start.distance()
