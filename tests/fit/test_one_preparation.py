@@ -48,7 +48,7 @@ def test_a_misfit_is_put_down_to_the_preparation_that_disagrees():
     result = fitted(1.7)
     told = result.warnings.set_index("code").message
     assert told["outlier"].startswith("Preparation p0 disagrees with the others")
-    assert "cause is the disagreement of preparation p0" in told["minor_misfit"]
+    assert "cause is the disagreement of preparation p0" in told["poor_fit"]
     assert result.preparations.outlier.tolist() == [True] + [False] * 7
     assert result.summaries.records.sum() == 24
 

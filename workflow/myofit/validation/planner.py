@@ -78,6 +78,11 @@ def expected_errors(study: Study, seed: Seed) -> dict[str, float]:
     return errors
 
 
+def _two_digits(value: float) -> str:
+    """Write a number to two digits, with no exponent for a few hundred."""
+    return f"{float(f'{value:.2g}'):g}"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """The expected errors of some designs of an experiment.
@@ -125,7 +130,7 @@ class Plan:
             f"{start} is {best.records} records of {best.duration_s:g} s {clamps}at "
             f"{best.temperatures_c.replace(' ', ' and ')} °C{doses}, which is "
             f"{best.recording_s:g} s in all and leaves an error of "
-            f"{100 * best.expected_error:.2g} % in {best.parameter}.{self._on_sliding(best)}"
+            f"{_two_digits(100 * best.expected_error)} % in {best.parameter}.{self._on_sliding(best)}"
         )
 
     def _on_sliding(self, design: pd.Series) -> str:
@@ -134,7 +139,8 @@ class Plan:
         errors = 100 * self.designs[is_own].set_index("parameter").expected_error
         if "v0" not in errors:
             return ""
-        return f" It gives v0 to {errors['v0']:.2g} % and max_power to {errors['max_power']:.2g} %."
+        velocity, power = (_two_digits(errors[name]) for name in OF_SLIDING)
+        return f" It gives v0 to {velocity} % and max_power to {power} %."
 
     @property
     def shown(self) -> pd.DataFrame:
