@@ -124,13 +124,14 @@ class Plan:
             best = enough.sort_values(["recording_s", "expected_error"]).iloc[0]
             start = f"The cheapest design that gives {goal}"
         doses = f" and at {best.concentrations}" if best.concentrations else ""
+        worst = _two_digits(100 * best.expected_error)
         each_clamp = best.clamps.replace(" ", " clamp and as many in ")
         clamps = f"in {each_clamp} clamp " if each_clamp else ""
         return (
             f"{start} is {best.records} records of {best.duration_s:g} s {clamps}at "
             f"{best.temperatures_c.replace(' ', ' and ')} °C{doses}, which is "
             f"{best.recording_s:g} s in all and leaves an error of "
-            f"{_two_digits(100 * best.expected_error)} % in {best.parameter}.{self._on_sliding(best)}"
+            f"{worst} % in {best.parameter}.{self._on_sliding(best)}"
         )
 
     def _on_sliding(self, design: pd.Series) -> str:
