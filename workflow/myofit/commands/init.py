@@ -66,7 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
         texts |= example.file_texts(config_file)
     for name, text in texts.items():
         write_text(folder / name, text)
-    outermost = dict.fromkeys(Path(name).parts[0] + "/" * ("/" in name) for name in names)
+    # A folder is named once, in place of all its files.
+    outermost = dict.fromkeys(f"{Path(name).parent}/" if "/" in name else name for name in names)
     print(f"Wrote {', '.join(outermost)} in {folder.resolve()}.")
     print(_AFTER_PAPER if arguments.paper else _AFTER_EXAMPLE)
     return 0

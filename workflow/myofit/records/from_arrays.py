@@ -23,14 +23,13 @@ from myofit.records.cutting.all_traces import cut_traces, finished_cuts
 from myofit.records.cutting.entry import Entry
 from myofit.records.cutting.treatment import Treatment
 from myofit.records.preview import Preview
-from myofit.records.record import Record
+from myofit.records.record import CHANNELS, Record
 from myofit.support.errors import InputError
 
 _PLACE = "Records.from_arrays"  # It starts every message.
-_CHANNELS = ("length_nm", "command_pn")
 # How deeply one trace's value of an argument is nested: a pair or a channel, or a list of pairs.
 # The other arguments are scalars. A value that is nested more deeply has an item for each trace.
-_NESTING = {"baseline_s": 1, "exclude_s": 2} | dict.fromkeys(_CHANNELS, 1)
+_NESTING = {"baseline_s": 1, "exclude_s": 2} | dict.fromkeys(CHANNELS, 1)
 
 
 def _is_missing(value: Any) -> bool:
@@ -165,7 +164,7 @@ def _channel(name: str, value: Any) -> np.ndarray | None:
 def _check_channels(entry: Entry) -> None:
     """Refuse a channel that does not suit the trace or its clamp, or that the clamp lacks."""
     place = f"{_PLACE}, {entry.described}"
-    for name in _CHANNELS:
+    for name in CHANNELS:
         channel = getattr(entry, name)
         if channel is None:
             if entry.clamp == FORCE_CLAMP:
@@ -202,7 +201,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "condition": _label,
     "exclude": _reason_to_exclude,
     "clamp": _clamp,
-    **{name: partial(_channel, name) for name in _CHANNELS},
+    **{name: partial(_channel, name) for name in CHANNELS},
 }
 
 

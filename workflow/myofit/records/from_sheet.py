@@ -13,7 +13,7 @@ import numpy as np
 
 from myofit.readers.channels import read_channels
 from myofit.readers.file import read_file
-from myofit.readers.options import CHANNEL_OPTIONS, ReadOptions
+from myofit.readers.options import ReadOptions
 from myofit.readers.sheet import SheetRow
 from myofit.readers.trace import Trace
 from myofit.records.cutting.all_traces import CutTraces, cut_traces
@@ -45,17 +45,16 @@ class FileNote:
     reading: str
 
 
-def _trigger(row: SheetRow, channel: Trace | None) -> Trigger | None:
-    """Find the steps of a row's trigger channel, if it has one."""
-    if channel is None:
-        return None
-    trigger = Trigger.of(channel, row.options.trigger)
-    if not (trigger.edges or trigger.trains_s):
+def _triggers(row: SheetRow, channels: Sequence[Trace]) -> list[Trigger]:
+    """Find the steps of each trace's trigger channel. One that they share is searched once."""
+    distinct = {id(channel): channel for channel in channels}
+    found = {key: Trigger.of(channel, row.options.trigger) for key, channel in distinct.items()}
+    if not all(trigger.edges or trigger.trains_s for trigger in found.values()):
         raise InputError(
             f"trigger_column '{row.options.trigger_column}' of {row.name} has no step. Name the "
             "length or command channel; or remove it, and set rises to all or give onset_s."
         )
-    return trigger
+    return [found[id(channel)] for channel in channels]
 
 
 def _at_samples_of(trace: Trace, channel: Trace | None) -> np.ndarray | None:
@@ -72,9 +71,10 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
     """Join each of a row's traces to what the row says of it, and to its other channels."""
     options = row.options
     channels = read_channels(row.path, options, len(traces))
-    triggers, lengths, commands = (
-        channels.get(option, [None] * len(traces)) for option in CHANNEL_OPTIONS
-    )
+    absent = [None] * len(traces)
+    triggers = _triggers(row, channels["trigger_column"]) if options.trigger_column else absent
+    lengths = channels.get("length_column", absent)
+    commands = channels.get("command_column", absent)
     channel_names = {
         "length_nm": f"length_column '{options.length_column}'",
         "command_pn": f"command_column '{options.command_column}'",
@@ -92,7 +92,7 @@ def entries_of(row: SheetRow, traces: Sequence[Trace]) -> list[Entry]:
             condition=row.condition,
             concentrations=row.concentrations,
             rises=options.rises,
-            trigger=_trigger(row, trigger),
+            trigger=trigger,
             baseline_s=options.baseline_s,
             exclude_s=options.exclude_s,
             exclude=row.exclude,

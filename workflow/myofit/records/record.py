@@ -15,7 +15,7 @@ from myofit.records.outline import Outline, outline_of
 from myofit.support.errors import InputError
 
 _NO_SAMPLES = np.empty(0)  # Shared by the many records without a rest, which need not check it.
-_CHANNELS = ("length_nm", "command_pn")  # Those that may be recorded beside the force.
+CHANNELS = ("length_nm", "command_pn")  # Those that may be recorded beside the force.
 # What `Record.imposed` has found. It is kept here, so that `vars` of a record has only its fields.
 _IMPOSED: "WeakKeyDictionary[Record, Outline | None]" = WeakKeyDictionary()
 
@@ -103,7 +103,7 @@ class Record:
         """Check the sample rate and the series, and turn each series into an array of floats."""
         place = f"Record {self.name}"
         checked_rate(self.sample_rate_hz, place)
-        for name in ("force_pn", "baseline_pn", "rest_pn", *_CHANNELS):
+        for name in ("force_pn", "baseline_pn", "rest_pn", *CHANNELS):
             series = getattr(self, name)
             if series is _NO_SAMPLES and name != "force_pn":
                 continue
@@ -114,7 +114,7 @@ class Record:
             object.__setattr__(self, name, series)
         if self.clamp and self.clamp not in CLAMP_PARAMETERS:
             raise InputError(f"{place}: clamp is {self.clamp!r}. Use length, position or force.")
-        for name in _CHANNELS:
+        for name in CHANNELS:
             channel = getattr(self, name)
             is_wanted = len(channel) or self.clamp == FORCE_CLAMP
             if is_wanted and not (
@@ -160,6 +160,8 @@ class Record:
     @property
     def imposed(self) -> Outline | None:
         """The command of a force clamp, or the ramps of a position clamp. Otherwise None."""
+        if not self.slides:
+            return None
         if self not in _IMPOSED:
             _IMPOSED[self] = self._find_imposed()
         return _IMPOSED[self]
@@ -168,7 +170,7 @@ class Record:
         """Find the straight pieces of the channel that was imposed, which takes time."""
         if self.clamp == FORCE_CLAMP:
             return outline_of(self.command_pn)
-        if self.slides and len(self.length_nm):
+        if len(self.length_nm):
             outline = outline_of(self.length_nm)
             return None if outline.is_constant else outline
         return None

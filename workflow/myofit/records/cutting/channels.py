@@ -18,7 +18,7 @@ from myofit.readers.options import PLATEAU
 from myofit.records.cutting.entry import Entry
 from myofit.records.outline import outline_of
 from myofit.records.pieces import measured_pieces
-from myofit.records.record import Record
+from myofit.records.record import CHANNELS, Record
 from myofit.support.errors import InputError
 
 _NO_LOAD = 0.02  # A command counts as zero below this fraction of its highest value.
@@ -71,7 +71,7 @@ def with_channels(record: Record, entry: Entry, samples: slice, zero_pn: float) 
     if not entry.clamp:
         return record
     channels = {}
-    for name in ("length_nm", "command_pn") if entry.slides else ():
+    for name in CHANNELS if entry.slides else ():
         channel = getattr(entry, name)
         if channel is None:
             continue

@@ -10,6 +10,7 @@ from myofit.records.measures.hill import fit_hill
 from myofit.records.measures.preparations import preparation_names
 from myofit.records.pieces import force_velocity_points
 from myofit.records.records import Dataset, by_condition
+from myofit.results.building.preparations import in_table_order
 from myofit.results.columns import COLUMNS
 
 _GROUP = ["temperature_c", "condition", "concentrations", "clamp"]
@@ -19,7 +20,6 @@ def _points_table(dataset: Dataset, labels: Sequence[str]) -> pd.DataFrame:
     """Return a row for each step or ramp, the warmest temperature first."""
     groups = by_condition(dataset)
     preparations = preparation_names(groups)
-    ranks = {label: rank for rank, label in enumerate(labels)}
     rows = [
         {
             "preparation": preparation,
@@ -34,7 +34,7 @@ def _points_table(dataset: Dataset, labels: Sequence[str]) -> pd.DataFrame:
             "start_s": point.start_s,
             "end_s": point.end_s,
         }
-        for condition in sorted(groups, key=lambda c: (-c.temperature_c, ranks.get(c.label, 0)))
+        for condition in in_table_order(groups, labels)
         for record, preparation in zip(groups[condition], preparations[condition], strict=True)
         for point in force_velocity_points(record)
     ]

@@ -2,17 +2,23 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 import pandas as pd
 
-from myofit.model.conditions import concentrations_text
+from myofit.model.conditions import Condition, concentrations_text
 from myofit.records.measures.outliers import Agreement
 from myofit.records.measures.preparations import measure_preparations, preparation_names
 from myofit.records.measures.summary import summarise_dataset
 from myofit.records.records import Dataset, by_condition
 from myofit.results.columns import COLUMNS
+
+
+def in_table_order(conditions: Iterable[Condition], labels: Sequence[str]) -> list[Condition]:
+    """Sort conditions from the warmest, and at each temperature in the order of `labels`."""
+    ranks = {label: rank for rank, label in enumerate(labels)}
+    return sorted(conditions, key=lambda c: (-c.temperature_c, ranks.get(c.label, 0)))
 
 
 def preparations_table(
@@ -37,7 +43,6 @@ def preparations_table(
     # A preparation has no measures in a condition where all its records are under ramps or loads.
     measures_of = {(m.preparation, m.condition): asdict(m) for m in all_measures}
 
-    ranks = {label: rank for rank, label in enumerate(labels)}
     names = preparation_names(groups)
     rows = [
         {
@@ -50,7 +55,7 @@ def preparations_table(
             "p_value": agreement.p_values.get(name, math.nan),
             "outlier": name in outliers,
         }
-        for condition in sorted(groups, key=lambda c: (-c.temperature_c, ranks.get(c.label, 0)))
+        for condition in in_table_order(groups, labels)
         for name, records in Counter(names[condition]).items()
     ]
     return pd.DataFrame(rows, columns=COLUMNS["preparations"])
