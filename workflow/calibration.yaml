@@ -384,7 +384,6 @@ calibration:
     - {<<: *sliding, name: slow_length, simulation: {<<: *sluggish, clamps: [length], datasets: 5}}
     - {<<: *sliding, name: ramps, simulation: {<<: *quick, duration_s: 3, ramps: [40, 100, 200, 350]}}
     - {<<: *sliding, name: force_alone, simulation: {<<: *quick, clamps: [force]}}
-    # Its `truth` of v0 and max_power is that of Bell's law, which these motors do not follow.
     - {<<: *sliding, name: dragged_off, simulation: *stepped, plain: {dragged_rate: 1000}}
 
     # A placebo, to which each preparation may respond in its own way.

@@ -75,7 +75,9 @@ def outcome(usual, monkeypatch, k2, excess):
     search, match = usual
     other = match.values | {"k2": k2}
     least = match.distance()
-    monkeypatch.setattr(search, "_search", lambda *_: Search(match, 0, {0: match.values, 1: other}))
+    monkeypatch.setattr(
+        search, "_search", lambda *_: Search(match, 0, {0: match.values, 1: other}, {})
+    )
     monkeypatch.setattr(search, "_leaders", lambda _: [0, 1])
     monkeypatch.setattr(method, "_FEWEST_GUESSES", 0)
     monkeypatch.setattr(type(match), "distance", lambda _, at=None: least + excess * bool(at))

@@ -1,16 +1,26 @@
 """Fits of motors that slide, from no knowledge of the truth."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from fit.studies import Fitted, quicker, searching
+from fit.studies import Fitted, quicker, searching, settings
 from myofit import InputError, fit_records
 from myofit.config.loading import study_from_python
+from myofit.fit.assessment import assess
+from myofit.fit.likelihood import diagnosis, first_guess
+from myofit.fit.problem import Effort
+from myofit.fit.starts import run_start
+from myofit.model.quantities import Quantity
+from myofit.model.rig import EFFECTS
 from myofit.report.text.methods import methods
 from myofit.report.text.performance import what_performance
+from myofit.simulation.synthetic import Design, simulate_design
 from myofit.simulation.truth import Truth
+from myofit.support.seeds import Seed
 from myofit.validation.plain_simulator import plain_dataset
-from reference import MACHINE
+from reference import MACHINE, Q10
 
 SLOW = {"f0": 4.5, "rates": {"k1": 9, "km1": 12, "k2": 110, "km2": 9, "k3": 30}, "load": {"k3": 2}}
 TRAP = {"trap_stiffness": {"value": 0.27, "sd": 0.014}}
@@ -32,9 +42,35 @@ def test_records_that_slide_need_a_load_and_the_likelihood():
     dataset, _ = recorded(["position"], records=6, duration_s=1)
     with pytest.raises(InputError, match=r"need 'load'.*load: \{k3: fit\}"):
         searching(dataset, motors=16, rig=TRAP)
+    with pytest.raises(InputError, match="Study 'soleus' cannot be fitted"):
+        fit_records(dataset, name="soleus", motors=16, rig=TRAP)
     with pytest.raises(InputError, match="need method: likelihood"):
         searching(dataset, motors=16, method="histogram")
     assert searching(dataset, motors=16, load={"k3": 2}).parameters.names.count("trap_stiffness")
+
+
+def test_the_force_loop_is_first_guessed_near_its_own_value_and_not_as_a_force():
+    dataset, _ = recorded(["force"], records=6, duration_s=1)
+    method = searching(dataset, **TOLD)
+    assert first_guess._typical_value(method.study, method.parameters, "force_loop_hz") == 100
+
+
+def test_a_position_clamp_has_the_skewness_of_its_changes_at_every_scale():
+    dataset, _ = recorded(["position"], records=6)
+    [block] = searching(dataset, **TOLD).study.blocks
+    scales = {entry.row for entry in block.statistics.entries if entry.group == "steps"}
+    assert scales == set(range(block.statistics.scales))
+
+
+@pytest.mark.parametrize(("name", "high"), [("coupling", 1.2), ("series_compliance", 0.6)])
+def test_a_compliance_with_no_upper_limit_is_warned_of_in_either_form(name, high):
+    values = {name: 0.02, "motor_stiffness": 2.0}
+    estimate = SimpleNamespace(
+        values=values, problem=SimpleNamespace(settings=settings(rig="auto"))
+    )
+    for upper_end, codes in ((high, ["unbounded_coupling"]), (high / 2, [])):
+        concerns = diagnosis._coupling_concerns(estimate, {Quantity(name, 25): (0, upper_end)})
+        assert [concern.code for concern in concerns] == codes
 
 
 @pytest.mark.slow
@@ -65,6 +101,42 @@ def test_a_length_clamp_alone_resolves_them_only_with_a_stated_load():
     assert stated.reference.resolved["max_power"]
     assert "rests wholly on the distances stated" in " ".join(what_performance(stated))
     assert "Bell’s law on k₃, with a distance of 2 nm" in methods(stated)
+
+
+@pytest.mark.slow
+def test_isometric_records_do_not_resolve_the_velocity_however_narrow_its_interval():
+    """The config has the distance fitted. It is held with its rate, so the interval is narrow."""
+    dataset, _ = recorded(["length"], records=12)
+    method = searching(dataset, **TOLD | {"rig": TRAP | {"motor_stiffness": 0.6}})
+    method.parameters = method.parameters.holding({"load_k3": 2.0, "k3": 30.0})
+    with quicker():
+        found = assess(method, [run_start(method, 0, Seed(0))], Seed(0), Effort(0, full=False))
+    [velocity] = (e for e in found.estimates if e.quantity.parameter == "v0")
+    assert velocity.ci_high < 3 * velocity.ci_low
+    assert not velocity.resolved
+
+
+@pytest.mark.slow
+def test_sliding_at_two_temperatures_and_three_doses():
+    drug = {"follows": {"k3": {"dose": "conc_drug_um"}}}
+    doses = {"concentrations": {"conc_drug_um": [0, 4, 40]}}
+    simulation = SLOW | doses | {"constants": {"half_k3": 4, "ratio_k3": 0.4}, "rig": MACHINE}
+    simulation |= {"temperatures_c": [25, 15], "records": 4, "duration_s": 1.5, "noise_sd": 0.15}
+    simulation |= {"baseline_s": 0.3, "onsets": "given", "clamps": ["length", "force"]}
+    told = drug | {"motors": 16, "load": {"k3": 2}, "q10": Q10, "reference_temperature_c": 25}
+    told |= {"rig": {effect.size: "none" for effect in EFFECTS} | MACHINE}
+    case, _ = study_from_python({"name": "s", **told, "simulation": simulation}, "test", None)
+    truth = Truth(**case.truth)
+    dataset = {t: simulate_design(truth, Design(**case.design), t, Seed(0)) for t in (15.0, 25.0)}
+
+    fitted = Fitted(dataset, **told)
+    assert "poor_fit" not in fitted.warnings
+    true_values = truth.quantities([15.0, 25.0])
+    velocities = [e for e in fitted.assessment.estimates if e.quantity.parameter == "v0"]
+    assert len({(e.quantity.temperature_c, e.quantity.concentrations) for e in velocities}) >= 6
+    for velocity in velocities:
+        error = np.log(velocity.ci_high / velocity.ci_low) / 4
+        assert abs(np.log(velocity.estimate / true_values[velocity.quantity])) < 3.5 * error < 0.7
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ def linear(residual=0.0, noise=0.0, spread=1.0, bounds=WIDE, priors=None, seed=0
 def test_it_is_weighted_least_squares():
     found = linear(SLOPES @ [0.1, -0.2])
     assert found.best_step() == pytest.approx([0.1, -0.2], rel=0.01)
-    assert found.covariance == pytest.approx(COVARIANCE, rel=0.01)
+    assert found.covariance == pytest.approx(1.02 * COVARIANCE, rel=0.01)  # The least inflation.
 
 
 def test_the_errors_follow_the_sample_and_not_the_weights():
@@ -46,6 +46,13 @@ def test_noise_in_the_slopes_does_not_pass_for_information():
     every = [linear(SLOPES @ [0, 0.1], noise=1, seed=seed) for seed in range(40)]
     assert np.mean([each.best_step()[1] for each in every]) == pytest.approx(0.1, rel=0.1)
     assert np.mean([each.covariance[1, 1] for each in every]) > 1.5 * COVARIANCE[1, 1]
+
+
+def test_a_combination_that_hardly_varies_gets_no_huge_weight():
+    twins = Weights(np.array([[1, 1 - 1e-6], [1 - 1e-6, 1]]))
+    apart = np.array([0.1, -0.1])  # A hundred SDs of their difference.
+    assert np.sum((twins.whitening @ apart) ** 2) == pytest.approx(1, rel=0.01)
+    assert twins.inflation_for(apart) == 0
 
 
 def test_a_prior_is_one_more_measurement():
@@ -74,7 +81,7 @@ def test_a_rounded_step_hardly_changes_the_distance_and_hides_the_last_digits():
 
 def test_a_misfit_beyond_chance_inflates_the_variances_until_it_is_plausible():
     assert UNIT.inflated_for(np.ones(SIZE)).inflation == 0
-    assert UNIT.inflated_for(np.full(SIZE, 3.0)).inflation == pytest.approx(2)
+    assert UNIT.inflated_for(np.full(SIZE, 3.0)).inflation == pytest.approx(2 - 0.02)
 
 
 @pytest.mark.parametrize(("share", "degrees"), [(1.0, 5), (0.5, 20), (0.1, 500)])

@@ -46,6 +46,12 @@ def test_the_rise(force):
     assert np.abs(z_scores(force[:, at], MODEL.mean_force(at / 1000))).max() < 4
 
 
+def test_a_force_may_not_have_the_name_of_the_rigs_force_loop():
+    states = {"D": "detached", "A": {"constant": "force_loop_hz"}}
+    with pytest.raises(ValueError, match="force_loop_hz', which is the rig's"):
+        scheme_from({"states": states, "rates": {"k1": "D -> A", "k3": "A -> D"}})
+
+
 def test_the_histogram(force):
     edges = np.arange(-0.5, 8, 1.0)
     shares = [np.histogram(row, edges)[0] / len(row) for row in force[:, 100:]]

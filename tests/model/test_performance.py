@@ -10,6 +10,7 @@ from myofit.config.schemes import scheme_from
 from myofit.model.bell import load_sensitivities
 from myofit.model.loaded import plateau_under_load
 from myofit.model.performance import performance_of
+from myofit.validation.dragged import DraggedTruth
 from reference import FAST, KT
 
 RIG = {"motor_stiffness": 0.6, "load_k3": 1.8}
@@ -36,6 +37,23 @@ def test_the_reference_velocity_and_power():
     performance = performance_of(FAST, RIG)
     assert performance.unloaded_velocity == pytest.approx(616, rel=2e-3)
     assert performance.greatest_power_zw == pytest.approx(73.65, rel=2e-3)
+
+
+def dragged_truth(rate):
+    rig = {"motor_stiffness": 0.6, "trap_stiffness": 0.3, "trap_hz": 1500, "loop_hz": 1500}
+    q10 = dict.fromkeys(FAST.rates, 2)
+    fields = FAST.f0, 16, FAST.rates, q10, 0.1, 24
+    truth = DraggedTruth(*fields, rig=rig, load={"k3": 1.8}, dragged_rate=rate)
+    return {q.parameter: value for q, value in truth.quantities([24]).items()}
+
+
+def test_a_differential_equation_gives_the_same_velocity_and_power():
+    truth = dragged_truth(0)
+    assert (truth["v0"], truth["max_power"]) == pytest.approx((616, 73.65), rel=3e-3)
+
+
+def test_motors_that_let_go_when_dragged_are_faster():
+    assert dragged_truth(1000)["v0"] > 1.2 * 616
 
 
 @settings(max_examples=20)

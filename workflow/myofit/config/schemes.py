@@ -16,7 +16,7 @@ from typing import Any
 
 from myofit.config.reading import key_of
 from myofit.model.forces import LAWS, ForceLaw
-from myofit.model.quantities import FORCE_PREFIX, is_rate
+from myofit.model.quantities import FORCE_PREFIX, is_named_force, is_rate
 from myofit.model.scheme import BUILT_IN, Scheme, State, Transition, reachable
 from myofit.readers.notation.numerals import parse_number
 from myofit.support.errors import InputError
@@ -172,6 +172,10 @@ def _force_number(given: Any, state: str) -> float | str:
     if number is not None and abs(number) <= _LARGEST_FORCE:
         return number
     if _FORCE_NAME.fullmatch(str(given)):
+        if not is_named_force(str(given).removeprefix("-")):
+            raise ValueError(
+                f"state {state} has the force {given!r}, which is the rig's. Rename it"
+            )
         return str(given)
     raise ValueError(
         f"state {state} has the force {given!r}. Give a number in units of f0, or a name that "

@@ -140,9 +140,19 @@ class MomentProblem(ABC):
 
     @abstractmethod
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
+        self,
+        space: ParameterSpace,
+        values: Values,
+        size: int,
+        fewest: int,
+        seed: SeedTree,
+        covariance: np.ndarray | None,
     ) -> Jacobian:
-        """Estimate the statistics' derivatives at `values`, from at least `fewest` replicates."""
+        """Estimate the statistics' derivatives at `values`, from at least `fewest` replicates.
+
+        `covariance` is that of the coordinates by the latest linearisation, if there is one. A
+        model with noisy differences can take longer steps in the directions that it leaves open.
+        """
 
     @abstractmethod
     def weights(

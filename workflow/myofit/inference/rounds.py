@@ -6,6 +6,7 @@ its errors. `search` decides how many of each to make.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from myofit.inference.problem import (
     SeedTree,
     Values,
 )
+from myofit.inference.weights import Weights
 
 
 class RoundPlan(NamedTuple):
@@ -95,7 +97,7 @@ FINE = RoundPlan(
     step_tolerance=3,  # A step this short is made without simulating again.
     round_tolerance=5,
     short_move=0.05,  # The errors then differ by a few per cent from those at the round's end.
-    most_rounds=4,
+    most_rounds=5,
 )
 
 _MOST_STEPS = 8  # In one round. After that many, the Jacobian is out of date.
@@ -103,7 +105,7 @@ _TRUST_RADIUS = 0.7  # The longest step in a coordinate, which is a factor of tw
 _RADIUS_DIVISOR = 3  # A correction is shorter by this factor, and so is the step after a failure.
 _MOST_CORRECTIONS = 2
 # The Jacobian's sample is doubled if a parameter of interest has a noise ratio above this. At this
-# ratio, its variance is about a quarter larger than with an exact Jacobian.
+# ratio, the noise is as large as the information.
 _MOST_NOISE_RATIO = 1.0
 
 
@@ -130,36 +132,56 @@ _Simulate = Callable[[Values], tuple[Sample, np.ndarray]]  # Gives a sample and 
 
 
 def _descend(
-    simulate: _Simulate, start: _Iterate, tolerance: float, steps: int
+    simulate: _Simulate,
+    start: _Iterate,
+    tolerance: float,
+    steps: int,
+    judge: Callable[[_Iterate], float],
 ) -> tuple[_Iterate, float]:
     """Make up to so many Gauss–Newton steps. Return the best iterate, and the last trust radius.
 
-    A step along a curved valley leaves the valley's floor, and so may raise the distance although
-    it leads the right way. Such a step gets corrections to come down again. They are short, so that
-    they go across the valley, and not farther along it. Only if they fail does the search go back,
-    and shrink the trust radius.
+    `judge` gives the distance that a step must lower. A step along a curved valley leaves the
+    valley's floor, and so may raise it although it leads the right way. Such a step gets
+    corrections to come down again. They are short, so that they go across the valley, and not
+    farther along it. Only if they fail does the search go back, and shrink the trust radius.
     """
     best = start
-    current = start.linearisation
+    current = start
     radius = _TRUST_RADIUS
     failures = 0  # Since the search was last at its best point.
     for _ in range(steps):
-        if not failures and current.distance() - current.least_distance < tolerance:
+        last = current
+        linear = last.linearisation
+        if not failures and linear.distance() - linear.least_distance < tolerance:
             break
-        step = current.rounded(current.best_step(radius / _RADIUS_DIVISOR if failures else radius))
-        sample, residual = simulate(current.moved(step).values)
-        last_distance = current.distance()
-        current = current.moved(step, residual)
-        if current.distance() < best.linearisation.distance():
-            best = _Iterate(current, sample, residual)
+        step = linear.rounded(linear.best_step(radius / _RADIUS_DIVISOR if failures else radius))
+        sample, residual = simulate(linear.moved(step).values)
+        current = _Iterate(linear.moved(step, residual), sample, residual)
+        if judge(current) < judge(best):
+            best = current
             failures = 0
-        elif not failures or (failures < _MOST_CORRECTIONS and current.distance() < last_distance):
+        elif not failures or (failures < _MOST_CORRECTIONS and judge(current) < judge(last)):
             failures += 1
         else:
-            current = best.linearisation
-            radius = np.abs(current.best_step(radius)).max() / _RADIUS_DIVISOR
+            current = best
+            radius = np.abs(best.linearisation.best_step(radius)).max() / _RADIUS_DIVISOR
             failures = 0
     return best, radius
+
+
+def _combined_distance(iterate: _Iterate) -> float:
+    """Return the distance of the combined statistics, which a fine round brings to its least."""
+    return iterate.linearisation.distance()
+
+
+def _whole_distance(weights: Weights, iterate: _Iterate) -> float:
+    """Return the distance of all the statistics, for a linearisation without corrections.
+
+    Far from the estimate, a step can match the combined statistics and spoil all the rest.
+    """
+    of_all = np.sum((weights.whitening @ iterate.residual) ** 2)
+    of_combined = np.sum(iterate.linearisation.residual**2)
+    return float(_combined_distance(iterate) - of_combined + of_all)
 
 
 def greatest_of_interest(problem: MomentProblem, space: ParameterSpace, sizes: np.ndarray) -> float:
@@ -193,12 +215,14 @@ def one_round(
     plan: RoundPlan,
     seed: SeedTree,
     steps: int = _MOST_STEPS,
+    covariance: np.ndarray | None = None,
 ) -> Match:
     """Estimate the Jacobian and the weights at `values`, and make up to so many steps with them.
 
     The Jacobian, the weights and the mean each have a sample of their own, because noise that two
     of them shared would pass for information. With no steps, the match stays at `values`, and tells
-    which errors an estimate there would have.
+    which errors an estimate there would have. `covariance` is that of the round before, which
+    `MomentProblem.jacobian` may use.
     """
     space = problem.coordinates_near(space, values)
     values = space.values(space.point(values))
@@ -212,7 +236,9 @@ def one_round(
 
     sample, residual = simulate(values)
     fewest = 2 if plan.gives_errors else 1  # It takes two replicates to show the Jacobian's noise.
-    jacobian = problem.jacobian(space, values, plan.jacobian_size, fewest, seed.child("slopes"))
+    jacobian = problem.jacobian(
+        space, values, plan.jacobian_size, fewest, seed.child("slopes"), covariance
+    )
     weights = problem.weights(space, values, plan.weights_size, seed.child("weights"), jacobian)
     if plan.gives_errors:  # A rough Jacobian could not tell a misfit from what a step removes.
         slopes = jacobian.along(space, values).mean(axis=0)
@@ -229,7 +255,12 @@ def one_round(
     at_start = linearise(values, sample, residual)
     if is_noisy(problem, at_start):
         more = problem.jacobian(
-            space, values, plan.jacobian_size, fewest, seed.child("more slopes")
+            space,
+            values,
+            plan.jacobian_size,
+            fewest,
+            seed.child("more slopes"),
+            at_start.covariance,
         )
         jacobian = _PooledJacobian(jacobian, more)
         at_start = linearise(values, sample, residual)
@@ -237,7 +268,8 @@ def one_round(
     tolerance = plan.step_tolerance
     if not plan.smooth:  # Two independent means of R replicates differ by this much in distance.
         tolerance += 2 * len(space.names) / replicates
-    best, radius = _descend(simulate, start, tolerance, steps)
+    judge = _combined_distance if plan.gives_errors else partial(_whole_distance, weights)
+    best, radius = _descend(simulate, start, tolerance, steps, judge)
     converged = _has_converged(problem, best.linearisation, tolerance)
 
     # The errors must be those at the end of the round, so the last sample gives the covariance.

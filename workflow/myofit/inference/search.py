@@ -4,7 +4,7 @@ Each start is followed by rough `rounds` until one gains little, and the best st
 ones.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -21,26 +21,22 @@ from myofit.inference.rounds import (
     ROUGH,
     RoundPlan,
     greatest_of_interest,
-    is_noisy,
     one_round,
 )
 
-# A start near a fit of its own has a plausible residual after one round. So one that has none after
-# this many is given up, provided that an earlier start has found such a fit.
-_ROUNDS_TO_CATCH_UP = 2
 # The round tolerance counts at least so many parameters, so that it stays above the mean's noise.
 _FEWEST_COUNTED = 10
-# The errors come from the Jacobian where a round began. They are taken again if it has moved a
-# parameter of interest by more than both of these, however little that gained. Along a curved
-# valley they could otherwise be several times too large.
-_FAR_MOVE = 0.4
-_FAR_STANDARD_ERRORS = 2
-# With a noisy Jacobian a round goes only part of the way along a valley. Both are then lowered by
-# this factor, or the search would stop on the side from which it came.
-_NEARER_IF_NOISY = 2.5
+# A round finds the best fit by the Jacobian where it began, and takes its errors from there too.
+# So another follows if it has moved a parameter of interest by more than both this and a standard
+# error, however little that gained. The search would otherwise stop part way along a curved valley.
+_FAR_MOVE = 0.25
 # An inflated distance is small by design, and so is any gain in it. Such a round is followed by
 # another if it has lowered the inflation that the residual needs to below this fraction.
 _STILL_CLOSING_IN = 0.6
+# A rough match lies elsewhere if a parameter of interest differs by more than both of these. The
+# noise of rough rounds alone seldom takes it so far.
+_ELSEWHERE = 0.7
+_ELSEWHERE_STANDARD_ERRORS = 3
 # Two matches fit about equally well if their distances are within this of each other. The 95 %
 # threshold is about 4, and the rest allows for a match that is only rough.
 RIVAL_DISTANCE = 15.0
@@ -87,9 +83,7 @@ def _is_last_round(match: Match, start: Values, plan: RoundPlan) -> bool:
         return False
     if plan.gives_errors and not is_inflated:
         standard_errors = np.sqrt(np.diag(match.linearisation.covariance))
-        far = np.maximum(_FAR_MOVE, _FAR_STANDARD_ERRORS * standard_errors)
-        if is_noisy(match.problem, match.linearisation):
-            far /= _NEARER_IF_NOISY
+        far = np.maximum(_FAR_MOVE, standard_errors)
         if greatest_of_interest(match.problem, space, moves / far) > 1:
             return False
     if _gained_little(match, plan):
@@ -108,40 +102,66 @@ def _rounds(
     seed: SeedTree,
     announce: Announce | None,
     later_starts: int = 0,
-    has_to_catch_up: bool = False,
-) -> Match:
-    """Repeat rounds of one plan, each from the end of the one before, until one gains little."""
+    covariance: np.ndarray | None = None,
+) -> Iterator[Match]:
+    """Yield rounds of one plan, each from the end of the one before, until one gains little.
+
+    `covariance` is that of any round that went before the first.
+    """
     for number in range(plan.most_rounds):
         if announce:
             announce(Round(plan, number, later_starts, FINE))
-        match = one_round(problem, space, values, plan, seed.child(plan.name, number))
-        is_hopeless = has_to_catch_up and number + 1 >= _ROUNDS_TO_CATCH_UP and match.is_implausible
-        if is_hopeless or _is_last_round(match, values, plan):
+        match = one_round(
+            problem, space, values, plan, seed.child(plan.name, number), covariance=covariance
+        )
+        yield match
+        if _is_last_round(match, values, plan):
             break
         values = match.values
-    return match
+        covariance = match.linearisation.covariance
 
 
 def rough_match(
+    problem: MomentProblem, space: ParameterSpace, start: Values, seed: SeedTree
+) -> Match:
+    """Go from one first guess to near the estimate."""
+    *_, last = _rounds(problem, space, start, ROUGH, seed, announce=None)
+    return last
+
+
+def _rough_matches(
     problem: MomentProblem,
     space: ParameterSpace,
-    start: Values,
+    starts: Mapping[int, Values],
     seed: SeedTree,
-    announce: Announce | None = None,
-    later_starts: int = 0,
-    has_to_catch_up: bool = False,
-) -> Match:
-    """Go from a first guess to near the estimate.
+    announce: Announce | None,
+) -> dict[int, Match]:
+    """Take each numbered start to near the estimate, or give it up.
 
-    `later_starts` is only passed on in `Round`. A start that `has_to_catch_up` with an earlier one
-    is given up if its residual stays implausible.
+    A start is given up if its residual is still implausible after one round more than an earlier
+    start needed to make its own plausible.
     """
-    return _rounds(problem, space, start, ROUGH, seed, announce, later_starts, has_to_catch_up)
+    roughs: dict[int, Match] = {}
+    allowed_rounds = ROUGH.most_rounds
+    for number, values in starts.items():
+        later_starts = len(starts) - len(roughs) - 1
+        rounds = _rounds(problem, space, values, ROUGH, seed.child(number), announce, later_starts)
+        for count, match in enumerate(rounds, start=1):
+            roughs[number] = match
+            if not match.needed_inflation:
+                allowed_rounds = min(allowed_rounds, count + 1)
+            if count >= allowed_rounds and match.is_implausible:
+                break
+    return roughs
 
 
 def fine_match(rough: Match, seed: SeedTree, announce: Announce | None = None) -> Match:
     """Go from a rough match to the estimate."""
-    return _rounds(rough.problem, rough.space, rough.values, FINE, seed, announce)
+    covariance = rough.linearisation.covariance
+    *_, last = _rounds(
+        rough.problem, rough.space, rough.values, FINE, seed, announce, covariance=covariance
+    )
+    return last
 
 
 class Search(NamedTuple):
@@ -155,11 +175,29 @@ class Search(NamedTuple):
         The number of the start that led to it.
     ends
         By the start's number, the values at which it ended.
+    distances
+        Of the starts that were refined to a fit, each by its own weights.
     """
 
     match: Match
     winner: int
     ends: dict[int, Values]
+    distances: dict[int, float]
+
+
+def _misfit(match: Match) -> tuple[float, float, float]:
+    """Order matches by inflation first, since the distance by inflated weights is always small."""
+    return match.needed_inflation, match.weights.inflation, match.distance()
+
+
+def _fits_elsewhere(rough: Match, fine: Match) -> bool:
+    """Tell whether a rough match is plausible, and too far from a fine one to lead to it."""
+    linearisation = fine.linearisation
+    moves = np.abs(fine.space.point(rough.values) - linearisation.point)
+    standard_errors = np.sqrt(np.diag(linearisation.covariance))
+    far = np.maximum(_ELSEWHERE, _ELSEWHERE_STANDARD_ERRORS * standard_errors)
+    is_far = greatest_of_interest(fine.problem, fine.space, moves / far) > 1
+    return is_far and not rough.needed_inflation
 
 
 def best_match(
@@ -171,29 +209,29 @@ def best_match(
 ) -> Search:
     """Follow each numbered start to a rough match, and the best of those to the estimate.
 
-    Rough matches have weights of their own, so their distances cannot be compared. The one whose
-    residual needs the least inflation is refined first. Its weights then judge the others, and one
-    that is clearly better is refined in its place.
+    The one that fits best is refined first. But rough matches are noisy and have weights of their
+    own, so they compare only roughly. One other is therefore refined too, if the fine weights show
+    it to be clearly better, or if it is a fit of its own.
     """
-    roughs: dict[int, Match] = {}
-    for number, values in starts.items():
-        roughs[number] = rough_match(
-            problem,
-            space,
-            values,
-            seed.child(number),
-            announce,
-            later_starts=len(starts) - len(roughs) - 1,
-            has_to_catch_up=any(rough.needed_inflation == 0 for rough in roughs.values()),
-        )
-    ends: dict[int, Values] = {number: rough.values for number, rough in roughs.items()}
-    winner = min(roughs, key=lambda number: roughs[number].needed_inflation)
-    match = fine_match(roughs[winner], seed, announce)
-    ends[winner] = match.values
+    roughs = _rough_matches(problem, space, starts, seed, announce)
+    first = min(roughs, key=lambda number: _misfit(roughs[number]))
+    match = fine_match(roughs[first], seed, announce)
+    refined = {first: match}
 
-    distances = {number: match.distance(ends[number]) for number in roughs if number != winner}
-    if min(distances.values(), default=np.inf) < match.distance() - RIVAL_DISTANCE / 2:
-        winner = min(distances, key=lambda number: distances[number])
-        match = fine_match(roughs[winner], seed, announce)
-        ends[winner] = match.values
-    return Search(match, winner, ends)
+    distances = {n: match.distance(rough.values) for n, rough in roughs.items() if n != first}
+    challengers = [
+        number
+        for number, distance in distances.items()
+        if distance < match.distance() - RIVAL_DISTANCE / 2
+        or _fits_elsewhere(roughs[number], match)
+    ]
+    if challengers:
+        second = min(challengers, key=lambda number: _misfit(roughs[number]))
+        refined[second] = fine_match(roughs[second], seed, announce)
+
+    winner = min(refined, key=lambda number: _misfit(refined[number]))
+    ends: dict[int, Values] = {number: end.values for number, end in (roughs | refined).items()}
+    own_distances = {
+        n: fine.distance() for n, fine in refined.items() if not fine.weights.inflation
+    }
+    return Search(refined[winner], winner, ends, own_distances)

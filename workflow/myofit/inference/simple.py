@@ -187,7 +187,13 @@ class SimpleProblem(MomentProblem):
         return simulate
 
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
+        self,
+        space: ParameterSpace,
+        values: Values,
+        size: int,
+        fewest: int,
+        seed: SeedTree,
+        covariance: np.ndarray | None,
     ) -> Jacobian:
         """Return central differences of replicates that hold about `size` units."""
         replicates = max(self._replicates_for(size), fewest)

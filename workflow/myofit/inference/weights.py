@@ -16,6 +16,10 @@ from scipy.optimize import brentq
 # The least SD of a statistic. Statistics are of order one and may be summed in single precision, so
 # this covers their rounding, and keeps the covariance invertible if one of them never varies.
 ROUNDING_SD = 1e-5
+# Every statistic's variance is raised by this fraction. Some combinations of the statistics hardly
+# vary, and would otherwise get huge weights. They tell almost nothing more, but they carry most of
+# the Jacobian's noise and curvature. This much raises standard errors by a few per cent at most.
+_LEAST_INFLATION = 0.02
 # The greatest distance for each statistic that is put down to chance. A right model gives about 1,
 # and the rest leaves room for roughly estimated weights.
 _PLAUSIBLE_DISTANCE = 3
@@ -130,7 +134,8 @@ class Weights:
         """Return the least inflation that makes a residual of shape (S,) plausible. It may be 0."""
         sds = np.sqrt(np.diag(self.covariance))
         # Along the correlation matrix's eigenvectors, an inflation simply adds to each eigenvalue.
-        correlation = self.covariance / np.outer(sds, sds) + self.own_inflations * np.eye(len(sds))
+        correlation = self.covariance / np.outer(sds, sds)
+        correlation += (_LEAST_INFLATION + self.own_inflations) * np.eye(len(sds))
         eigenvalues, eigenvectors = np.linalg.eigh(correlation)
         eigenvalues = eigenvalues.clip(min=1e-12)
         squares = (residual / sds @ eigenvectors) ** 2
@@ -186,7 +191,8 @@ class Weights:
     @property
     def added_variances(self) -> np.ndarray:
         """What inflation and rounding add to each statistic's simulated variance: shape (S,)."""
-        return (self.inflation + self.own_inflations) * np.diag(self.covariance) + ROUNDING_SD**2
+        inflations = _LEAST_INFLATION + self.inflation + self.own_inflations
+        return inflations * np.diag(self.covariance) + ROUNDING_SD**2
 
     @cached_property
     def whitening(self) -> np.ndarray:

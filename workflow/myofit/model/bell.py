@@ -27,6 +27,7 @@ def load_effect(name: str, rate: Kind) -> Effect:
         linear_below=1,  # At 1 nm, a force of about 4 pN changes the rate by the factor e.
         typical=0,
         difference_step=0.25,  # Load changes the events, so a short step would be noisy.
+        moves_events=True,
     )
     return Effect(
         title=f"an effect of load on {rate.words}",

@@ -27,7 +27,7 @@ class Effect:
 
         A name becomes a key of the config, a key of the rig and a `parameter` in the tables. Write
         it in lower case with underscores. It must not start as the names in `quantities.py` do,
-        such as with load_ or force_, and no scheme can then have a rate of that name.
+        such as with load_ or q10_. No scheme can then have a rate or a force of that name.
     finding
         The report's sentence if the effect is there. A parameter's name in braces stands for its
         value with its unit, as in "The zero wanders by {drift}." A `Result`'s printout has it only

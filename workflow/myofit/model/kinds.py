@@ -61,6 +61,9 @@ class Kind:
         Whether a fit may take the slope from a fraction of its simulations. That saves much time
         for a number that changes the motors' events. It costs little precision unless the number
         can nearly stand in for another.
+    moves_events
+        For a parameter of the rig, whether it changes when motors under load attach and detach. Its
+        slope is then taken together with those of the motors' own numbers.
     scales_with_records
         Whether a fit rescales `linear_below` and `typical` to its own records, from those that
         `rig.py` describes. A value in pN follows the plateau's SD, one in Hz the sample rate, one
@@ -79,6 +82,7 @@ class Kind:
     prior_sd: float = 1.5
     difference_step: float = 0.2
     rough_slope: bool = False
+    moves_events: bool = False
     scales_with_records: bool = True
 
     @property
@@ -96,7 +100,7 @@ class Kind:
     @property
     def is_sd(self) -> bool:
         """Whether it is an effect's SD, whose square the statistics follow almost in proportion."""
-        return self.linear_below is not None and self.power == 2
+        return self.linear_below is not None and self.power == 2 and not self.signed
 
     @property
     def absent(self) -> float:

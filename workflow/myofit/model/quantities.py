@@ -240,6 +240,11 @@ def is_rate(name: str) -> bool:
     return not has_prefix and plain(name) not in _KINDS_BY_NAME
 
 
+def is_named_force(name: str) -> bool:
+    """Tell whether this is a force that a scheme names. The rig's force_loop_hz is none."""
+    return name.startswith(FORCE_PREFIX) and not is_instrumental(name)
+
+
 def is_law_constant(name: str) -> bool:
     """Tell whether this is a Q10, or a constant of a concentration's law."""
     return name.startswith(tuple(_CONSTANTS))

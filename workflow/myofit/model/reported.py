@@ -13,10 +13,10 @@ from myofit.model.loaded import plateau_under_load
 from myofit.model.performance import performance_of
 from myofit.model.quantities import (
     DERIVED,
-    FORCE_PREFIX,
     OF_SLIDING,
     PERFORMANCE,
     Quantity,
+    is_named_force,
     is_rate,
 )
 from myofit.model.rig import STIFFNESS, TRAP
@@ -184,7 +184,7 @@ def _derived_that_differ(parameters: "Parameters", has_load: bool) -> set[str]:
             changed.update(OF_SLIDING)
         elif name == "motors":
             changed.add("plateau_force")
-        elif not has_load and (name == "f0" or name.startswith(FORCE_PREFIX)):
+        elif not has_load and (name == "f0" or is_named_force(name)):
             changed.update(["plateau_force", "tension_cost"])
         else:
             changed.update(DERIVED + PERFORMANCE)

@@ -68,6 +68,10 @@ CLAMP_PARAMETERS = {
 }
 
 
+# A few preparations show an SD between them only faintly, so a shorter difference would be noisy.
+_STEP_BETWEEN_PREPARATIONS = 0.4
+
+
 def _lorentzian(lags_s: np.ndarray, sd_pn: float, corner_hz: float) -> np.ndarray:
     """Return the autocovariance in pN² of a noise whose spectrum has one corner."""
     return sd_pn**2 * np.exp(-2 * math.pi * corner_hz * lags_s)
@@ -109,6 +113,7 @@ def _clamp_kind(*, symbol: str, words: str, unit: str, typical: float, span: flo
         typical=typical,
         # The clamp's numbers can nearly stand in for each other, so their slopes must be exact.
         difference_step=0.06,
+        moves_events=True,
         scales_with_records=False,
     )
 
@@ -125,6 +130,7 @@ EFFECTS = (
                 linear_below=2,  # A tenth of the motors. A fit scales both values to its own N.
                 power=2,
                 typical=2,  # No two preparations are expected to be quite alike.
+                moves_events=True,
             )
         },
         finding="The number of motors varies between preparations, with an SD of {motors_sd}.",
@@ -141,6 +147,7 @@ EFFECTS = (
                 linear_below=0.05,  # As much as one motor in 20 adds to the plateau.
                 power=2,
                 typical=0,
+                difference_step=_STEP_BETWEEN_PREPARATIONS,
             )
         },
         finding="The force calibration varies between preparations, with a relative SD of "
@@ -285,6 +292,7 @@ EFFECTS = (
                 linear_below=0.2,  # About two motors, if half are attached on the plateau.
                 power=1,
                 typical=0.0,
+                moves_events=True,
                 rough_slope=True,
             )
         },
@@ -304,6 +312,7 @@ EFFECTS = (
                 typical=0.05,  # No rig is quite rigid, and even a coupling of 0.02 bears on f0.
                 # It can nearly stand in for f0 and the duty ratio, so its slope must be exact.
                 difference_step=0.02,
+                moves_events=True,
             )
         },
         finding="A series compliance couples the motors. The fit has a coupling of {coupling}.",
@@ -321,6 +330,7 @@ EFFECTS = (
                 linear_below=0.2,  # One over a record's length. Below it, the loss is near linear.
                 power=1,
                 typical=0,
+                moves_events=True,
                 rough_slope=True,
             ),
             "stopping": Kind(
@@ -330,6 +340,7 @@ EFFECTS = (
                 linear_below=0.3,  # It may be zero, and its whole range is close to linear.
                 power=1,
                 typical=0.3,  # Away from both ends, since neither cause is the known one.
+                moves_events=True,
                 rough_slope=True,
             ),
         },
@@ -366,6 +377,8 @@ EFFECTS = (
                 linear_below=0.2,  # One preparation's records give its rates only roughly.
                 power=2,
                 typical=0.0,
+                difference_step=_STEP_BETWEEN_PREPARATIONS,
+                moves_events=True,
             )
         },
         finding="Each rate differs between preparations, with a relative SD of {rates_sd}. The "
@@ -383,7 +396,9 @@ EFFECTS = (
                 linear_below=0.3,  # A mixture is linear in its weights over most of their range.
                 power=1,
                 typical=0,
-                rough_slope=True,
+                # It can nearly stand in for f0, and each force that it changes adds noise.
+                difference_step=0.4,
+                moves_events=True,
             )
         },
         finding="The motors' forces have a longer tail than the scheme says: a share of {tail} "
@@ -442,7 +457,6 @@ EFFECTS = (
                 linear_below=0.2,
                 power=2,
                 typical=0.0,
-                rough_slope=True,
             )
         },
         finding="The noise differs between preparations, with a relative SD of {noise_spread}.",
@@ -500,6 +514,7 @@ EFFECTS = (
                 power=1,
                 typical=0.05,
                 difference_step=0.02,
+                moves_events=True,
             )
         },
         finding="A series compliance of {series_compliance} couples the motors.",

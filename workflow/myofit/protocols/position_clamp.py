@@ -1,8 +1,8 @@
 """A position clamp whose support stays put, as that of any plain optical trap does.
 
 The motors drag the bead out of the trap, and so shorten until they stall. The force still rises to
-a plateau, so these records are laid out as isometric ones are, and have the same statistics. Only
-their clamp differs. A support that moves is the protocol of `ramps.py`.
+a plateau, so these records are laid out as isometric ones are, with nearly the same statistics.
+A support that moves is the protocol of `ramps.py`.
 """
 
 from functools import cached_property
@@ -26,6 +26,11 @@ class PositionStatistics(IsometricStatistics):
     def rise_time_s(self) -> float:
         """About how long the force would take to build up at a fixed length."""
         return self.summary.rise_time_s / SLOWING_BY_TRAP
+
+    @property
+    def skewed_scales(self) -> list[int]:
+        """All the others, since the force climbs in many small steps and falls in a few slips."""
+        return [scale for scale in range(self.scales) if scale not in self.step_scales]
 
 
 class _InPositionClamp(Protocol):

@@ -14,6 +14,7 @@ from myofit.results.storage.batch_rows import Rows
 from myofit.simulation.synthetic import Design, as_measured, simulate_design
 from myofit.simulation.truth import Truth
 from myofit.support.seeds import Seed
+from myofit.validation.dragged import DraggedTruth
 from myofit.validation.linearised import linearised_assessment
 from myofit.validation.plain_simulator import plain_dataset
 from myofit.validation.trials import as_a_lab_knows, scored, trial
@@ -69,7 +70,12 @@ class Case:
     def trial(self, number: int) -> Rows:
         """Simulate, fit and score the data set with this number. See `trials.trial`."""
         seed = self.seed.child(number)
-        truth = Truth(**self.truth)
+        dragged_rate = (self.plain or {}).get("dragged_rate")
+        truth = (
+            DraggedTruth(**self.truth, dragged_rate=dragged_rate)
+            if dragged_rate
+            else Truth(**self.truth)
+        )
         if self.effort["linearised"]:
             whole_fit = self._whole_fit(number // self.effort["linearised"])
             assessment = linearised_assessment(whole_fit, self._problem(seed))

@@ -17,6 +17,7 @@ from myofit.model.rig import (
     BETWEEN_PREPARATIONS,
     COMPLIANCE,
     COUPLING,
+    LOAD_PREFIX,
     PEAK,
     POSITION_CLAMP,
     idle_parameters,
@@ -36,8 +37,13 @@ _FEWEST_CYCLES = 1.9  # Of an octave's centre in a rest, so that half a second s
 # All octaves together could stand in for the white noise. A narrow prior on the highest keeps them
 # from doing so, and still gives way to a noise there that the records show precisely.
 _TOP_OCTAVE_PRIOR_SD = 0.1
-_TRAP_COMPLIANCE = 2.0  # That of a usual trap in nm/pN, and so about its coupling too.
-_BESIDE_TRAP_PRIOR_SD = 0.25  # One SD then reaches a coupling of 0.6.
+_USUAL_TRAP_PN_NM = 0.5
+_USUAL_MOTOR_PN_NM = 1.0
+# One SD then reaches a coupling of 0.4, and so nearly the highest that the fit was tested with.
+_BESIDE_TRAP_PRIOR_SD = 0.15
+# Distances that were measured on single muscle myosins lie between about 0.5 and 3 nm.
+_USUAL_DISTANCE_NM = 1.0
+_DISTANCE_PRIOR_SD_NM = 2.0
 _ANY_HZ = 1.0  # The frequency of a noise that has no size.
 
 
@@ -79,17 +85,38 @@ def _centred_on_reference(settings: FitSettings) -> dict[str, Kind]:
     return {name: replace(kind(name), typical=settings.central(name, 0.0)) for name in stated}
 
 
-def _in_a_plain_trap(study: StudyStatistics) -> dict[str, Kind]:
-    """Give the rig's compliance a coordinate that suits a study in position clamp alone.
+def beside_trap(trap_stiffness: float, motor_stiffness: float) -> dict[str, Kind]:
+    """Return coordinates for the rig's compliance in a position clamp, given stiffnesses in pN/nm.
 
-    It acts there by its sum with the trap's, and so almost linearly. The prior is narrowed to match
-    the coordinate, and allows as much as it does in other studies.
+    It acts there only by its sum with the trap's, which is far larger, and so almost linearly.
+    """
+    of_trap = {COMPLIANCE: 1 / trap_stiffness, COUPLING: motor_stiffness / trap_stiffness}
+    return {name: replace(kind(name), linear_below=size) for name, size in of_trap.items()}
+
+
+def _in_a_plain_trap(study: StudyStatistics) -> dict[str, Kind]:
+    """Search the rig's compliance `beside_trap`, if the study has no clamp but a position clamp.
+
+    Such records hardly show it, so its prior is narrowed to the range that a stiff rig has.
     """
     if study.problem.clamps != {POSITION_CLAMP}:
         return {}
+    kinds = beside_trap(_USUAL_TRAP_PN_NM, _USUAL_MOTOR_PN_NM)
+    return {name: replace(own, prior_sd=_BESIDE_TRAP_PRIOR_SD) for name, own in kinds.items()}
+
+
+def _distances_if_sliding(study: StudyStatistics) -> dict[str, Kind]:
+    """Give Bell's distances a wide prior about a usual value, if the records slide.
+
+    Such records measure a distance, and the prior that steadies an isometric fit would pull it
+    towards zero. A search could not start at zero either, where no rate would limit the velocity.
+    """
+    if not study.problem.slides:
+        return {}
     return {
-        name: replace(kind(name), linear_below=_TRAP_COMPLIANCE, prior_sd=_BESIDE_TRAP_PRIOR_SD)
-        for name in (COUPLING, COMPLIANCE)
+        name: replace(kind(name), typical=_USUAL_DISTANCE_NM, prior_sd=_DISTANCE_PRIOR_SD_NM)
+        for name in study.problem.settings.numbers
+        if name.startswith(LOAD_PREFIX)
     }
 
 
@@ -117,7 +144,8 @@ def searched_parameters(study: StudyStatistics) -> Parameters:
     """
     settings = study.problem.settings
     parameters = settings.parameters
-    kinds = _scaled_kinds(study) | _centred_on_reference(settings) | _in_a_plain_trap(study)
+    kinds = _scaled_kinds(study) | _centred_on_reference(settings)
+    kinds |= _in_a_plain_trap(study) | _distances_if_sliding(study)
     held = {"hum_hz": study.blocks[0].statistics.mains_hz}
     if peaks := study.blocks[0].statistics.noise_peaks:
         held["peak_hz"] = peaks.highest_hz

@@ -12,6 +12,7 @@ from myofit.inference.search import was_cut_short
 from myofit.model.conditions import TEMPERATURE
 from myofit.model.quantities import Q10_PREFIX, Parameter, is_rate, words
 from myofit.model.rig import (
+    COMPLIANCE,
     COUPLING,
     HIGHEST_TESTED_COUPLING,
     POSITION_CLAMP,
@@ -204,7 +205,11 @@ def _rival(settings: FitSettings) -> Concern:
 def _coupling_concerns(estimate: StudyEstimate, intervals: Intervals) -> Iterator[Concern]:
     """Yield a warning if the coupling is, or may be, stronger than any that was tested."""
     coupling = estimate.problem.settings.central(COUPLING, coupling_of(estimate.values))
-    highest_couplings = [high for q, (_, high) in intervals.items() if q.parameter == COUPLING]
+    highest_couplings = [
+        coupling_of(estimate.values | {q.parameter: high})
+        for q, (_, high) in intervals.items()
+        if q.parameter in (COUPLING, COMPLIANCE)
+    ]
     if coupling > HIGHEST_TESTED_COUPLING:
         yield _STRONG_COUPLING
     elif max(highest_couplings, default=0.0) > _UNBOUNDED:

@@ -8,12 +8,11 @@ from myofit.fit.likelihood.coordinates import TYPICAL_MOTORS
 from myofit.fit.likelihood.replicates import numbers_of, setup_of
 from myofit.fit.likelihood.statistics import StudyStatistics
 from myofit.model.parameters import Parameters
-from myofit.model.quantities import FORCE_PREFIX, Q10_PREFIX, is_instrumental, is_rate, plain
+from myofit.model.quantities import Q10_PREFIX, is_instrumental, is_named_force, is_rate, plain
 from myofit.model.rig import LOAD_PREFIX
 
 # Typical values, which need only be of the right order of magnitude.
 _TYPICAL_Q10 = 2.5
-_TYPICAL_DISTANCE_NM = 1.0
 _TYPICAL_NAMED_FORCE = 0.5  # In units of f0.
 _TYPICAL_MEAN_FORCE = 0.3  # Of a motor on the plateau, in units of f0.
 _TYPICAL_RATE = 2  # In reciprocal rise times, since a motor takes about two steps to pull.
@@ -50,11 +49,8 @@ def _typical_value(study: StudyStatistics, parameters: Parameters, name: str) ->
         return settings.central(name, _TYPICAL_RATE / rise_time_s)
     if name.startswith(Q10_PREFIX):
         return settings.central(name, _TYPICAL_Q10)
-    if name.startswith(FORCE_PREFIX):
+    if is_named_force(name):
         return settings.central(name, _TYPICAL_NAMED_FORCE)
-
-    if name.startswith(LOAD_PREFIX) and study.problem.slides:
-        return settings.central(name, _TYPICAL_DISTANCE_NM)
 
     statistics = study.blocks[0].statistics
     motors = settings.central("motors", TYPICAL_MOTORS)

@@ -60,11 +60,12 @@ def _with_corrected_records(problem: Problem) -> Problem:
     return replace(problem, records=records, summaries=summaries)
 
 
-def _fit_of_start(estimate: StudyEstimate, end: Values) -> Fit:
+def _fit_of_start(estimate: StudyEstimate, end: Values, distance: float | None) -> Fit:
     """Return a start's row of the table of fits, from the values at which it ended.
 
     A start that ended within all the intervals of the motors' quantities has found the estimate.
-    Any other is given its own distance, and that is never a tie with the estimate's.
+    Any other is given the `distance` of its own fine match, or else that by the estimate's weights.
+    That is never a tie with the estimate's.
     """
     match = estimate.match
     at_end = estimate.quantities(end)
@@ -77,7 +78,7 @@ def _fit_of_start(estimate: StudyEstimate, end: Values) -> Fit:
         status = "converged" if match.converged else "not_converged"
         return Fit(status, match.distance(), match.values)
     beyond_a_tie = LikelihoodMethod.tie_limit(match.distance()) + _TIE
-    return Fit("converged", max(match.distance(end), beyond_a_tie), end)
+    return Fit("converged", max(distance or match.distance(end), beyond_a_tie), end)
 
 
 def _interval_ends_at(estimate: StudyEstimate, rival: Fit) -> Iterator[dict[Quantity, float]]:
@@ -127,7 +128,7 @@ class LikelihoodMethod:
         if problem.slides and not problem.settings.load_settings:
             rate = problem.settings.scheme.rate_names[-1]
             raise InputError(
-                "Records in a position or a force clamp need 'load' in their study's config, since "
+                "Records in a position or a force clamp need 'load' in the study's config, since "
                 f"motors that slide feel it. Name each rate that does, as in load: {{{rate}: fit}}."
             )
         self.problem = _with_corrected_records(problem)
@@ -197,7 +198,10 @@ class LikelihoodMethod:
 
         progress.tell("stage 4 of 4: intervals")
         ends = search.ends | {search.winner: estimate.values}
-        leaders_fits = {leader: _fit_of_start(estimate, end) for leader, end in ends.items()}
+        leaders_fits = {
+            leader: _fit_of_start(estimate, end, search.distances.get(leader))
+            for leader, end in ends.items()
+        }
         least = estimate.match.distance()
         rivals = [fit for fit in leaders_fits.values() if 0 < fit.loss - least < RIVAL_DISTANCE]
         # The further guesses are dealt out to the starts in turn, and each start keeps its best.

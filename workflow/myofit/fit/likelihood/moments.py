@@ -96,11 +96,17 @@ class StudyMoments(MomentProblem):
         return StudySimulator(drawn, parameters)
 
     def jacobian(
-        self, space: ParameterSpace, values: Values, size: int, fewest: int, seed: SeedTree
+        self,
+        space: ParameterSpace,
+        values: Values,
+        size: int,
+        fewest: int,
+        seed: SeedTree,
+        covariance: np.ndarray | None,
     ) -> StudyJacobian:
         """Take central differences along each condition's numbers. See `jacobian.py`."""
         return StudyJacobian.of(
-            self.study, as_parameters(space), values, size, fewest, seed.generator()
+            self.study, as_parameters(space), values, size, fewest, seed.generator(), covariance
         )
 
     def weights(

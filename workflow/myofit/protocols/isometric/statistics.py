@@ -112,6 +112,11 @@ class IsometricStatistics(Statistics):
         longest = max(2, math.floor(math.log2(self.rise_samples * _STEP_SCALE_LIMIT)))
         return sorted({round(fraction * longest) for fraction in _STEP_SCALE_FRACTIONS})
 
+    @property
+    def skewed_scales(self) -> list[int]:
+        """Any further scales at which the differences are far from normal."""
+        return []
+
     @cached_property
     def scales(self) -> int:
         """The number of scales. Scale s has windows of 2ˢ samples."""
@@ -220,6 +225,9 @@ class IsometricStatistics(Statistics):
         if self.with_steps:
             for scale in self.step_scales:
                 for moment in range(sums.CUBE, sums.MOMENTS):
+                    yield _difference("steps", scale, moment, _ACTIVE)
+            for scale in self.skewed_scales:
+                for moment in (sums.CUBE, sums.BUMP + 1, sums.TILT + 1):
                     yield _difference("steps", scale, moment, _ACTIVE)
 
     def _selector(self, entry: Entry) -> np.ndarray:

@@ -18,6 +18,7 @@ from myofit.records.records import Dataset
 from myofit.results.building.assessment_rows import assessment_rows
 from myofit.results.storage.batch_rows import Row, Rows
 from myofit.support import progress
+from myofit.support.errors import InputError
 from myofit.support.seeds import Seed
 
 
@@ -48,7 +49,10 @@ class DatasetFit:
         study: str,
         dataset: int = 0,
     ) -> None:
-        self._method = method_for(Problem.of(settings, summaries, records))
+        try:
+            self._method = method_for(Problem.of(settings, summaries, records))
+        except InputError as error:
+            raise InputError(f"Study {study!r} cannot be fitted. {error}") from error
         self._seed = Seed(seed).child(study, dataset)
         self._dataset = dataset
         self._title = study if dataset == 0 else f"{study}, data set {dataset + 1}"
