@@ -14,6 +14,7 @@ from myofit.fit.problem import Effort
 from myofit.fit.starts import run_start
 from myofit.model.quantities import Quantity
 from myofit.model.rig import EFFECTS
+from myofit.report.text import precision
 from myofit.report.text.methods import methods
 from myofit.report.text.performance import what_performance
 from myofit.simulation.synthetic import Design, simulate_design
@@ -148,6 +149,7 @@ def test_a_faster_mutant_under_ramps_with_a_stated_compliance():
     with quicker():
         result = fit_records(dataset, starts=1, differ=["k3"], **TOLD | {"rig": rig})
     assert "poor_fit" not in set(result.warnings.code)
+    assert "absence of any compliance" not in " ".join(precision.what_limits(result))
     ratio = result.contrasts.set_index("parameter").loc["v0"]
     error = np.log(ratio.ci_high / ratio.ci_low) / 4
     assert abs(np.log(ratio.ratio / truth["v0 ratio"])) < 3.5 * error < 0.5

@@ -113,7 +113,7 @@ def in_position_clamp(uncertain=()):
 
 
 def noise_along(found, name):
-    """The median variance between replicates of the slopes along a number, for each of its units."""
+    """The median variance between replicates of the slopes along a number, in its own unit."""
     kind = found.kinds[0][name]
     per_unit = found.along_numbers[..., list(found.kinds[0]).index(name)] / (kind.linear_below or 1)
     return np.median(per_unit.var(axis=0))

@@ -8,7 +8,7 @@ from myofit import Instrument, Model, simulate
 from myofit.config.schemes import scheme_from
 from myofit.model.clamp import Clamp
 from myofit.model.loaded import plateau_under_load
-from myofit.simulation.bead import clamped_spectra
+from myofit.simulation.bead_equations import clamped_spectra
 from reference import CLAMP, KT, RATES, WARM, euler_clamp, same_mean, z_scores
 
 STEPS = {"k1": "D -> A", "km1": "A -> D"}

@@ -29,7 +29,8 @@ The stages rest on these modules, which read no effect from the rig:
 - `filament.py` balances the forces after each event.
 - `loaded_pull.py` makes the events and their force together, if rates feel the load. `load.py` has
   those rates, and `queues.py` finds the next motor.
-- `bead.py` moves the bead of a clamp, and `drive.py` has what is imposed on the motors' support.
+- `bead.py` moves the bead of a clamp, by `bead_equations.py`. `drive.py` has what is imposed on the
+  motors' support.
 - `sampling.py` says when the samples are taken.
 
 The other modules use the simulator, and no stage imports them:

@@ -24,7 +24,7 @@ from myofit.model.rig import COMPLIANCE, PEAK, coupling_of
 from myofit.protocols.interface import Setup
 from myofit.protocols.isometric import sums
 from myofit.protocols.isometric.free_motor import FreeMotor
-from myofit.simulation.bead import clamped_spectra
+from myofit.simulation.bead_equations import clamped_spectra
 from myofit.support.compiled import compiled
 
 if TYPE_CHECKING:

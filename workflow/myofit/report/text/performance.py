@@ -1,12 +1,10 @@
 """How fast and how powerful would a muscle of these motors be? Or what must be recorded to tell?"""
 
-from typing import Any
-
 from myofit.report.text.doubts import has_no_fit, in_doubt
+from myofit.report.text.one_estimate import facts_of
 from myofit.report.text.prose import Prose
 from myofit.results.fitted_study import FittedStudy
-from myofit.results.notation.names import PERFORMANCE, place, unit
-from myofit.results.notation.numbers import estimate_and_interval
+from myofit.results.notation.names import PERFORMANCE, place
 
 _PROSE = Prose("report/text/templates/performance.jinja")
 
@@ -16,23 +14,11 @@ def _slides(result: FittedStudy) -> bool:
     return bool({"position", "force"} & set(result.clamps))
 
 
-def _described(row: Any) -> dict[str, Any]:
-    """Describe a row of estimates.csv for the template."""
-    estimate, interval = estimate_and_interval(row)
-    return {
-        "resolved": row.resolved,
-        "estimate": estimate,
-        "interval": interval,
-        "unit": unit(row.parameter),
-    }
-
-
 def what_performance(result: FittedStudy) -> list[str]:
     """Give the prediction at the reference, and what it rests on. Or say what to record."""
     if has_no_fit(result) or in_doubt(result):
         return []
-    reference = result.reference
-    predicted = {n: _described(reference.loc[n]) for n in PERFORMANCE if n in reference.index}
+    predicted = {name: facts for name in PERFORMANCE if (facts := facts_of(result, name))}
     slides = _slides(result)
     is_resolved = [predicted[name]["resolved"] for name in ("v0", "max_power") if name in predicted]
     if not (slides or any(is_resolved)):

@@ -35,8 +35,13 @@ _NOTABLE_OF_REACH = 0.25
 
 
 def _coupling_setting(result: FittedStudy) -> Any:
-    """Return what the config says of the coupling: a word, a number, or a value with its SD."""
-    return (result.settings.get("rig") or {}).get("coupling", "none")
+    """Return what the config says of the coupling: a word, a number, or a value with its SD.
+
+    A series compliance is another way to state it.
+    """
+    rig = result.settings.get("rig") or {}
+    compliance = rig.get("series_compliance", "none")
+    return rig.get("coupling", "none") if compliance == "none" else compliance
 
 
 def coupling_is_unknown(result: FittedStudy) -> bool:
