@@ -59,7 +59,7 @@ def test_the_inference_the_protocols_and_the_simulator_do_not_know_each_other():
 
 def test_a_fit_cannot_reach_the_truth():
     used = set(re.findall(r"myofit\.simulation\.(\w+)", text_of("fit") + text_of("protocols")))
-    assert used == {"bead", "draws", "drive", "preparations", "recorder", "sampling"}
+    assert used == {"bead_equations", "draws", "drive", "preparations", "recorder", "sampling"}
 
 
 def test_help_loads_nothing_heavy():

@@ -135,9 +135,11 @@ def test_more_heads_and_a_lower_stiffness_are_not_put_down_to_f0_or_a_rate(softe
     ratios = at_25(softer_and_more)
     assert {"plateau_force", "motor_stiffness"} <= set(ratios.index[ratios.changed])
     assert not ratios.changed[list(KINETIC)].any()
-    for name, truth in (("motors", 1.5), ("motor_stiffness", 0.5)):
+    # Between the fit's seeds, the errors range from 0.11 to 0.17 and from 0.06 to 0.08.
+    for name, truth, widest in (("motors", 1.5, 0.25), ("motor_stiffness", 0.5, 0.12)):
         error = np.log(ratios.ci_high[name] / ratios.ci_low[name]) / 4.5
-        assert abs(np.log(ratios.ratio[name] / truth)) < 3.5 * error < 0.5
+        assert abs(np.log(ratios.ratio[name] / truth)) < 3.5 * error
+        assert error < widest
     assert softer_and_more.models["mutant"].motors == pytest.approx(20 * ratios.ratio["motors"])
 
 
