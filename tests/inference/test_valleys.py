@@ -72,10 +72,10 @@ def test_a_rough_step_may_not_spoil_the_statistics_that_the_jacobian_does_not_mo
         x = np.log(values["x"])
         return [x, 3 * x**4] + 0.1 * random.standard_normal((replicates, 10, 2))
 
-    problem = SimpleProblem(np.tile([1.0, 0.0], (10, 1)), simulate)
+    problem = SimpleProblem(np.tile([2.0, 0.0], (10, 1)), simulate)
     space = LogSpace({"x": (1e-3, 1e3)})
     match = rounds.one_round(problem, space, {"x": 1.0}, rounds.ROUGH, Seed(0))
-    assert np.log(match.values["x"]) < 0.8
+    assert np.log(match.values["x"]) < 0.85
 
 
 def two_fits(values, random, replicates):
