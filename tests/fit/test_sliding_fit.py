@@ -56,6 +56,14 @@ def test_the_force_loop_is_first_guessed_near_its_own_value_and_not_as_a_force()
     assert first_guess._typical_value(method.study, method.parameters, "force_loop_hz") == 100
 
 
+def test_a_mutants_distance_has_its_prior_about_the_one_stated_for_the_wild_type():
+    conditions = {"wild": {}, "mutant": {}}
+    dataset, _ = recorded(["position"], records=6, duration_s=1, conditions=conditions)
+    parameters = searching(dataset, **TOLD | {"load": {"k3": 2.5}}).parameters
+    means, _ = parameters.prior_terms
+    assert means[parameters.index("load_k3@mutant")] == pytest.approx(2.5)
+
+
 def test_a_position_clamp_has_the_skewness_of_its_changes_at_every_scale():
     dataset, _ = recorded(["position"], records=6)
     [block] = searching(dataset, **TOLD).study.blocks

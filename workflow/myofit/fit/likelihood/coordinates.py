@@ -144,8 +144,8 @@ def searched_parameters(study: StudyStatistics) -> Parameters:
     """
     settings = study.problem.settings
     parameters = settings.parameters
-    kinds = _scaled_kinds(study) | _centred_on_reference(settings)
-    kinds |= _in_a_plain_trap(study) | _distances_if_sliding(study)
+    kinds = _scaled_kinds(study) | _in_a_plain_trap(study) | _distances_if_sliding(study)
+    kinds |= _centred_on_reference(settings)  # A stated value overrules a usual one.
     held = {"hum_hz": study.blocks[0].statistics.mains_hz}
     if peaks := study.blocks[0].statistics.noise_peaks:
         held["peak_hz"] = peaks.highest_hz
